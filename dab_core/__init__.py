@@ -1,0 +1,46 @@
+"""Few signal points that come close to the capacity of a real Gaussian channel.
+
+The names listed here are the library, and keep working in every later release.
+The submodules are private.
+"""
+
+from dab_core.ac import solve_ac, sweep_ac
+from dab_core.baselines import equilattice, gauss_quadrature, maxwell_boltzmann
+from dab_core.custom import evaluate, optimize_probabilities
+from dab_core.fewest import fewest_points, pc_reach, sweep_fewest_points
+from dab_core.labels import bit_metric_rate
+from dab_core.matcher import composition
+from dab_core.pc import solve_pc, sweep_pc
+from dab_core.pmf import PMF
+from dab_core.quadrature import mutual_information
+from dab_core.reading.reader import read_pmf
+from dab_core.required import required_snr_db
+from dab_core.solution import Solution, Step
+from dab_core.table import read_table, write_table
+from dab_core.transitions import ac_transitions
+
+__all__ = [
+    "PMF",
+    "Solution",
+    "Step",
+    "ac_transitions",
+    "bit_metric_rate",
+    "composition",
+    "equilattice",
+    "evaluate",
+    "fewest_points",
+    "gauss_quadrature",
+    "maxwell_boltzmann",
+    "mutual_information",
+    "optimize_probabilities",
+    "pc_reach",
+    "read_pmf",
+    "read_table",
+    "required_snr_db",
+    "solve_ac",
+    "solve_pc",
+    "sweep_ac",
+    "sweep_fewest_points",
+    "sweep_pc",
+    "write_table",
+]

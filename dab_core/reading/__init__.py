@@ -1,0 +1,1 @@
+"""A constellation from a user's file: bytes to text, text to cells, cells to a PMF."""

@@ -1,0 +1,48 @@
+"""Rates and bounds by other means than the product's: Gauss-Legendre panels and log-sum-exp."""
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.special import logsumexp
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
+NOISE = (np.arange(-9, 9, 1.5)[:, None] + 0.75 * (1 + _NODES)).ravel()
+WEIGHTS = np.tile(0.75 * _WEIGHTS, 12) * np.exp(-(NOISE**2) / 2) / np.sqrt(2 * np.pi)
+
+
+def divergence(x, points, probabilities, noise_variance):
+    """D(p(y|x) ‖ p(y)) in bits, as the mean log-likelihood ratio over the noise."""
+    points, probabilities = np.asarray(points), np.asarray(probabilities)
+    distances = (x - points) / np.sqrt(noise_variance)
+    near = np.abs(distances) < np.abs(distances[probabilities > 0]).min() + 22
+    exponents = -distances[near] * (distances[near] / 2 + NOISE[:, None])
+    return -WEIGHTS @ logsumexp(exponents, b=probabilities[near], axis=1) / np.log(2)
+
+
+def rate(points, probabilities, noise_variance):
+    return sum(
+        p * divergence(x, points, probabilities, noise_variance)
+        for x, p in zip(points, probabilities, strict=True)
+        if p > 0
+    )
+
+
+def rate_of(solution):
+    return rate(solution.pmf.points, solution.pmf.probabilities, solution.noise_variance)
+
+
+def bound_of(solution):
+    """The maximum of D(x) over [0, 1], for a symmetric PMF: a σ/4 grid, each hill refined."""
+    pmf, variance = solution.pmf, solution.noise_variance
+
+    def depth(x):
+        return -divergence(x, pmf.points, pmf.probabilities, variance)
+
+    grid = np.linspace(0, 1, int(4 / np.sqrt(variance)) + 9)
+    depths = np.array([depth(x) for x in grid])
+    padded = np.concatenate([[np.inf], depths, [np.inf]])
+    deepest = depths.min()
+    for index in np.flatnonzero((depths <= padded[:-2]) & (depths <= padded[2:])):
+        ends = grid[max(index - 1, 0)], grid[min(index + 1, len(grid) - 1)]
+        options = {"xatol": 1e-4 * grid[1]}
+        deepest = min(deepest, minimize_scalar(depth, bounds=ends, options=options).fun)
+    return -deepest
