@@ -35,6 +35,19 @@ def at_unit_power(pmf: PMF) -> PMF:
     return PMF(points, pmf.probabilities)
 
 
+def scaling_notes(pmf: PMF) -> list[str]:
+    """What `evaluate` does to `pmf`, and what it leaves, in sentences."""
+    scaled, notes = at_unit_power(pmf), []
+    if scaled is not pmf:
+        notes.append(f"The points were scaled by {1 / root_mean_square(pmf):.6g} to unit power.")
+    if abs(mean := scaled.probabilities @ scaled.points) > 1e-6:
+        notes.append(
+            f"The mean is not zero: at unit power it is {mean:.4g}, which spends"
+            f" {100 * mean**2:.3g}% of the power and carries nothing."
+        )
+    return notes
+
+
 def evaluate(pmf: PMF, snr_db: float) -> Solution:
     """The rate of `pmf`, scaled to unit power. A mean that is not zero stays, and spends power.
 

@@ -122,8 +122,9 @@ def test_along_a_sweep_the_cardinality_never_falls_and_the_points_move_smoothly(
     for below, above in pairwise(sweep_ac(WHOLE_RANGE, tol=tol)):
         assert len(above.pmf) >= len(below.pmf)
         # Points are born at the centre, so a curve is followed by its rank from the outside.
+        # A smooth one keeps its place (between births) or its distance in σ from the peak.
         outer = max(1, len(below.pmf) // 4)
-        before, after = (
-            (1 - s.pmf.points[-outer:]) / s.noise_variance**0.5 for s in (below, above)
-        )
-        assert np.abs(after - before).max() < 0.5, above.peak_snr_db  # σ; neighbours are 1.5σ apart
+        before, after = (1 - solution.pmf.points[-outer:] for solution in (below, above))
+        old, new = below.noise_variance**0.5, above.noise_variance**0.5
+        moved = np.minimum(np.abs(after - before) / new, np.abs(after / new - before / old))
+        assert moved.max() < 0.5, above.peak_snr_db  # in σ; neighbours are 1.5σ apart or more

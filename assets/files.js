@@ -1,0 +1,67 @@
+// Downloads, uploads and saving a figure.
+(window.dab ??= {}).handleFiles = (view) => {
+  const MAX_BYTES = 1e6; // the server refuses more too; this spares sending it
+
+  async function post(path, body, headers) {
+    const response = await fetch(dab.route(path), { method: "POST", body, headers }).catch(() => {
+      throw new Error("the server is not answering");
+    });
+    if (!response.ok) throw new Error((await response.text()).slice(0, 300).replace(/\.$/, ""));
+    return response;
+  }
+
+  async function download(button) {
+    const path = `_download/${button.dataset.download}?at=${view.slider?.value ?? ""}`;
+    const request = JSON.stringify({ study: view.name, values: view.values });
+    button.ariaBusy = true;
+    try {
+      const response = await post(path, request, { "Content-Type": "application/json" });
+      const href = URL.createObjectURL(await response.blob());
+      const name = /filename="(.*)"/.exec(response.headers.get("Content-Disposition"))[1];
+      dab.element("a", { href, download: name }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60000);
+      view.complain("");
+    } catch (error) {
+      view.complain(`The download failed: ${error.message}.`);
+    }
+    button.ariaBusy = null;
+  }
+
+  function saveSvg(button) {
+    const plot = button.closest("figure").querySelector(".js-plotly-plot");
+    const { width, height } = plot._fullLayout;
+    const filename = `${view.name}-${button.dataset.svg}`;
+    Plotly.downloadImage(plot, { format: "svg", width, height, filename });
+  }
+
+  // The file's text goes into the box, where the visitor sees what was read and can mend it.
+  async function upload(file) {
+    const note = view.part("file");
+    try {
+      if (file.size > MAX_BYTES) throw new Error("the file is larger than 1 MB, the most that is read");
+      const value = await (await post("_decode", file)).text();
+      dash_clientside.set_props({ view: view.name, field: "own" }, { value });
+      Object.assign(note, { textContent: `From ${file.name}`, className: "" });
+    } catch (error) {
+      note.textContent = `${file.name} was not read: ${error.message}. The box is as it was.`;
+      note.className = "problem";
+    }
+  }
+
+  view.root.addEventListener("click", ({ target }) => {
+    if (target.dataset?.download) download(target);
+    if (target.dataset?.svg) saveSvg(target);
+    if (target.dataset?.part === "upload") {
+      const chooser = dab.element("input", { type: "file", onchange: () => upload(chooser.files[0]) });
+      chooser.click();
+    }
+  });
+  const source = view.root.querySelector(".source");
+  source?.addEventListener("input", () => (view.part("file").textContent = ""));
+  source?.addEventListener("dragover", (event) => event.preventDefault());
+  source?.addEventListener("drop", (event) => {
+    if (!event.dataTransfer.files.length) return;
+    event.preventDefault();
+    upload(event.dataTransfer.files[0]);
+  });
+};

@@ -1,0 +1,1 @@
+"""What the pages and the `dab` command share. Nothing in here is a public interface."""

@@ -1,0 +1,1 @@
+"""Solved results, kept on disk or in Redis."""

@@ -1,0 +1,45 @@
+"""The bytes of one cache entry: a SHA-256 of its key and value, then the value as JSON."""
+
+import hashlib
+from base64 import b64decode, b64encode
+from typing import Any
+
+import numpy as np
+import orjson
+
+from dab_core import PMF, Solution
+
+FORMAT = "v1"  # part of the folder's name, and of every key in Redis
+_DIGEST_SIZE = 32
+
+
+def encode(key: str, value: object) -> bytes:
+    """`value` is a number, a text, a `Solution`, or a list of these."""
+    body = orjson.dumps(_plain(value), option=orjson.OPT_SERIALIZE_NUMPY)
+    return _digest(key, body) + body
+
+
+def decode(key: str, entry: bytes) -> Any:
+    """The value of `entry`. Raises `ValueError` if it is not what was written under `key`."""
+    body = entry[_DIGEST_SIZE:]
+    if entry[:_DIGEST_SIZE] != _digest(key, body):
+        raise ValueError("its checksum is wrong")
+    return _rich(orjson.loads(body))
+
+
+def _digest(key: str, body: bytes) -> bytes:
+    return hashlib.sha256(key.encode() + b"\n" + body).digest()
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, Solution):
+        rows = np.array([value.pmf.points, value.pmf.probabilities], dtype="<f8")
+        return vars(value) | {"pmf": b64encode(rows.tobytes()).decode()}
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def _rich(value: object) -> object:
+    if isinstance(value, dict):
+        rows = np.frombuffer(b64decode(value.pop("pmf")), dtype="<f8").reshape(2, -1)
+        return Solution(pmf=PMF(*rows), **value)
+    return [_rich(item) for item in value] if isinstance(value, list) else value

@@ -1,0 +1,56 @@
+"""Asking for results without waiting for them: what is cached comes back, the rest is noted."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from dab_app.cache.entries import decode, encode
+from dab_app.cache.stores import Store, warn_once
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Task(Generic[T]):
+    """One result, and how to solve it. Tasks of a lower `rank` are solved first."""
+
+    key: str
+    solve: Callable[["Results"], T]
+    rank: int = 0
+
+
+class Results:
+    """The results that one request or one job has asked for. With no store, it starts empty."""
+
+    def __init__(self, store: Store | None) -> None:
+        self._store = store
+        self.held: dict[str, Any] = {}
+        self.missing: dict[str, Task[Any]] = {}
+
+    def peek(self, task: Task[T]) -> T | None:
+        """The result of `task`, or None if it is yet to be solved."""
+        return self.peek_all([task])[0]
+
+    def peek_all(self, tasks: Iterable[Task[T]]) -> list[T | None]:
+        """`peek` at many tasks, in one visit to the store."""
+        tasks = list(tasks)
+        keys = [task.key for task in tasks if task.key not in self.held]
+        entries = self._store.read(keys) if self._store and keys else []
+        for key, entry in zip(keys, entries, strict=False):
+            try:
+                if entry is not None:
+                    self.held[key] = decode(key, entry)
+                    self.missing.pop(key, None)
+            except ValueError as error:
+                warn_once(f"the cache entry {key} is damaged ({error}), and will be solved again")
+        self.missing.update((task.key, task) for task in tasks if task.key not in self.held)
+        return [self.held.get(task.key) for task in tasks]
+
+    def solve(self, task: Task[T]) -> T:
+        """The result of `task`: from the store if anyone has put it there by now."""
+        if (value := self.peek(task)) is None:
+            self.held[task.key] = value = task.solve(self)
+            del self.missing[task.key]
+            if self._store:
+                self._store.write(task.key, encode(task.key, value))
+        return value

@@ -1,0 +1,150 @@
+"""Where the bytes of the entries are kept. A fault of the disk costs time, never an answer."""
+
+import logging
+import sqlite3
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Protocol, cast
+
+import diskcache
+
+from dab_app.cache.entries import FORMAT
+from dab_app.redis_link import connected
+from dab_app.settings import lock, runtime_dir, settings
+
+_SPARE_BYTES = 40_000_000  # it is in memory, of which a container shares 64 MB
+_REDIS_SECONDS = 30 * 86400
+_QUIET_SECONDS = 3600
+
+
+class Store(Protocol):
+    def read(self, keys: Sequence[str]) -> list[bytes | None]:
+        """The entry under each key, unchecked."""
+
+    def write(self, key: str, entry: bytes) -> None:
+        """Keep `entry`, if there is any way to."""
+
+
+@cache
+def shared_store() -> Store:
+    """The store that the settings ask for."""
+    return RedisStore() if settings().redis_url else DiskStore()
+
+
+def warn_once(message: str) -> None:
+    """Log a fault of the cache, unless a process of this server has done so within the hour."""
+    with suppress(OSError), lock("warning"):
+        mark = runtime_dir() / "warned"
+        if not mark.exists() or time.time() - mark.stat().st_mtime > _QUIET_SECONDS:
+            logging.getLogger("dab_app").warning("WARNING: %s", message)
+            mark.touch()
+
+
+class RedisStore:
+    """Entries expire, so that Redis may evict them when it reaches its `maxmemory`."""
+
+    def read(self, keys: Sequence[str]) -> list[bytes | None]:
+        with connected() as redis:
+            return cast("list[bytes | None]", redis.mget([f"dab:{FORMAT}:{key}" for key in keys]))
+
+    def write(self, key: str, entry: bytes) -> None:
+        with connected() as redis:
+            redis.set(f"dab:{FORMAT}:{key}", entry, ex=_REDIS_SECONDS)
+
+
+class DiskStore:
+    """The cache folder, and a spare for what that folder will not take."""
+
+    def __init__(self) -> None:
+        size = settings().cache_bytes
+        self._main = _Database(settings().cache_dir / FORMAT, size)
+        self._spare = _Database(runtime_dir() / "spare", min(size, _SPARE_BYTES))
+
+    def read(self, keys: Sequence[str]) -> list[bytes | None]:
+        # The spare comes first: it may hold the good copy of an entry that cannot be replaced.
+        spare = self._spare.read(keys) if self._spare.file.exists() else [None] * len(keys)
+        return [first or second for first, second in zip(spare, self._main.read(keys), strict=True)]
+
+    def write(self, key: str, entry: bytes) -> None:
+        in_spare = self._spare.file.exists() and self._spare.read([key]) != [None]
+        # A corrupt database is replaced when a write fails, so a second try may succeed.
+        if not (self._main.write(key, entry) or self._main.write(key, entry)) or in_spare:
+            self._spare.write(key, entry)
+
+
+class _Database:
+    """One diskcache, which any process may replace while others have it open."""
+
+    def __init__(self, folder: Path, size: int) -> None:
+        self.file, self._size = folder / "cache.db", size
+        self._open: diskcache.Cache | None = None
+        self._inode: int | None = None
+
+    def read(self, keys: Sequence[str]) -> list[bytes | None]:
+        with self._surviving():
+            database = self._opened()
+            return [database.get(key) for key in keys]
+        return [None] * len(keys)
+
+    def write(self, key: str, entry: bytes) -> bool:
+        with self._surviving():
+            return bool(self._opened().set(key, entry))
+        return False
+
+    def _opened(self) -> diskcache.Cache:
+        if (database := self._open) is not None and self._inode == self._inode_now():
+            return database
+        with lock("database"):
+            self._inode, self._open = self._inode_now(), None
+            self._open = database = diskcache.Cache(
+                str(self.file.parent),
+                timeout=5,
+                disk=_BytesOnly,
+                size_limit=self._size,
+                sqlite_mmap_size=0,  # a mapped file that is cut short kills its reader
+            )
+            self._inode = self._inode_now()
+            return database
+
+    def _inode_now(self) -> int | None:
+        return self.file.stat().st_ino if self.file.exists() else None
+
+    @contextmanager
+    def _surviving(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, diskcache.Timeout) as error:
+            self._warn_unusable(error)
+        except Exception as error:  # a corrupt database can raise nearly anything
+            code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) & 0xFF
+            if code in (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+                self._replace(error)
+            else:
+                self._warn_unusable(error)
+
+    def _warn_unusable(self, error: Exception) -> None:
+        warn_once(f"{self.file} cannot be used ({error}); new results are kept until a reboot")
+
+    def _replace(self, error: Exception) -> None:
+        warn_once(f"{self.file} is corrupt ({error}); its results will be solved again")
+        with suppress(OSError), lock("database"):
+            if self._inode == self._inode_now():  # or another process was first
+                for suffix in "-wal", "-shm", "":
+                    Path(f"{self.file}{suffix}").unlink(missing_ok=True)
+            self._open = None
+
+
+class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
+    """Keeps bytes in the database itself. The stock class unpickles any row that says so."""
+
+    def store(self, value: bytes, read: bool, key: object = None) -> tuple[int, int, None, bytes]:
+        return 0, diskcache.core.MODE_RAW, None, value
+
+    def fetch(self, mode: int, filename: str | None, value: object, read: bool) -> bytes:
+        return value if isinstance(value, bytes) else b"damaged"
+
+    def remove(self, file_path: str) -> None:
+        """There are no files, whatever a row may say."""

@@ -1,0 +1,147 @@
+"""The paper's claims, each beside what the solver finds. Only the paper's figures are constants."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from dab_app.figures.pc import CARDINALITY_RULE, ENTROPY_RULE
+from dab_app.studies.base import solved
+from dab_app.studies.paper import PaperStudy
+from dab_core import Solution
+from dab_core.bounds import SHAPING_LOSS
+from dab_core.channels import shannon_capacity
+
+CITATION = (
+    "Derek Xiao, Linfang Wang and Richard D. Wesel,"
+    " “Finite-Support Capacity-Approaching Distributions for AWGN Channels”"
+)
+HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
+
+
+class Claim(NamedTuple):
+    claim: str
+    paper: str
+    computed: str
+    verdict: str
+    rule: str
+    link: str
+
+
+def claims(study: PaperStudy) -> list[Claim]:
+    """One row a claim. `study` must be complete."""
+    return [
+        _transitions(study),
+        _ac_cardinality(study),
+        _ac_loss(study),
+        _pc_rule(study, "log₂|X|", CARDINALITY_RULE, lambda s: math.log2(len(s.pmf))),
+        _pc_rule(study, "H(X)", ENTROPY_RULE, lambda s: s.pmf.entropy),
+        _pc_range(study),
+        _eight_points(study),
+        _shaping_loss(study),
+    ]
+
+
+def _verdict(whole: bool, part: bool = False) -> str:
+    return HOLDS if whole else IN_PART if part else FAILS
+
+
+def _transitions(study: PaperStudy) -> Claim:
+    stated, found = (4.44, 9.28), study.ac.transitions[:2]
+    near = [abs(a - b) <= 0.01 for a, b in zip(stated, found, strict=True)]
+    return Claim(
+        "AC: where two points, and then three, stop being optimal",
+        f"At {stated[0]} and {stated[1]} dB, found by experiment to a rate tolerance of 1e-7;"
+        " Sharma and Shamai's approximation gives 4.46 and 8.90",
+        f"At {found[0]:.4f} and {found[1]:.4f} dB",
+        _verdict(all(near), any(near)),
+        "Each is within 0.01 dB, the paper's last digit, of the exact transition.",
+        "/ac?from=3&to=11&tol=1e-7&snr=9.3",
+    )
+
+
+def _ac_cardinality(study: PaperStudy) -> Claim:
+    stated, slack = 0.8, 0.1
+    past_binary = [solution for solution in study.ac.table() if len(solution.pmf) > 2]
+    excess = {s.peak_snr_db: math.log2(len(s.pmf)) - s.rate for s in past_binary}
+    worst = max(excess, key=lambda snr: excess[snr])
+    over = [snr for snr, value in excess.items() if value > stated + slack]
+    drift = f"Under {stated + slack:g} below {over[0]:g} dB, then it drifts up: " if over else ""
+    return Claim(
+        "AC: how far log₂|X| lies above capacity",
+        f"A constant maximum distance of around {stated} bit",
+        f"{drift}{excess[worst]:.2f} at {worst:g} dB",
+        _verdict(abs(excess[worst] - stated) <= slack, bool(over) and over[0] > min(excess)),
+        f"From three points to {max(excess):g} dB, the largest is within {slack} of {stated}."
+        " In part: only up to some SNR.",
+        f"/ac?snr={worst:g}",
+    )
+
+
+def _ac_loss(study: PaperStudy) -> Claim:
+    stated, last = 0.25, study.ac.table()[-1]
+    loss = shannon_capacity(last.snr_db) - last.rate
+    return Claim(
+        "AC: PC capacity at the true SNR, less AC capacity",
+        f"Seems to approach {stated} bit",
+        f"{loss:.4f} at {last.peak_snr_db:g} dB",
+        _verdict(abs(loss - stated) <= 0.01),
+        f"At the top of the range it is within 0.01 of {stated}.",
+        f"/ac?snr={last.peak_snr_db:g}",
+    )
+
+
+def _pc_rule(study: PaperStudy, name: str, stated: float, of: Callable[[Solution], float]) -> Claim:
+    worst = max([*study.firsts, *study.pc.fewest], key=lambda s: of(s) - s.upper_bound)
+    excess, last = of(worst) - worst.upper_bound, study.pc.fewest[-1]
+    return Claim(
+        f"PC: the {name} that a gap of 0.01 bit takes",
+        f"At most C + {stated}",
+        f"At most C + {excess:.3f}, at {worst.snr_db:.2f} dB;"
+        f" C + {of(last) - last.upper_bound:.2f} at {last.snr_db:g} dB",
+        _verdict(excess <= stated),
+        "The bound is kept at every 0.1 dB from 0 to 33, and wherever a point is added.",
+        f"/pc?snr={math.ceil(10 * worst.snr_db) / 10:g}",
+    )
+
+
+def _pc_range(study: PaperStudy) -> Claim:
+    most, last = 32, study.pc.fewest[-1]
+    reach = max(span.high or 0 for span in study.pc.spans if len(span.last.pmf) <= most)
+    return Claim(
+        "PC: the cardinalities that the range takes",
+        f"2 to {most} points are run over 0 to 33 dB, and the fewest within 0.01 bit are selected",
+        f"{most} points keep the gap up to {reach:.2f} dB;"
+        f" {last.snr_db:g} dB takes {len(last.pmf)}",
+        _verdict(len(last.pmf) <= most, reach > study.pc.snrs[0]),
+        "There is one to select at every SNR of the range, which the paper does not promise."
+        " In part: only up to some SNR.",
+        f"/pc?snr={last.snr_db:g}",
+    )
+
+
+def _eight_points(study: PaperStudy) -> Claim:
+    stated, room = 2.999926, 7.4e-5
+    rate = next(s.rate for s in solved(study.lattices.sweeps["pc", 8]) if s.snr_db == 29)
+    early = ": the paper stopped early" if rate - stated > 1e-6 else ""
+    return Claim(
+        "PC: 8 points at 29 dB",
+        f"Reach {stated} bits, which leaves at most {room:.1e} to gain",
+        f"{rate:.9f} is reached, {rate - stated:.1e} more{early}",
+        _verdict(0 <= rate - stated <= room),
+        "The paper's rate is reached, and beaten by no more than it allows.",
+        "/pc?show=fixed&points=8&snr=29",
+    )
+
+
+def _shaping_loss(study: PaperStudy) -> Claim:
+    stated, (lattice,) = 0.25, solved([study.wide_lattice])
+    count, snr = len(lattice.pmf), lattice.snr_db
+    return Claim(
+        "The equilattice's shaping loss",
+        f"Around {stated} bit at high SNR",
+        f"{lattice.gap:.4f} for {count:,} points at {snr:g} dB;"
+        f" the limit is ½ log₂(πe/6) = {SHAPING_LOSS:.4f}",
+        _verdict(abs(lattice.gap - stated) <= 0.01),
+        f"For the largest lattice at the highest SNR it is within 0.01 of {stated}.",
+        f"/equilattice?from=40&to={snr:g}&points={count}&snr={snr:g}",
+    )

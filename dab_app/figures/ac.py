@@ -1,0 +1,120 @@
+"""The amplitude-constrained channel: the paper's first two figures."""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+
+from dab_app.figures.evolution import evolution
+from dab_app.figures.style import (
+    AMBER,
+    BLUE,
+    GREEN,
+    GREY,
+    PINK,
+    RED,
+    Figure,
+    Numbers,
+    axis,
+    dots,
+    figure,
+    line,
+    snr_axis,
+)
+from dab_app.studies.ac import BOUNDS, AcStudy
+from dab_core import Solution
+from dab_core.bounds import mckellips_bound, thangaraj_bound
+from dab_core.channels import shannon_capacity
+
+PEAK_SNR = "Peak SNR (dB)"
+_BOUNDS = {"mckellips": (mckellips_bound, "dot"), "thangaraj": (thangaraj_bound, "dashdot")}
+
+
+def ac_evolution(study: AcStudy) -> Figure:
+    """The PMFs, with the changes of cardinality at the tolerance and those of the exact optimum."""
+    snrs, solutions = study.snrs, study.table()
+    width = max(snrs[-1] - snrs[0], 1)
+    changes = [
+        after.peak_snr_db
+        for before, after in pairwise(study.sweep)
+        if before and after and len(before.pmf) != len(after.pmf)
+    ]
+    for index, (before, after) in enumerate(pairwise(changes)):
+        if after - before < width / 110:  # from here on the lines would hide the points
+            changes = changes[:index]
+            break
+    rules = line(
+        "Transition at your tolerance",
+        [x for snr in changes for x in (snr, snr, None)],
+        [-1.06, 1.14, None] * len(changes),
+        GREY,
+        "dot",
+        hoverinfo="x",
+    )
+    rules["line"]["width"] = 1
+    exact = {n: snr for n, snr in enumerate(study.transitions, 2) if snrs[0] <= snr <= snrs[-1]}
+    marks = dots("Exact transition", [*exact.values()], [-1.11] * len(exact), RED, size=8)
+    marks["marker"]["symbol"] = "triangle-up"
+    marks["text"] = [f"{n} → {n + 1} points at {snr:.4f} dB" for n, snr in exact.items()]
+    return figure(
+        [*evolution(solutions, 1), rules, marks | {"hoverinfo": "text"}],
+        snr_axis(snrs, PEAK_SNR) | {"showgrid": False},
+        axis("Point", [-1.16, 1.18], showgrid=False),
+        annotations=_counts(solutions, width) if all(study.sweep) else [],
+    )
+
+
+def _counts(solutions: Sequence[Solution], width: float) -> list[dict[str, object]]:
+    """The cardinality over each span, as often as there is room for it."""
+    labels: list[dict[str, object]] = []
+    last = -math.inf
+    for count, group in groupby(solutions, key=lambda solution: len(solution.pmf)):
+        span = [solution.peak_snr_db for solution in group]
+        middle, room = (span[0] + span[-1]) / 2, width / 90 * len(str(count))
+        if span[-1] - span[0] + 0.1 > room or middle - last > 5 * room:
+            labels.append({"x": middle, "y": 1.11, "text": str(count), "font": {"size": 10}})
+            last = middle
+    return labels
+
+
+def ac_rates(study: AcStudy, *, less_capacity: bool = False) -> Figure:
+    """Capacity and what lies above it, or how far above it each lies."""
+    solutions = study.table()
+    snrs = [solution.peak_snr_db for solution in solutions]
+    curves: list[tuple[str, Numbers, str, str]] = [
+        ("log₂|X|", [math.log2(len(s.pmf)) for s in solutions], AMBER, "solid"),
+        ("H(X)", [s.pmf.entropy for s in solutions], GREEN, "solid"),
+        (
+            "PC capacity",
+            [shannon_capacity(s.snr_db) for s in solutions],
+            GREY,
+            "dash",
+        ),
+    ]
+    for name in study.bounds:
+        bound, dash = _BOUNDS[name]
+        curves.append((BOUNDS[name], [bound(snr) for snr in snrs], PINK, dash))
+    floors = [solution.rate * less_capacity for solution in solutions]
+    traces = [
+        line(name, snrs, [y and y - floor for y, floor in zip(ys, floors, strict=True)], *style)
+        for name, ys, *style in curves
+    ]
+    if less_capacity:
+        y = axis("Bits above capacity", [0, 1.5 if study.snrs[-1] > 25 else 1.2])
+    else:
+        traces.append(line("C", snrs, [solution.rate for solution in solutions], BLUE))
+        y = axis("Bits", [0, mckellips_bound(study.snrs[-1]) + 1.4])
+    return figure(traces, snr_axis(study.snrs, PEAK_SNR), y)
+
+
+def true_snr(study: AcStudy) -> Figure:
+    """E[X²] over the noise variance, against the peak SNR."""
+    solutions, ends = study.table(), [study.snrs[0], study.snrs[-1]]
+    snrs = [solution.peak_snr_db for solution in solutions]
+    return figure(
+        [
+            line("True SNR", snrs, [solution.snr_db for solution in solutions], BLUE),
+            line("All power at the peaks", ends, ends, GREY, "dash"),
+        ],
+        snr_axis(ends, PEAK_SNR),
+        axis("True SNR (dB)", [ends[0] - (5 if ends[0] > 4 else 0), ends[1] + 0.5]),
+    )

@@ -1,0 +1,118 @@
+"""The small plots that follow the slider. Each is a figure with empty traces.
+
+A trace's `meta` says what assets/curves.js fills it with: `role` is the kind of curve, and
+`places` lists [which PMF of the frame, shift in x, shift in y, scale of y].
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from dab_app.figures.pc import REACH
+from dab_app.figures.style import (
+    BLUE,
+    DESIGNS,
+    GREY,
+    RED,
+    SHADE,
+    Figure,
+    Trace,
+    axis,
+    dots,
+    figure,
+    line,
+)
+
+_HOVER = "point %{customdata[0]:.4f}<br>probability %{customdata[1]:.4f}<extra></extra>"
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_COLUMN = 2 * REACH + 0.8
+
+
+def _stems(name: str, colour: str, size: float = 7, **meta: Any) -> list[Trace]:
+    stems = line(name, [], [], colour, showlegend=False, hoverinfo="skip")
+    heads = dots(name, [], [], colour, size=size) | {"hovertemplate": _HOVER}
+    stems["line"]["width"] = size / 4
+    return [
+        stems | {"meta": {"role": "stems", **meta}},
+        heads | {"meta": {"role": "heads", **meta}},
+    ]
+
+
+def _area(name: str, **more: Any) -> Trace:
+    edge = {"color": GREY, "width": 1}
+    return line(name, [], [], GREY, fill="tozeroy", fillcolor=SHADE, hoverinfo="skip", **more) | {
+        "line": edge
+    }
+
+
+def pmf_and_divergence(
+    *, reach: float, tallest: float, scale: float, above: float, title: str, mark_top: bool = False
+) -> Figure:
+    """The PMF and its output density, under D(x).
+
+    D(x) dips by tenths of a bit and decides by millionths, so its axis is asinh(bits / `scale`).
+    """
+    upper = {"yaxis": "y2", "hoverinfo": "skip"}
+    traces = [
+        _area("Output density", meta={"role": "density", "reach": reach}, yaxis="y3"),
+        *_stems("Probability", BLUE),
+        line("D(x)", [], [], RED, meta={"role": "divergence", "scale": scale}, **upper),
+        dots("At the points", [], [], BLUE, size=5)
+        | {"meta": {"role": "touch", "scale": scale}, "showlegend": False, **upper},
+    ]
+    if mark_top:
+        top = dots("Maximum", [], [], RED, size=10, symbol="diamond-open", line={"width": 2})
+        traces.append(top | {"meta": {"role": "top", "scale": scale}, **upper})
+    powers = range(0, math.floor(math.log10(scale)), -1 if scale >= 1e-3 else -2)
+    ticks = {0.0: "0"} | {
+        math.asinh(sign * 10.0**power / scale): "−" * (sign < 0) + _power_of_ten(power)
+        for power in powers
+        for sign in (1, -1)
+    }
+    ends = [-math.asinh(1.5 / scale), math.asinh(above / scale)]
+    return figure(
+        traces,
+        axis("Point x", [-reach, reach], showgrid=False),
+        axis("Probability", [0, 1.08 * tallest], domain=[0, 0.52]),
+        yaxis2=axis(title, ends, domain=[0.58, 1], tickvals=[*ticks], ticktext=[*ticks.values()])
+        | {"zeroline": True, "zerolinecolor": GREY},
+        yaxis3=axis("Density", [0, 1.5 / reach], overlaying="y", side="right", showgrid=False),
+        dragmode=False,
+    )
+
+
+def _power_of_ten(power: int) -> str:
+    return f"10{str(power).translate(_SUPERSCRIPT)}" if power < -2 else f"{10.0**power:g}"
+
+
+def pmf_over_gaussian() -> Figure:
+    """Probability over the distance between neighbours, which is what tends to the density."""
+    x = [REACH * step / 60 for step in range(-60, 61)]
+    bell = [math.exp(-(at**2) / 2) / math.sqrt(2 * math.pi) for at in x]
+    traces = [_area("Gaussian") | {"x": x, "y": bell}, *_stems("PMF", BLUE, 6, per_spacing=True)]
+    y = axis("Probability ÷ spacing", [0, 0.48])
+    return figure(traces, axis("Point", [-REACH, REACH], showgrid=False), y, dragmode=False)
+
+
+def pmf_grid(
+    designs: Sequence[str], rows: Sequence[str], tallest: Sequence[float], reach: float = REACH
+) -> Figure:
+    """A column for each design and a row for each cardinality; a frame lists them row by row.
+
+    They share one pair of axes, since Plotly redraws twenty subplots too slowly for a drag.
+    """
+    traces, width = [], _COLUMN * reach / REACH
+    for column, design in enumerate(designs):
+        places = [
+            [row * len(designs) + column, column * width, len(rows) - 1 - row, 0.85 / tallest[row]]
+            for row in range(len(rows))
+        ]
+        traces += _stems(*DESIGNS[design], 4.5 if rows[1:] else 6, places=places, reach=width / 2)
+    step = 2 if reach == REACH else float(f"{reach / 2:.1g}")
+    marks = [(column * width + x, x) for column in range(len(designs)) for x in (-step, 0, step)]
+    x = axis("Point", [-width / 2, width * (len(designs) - 0.5)], showgrid=False)
+    x |= {"tickvals": [at for at, _ in marks], "tickangle": 0}
+    x |= {"ticktext": [f"{label:g}".replace("-", "−") for _, label in marks]}
+    y = axis("Points" if rows[0] else "Probability", [0, len(rows)], tickvals=[*range(len(rows))])
+    y |= {"ticktext": list(rows)[::-1], "ticks": "", "ticklabelshift": -8 * bool(rows[0])}
+    return figure(traces, x, y, dragmode=False)

@@ -1,0 +1,108 @@
+"""The template, the colours and the few shapes that every figure is made of."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+Figure: TypeAlias = dict[str, Any]
+Trace: TypeAlias = dict[str, Any]
+Numbers: TypeAlias = Sequence[float | None]
+
+# After Okabe and Ito, in tones that read on white and on near-black.
+BLUE, RED, GREEN, PINK, AMBER = "#1a7fc1", "#d55e00", "#009e73", "#c86ba0", "#c99000"
+GREY, SHADE = "#7d8590", "rgba(125,133,144,0.18)"
+DESIGNS = {
+    "ac": ("DAB", BLUE),
+    "pc": ("DAB", BLUE),
+    "equilattice": ("Equilattice", RED),
+    "maxwell_boltzmann": ("Maxwell-Boltzmann", GREEN),
+    "gauss_quadrature": ("Gauss quadrature", PINK),
+    "custom": ("Yours", AMBER),
+    "optimized": ("Yours, reweighted", "#8a6fd6"),
+}
+
+_AXIS = {
+    "automargin": True,
+    "gridcolor": "rgba(125,133,144,0.16)",
+    "linecolor": GREY,
+    "showline": True,
+    "tickcolor": GREY,
+    "ticklen": 4,
+    "ticks": "outside",
+    "title": {"standoff": 8},
+    "zeroline": False,
+}
+_LEGEND = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "itemwidth": 30}
+# The text is dark, as a saved figure needs it. The style sheet recolours it on a dark screen.
+_TEMPLATE = {
+    "layout": {
+        "font": {"family": "Inter, system-ui, sans-serif", "size": 12, "color": "#3b424c"},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "margin": {"l": 54, "r": 14, "t": 30, "b": 44},
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+        "legend": _LEGEND,
+        "showlegend": True,
+        "hoverlabel": {"namelength": -1},
+        "annotationdefaults": {"showarrow": False, "font": {"size": 11}},
+    }
+}
+
+
+def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **more: Any) -> Figure:
+    # A zoom outlasts new results, but not a new range.
+    layout = {"template": _TEMPLATE, "xaxis": x, "yaxis": y, "uirevision": str([x, y])}
+    return {"data": list(traces), "layout": layout | more}
+
+
+def blank() -> Figure:
+    return figure([], {"visible": False}, {"visible": False})
+
+
+def axis(title: str, ends: Sequence[float] | None = None, **more: Any) -> dict[str, Any]:
+    """With `ends`, the axis stays still while results arrive."""
+    return {"title": {"text": title}, **({"range": list(ends)} if ends else {}), **more}
+
+
+def snr_axis(snrs: Sequence[float], title: str = "SNR (dB)") -> dict[str, Any]:
+    margin = max(snrs[-1] - snrs[0], 5) / 100
+    return axis(title, [snrs[0] - margin, snrs[-1] + margin], hoverformat=".1f")
+
+
+def line(name: str, x: Numbers, y: Numbers, colour: str, dash: str = "solid", **more: Any) -> Trace:
+    return {
+        "type": "scatter",
+        "mode": "lines" if len(x) != 1 else "markers",
+        "name": name,
+        "x": list(x),
+        "y": list(y),
+        "line": {
+            "color": colour,
+            "width": 2 if dash == "solid" else 1.4,
+            "dash": dash,
+            "simplify": False,
+        },
+        "yhoverformat": ".4f",
+        **more,
+    }
+
+
+def dots(name: str, x: Numbers, y: Numbers, colour: str, **marker: Any) -> Trace:
+    return line(name, x, y, colour, mode="markers", marker={"color": colour, **marker})
+
+
+def stacked(*panels: Figure) -> Figure:
+    """One figure of `panels`, top to bottom, each with its own axes and legend."""
+    whole, share = figure([], {}, {}), 1 / len(panels)
+    for index, panel in enumerate(panels):
+        n, layout, top = str(index + 1) * bool(index), panel["layout"], 1 - index * share
+        domain = [top - share * (0.97 if panel is panels[-1] else 0.8), top - share * 0.1]
+        axes = {"xaxis": f"x{n}", "yaxis": f"y{n}", "legend": f"legend{n}"}
+        whole["data"] += [trace | axes for trace in panel["data"]]
+        whole["layout"][f"xaxis{n}"] = layout["xaxis"] | {"anchor": f"y{n}"}
+        whole["layout"][f"yaxis{n}"] = layout["yaxis"] | {"anchor": f"x{n}", "domain": domain}
+        whole["layout"][f"legend{n}"] = _LEGEND | {"y": domain[1] + 0.004}
+        whole["layout"].setdefault("annotations", []).extend(
+            note | {"xref": f"x{n}", "yref": f"y{n}"} for note in layout.get("annotations", [])
+        )
+    return whole

@@ -1,0 +1,105 @@
+"""A page's controls as text, and the checks that turn the text into arguments.
+
+A value that was typed, came in a link or was made up by a client takes the same path.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from dab_core.limits import Interval
+
+
+class FormError(ValueError):
+    """What a visitor asked for cannot be done. The message is for them, and says what can."""
+
+
+@dataclass(frozen=True)
+class Field:
+    """One control. `name` is its query parameter, and `choices` maps values to their labels."""
+
+    name: str
+    label: str
+    default: str
+    unit: str = ""
+    choices: Mapping[str, str] = field(default_factory=dict)
+    many: bool = False
+
+
+METHOD = Field("method", "Method", "newton", choices={"newton": "Newton", "classic": "Classic"})
+TOL = Field("tol", "Tolerance", "1e-5", "bit")
+
+
+def range_fields(low: int, high: int) -> tuple[Field, Field]:
+    return Field("from", "From", str(low), "dB"), Field("to", "To", str(high), "dB")
+
+
+def as_number(text: str) -> float:
+    """The number in `text`, as people type it, or NaN."""
+    plain = text.strip().replace("\u2212", "-").replace(",", ".")
+    is_number = re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", plain[:40], re.IGNORECASE)
+    grouped = re.fullmatch(r"[1-9]\d*,\d{3}", text.strip())  # 1,024 is either of two numbers
+    return float(plain) + 0.0 if is_number and len(plain) <= 40 and not grouped else float("nan")
+
+
+class Form:
+    """The text of each field. `notes` gathers what the visitor should know about the result."""
+
+    def __init__(self, fields: Sequence[Field], values: object) -> None:
+        self._fields = {field.name: field for field in fields}
+        if not isinstance(values, dict) or not all(isinstance(v, str) for v in values.values()):
+            raise FormError("The settings must be text.")
+        self.values: dict[str, str] = {
+            field.name: values.get(field.name, field.default) for field in fields
+        }
+        self.notes: list[str] = []
+
+    def number(self, name: str, allowed: Interval, *, tenths: bool = False) -> float:
+        value = as_number(self.values[name])
+        if not allowed.low <= value <= allowed.high or (tenths and round(value, 1) != value):
+            raise self._refusal(name, f"a number {allowed}" + tenths * ", in steps of 0.1")
+        return value
+
+    def integer(self, name: str, allowed: Interval) -> int:
+        text = re.sub(r"(?<=\d),(?=\d{3}\b)", "", self.values[name])
+        if (value := _whole(text, allowed)) is None:
+            raise self._refusal(name, f"a whole number {allowed}")
+        return value
+
+    def integers(self, name: str, allowed: Interval, most: int) -> list[int]:
+        values = {_whole(text, allowed) for text in re.findall(r"[^\s,;]+", self.values[name])}
+        if None in values or not 0 < len(values) <= most:
+            raise self._refusal(name, f"1 to {most} whole numbers {allowed}, such as 4, 8, 16")
+        return sorted(filter(None, values))
+
+    def choice(self, name: str) -> str:
+        choices = self._fields[name].choices
+        if self.values[name] not in choices:
+            raise self._refusal(name, f"one of {', '.join(choices)}")
+        return self.values[name]
+
+    def choices(self, name: str) -> list[str]:
+        choices, given = self._fields[name].choices, set(self.values[name].split(",")) - {""}
+        if not given <= choices.keys():
+            raise self._refusal(name, f"any of {', '.join(choices)}")
+        return [choice for choice in choices if choice in given]
+
+    def snrs(self, allowed: Interval, reachable: Interval, every: int = 1) -> list[float]:
+        """The range, in steps of `every` tenths of a dB, cut to what the method can reach."""
+        low = self.number("from", allowed, tenths=True)
+        high = self.number("to", Interval(low, allowed.high, allowed.unit), tenths=True)
+        if high > reachable.high:
+            self.number("from", reachable)
+            self.notes.append(f"The range ends early: the SNR goes {reachable}.")
+            high = reachable.high
+        return [tenth / 10 for tenth in range(round(10 * low), round(10 * high) + 1, every)]
+
+    def _refusal(self, name: str, allowed: str) -> FormError:
+        text = self.values[name].strip()
+        found = f"not “{text[:40]}”" if text else "and is empty"
+        return FormError(f"“{self._fields[name].label}” must be {allowed}, {found}.")
+
+
+def _whole(text: str, allowed: Interval) -> int | None:
+    value = as_number(text)
+    return int(value) if allowed.low <= value <= allowed.high and value.is_integer() else None

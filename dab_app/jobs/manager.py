@@ -1,0 +1,112 @@
+"""Dash's side of the board: it runs the pages' one background callback, `solve_study`.
+
+The stock managers start a process for every request, without bound, and show nothing when one
+dies. Here the handle that Dash signs for the browser is a ticket for a shared job.
+"""
+
+import logging
+import threading
+import time
+from typing import Any
+
+import orjson
+from dash.background_callback.managers import BaseBackgroundCallbackManager
+from flask import g
+
+from dab_app.form import FormError
+from dab_app.jobs import shared
+from dab_app.jobs.board import BUSY, Status
+from dab_app.jobs.processes import supervise
+from dab_app.redis_link import DOWN, RedisDownError
+from dab_app.settings import settings
+from dab_app.studies import parse_request, work_of
+
+# In place of a ticket, the handle may be the name of an answer that needs no job.
+_ANSWERS = {
+    "idle": Status("idle"),
+    "busy": Status("failed", BUSY),
+    "down": Status("failed", DOWN),
+    "refused": Status("failed", "These settings are outside the limits."),
+    "broken": Status("failed", "The server cannot start a job; its log has the cause."),
+}
+
+
+class BoardManager(BaseBackgroundCallbackManager):
+    """Dash turns an exception in any of these methods into silence, so none may raise."""
+
+    def __init__(self) -> None:
+        super().__init__(cache_by=None)  # type: ignore[no-untyped-call]
+
+    def make_job_fn(self, fn: object, progress: object, key: object = None) -> object:
+        return fn
+
+    def call_job_fn(self, key: str, job_fn: object, args: Any, context: object) -> str:
+        try:
+            if not any(args):  # the page has cancelled, and Dash has returned its old ticket
+                return "idle"
+            kind, form = parse_request(args[0])
+            work = work_of(kind, form)
+            with shared.open_board() as board:
+                if not board.join(work, key):
+                    return "busy"
+                if list(board.jobs[work].tickets) == [key] or not shared.read(work):
+                    shared.write(work, orjson.dumps({"study": kind.name, "values": form.values}))
+                admitted = board.admit()
+            _start(admitted)
+        except Exception as error:
+            return _excuse(error)
+        return key
+
+    def get_progress(self, key: str) -> list[dict[str, object]]:
+        """Dash asks this first in every poll, so here the poll meets the board."""
+        try:
+            with shared.open_board() as board:
+                admitted = board.admit()
+                g.status = board.poll(key)
+            _start(admitted)
+        except Exception as error:
+            g.status = _ANSWERS[_excuse(error)]
+        return [_stamped(g.status)]
+
+    def get_result(self, key: str, job: str | None) -> object:
+        status = _ANSWERS.get(job or "", g.status)
+        return self.UNDEFINED if status.state in ("waiting", "running") else _stamped(status)
+
+    def job_running(self, job: str) -> bool:
+        """Always, so that Dash returns the ticket through `terminate_job` with the result."""
+        return True
+
+    def terminate_job(self, job: str) -> None:
+        try:
+            if job not in _ANSWERS:
+                with shared.open_board() as board:
+                    board.leave(job)
+        except Exception as error:  # the ticket will lapse
+            _excuse(error)
+
+    def get_updated_props(self, key: str) -> dict[str, object]:
+        return {}
+
+
+def _start(admitted: list[tuple[str, str]]) -> None:
+    for job in admitted:
+        if settings().redis_url:
+            from dab_app.jobs.worker import send  # Celery is an extra
+
+            send(*job)
+        else:
+            threading.Thread(target=supervise, args=job, daemon=True).start()
+
+
+def _excuse(error: Exception) -> str:
+    if isinstance(error, FormError):
+        return "refused"
+    if isinstance(error, RedisDownError):
+        return "down"
+    logging.getLogger("dab_app").error("The job board failed", exc_info=error)
+    return "broken"
+
+
+def _stamped(status: Status) -> dict[str, object]:
+    """With the time, so that the page notices even a status that has not changed."""
+    return status._asdict() | {"time": time.time()}

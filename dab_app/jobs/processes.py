@@ -1,0 +1,45 @@
+"""Starting a job's process on this machine."""
+
+import logging
+import multiprocessing
+import sys
+from contextlib import suppress
+from functools import cache
+from typing import TYPE_CHECKING
+
+from dab_app.jobs.board import KILLED
+from dab_app.jobs.runner import run_job
+from dab_app.jobs.shared import open_board
+from dab_app.redis_link import RedisDownError
+
+if TYPE_CHECKING:  # Windows has no fork server
+    from multiprocessing.context import ForkServerContext, SpawnContext
+
+
+def supervise(work: str, run: str) -> None:
+    """Run one job to its end, and tell the board if its process did not."""
+    process = _context().Process(target=run_job, args=(work, run), daemon=True)
+    try:
+        process.start()
+        process.join()
+    except (OSError, EOFError):
+        logging.getLogger("dab_app").exception("A job could not start")
+    with suppress(RedisDownError), open_board() as board:
+        board.finish(work, run, "failed", KILLED)
+
+
+def warm_up() -> None:
+    """Import the solver in the fork server now, so that the first job does not wait for it."""
+    if _context().get_start_method() == "forkserver":
+        from multiprocessing import forkserver
+
+        forkserver.ensure_running()
+
+
+@cache
+def _context() -> "ForkServerContext | SpawnContext":
+    """Never a plain fork: a child of a server with threads can inherit a lock that is held."""
+    if sys.platform != "linux" or multiprocessing.get_start_method(allow_none=True) == "spawn":
+        return multiprocessing.get_context("spawn")
+    multiprocessing.set_forkserver_preload(["dab_app.jobs.runner"])
+    return multiprocessing.get_context("forkserver")

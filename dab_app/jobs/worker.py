@@ -1,0 +1,63 @@
+"""Jobs on other machines: Celery carries a job's name to a `dab worker`, which runs it."""
+
+import secrets
+import socket
+import threading
+from contextlib import suppress
+from functools import cache
+
+from celery import Celery, signals
+from celery.exceptions import OperationalError
+
+from dab_app.jobs.board import SILENCE_SECONDS, START_SECONDS
+from dab_app.jobs.processes import supervise, warm_up
+from dab_app.jobs.shared import open_board
+from dab_app.redis_link import TIMEOUT, RedisDownError
+from dab_app.settings import CORES, settings
+
+_TASK = "dab.job"
+
+
+@cache
+def _celery() -> Celery:
+    app = Celery("dab", broker=settings().redis_url)
+    app.conf.update(
+        accept_content=["json"],
+        task_default_queue="dab",
+        task_ignore_result=True,
+        task_acks_late=True,  # with the next line: a worker takes only what it can start
+        worker_prefetch_multiplier=1,
+        worker_enable_remote_control=False,
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        broker_transport_options={"socket_connect_timeout": TIMEOUT},
+    )
+    app.task(name=_TASK)(supervise)
+    return app
+
+
+def send(work: str, run: str) -> None:
+    """Have the first free worker run a job."""
+    try:
+        _celery().send_task(_TASK, (work, run), retry=False, expires=START_SECONDS)
+    except OperationalError as error:
+        raise RedisDownError(str(error)) from error
+
+
+def work_forever() -> None:
+    """Be a worker, and keep saying so on the board."""
+    name = f"dab-{secrets.token_hex(3)}@{socket.gethostname()}"
+    slots, stopping = min(CORES, settings().max_jobs), threading.Event()
+
+    def announce() -> None:
+        while not stopping.is_set():
+            with suppress(RedisDownError), open_board() as board:
+                board.workers[name] = board.now, slots
+            stopping.wait(SILENCE_SECONDS / 6)
+
+    warm_up()
+    announcer = threading.Thread(target=announce, daemon=True)
+    signals.worker_ready.connect(lambda **_: announcer.start(), weak=False)
+    signals.worker_shutting_down.connect(lambda **_: stopping.set(), weak=False)
+    options = f"--pool threads --concurrency {slots} --hostname {name} --loglevel info"
+    _celery().worker_main(["worker", *options.split(), "--without-mingle", "--without-gossip"])

@@ -1,0 +1,55 @@
+"""What a request may be, and the headers that every answer carries."""
+
+import logging
+from functools import cache
+
+from dash import Dash
+from flask import Flask, Response, abort, request
+from werkzeug.exceptions import HTTPException
+
+MAX_BODY_BYTES = 4_000_000  # a constellation of 1 MB, as JSON, with room to spare
+
+_HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "SAMEORIGIN",
+    "Referrer-Policy": "no-referrer",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Permissions-Policy": "camera=(), microphone=(), geolocation=()",
+}
+
+
+def protect(app: Dash) -> None:
+    """Set the limits, the error pages and the headers of `app`."""
+    server: Flask = app.server
+    server.config["MAX_CONTENT_LENGTH"] = MAX_BODY_BYTES
+    server.config["PROPAGATE_EXCEPTIONS"] = False
+
+    @cache  # Dash adds its last inline script at the first request
+    def policy() -> str:
+        return (
+            f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())};"
+            # Plotly and the grid write their styles at run time, and draw through data URLs.
+            " style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; font-src 'self' data:;"
+            " object-src 'none'; base-uri 'self'; form-action 'self'; frame-ancestors 'self'"
+        )
+
+    @server.before_request
+    def refuse_unbounded_bodies() -> None:
+        if request.content_encoding:  # Dash would unpack it, to any size
+            abort(415, "A request body must not be compressed.")
+        if (request.content_length or 0) > MAX_BODY_BYTES:
+            abort(413, f"A request body must be at most {MAX_BODY_BYTES:,} bytes.")
+
+    @server.errorhandler(Exception)
+    def plain_error(error: Exception) -> Response:
+        if isinstance(error, HTTPException):
+            return Response(error.description, error.code, mimetype="text/plain")
+        logging.getLogger("dab_app").error("%r failed", request.path, exc_info=error)
+        return Response("The server could not answer this request.", 500, mimetype="text/plain")
+
+    @server.after_request
+    def add_headers(response: Response) -> Response:
+        response.headers.update(_HEADERS)
+        if response.mimetype == "text/html":
+            response.headers["Content-Security-Policy"] = policy()
+        return response

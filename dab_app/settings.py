@@ -1,0 +1,85 @@
+"""The settings, all from the environment, and the folder that a server's processes share."""
+
+import hashlib
+import os
+import secrets
+import stat
+import sys
+import tempfile
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from filelock import FileLock
+from platformdirs import user_cache_path
+
+from dab_core.limits import Interval
+
+CORES = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Settings:
+    """docs/serving.md describes each."""
+
+    cache_dir: Path
+    cache_bytes: int
+    max_jobs: int
+    max_queue: int
+    job_seconds: int
+    redis_url: str
+
+
+@cache
+def settings() -> Settings:
+    """The settings of this process. A bad one raises `ValueError`."""
+    folder = os.environ.get("DAB_CACHE_DIR") or user_cache_path("dab-awgn", appauthor=False)
+    redis_url = os.environ.get("DAB_REDIS_URL", "")
+    if redis_url and not redis_url.startswith(("redis://", "rediss://")):
+        raise ValueError("DAB_REDIS_URL must begin with redis:// or rediss://")
+    return Settings(
+        cache_dir=Path(folder).expanduser().resolve(),
+        cache_bytes=_whole("DAB_CACHE_MB", 500, Interval(1, 10**6)) * 10**6,
+        max_jobs=_whole("DAB_MAX_JOBS", CORES, Interval(1, 1024)),
+        max_queue=_whole("DAB_MAX_QUEUE", 100, Interval(0, 1000)),
+        job_seconds=_whole("DAB_JOB_SECONDS", 300, Interval(1, 86400)),
+        redis_url=redis_url,
+    )
+
+
+def _whole(name: str, default: int, allowed: Interval) -> int:
+    text = os.environ.get(name, "").strip() or str(default)
+    return allowed.integer(name, int(text) if text.isdecimal() else text)
+
+
+def runtime_dir() -> Path:
+    """A private folder for the job board, the secret and a spare cache.
+
+    It is apart from the cache, in memory where possible, so it outlasts a fault of that disk.
+    """
+    memory = Path("/dev/shm")
+    base = memory if os.access(memory, os.W_OK) else Path(tempfile.gettempdir())
+    user = 0 if sys.platform == "win32" else os.getuid()
+    server = hashlib.sha256(bytes(settings().cache_dir)).hexdigest()[:12]
+    folder = Path(os.environ.get("DAB_RUNTIME_DIR") or base) / f"dab-awgn-{user}-{server}"
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    found = folder.lstat()
+    if sys.platform != "win32" and (found.st_uid != user or not stat.S_ISDIR(found.st_mode)):
+        raise PermissionError(f"{folder} is not this user's own folder; set DAB_RUNTIME_DIR")
+    return folder
+
+
+def lock(name: str) -> FileLock:
+    """A lock across this server's processes, which the system frees if its holder dies."""
+    return FileLock(runtime_dir() / f"{name}.lock", timeout=10, poll_interval=0.002)
+
+
+def signing_secret() -> str:
+    """The key with which Dash signs job handles: the same in every worker, and after a restart."""
+    if given := os.environ.get("DASH_SECRET_KEY"):
+        return given
+    with lock("secret"):
+        file = runtime_dir() / "secret"
+        if not file.exists() or not file.read_text():
+            file.write_text(secrets.token_hex(32))
+        return file.read_text()

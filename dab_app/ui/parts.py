@@ -1,0 +1,51 @@
+"""Small pieces of a page that need no callback."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+
+def data(**attributes: object) -> dict[str, Any]:
+    """`data-` attributes, by which the scripts in assets/ find an element."""
+    return {f"data-{name}": str(value) for name, value in attributes.items()}
+
+
+def row(kind: str, *children: Component) -> html.Div:
+    """`children` in one of the style sheet's arrangements."""
+    return html.Div(list(children), className=kind)
+
+
+def heading(title: str, notice: str, level: type[html.H1 | html.H2] = html.H1) -> html.Div:
+    """A title, and one sentence on what to notice."""
+    return row("heading", level(title), html.P(notice))
+
+
+def folded(*controls: Component) -> html.Details:
+    """Controls that most visitors leave alone."""
+    return html.Details([html.Summary("More"), row("folded", *controls)])
+
+
+def download(label: str, what: str) -> html.Button:
+    return html.Button(label, className="download", **data(download=what))
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[Any]], kind: str) -> html.Table:
+    """Each row's first cell is its heading. A row that is too short ends in one wide cell."""
+
+    def cells(head: Any, *rest: Any) -> list[Component]:
+        wide = {"colSpan": len(columns) - 1, "className": "wide"} if len(rest) == 1 else {}
+        labelled = zip(columns[1:], rest, strict=False)
+        return [
+            html.Th(head, scope="row"),
+            *(html.Td(cell, **(wide or data(label=label))) for label, cell in labelled),
+        ]
+
+    head = html.Thead(html.Tr([html.Th(column, scope="col") for column in columns]))
+    return html.Table([head, html.Tbody([html.Tr(cells(*row)) for row in rows])], className=kind)
+
+
+def signed(number: float, digits: int) -> str:
+    """With a true minus sign, and never a negative zero."""
+    return f"{number:z.{digits}f}".replace("-", "−")

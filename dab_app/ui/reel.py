@@ -1,0 +1,65 @@
+"""Everything that a slider can show, sent once, so that a drag asks the server for nothing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import orjson
+
+from dab_app.figures.style import Figure
+from dab_app.moments import Moment
+from dab_core import PMF, Solution
+
+
+@dataclass
+class Frame:
+    """One stop of the slider. `facts` are formatted here, row by row, so no script rounds them."""
+
+    solutions: Sequence[Solution]
+    facts: Sequence[str]
+    text: str = ""
+    moment: Moment | None = None
+    row: str = ""  # the id of the row to light up in the page's grid
+
+
+@dataclass
+class Reel:
+    """A frame is None until it is solved. With `columns`, the facts are a table."""
+
+    figure: Figure
+    stops: Sequence[float]
+    frames: Sequence[Frame | None]
+    labels: Sequence[str]
+    columns: Sequence[str] = field(default_factory=list)
+    digits: int = 5  # of points; enough to draw, unless D(x) is computed from them
+
+    def to_json(self) -> str:
+        """As one string, which Dash passes on without walking through it."""
+        frames = [frame and self._plain(frame) for frame in self.frames]
+        return orjson.dumps(
+            vars(self) | {"frames": frames}, option=orjson.OPT_SERIALIZE_NUMPY
+        ).decode()
+
+    def _plain(self, frame: Frame) -> dict[str, object]:
+        first, moment = frame.solutions[0], frame.moment
+        plain = {
+            "pmfs": [self._half(solution.pmf) for solution in frame.solutions],
+            "facts": frame.facts,
+            "text": frame.text,
+            "row": frame.row,
+            "sigma": first.noise_variance**0.5,
+            "rate": first.rate,
+        }
+        if moment:
+            plain |= {"price": moment.price, "top": moment[-2:], "cursor": first.iterations}
+        elif not all(solution.converged for solution in frame.solutions):
+            plain["text"] = "This solve did not converge. The numbers are true of the PMF shown."
+        return plain
+
+    def _half(self, pmf: PMF) -> list[object]:
+        """[points, probabilities, whether they are the upper half of a symmetric PMF]"""
+        x, p = pmf.points, pmf.probabilities
+        is_mirrored = np.array_equal(x, -x[::-1]) and np.array_equal(p, p[::-1])
+        start = len(x) // 2 * is_mirrored
+        shown = x[start:].clip(-1e9, 1e9)
+        return [shown.round(self.digits), p[start:].round(self.digits + 2), is_mirrored]

@@ -1,0 +1,38 @@
+"""What surrounds every page."""
+
+from dash import get_relative_path, html, page_container, page_registry
+
+from dab_app.claims import CITATION
+
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title>{%css%}
+<link rel="icon" href="data:image/svg+xml,%3Csvg xmlns='http://www.w3.org/2000/svg' \
+viewBox='0 0 16 16'%3E%3Cpath d='M2 14V9M6 14V3M10 14V3M14 14V9' stroke='%231a7fc1' \
+stroke-width='2.4' stroke-linecap='round'/%3E%3C/svg%3E">
+</head>
+<body><noscript>This dashboard needs JavaScript.</noscript>
+{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+</html>"""
+
+
+def shell() -> html.Div:
+    """The links are plain ones: a page that is left takes its polls and its plots with it."""
+    links = [
+        html.A(page["name"], href=page["relative_path"])
+        for page in page_registry.values()
+        if page.get("in_menu")
+    ]
+    brand = html.A(["DAB", html.Span(" for AWGN")], href=get_relative_path("/"), className="brand")
+    conventions = (
+        "The channel is real, Y = X + Z, and rates are bits per real channel use. SNR is E[X²] over"
+        " the noise variance: 2Es/N0 of a real signal, and Es/N0 of the square QAM made of two"
+        " copies, which carries twice the rate. Peak SNR is max x² over the noise variance."
+    )
+    return html.Div(
+        [
+            html.Header([brand, html.Nav(links)]),
+            html.Main(page_container),
+            html.Footer([html.P(conventions), html.P(f"The method is from {CITATION}.")]),
+        ]
+    )

@@ -1,0 +1,190 @@
+"""A study on a page: its controls, progress bar, slider and plots, and the callbacks behind them.
+
+Two callbacks reach the server. `show` draws what the cache holds and says what it lacks. The
+background one solves that. assets/view.js decides when to call each.
+"""
+
+import logging
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from dash import (
+    ALL,
+    ClientsideFunction,
+    Input,
+    Output,
+    callback,
+    clientside_callback,
+    ctx,
+    dcc,
+    html,
+    no_update,
+)
+from dash.development.base_component import Component
+
+from dab_app.cache.results import Results
+from dab_app.cache.stores import shared_store
+from dab_app.figures.style import blank
+from dab_app.form import Form, FormError, as_number
+from dab_app.redis_link import DOWN, RedisDownError
+from dab_app.studies import solve_study, work_of
+from dab_app.studies.base import Study, asked_snr
+from dab_app.ui.parts import data, row
+from dab_app.ui.reel import Reel
+from dab_core import Solution, limits
+
+S = TypeVar("S", bound=Study)
+Query: TypeAlias = Mapping[str, str | list[str]]
+
+_PROPERTIES = ("figure", "children", "rowData")
+_POLL_MS = 250
+_TYPING_SECONDS = 0.6
+
+
+class View(Generic[S]):
+    """`draw` gives the content of each part by its name, and the slider's under "reel"."""
+
+    def __init__(self, study: type[S], draw: Callable[[S], Mapping[str, Any]]) -> None:
+        self._study, self._draw, self.name = study, draw, study.name
+        self._fields = {field.name: field for field in study.fields}
+        self._connect()
+
+    def section(self, *children: Component) -> html.Section:
+        """The element that all of this view's parts must be in."""
+        stores = ("load", "ask", "drawn", "job", "progress", "outcome")
+        hidden = [dcc.Store(id=f"{self.name}-{store}") for store in stores]
+        return html.Section([*children, *hidden], **data(view=self.name, state="loading"))
+
+    def control(self, name: str, query: Query, when: str = "") -> Component:
+        """A field's control, set as the link asks. With `when`, it shows only for that choice."""
+        field, id_ = self._fields[name], {"view": self.name, "field": name}
+        value = self._value(name, query)
+        marks = {"className": "control", **data(field=name, when=when)}
+        if field.choices:
+            options: Any = [{"label": text, "value": key} for key, text in field.choices.items()]
+            choice: Component = dcc.RadioItems(options, value, id=id_, inline=True)
+            if field.many:
+                choice = dcc.Checklist(
+                    options, [*filter(None, value.split(","))], id=id_, inline=True
+                )
+            named: dict[str, Any] = {"aria-label": field.label}
+            return html.Div([html.Span(field.label), choice], role="group", **named, **marks)
+        box: Component = dcc.Input(value, type="text", id=id_, debounce=_TYPING_SECONDS)
+        if "\n" in field.default:
+            box = dcc.Textarea(value=value, id=id_, spellCheck=False)
+        return html.Label([html.Span(field.label), box, html.Span(field.unit)], **marks)
+
+    def status(self) -> html.Div:
+        """The progress bar, with Cancel, and every message about this view."""
+        message = html.P(role="status", **data(part="message"))
+        buttons = [html.Button(name, **data(part=name.lower())) for name in ("Cancel", "Retry")]
+        named: dict[str, Any] = {"aria-label": "Progress"}
+        return row("status", html.Progress(**named), message, *buttons)
+
+    def slider(self, label: str, query: Query, name: str, default: str, unit: str = "") -> html.Div:
+        """assets/slider.js builds it: Dash's own passes every step through React."""
+        value = _last(query.get(name, default))
+        return html.Div(className="slider", **data(label=label, name=name, value=value, unit=unit))
+
+    def graph(self, part: str, title: str, *more: Component, cursor: bool = True) -> html.Figure:
+        """A figure that the server draws. With `cursor`, a line over it follows the slider."""
+        config: Any = {"displayModeBar": False, "showSendToCloud": False, "showTips": False}
+        graph = dcc.Graph(
+            self.id_of(part, "figure"), figure=blank(), config=config, responsive=True
+        )
+        return _captioned(part, title, row("plot cursored" if cursor else "plot", graph), *more)
+
+    def live(self, title: str) -> html.Figure:
+        """The plot that follows the slider."""
+        return _captioned("pmf", title, row("plot", html.Div(**data(part="live"))))
+
+    def facts(self) -> html.Div:
+        """The numbers that follow the slider."""
+        return html.Div(className="facts", **data(part="facts"))
+
+    def sentence(self) -> html.P:
+        """The words that follow the slider."""
+        return html.P(className="sentence", **data(part="text"))
+
+    def text(self, part: str) -> html.Div:
+        """Components that the server draws."""
+        return html.Div(id=self.id_of(part, "children"), className="result", **data(part=part))
+
+    def id_of(self, part: str, property_: str) -> dict[str, str]:
+        return {"view": self.name, "part": part, "sets": property_}
+
+    def _value(self, name: str, query: Query) -> str:
+        """A link that names only an SNR gets a range that holds it."""
+        default, snr = self._fields[name].default, as_number(_last(query.get("snr", "")))
+        if name in ("from", "to") and limits.SNR_DB.low <= snr <= limits.SNR_DB.high:
+            widest, whole = (min, math.floor) if name == "from" else (max, math.ceil)
+            default = str(widest(int(default), whole(snr)))
+        return _last(query.get(name, default))
+
+    def _connect(self) -> None:
+        def store(name: str) -> tuple[str, str]:
+            return f"{self.name}-{name}", "data"
+
+        parts = [
+            Output({"view": self.name, "part": ALL, "sets": property_}, property_)
+            for property_ in _PROPERTIES
+        ]
+        callback(Output(*store("drawn")), *parts, Input(*store("ask")), prevent_initial_call=True)(
+            self._show
+        )
+        callback(
+            Output(*store("outcome")),
+            Input(*store("job")),
+            background=True,
+            progress=[Output(*store("progress"))],
+            interval=_POLL_MS,
+            prevent_initial_call=True,
+        )(solve_study)
+        fields, load = Input({"view": self.name, "field": ALL}, "value"), Input(*store("load"))
+        # Only a callback with an output runs when its page loads, so this one has a mock one.
+        function = ClientsideFunction("dab", "controls")
+        clientside_callback(function, Output(f"{self.name}-load", "clear_data"), fields, load)
+        for name in "drawn", "progress", "outcome":
+            function = ClientsideFunction("dab", name)
+            clientside_callback(function, Input(*store(name)), prevent_initial_call=True)
+
+    def _show(self, ask: object) -> list[Any]:
+        request = ask if isinstance(ask, dict) else {}
+        drawn: dict[str, Any] = {"serial": request.get("serial")}
+        parts: dict[str, Any] = {}
+        try:
+            form, results = Form(self._study.fields, request.get("values")), Results(shared_store())
+            parts.update(self._draw(self._study(form, results)))
+            reel: Reel | None = parts.get("reel")
+            drawn["reel"] = reel and reel.to_json()
+            drawn["notes"] = form.notes + _unconverged(results)
+            drawn["work"] = work_of(self._study, form) if results.missing else None
+        except FormError as error:
+            drawn["refusal"] = str(error)
+        except RedisDownError:
+            drawn["failure"] = DOWN
+        except Exception:
+            logging.getLogger("dab_app").exception("The %s view could not be drawn", self.name)
+            drawn["failure"] = "This view could not be drawn; the server's log has the cause."
+        slots = ctx.outputs_list[1:]
+        return [drawn, *([parts.get(o["id"]["part"], no_update) for o in slot] for slot in slots)]
+
+
+def _unconverged(results: Results) -> list[str]:
+    held = results.held.values()
+    missed = [asked_snr(s) for s in held if isinstance(s, Solution) and not s.converged]
+    if not missed:
+        return []
+    return [f"{len(missed):,} of the solves did not converge, the first at {min(missed):g} dB."]
+
+
+def _captioned(name: str, title: str, plot: Component, *more: Component) -> html.Figure:
+    save = html.Button("SVG", title="Save this figure as SVG", **data(svg=name))
+    return html.Figure(
+        [html.Figcaption([html.Span(title), *more, save]), plot], **data(figure=name)
+    )
+
+
+def _last(value: str | list[str]) -> str:
+    return value if isinstance(value, str) else value[-1]

@@ -1,0 +1,55 @@
+"""The Dash app."""
+
+from pathlib import Path
+
+from dash import Dash
+from flask import Flask
+from threadpoolctl import threadpool_limits
+
+from dab_app.jobs.manager import BoardManager
+from dab_app.jobs.processes import warm_up
+from dab_app.redis_link import require_extra
+from dab_app.routes import healthz, routes
+from dab_app.security import protect
+from dab_app.settings import settings, signing_secret
+from dab_app.ui.shell import INDEX, shell
+
+_PACKAGE = Path(__file__).parent
+SITE = _PACKAGE / "site" if (_PACKAGE / "site").is_dir() else _PACKAGE.parent  # a wheel, or a clone
+
+
+def create_app() -> Dash:
+    """The dashboard. Dash's register of pages is global, so call this once in a process."""
+    require_extra()
+    threadpool_limits(1)
+    app = Dash(
+        __name__,
+        title="DAB for AWGN",
+        update_title="",
+        use_pages=True,
+        pages_folder=str(SITE / "pages"),
+        assets_folder=str(SITE / "assets"),
+        index_string=INDEX,
+        compress=True,
+        suppress_callback_exceptions=True,
+        background_callback_manager=BoardManager(),
+        shared_storage=None,
+        add_log_handler=False,
+    )
+    app.layout = shell()
+    server: Flask = app.server
+    server.secret_key = signing_secret()
+    prefix = app.config.routes_pathname_prefix
+    server.register_blueprint(routes, url_prefix=prefix)
+    for path in {"/healthz", f"{prefix}healthz"}:
+        server.add_url_rule(path, view_func=healthz)
+    protect(app)
+    if not settings().redis_url:
+        server.before_request(warm_up)
+    return app
+
+
+def create_server() -> Flask:
+    """The WSGI callable of a new app."""
+    server: Flask = create_app().server
+    return server

@@ -1,0 +1,86 @@
+"""/ac: how the capacity-achieving PMF evolves under an amplitude limit."""
+
+import math
+from typing import Any
+
+from dash import html, register_page
+
+from dab_app.figures.ac import ac_evolution, ac_rates, true_snr
+from dab_app.figures.live import pmf_and_divergence
+from dab_app.studies.ac import AcStudy
+from dab_app.ui.parts import download, folded, heading, row, signed
+from dab_app.ui.reel import Frame, Reel
+from dab_app.ui.view import View
+from dab_core import Solution
+
+
+def draw(study: AcStudy) -> dict[str, Any]:
+    digits = math.ceil(-math.log10(study.tol) - 1e-9)
+
+    def frame(s: Solution) -> Frame:
+        facts = f"{len(s.pmf)}", f"{s.rate:.{digits}f}", f"{s.gap:.1e}", f"{s.pmf.entropy:.2f}"
+        return Frame([s], [*facts, signed(s.snr_db, 2)])
+
+    live = pmf_and_divergence(
+        reach=1.4,
+        tallest=max((s.pmf.probabilities.max() for s in study.table()), default=0.5),
+        scale=min(100 * study.tol, 0.01),
+        above=max(100 * study.tol, 0.001),
+        title="D(x) − C (bits)",
+    )
+    labels = "Points", "Capacity (bits)", "Gap to bound", "H(X) (bits)", "True SNR (dB)"
+    return {
+        "evolution": ac_evolution(study),
+        "rates": ac_rates(study),
+        "excess": ac_rates(study, less_capacity=True),
+        "true-snr": true_snr(study),
+        "reel": Reel(
+            live, study.snrs, [frame(s) if s else None for s in study.sweep], labels, digits=10
+        ),
+    }
+
+
+view = View(AcStudy, draw)
+
+
+def layout(**query: str) -> html.Section:
+    return view.section(
+        row(
+            "top",
+            heading(
+                "AC-AWGN evolution",
+                "With |X| ≤ 1, a few points reach capacity. As the SNR rises, each new one is"
+                " born at the centre, or splits from it.",
+            ),
+            row(
+                "controls",
+                view.control("from", query),
+                view.control("to", query),
+                folded(*(view.control(name, query) for name in ("tol", "method", "bounds"))),
+            ),
+        ),
+        view.status(),
+        row(
+            "bar",
+            view.slider("Peak SNR", query, "snr", "15", "dB"),
+            download("Download PMF", "pmf"),
+            download("Download table", "table"),
+        ),
+        row(
+            "stage",
+            view.graph("evolution", "Optimal mass points; area is probability"),
+            row("side", view.live("D(x) touches capacity at each point"), view.facts()),
+        ),
+        view.sentence(),
+        row(
+            "panels",
+            view.graph("rates", "Capacity C, and PC capacity at the true SNR"),
+            view.graph("excess", "The same, with C subtracted"),
+            view.graph("true-snr", "The power that is really spent"),
+        ),
+    )
+
+
+TITLE = "AC-AWGN evolution · DAB"
+register_page(__name__, "/ac", name="Amplitude limit", title=TITLE, order=1, in_menu=True)
+register_page("home", "/", title=TITLE, layout=layout)

@@ -1,0 +1,101 @@
+"""/algorithm: DAB, one step at a time."""
+
+from dash import get_relative_path, html, register_page
+
+from dab_app.figures.algorithm import convergence
+from dab_app.figures.live import pmf_and_divergence
+from dab_app.studies.algorithm import AlgorithmStudy
+from dab_app.ui.parts import download, folded, heading, row
+from dab_app.ui.reel import Frame, Reel
+from dab_app.ui.view import View
+
+EXAMPLES = {
+    "a birth": "snr=12.1",
+    "a split": "snr=9.3",
+    "probability flowing under a power limit": "channel=pc&snr=15&points=8",
+    "Newton's method": "snr=20&method=newton",
+}
+
+
+def ending(study: AlgorithmStudy) -> str:
+    if not (study.result and study.result.converged):
+        return " The solver ran out of steps here: it did not converge."
+    if not study.is_ac:
+        return " Further steps would gain too little, so the solver stops."
+    if study.result.pmf != study.steps[-1].solution.pmf:
+        return f" This misses the tolerance, so the {len(study.result.pmf)} points before it stand."
+    return " The gap is within the tolerance, so the solver stops."
+
+
+def reel(study: AlgorithmStudy) -> Reel:
+    frames = []
+    for step in study.steps:
+        s = step.solution
+        facts = f"{s.iterations}", f"{len(s.pmf)}", f"{s.rate:.9f}", f"{s.gap:.2e}"
+        frames.append(Frame([s], facts, step.description, step))
+    if frames:
+        frames[-1].text += ending(study)
+    pmfs = [step.solution.pmf for step in study.steps]
+    live = pmf_and_divergence(
+        reach=1.25 * max((float(pmf.points[-1]) for pmf in pmfs), default=1),
+        tallest=max((float(pmf.probabilities.max()) for pmf in pmfs), default=0.5),
+        scale=study.tol if study.is_ac else 1e-4,
+        above=3 * max([study.tol, *(step.top for step in study.steps)]),
+        title="D(x) − rate (bits)" if study.is_ac else "D(x) − λ(x² − 1) − rate",
+        mark_top=True,
+    )
+    labels = (
+        "Iteration",
+        "Points",
+        "Rate (bits)",
+        "Gap to " + ("bound" if study.is_ac else "Shannon"),
+    )
+    return Reel(live, [*range(len(frames))], frames, labels, digits=10)
+
+
+view = View(AlgorithmStudy, lambda study: {"convergence": convergence(study), "reel": reel(study)})
+
+
+def layout(**query: str) -> html.Section:
+    links = [
+        html.A(label, href=get_relative_path(f"/algorithm?{link}"))
+        for label, link in EXAMPLES.items()
+    ]
+    return view.section(
+        row(
+            "top",
+            heading(
+                "DAB, one step at a time",
+                "Wherever D(x) rises above the rate, a point would gain. DAB pushes it down.",
+            ),
+            row(
+                "controls",
+                view.control("channel", query),
+                view.control("snr", query),
+                view.control("points", query, when="channel=pc"),
+                view.control("method", query),
+                folded(view.control("tol", query)),
+            ),
+        ),
+        view.status(),
+        row("bar", view.slider("Step", query, "step", "0"), download("Download steps", "steps")),
+        view.sentence(),
+        row(
+            "stage short",
+            view.live("The mass points, under D(x) on a stretched scale"),
+            row("side", view.graph("convergence", "Both methods, closing in"), view.facts()),
+        ),
+        row("examples", html.Span("Watch"), *links),
+        html.P(
+            "D(x) is the divergence between the output for the input x and the whole output. The"
+            " rate is its mean over the points. Under an amplitude limit the SNR is the peak SNR,"
+            " and the maximum of D(x) bounds capacity, so the gap proves how good a PMF is. Under a"
+            " power limit each x is charged λ a unit of power, and the best PMF levels the curve"
+            " at its points.",
+            className="prose",
+        ),
+    )
+
+
+TITLE = "DAB, one step at a time · DAB"
+register_page(__name__, "/algorithm", name="Algorithm", title=TITLE, order=4, in_menu=True)

@@ -1,0 +1,87 @@
+"""/equilattice: what DAB gains over plain PAM and the other textbook designs."""
+
+from typing import Any
+
+from dash import html, register_page
+
+from dab_app.figures.comparison import gap_db, gaps, rates
+from dab_app.figures.live import pmf_grid
+from dab_app.figures.style import DESIGNS
+from dab_app.studies.base import solved
+from dab_app.studies.equilattice import EquilatticeStudy
+from dab_app.ui.parts import download, folded, heading, row, signed
+from dab_app.ui.reel import Frame, Reel
+from dab_app.ui.view import View
+from dab_core import Solution
+
+
+def reel(study: EquilatticeStudy) -> Reel:
+    def facts(best: Solution, *others: Solution) -> list[str]:
+        if study.in_db:
+            gains = [signed(gap_db(other) - gap_db(best), 3) for other in others]
+        else:
+            gains = [signed(best.rate - other.rate, 4) for other in others]
+        return [f"{best.rate:.4f}", f"{others[0].rate:.4f}", *gains]
+
+    def frame(index: int) -> Frame | None:
+        rows = [solved(study.sweeps[d, n][index] for d in study.designs) for n in study.counts]
+        if any(len(found) < len(study.designs) for found in rows):
+            return None
+        cells = [cell for found in rows for cell in facts(*found)]
+        return Frame([solution for found in rows for solution in found], cells)
+
+    def tallest(count: int) -> float:
+        found = (s for design in study.designs for s in solved(study.sweeps[design, count]))
+        return max((float(s.pmf.probabilities.max()) for s in found), default=1)
+
+    labels, unit = [str(count) for count in study.counts], "dB" if study.in_db else "bits"
+    live = pmf_grid(study.designs, labels, [tallest(count) for count in study.counts])
+    columns = ["Points", "DAB rate", "Equilattice", f"DAB gains ({unit})"]
+    columns += [
+        f"over {DESIGNS[design][0].split('-')[0].split()[0]}" for design in study.designs[2:]
+    ]
+    frames = [frame(index) for index in range(len(study.snrs))]
+    return Reel(live, study.snrs, frames, labels, columns, digits=4)
+
+
+def draw(study: EquilatticeStudy) -> dict[str, Any]:
+    return {"gaps": gaps(study), "rates": rates(study, study.designs), "reel": reel(study)}
+
+
+view = View(EquilatticeStudy, draw)
+
+
+def layout(**query: str) -> html.Section:
+    return view.section(
+        row(
+            "top",
+            heading(
+                "DAB against the equilattice",
+                "Plain PAM gives up as much as 0.25 bit. Shaping wins nearly all of it back.",
+            ),
+            row(
+                "controls",
+                view.control("also", query),
+                view.control("unit", query),
+                folded(*(view.control(name, query) for name in ("points", "from", "to", "method"))),
+            ),
+        ),
+        view.status(),
+        row(
+            "bar",
+            view.slider("SNR", query, "snr", "15", "dB"),
+            download("Download PMF", "pmf"),
+            download("Download table", "table"),
+        ),
+        row(
+            "stage",
+            view.graph("gaps", "Gap to Shannon capacity, a curve for each cardinality"),
+            row("side", view.live("The PMFs; each row has its own scale"), view.facts()),
+        ),
+        view.sentence(),
+        row("panels tall", view.graph("rates", "Rates against Shannon capacity")),
+    )
+
+
+TITLE = "DAB against the equilattice · DAB"
+register_page(__name__, "/equilattice", name="Comparison", title=TITLE, order=3, in_menu=True)

@@ -1,0 +1,51 @@
+"""/paper: the paper's claims and figures, recomputed."""
+
+from typing import Any
+
+from dash import get_relative_path, html, register_page
+
+from dab_app.claims import CITATION, Claim, claims
+from dab_app.figures.paper import FIGURES
+from dab_app.figures.style import stacked
+from dab_app.studies.paper import PaperStudy
+from dab_app.ui.parts import data, download, heading, row, table
+from dab_app.ui.view import View
+
+
+def claim_row(claim: Claim) -> list[Any]:
+    verdict = html.Strong(claim.verdict, className="verdict", **data(verdict=claim.verdict))
+    link = html.A("See it", href=get_relative_path(claim.link))
+    return [claim.claim, claim.paper, claim.computed, [verdict, html.Small(claim.rule)], link]
+
+
+def draw(study: PaperStudy) -> dict[str, Any]:
+    parts: dict[str, Any] = {name: stacked(*shown.panels(study)) for name, shown in FIGURES.items()}
+    if not study.is_complete:
+        return parts | {"claims": html.P("The verdicts follow once every sweep is solved.")}
+    columns = "Claim", "The paper says", "This solver finds", "Verdict, and its rule", ""
+    return parts | {"claims": table(columns, map(claim_row, claims(study)), "claims")}
+
+
+view = View(PaperStudy, draw)
+
+
+def layout(**query: str) -> html.Section:
+    figures = [
+        view.graph(name, shown.title, download("CSV", name), cursor=False)
+        for name, shown in FIGURES.items()
+    ]
+    return view.section(
+        row(
+            "top",
+            heading("The paper, recomputed", f"Each claim of {CITATION}, solved again here."),
+            row("controls", download("Download claims", "claims")),
+        ),
+        view.status(),
+        view.text("claims"),
+        heading("Its five figures", "Redrawn from this solver's results.", html.H2),
+        row("panels stacked", *figures),
+    )
+
+
+TITLE = "The paper, recomputed · DAB"
+register_page(__name__, "/paper", name="Paper", title=TITLE, order=5, in_menu=True)

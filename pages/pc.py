@@ -1,0 +1,129 @@
+"""/pc: the fewest points that come within a gap of Shannon capacity."""
+
+import math
+from typing import Any
+
+from dash import html, register_page
+from dash_ag_grid import AgGrid
+
+from dab_app.figures.live import pmf_over_gaussian
+from dab_app.figures.pc import cardinalities, pc_evolution
+from dab_app.studies.pc import PcStudy, Span
+from dab_app.ui.parts import download, folded, heading, row, signed
+from dab_app.ui.reel import Frame, Reel
+from dab_app.ui.view import View
+from dab_core import Solution
+
+COLUMNS = [  # field, heading, explanation, format
+    ("points", "Points", "The cardinality", "d"),
+    ("low", "From dB", "Where one point fewer stops keeping the gap", ".3f"),
+    ("high", "To dB", "The highest SNR at which these points keep the gap", ".3f"),
+    ("snr", "At dB", "The last step of the sweep in this span", ".1f"),
+    ("rate", "Rate", "In bits, at that step", ".4f"),
+    ("gap", "Gap", "To Shannon capacity, in bits, at that step", ".3r"),
+    ("entropy", "H(X)", "In bits, at that step", ".3f"),
+]
+
+
+def table_row(span: Span) -> dict[str, float | None]:
+    last = span.last
+    cells = len(last.pmf), span.low, span.high, last.snr_db, last.rate, last.gap, last.pmf.entropy
+    return {column[0]: cell for column, cell in zip(COLUMNS, cells, strict=True)}
+
+
+def draw(study: PcStudy) -> dict[str, Any]:
+    rows = {len(span.last.pmf): f"{span.last.snr_db:g}" for span in study.spans}
+
+    def frame(s: Solution) -> Frame:
+        sizes = f"{len(s.pmf)}", f"{s.pmf.entropy:.3f}"
+        excess = signed(math.log2(len(s.pmf)) - s.upper_bound, 3)
+        rates = f"{s.rate:.6f}", f"{s.upper_bound:.6f}", f"{s.gap:.6f}"
+        return Frame([s], [*sizes, excess, *rates], row=rows.get(len(s.pmf), ""))
+
+    labels = "Points", "H(X) (bits)", "log₂|X| − C", "Rate (bits)", "Capacity C", "Gap (bits)"
+    return {
+        "table": [table_row(span) for span in study.spans],
+        "evolution": pc_evolution(study.snrs, study.table()),
+        "cardinality": cardinalities(study.snrs, study.fewest),
+        "excess": cardinalities(study.snrs, study.fewest, less_capacity=True),
+        "reel": Reel(
+            pmf_over_gaussian(), study.snrs, [frame(s) if s else None for s in study.sweep], labels
+        ),
+    }
+
+
+view = View(PcStudy, draw)
+
+
+def grid() -> html.Figure:
+    """A row's id is its SNR, which is how assets/view.js moves the slider to it."""
+    columns = [
+        {
+            "field": field,
+            "headerName": title,
+            "headerTooltip": explanation,
+            "valueFormatter": {
+                "function": f"params.value == null ? '' : d3.format('{spec}')(params.value)"
+            },
+        }
+        for field, title, explanation, spec in COLUMNS
+    ]
+    table = AgGrid(
+        id=view.id_of("table", "rowData"),
+        rowData=[],
+        columnDefs=columns,
+        defaultColDef={"flex": 1, "minWidth": 46, "resizable": False, "type": "rightAligned"},
+        getRowId="'' + params.data.snr",
+        dashGridOptions={
+            "rowHeight": 28,
+            "headerHeight": 32,
+            "animateRows": False,
+            "suppressMovableColumns": True,
+            "suppressNoRowsOverlay": True,
+        },
+        style={"height": "100%"},
+    )
+    caption = html.Figcaption("The fewest points within the gap; click a row")
+    return html.Figure([caption, row("plot result", table)], className="grid")
+
+
+def layout(**query: str) -> html.Section:
+    return view.section(
+        row(
+            "top",
+            heading(
+                "PC-AWGN cardinality table",
+                "With E[X²] = 1, capacity takes a Gaussian, yet a few points come within 0.01 bit.",
+            ),
+            row(
+                "controls",
+                view.control("gap", query),
+                view.control("show", query),
+                view.control("points", query, when="show=fixed"),
+                folded(*(view.control(name, query) for name in ("from", "to", "method"))),
+            ),
+        ),
+        view.status(),
+        row(
+            "bar",
+            view.slider("SNR", query, "snr", "15", "dB"),
+            download("Download PMF", "pmf"),
+            download("Download table", "table"),
+        ),
+        row(
+            "stage three",
+            view.graph("evolution", "Best mass points; area is probability"),
+            row("side", view.live("The Gaussian that they stand in for"), view.facts()),
+            grid(),
+        ),
+        view.sentence(),
+        row(
+            "panels",
+            view.graph("cardinality", "What the fewest points cost in bits", cursor=False),
+            view.graph("excess", "The same, with capacity subtracted", cursor=False),
+        ),
+    )
+
+
+TITLE = "PC-AWGN cardinality table · DAB"
+register_page(__name__, "/pc", name="Power limit", title=TITLE, order=2, in_menu=True)
