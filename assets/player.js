@@ -68,20 +68,24 @@
       line.style.cssText = x >= 0 && x <= size.w ? place : "display: none";
     }
     for (const row of this.root.querySelectorAll(".ag-row[row-id]")) {
-      row.toggleAttribute("data-current", row.getAttribute("row-id") === String(this.frame?.row));
+      row.toggleAttribute("data-current", row.getAttribute("row-id") === this.frame?.row);
     }
     this.revealRow();
   }
 
   revealRow() {
     const row = this.frame?.row;
-    if (!row || row === this.revealed) return;
-    const id = this.root.querySelector(".grid [id]")?.id;
-    dash_ag_grid.getApiAsync(JSON.parse(id)).then((grid) => {
-      const node = grid.getRowNode(String(row));
-      if (node) grid.ensureNodeVisible(node);
-      this.revealed = node && row;
-    });
+    if (!row) return;
+    const id = { view: this.root.dataset.view, part: "table", sets: "rowData" };
+    this.grid ??= dash_ag_grid.getApiAsync(id);
+    this.grid.then(
+      (grid) => {
+        const [node, place] = [grid.getRowNode(row), `${row} of ${grid.getDisplayedRowCount()}`];
+        if (node && place !== this.revealed) grid.ensureNodeVisible(node);
+        this.revealed = place;
+      },
+      () => (this.grid = null), // it is still loading
+    );
   }
 
   // A click on a row of the table, or on a plot against SNR, moves the slider there.

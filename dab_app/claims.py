@@ -99,7 +99,7 @@ def _pc_rule(study: PaperStudy, name: str, stated: float, of: Callable[[Solution
         f"At most C + {excess:.3f}, at {worst.snr_db:.2f} dB;"
         f" C + {of(last) - last.upper_bound:.2f} at {last.snr_db:g} dB",
         _verdict(excess <= stated),
-        "The bound is kept at every 0.1 dB from 0 to 33, and wherever a point is added.",
+        "The bound is kept from 0 to 33 dB, and where each of those cardinalities is first needed.",
         f"/pc?snr={math.ceil(10 * worst.snr_db) / 10:g}",
     )
 

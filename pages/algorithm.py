@@ -31,7 +31,7 @@ def reel(study: AlgorithmStudy) -> Reel:
     frames = []
     for step in study.steps:
         s = step.solution
-        facts = f"{s.iterations}", f"{len(s.pmf)}", f"{s.rate:.9f}", f"{s.gap:.2e}"
+        facts = f"{s.iterations}", f"{len(s.pmf)}", f"{s.rate:.8f}", f"{s.gap:.2e}"
         frames.append(Frame([s], facts, step.description, step))
     if frames:
         frames[-1].text += ending(study)
@@ -39,7 +39,7 @@ def reel(study: AlgorithmStudy) -> Reel:
     live = pmf_and_divergence(
         reach=1.25 * max((float(pmf.points[-1]) for pmf in pmfs), default=1),
         tallest=max((float(pmf.probabilities.max()) for pmf in pmfs), default=0.5),
-        scale=study.tol if study.is_ac else 1e-4,
+        scale=10 * study.tol if study.is_ac else 5e-3,
         above=3 * max([study.tol, *(step.top for step in study.steps)]),
         title="D(x) − rate (bits)" if study.is_ac else "D(x) − λ(x² − 1) − rate",
         mark_top=True,
@@ -66,7 +66,7 @@ def layout(**query: str) -> html.Section:
             "top",
             heading(
                 "DAB, one step at a time",
-                "Wherever D(x) rises above the rate, a point would gain. DAB pushes it down.",
+                "Where D(x) rises above the rate, a point would gain.",
             ),
             row(
                 "controls",
@@ -91,7 +91,8 @@ def layout(**query: str) -> html.Section:
             " rate is its mean over the points. Under an amplitude limit the SNR is the peak SNR,"
             " and the maximum of D(x) bounds capacity, so the gap proves how good a PMF is. Under a"
             " power limit each x is charged λ a unit of power, and the best PMF levels the curve"
-            " at its points.",
+            " at its points. The classic method starts an amplitude limit from the solution 0.1 dB"
+            " below, and Newton's starts cold, so it has further to go.",
             className="prose",
         ),
     )

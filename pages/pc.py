@@ -14,14 +14,14 @@ from dab_app.ui.reel import Frame, Reel
 from dab_app.ui.view import View
 from dab_core import Solution
 
-COLUMNS = [  # field, heading, explanation, format
-    ("points", "Points", "The cardinality", "d"),
-    ("low", "From dB", "Where one point fewer stops keeping the gap", ".3f"),
-    ("high", "To dB", "The highest SNR at which these points keep the gap", ".3f"),
-    ("snr", "At dB", "The last step of the sweep in this span", ".1f"),
-    ("rate", "Rate", "In bits, at that step", ".4f"),
-    ("gap", "Gap", "To Shannon capacity, in bits, at that step", ".3r"),
-    ("entropy", "H(X)", "In bits, at that step", ".3f"),
+COLUMNS = [  # field, heading, explanation, format, least width
+    ("points", "Points", "The cardinality", "d", 50),
+    ("low", "From dB", "Where one point fewer stops keeping the gap", ".3f", 62),
+    ("high", "To dB", "The highest SNR at which these points keep the gap", ".3f", 58),
+    ("snr", "At dB", "The last step of the sweep in this span", ".1f", 48),
+    ("rate", "Rate", "In bits, at that step", ".4f", 56),
+    ("gap", "Gap", "To Shannon capacity, in bits, at that step", ".3r", 66),
+    ("entropy", "H(X)", "In bits, at that step", ".3f", 50),
 ]
 
 
@@ -61,18 +61,19 @@ def grid() -> html.Figure:
         {
             "field": field,
             "headerName": title,
+            "minWidth": width,
             "headerTooltip": explanation,
             "valueFormatter": {
                 "function": f"params.value == null ? '' : d3.format('{spec}')(params.value)"
             },
         }
-        for field, title, explanation, spec in COLUMNS
+        for field, title, explanation, spec, width in COLUMNS
     ]
     table = AgGrid(
         id=view.id_of("table", "rowData"),
         rowData=[],
         columnDefs=columns,
-        defaultColDef={"flex": 1, "minWidth": 46, "resizable": False, "type": "rightAligned"},
+        defaultColDef={"flex": 1, "resizable": False, "type": "rightAligned"},
         getRowId="'' + params.data.snr",
         dashGridOptions={
             "rowHeight": 28,

@@ -1,10 +1,41 @@
-"""Settings for every test."""
+"""Settings and fixtures for every test. Nothing is skipped: what is not installed fails."""
 
+import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
-import dab_core  # noqa: F401  (loads the BLAS libraries that are limited below)
+from benchmarks.rig import Service, chromium
+from tests.servers import Faulty
+from tests.tabs import Tab
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60)
 settings.load_profile("seeded")
 threadpool_limits(1)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def tab(browser):
+    """A desktop tab. A test that expects console errors must clear them."""
+    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+        opened = Tab(context.new_page())
+        yield opened
+    assert opened.errors == []
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """One server for the tests that break nothing. Its cache starts empty."""
+    with Service(tmp_path_factory.mktemp("server")) as service:
+        yield service
+
+
+@pytest.fixture
+def faulty(tmp_path):
+    with Faulty(tmp_path) as service:
+        yield service

@@ -20,13 +20,16 @@ from dab_app.figures.style import (
     line,
     snr_axis,
 )
-from dab_app.studies.ac import BOUNDS, AcStudy
+from dab_app.studies.ac import AcStudy
 from dab_core import Solution
 from dab_core.bounds import mckellips_bound, thangaraj_bound
 from dab_core.channels import shannon_capacity
 
 PEAK_SNR = "Peak SNR (dB)"
-_BOUNDS = {"mckellips": (mckellips_bound, "dot"), "thangaraj": (thangaraj_bound, "dashdot")}
+_BOUNDS = {
+    "mckellips": ("McKellips", mckellips_bound, "dot"),
+    "thangaraj": ("Thangaraj et al.", thangaraj_bound, "dashdot"),
+}
 
 
 def ac_evolution(study: AcStudy) -> Figure:
@@ -43,7 +46,7 @@ def ac_evolution(study: AcStudy) -> Figure:
             changes = changes[:index]
             break
     rules = line(
-        "Transition at your tolerance",
+        "Transition at the tolerance",
         [x for snr in changes for x in (snr, snr, None)],
         [-1.06, 1.14, None] * len(changes),
         GREY,
@@ -69,8 +72,8 @@ def _counts(solutions: Sequence[Solution], width: float) -> list[dict[str, objec
     last = -math.inf
     for count, group in groupby(solutions, key=lambda solution: len(solution.pmf)):
         span = [solution.peak_snr_db for solution in group]
-        middle, room = (span[0] + span[-1]) / 2, width / 90 * len(str(count))
-        if span[-1] - span[0] + 0.1 > room or middle - last > 5 * room:
+        middle, room = (span[0] + span[-1]) / 2, width / 55 * len(str(count))
+        if span[-1] - span[0] + 0.1 > room or middle - last > 3 * room:
             labels.append({"x": middle, "y": 1.11, "text": str(count), "font": {"size": 10}})
             last = middle
     return labels
@@ -91,8 +94,8 @@ def ac_rates(study: AcStudy, *, less_capacity: bool = False) -> Figure:
         ),
     ]
     for name in study.bounds:
-        bound, dash = _BOUNDS[name]
-        curves.append((BOUNDS[name], [bound(snr) for snr in snrs], PINK, dash))
+        label, bound, dash = _BOUNDS[name]
+        curves.append((label, [bound(snr) for snr in snrs], PINK, dash))
     floors = [solution.rate * less_capacity for solution in solutions]
     traces = [
         line(name, snrs, [y and y - floor for y, floor in zip(ys, floors, strict=True)], *style)

@@ -21,7 +21,8 @@ def curve(design: str, sweep: Sequence[Solution | None], of: Callable[[Solution]
     """One design across SNR, in its colour."""
     name, colour = DESIGNS[design]
     solutions = solved(sweep)
-    return line(name, [s.snr_db for s in solutions], [of(s) for s in solutions], colour)
+    dash = "dash" if design == "optimized" else "solid"  # it often lies on DAB's curve
+    return line(name, [s.snr_db for s in solutions], [of(s) for s in solutions], colour, dash)
 
 
 def shannon(snrs: Sequence[float]) -> Trace:

@@ -52,7 +52,7 @@ def peak_limits(study: DesignStudy) -> Figure:
 
 
 def own_rates(study: OwnStudy) -> Figure:
-    traces = [curve(name, study.sweeps[name], lambda s: s.rate) for name in reversed(study.sweeps)]
+    traces = [curve(name, study.sweeps[name], lambda s: s.rate) for name in study.sweeps]
     y = axis("Rate (bits)", [0, min(shannon_capacity(study.snrs[-1]), _most_bits(study) + 0.5)])
     return figure([*traces, shannon(study.snrs)], snr_axis(study.snrs), y)
 
@@ -60,8 +60,8 @@ def own_rates(study: OwnStudy) -> Figure:
 def own_gaps(study: OwnStudy) -> Figure:
     """In dB, up to where the points run out and every gap grows without end."""
     sweeps = {name: [s for s in sweep if s and s.rate > 0] for name, sweep in study.sweeps.items()}
-    traces = [curve(name, sweeps[name], gap_db) for name in reversed(sweeps)]
-    top = 2.5 + min(traces[-1]["y"], default=0)
+    traces = [curve(name, sweeps[name], gap_db) for name in sweeps]
+    top = 2.5 + min(traces[0]["y"], default=0)
     return figure(traces, snr_axis(study.snrs), axis("Gap to Shannon (dB)", [-0.03, top]))
 
 

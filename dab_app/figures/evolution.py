@@ -56,7 +56,7 @@ def _shade(solutions: list[Solution], reach: float) -> Trace:
         "y": ((edges[1:] + edges[:-1]) / 2).tolist(),
         "z": density.round(3).tolist(),
         "zmin": 0,
-        "zmax": 0.7,
+        "zmax": 1.3 / reach**0.5,
         "colorscale": [[0, "rgba(26,127,193,0)"], [1, "rgba(26,127,193,1)"]],
         "showscale": False,
         "showlegend": True,

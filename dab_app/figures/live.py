@@ -55,7 +55,7 @@ def pmf_and_divergence(
     upper = {"yaxis": "y2", "hoverinfo": "skip"}
     traces = [
         _area("Output density", meta={"role": "density", "reach": reach}, yaxis="y3"),
-        *_stems("Probability", BLUE),
+        *(trace | {"showlegend": False} for trace in _stems("Probability", BLUE)),
         line("D(x)", [], [], RED, meta={"role": "divergence", "scale": scale}, **upper),
         dots("At the points", [], [], BLUE, size=5)
         | {"meta": {"role": "touch", "scale": scale}, "showlegend": False, **upper},
@@ -63,20 +63,24 @@ def pmf_and_divergence(
     if mark_top:
         top = dots("Maximum", [], [], RED, size=10, symbol="diamond-open", line={"width": 2})
         traces.append(top | {"meta": {"role": "top", "scale": scale}, **upper})
-    powers = range(0, math.floor(math.log10(scale)), -1 if scale >= 1e-3 else -2)
+    powers = range(0, math.floor(math.log10(scale)), -1 if scale >= 1e-4 else -2)
     ticks = {0.0: "0"} | {
         math.asinh(sign * 10.0**power / scale): "−" * (sign < 0) + _power_of_ten(power)
         for power in powers
         for sign in (1, -1)
     }
+    split = 0.45 if mark_top else 0.55
     ends = [-math.asinh(1.5 / scale), math.asinh(above / scale)]
     return figure(
         traces,
         axis("Point x", [-reach, reach], showgrid=False),
-        axis("Probability", [0, 1.08 * tallest], domain=[0, 0.52]),
-        yaxis2=axis(title, ends, domain=[0.58, 1], tickvals=[*ticks], ticktext=[*ticks.values()])
+        axis("Probability", [0, 1.08 * tallest], domain=[0, split - 0.03]),
+        yaxis2=axis(
+            title, ends, domain=[split + 0.03, 1], tickvals=[*ticks], ticktext=[*ticks.values()]
+        )
         | {"zeroline": True, "zerolinecolor": GREY},
-        yaxis3=axis("Density", [0, 1.5 / reach], overlaying="y", side="right", showgrid=False),
+        yaxis3=axis("Density", [0, 1.5 / reach], overlaying="y", side="right", showgrid=False)
+        | {"tickmode": "auto", "nticks": 4},
         dragmode=False,
     )
 

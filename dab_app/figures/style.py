@@ -96,7 +96,7 @@ def stacked(*panels: Figure) -> Figure:
     whole, share = figure([], {}, {}), 1 / len(panels)
     for index, panel in enumerate(panels):
         n, layout, top = str(index + 1) * bool(index), panel["layout"], 1 - index * share
-        domain = [top - share * (0.97 if panel is panels[-1] else 0.8), top - share * 0.1]
+        domain = [top - share * (0.97 if panel is panels[-1] else 0.78), top - share * 0.06]
         axes = {"xaxis": f"x{n}", "yaxis": f"y{n}", "legend": f"legend{n}"}
         whole["data"] += [trace | axes for trace in panel["data"]]
         whole["layout"][f"xaxis{n}"] = layout["xaxis"] | {"anchor": f"y{n}"}

@@ -21,5 +21,5 @@ class PaperStudy(Study):
         self.wide_lattice = results.peek(tasks.design("equilattice", 50, 1024))
         # A cardinality is furthest above capacity at the SNR where it is first needed.
         firsts = (tasks.pc(span.low, len(span.last.pmf)) for span in self.pc.spans if span.low)
-        self.firsts = [s for s in solved(results.peek_all(firsts)) if s.snr_db >= self.pc.snrs[0]]
+        self.firsts = solved(results.peek_all(firsts))
         self.is_complete = not results.missing

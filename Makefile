@@ -1,0 +1,48 @@
+PYTHON ?= python3
+ifeq ($(OS),Windows_NT)
+PYTHON = python
+BIN = .venv/Scripts
+else
+BIN = .venv/bin
+endif
+LOCK = $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
+	--no-annotate --custom-compile-command "make lock"
+
+.PHONY: run test certify bench lint lock browser
+
+run: .venv/run.done  # make run ARGS="--port 9000"
+	$(BIN)/python app.py $(ARGS)
+
+test: browser
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal $(ARGS)
+
+certify: .venv/dev.done
+	$(BIN)/python -m pytest -q -n auto -m "whole_range or not whole_range" tests/core/test_certified.py
+
+bench: browser
+	$(BIN)/python -m benchmarks.solvers
+	$(BIN)/python -m benchmarks.pages
+	$(BIN)/python -m benchmarks.load
+
+lint: .venv/dev.done
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lock: .venv/dev.done  # keeps the pins that still fit; ARGS=--upgrade takes the newest
+	$(LOCK) $(ARGS) --extra dev -o requirements-dev.txt
+	$(LOCK) --upgrade --constraint requirements-dev.txt -o requirements.txt
+
+browser: .venv/dev.done
+	@PYTHON=$(BIN)/python sh tests/install-programs.sh
+
+.venv/pyvenv.cfg:
+	$(PYTHON) -m venv .venv
+
+.venv/run.done: requirements.txt | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet -r requirements.txt --editable .
+	@touch $@
+
+.venv/dev.done: requirements-dev.txt | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet -r requirements-dev.txt --editable .
+	@touch $@

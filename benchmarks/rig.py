@@ -1,0 +1,123 @@
+"""A real server on loopback and a real browser, for the benchmarks and the tests."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Self, TypeVar
+
+import psutil
+from playwright.sync_api import Browser, sync_playwright
+
+T = TypeVar("T")
+
+ROOT = Path(__file__).parents[1]
+DAB = (sys.executable, "-m", "dab_app")
+SERVE = (*DAB, "serve", "--port", "{port}")
+_OFFLINE = "disable-background-networking disable-component-update disable-sync disable-quic"
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return int(listener.getsockname()[1])
+
+
+def until(condition: Callable[[], T], seconds: float = 60) -> T:
+    """The first true value of `condition`. The limit is there to end a hang, not to time."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"{condition} stayed false for {seconds} s")
+        time.sleep(0.05)
+    return value
+
+
+class Service:
+    """A command in a session of its own, with its cache and its log in `folder`."""
+
+    def __init__(
+        self, folder: Path, command: Sequence[str] = SERVE, cwd: Path = ROOT, **settings: str
+    ) -> None:
+        self.folder, self.port, self._cwd = folder, free_port(), cwd
+        self.url = f"http://127.0.0.1:{self.port}"
+        self._command = [part.replace("{port}", str(self.port)) for part in command]
+        self._log = folder / f"{self.port}.log"
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith(("DAB_", "DASH_"))}
+        folders = {"DAB_CACHE_DIR": str(folder / "cache"), "DAB_RUNTIME_DIR": str(folder / "run")}
+        self._environment = inherited | folders | settings
+
+    def start(self) -> Self:
+        with self._log.open("ab") as log:
+            self.process = subprocess.Popen(
+                self._command,
+                cwd=self._cwd,
+                env=self._environment,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+        return self
+
+    def __enter__(self) -> Self:
+        """Start, and wait until it serves."""
+        self.start()
+        try:
+            until(self._is_healthy)
+        except BaseException:
+            self.kill()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.kill()
+
+    @property
+    def log(self) -> str:
+        return self._log.read_text()
+
+    def processes(self) -> list[psutil.Process]:
+        """Every live process that came from the command, orphans too."""
+        found = []
+        for process in psutil.process_iter():
+            with suppress(psutil.Error, OSError):
+                if os.getsid(process.pid) == self.process.pid and process.status() != "zombie":
+                    found.append(process)
+        return found
+
+    def jobs(self) -> list[psutil.Process]:
+        """The processes that solve, which are the ones that have lowered their priority."""
+        found = []
+        for process in self.processes():
+            with suppress(psutil.Error):
+                found += [process] * (process.nice() > os.nice(0))
+        return found
+
+    def kill(self) -> None:
+        if self.process.poll() is None or self.processes():
+            with suppress(ProcessLookupError):
+                os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
+        until(lambda: not self.processes())
+
+    def _is_healthy(self) -> bool:
+        if self.process.poll() is not None:
+            raise RuntimeError(f"the server ended:\n{self.log}")
+        with suppress(OSError), urllib.request.urlopen(f"{self.url}/healthz", timeout=30):
+            return True
+        return False
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    """The system's Chromium if there is one, and else Playwright's own."""
+    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    flags = [f"--{flag}" for flag in _OFFLINE.split()]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=found, args=flags)

@@ -1,0 +1,146 @@
+"""Newton's method beside three other ways to the same answer. Prints Markdown."""
+
+import math
+import statistics
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize
+from threadpoolctl import threadpool_limits
+
+import dab_core
+from dab_core import Solution
+from dab_core.channels import linear
+from dab_core.classic import blahut_arimoto
+from dab_core.mixture import Mixture, fold
+from dab_core.newton import Constraints
+from dab_core.pmf import LN2, Floats
+from dab_core.starts import edged_lattice, shaped_lattice
+
+Solver = Callable[[], float]  # returns the rate that it reached, in bits
+
+
+def timed(solve: Callable[[], object], seconds: float = 1.5) -> float:
+    """The median time of as many runs as fit in `seconds`, and of one at least."""
+    times: list[float] = []
+    while sum(times) < seconds:
+        started = time.perf_counter()
+        solve()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+def slsqp(start: Mixture, held: Constraints, goal: float, *, explicit: bool) -> float:
+    """SLSQP with its numerical gradient, stopped the moment that it reaches `goal` bits.
+
+    With `explicit` it is given the constraints and the masses. Without, it is given log-masses,
+    and the objective restores the constraints as Newton's method does.
+    """
+    moving = len(start.masses) - held.pin_peak
+
+    def parts(variables: Floats) -> tuple[Floats, Floats]:
+        x = np.abs(np.concatenate([variables[:moving], start.amplitudes[moving:]]))
+        x = np.minimum(x, start.amplitudes[-1] * (1 if held.pin_peak else 10))
+        masses = np.abs(variables[moving:]) if explicit else np.exp(variables[moving:])
+        return np.sort(x), masses[np.argsort(x)]
+
+    def loss(variables: Floats) -> float:
+        return -(Mixture if explicit else held.restore)(*parts(variables)).rate
+
+    def slack(variables: Floats) -> list[float]:
+        x, masses = parts(variables)
+        return [masses.sum() - 1, *([masses @ x**2 / held.power - 1] if held.power else [])]
+
+    def stop_at_goal(variables: Floats) -> None:
+        if held.restore(*parts(variables)).rate / LN2 >= goal:
+            raise StopIteration
+
+    masses = start.masses if explicit else np.log(start.masses)
+    options: dict[str, Any] = {
+        "options": {"ftol": 1e-16, "maxiter": 2000},
+        "callback": stop_at_goal,
+    }
+    if explicit:
+        options["constraints"] = {"type": "eq", "fun": slack}
+    found = minimize(loss, [*start.amplitudes[:moving], *masses], method="SLSQP", **options)
+    return held.restore(*parts(found.x)).rate / LN2
+
+
+def grid(start: Mixture, tol: float, *, seeded: bool) -> float:
+    """Blahut-Arimoto on 201 inputs, until its own bound on that grid is within `tol` bits."""
+    x, masses = fold(np.linspace(-1, 1, 201) * start.amplitudes[-1], np.ones(201))
+    if seeded:  # a mass of 0 could never grow, so a hundredth stays spread out
+        masses *= 0.01
+        masses[np.abs(x - start.amplitudes[:, None]).argmin(axis=1)] += 0.99 * start.masses
+    return blahut_arimoto(Mixture(x, masses), 0, tol * LN2, limit=10**7).rate / LN2
+
+
+def compare(case: str, best: float, accuracy: float, rivals: dict[str, list[Solver]]) -> None:
+    """A rival with several forms is timed in the fastest of those that reach `accuracy`."""
+    newton = math.nan
+    for name, forms in rivals.items():
+        results = [(best - form(), timed(form)) for form in forms]
+        short, seconds = min(results, key=lambda result: (result[0] > accuracy, result[1]))
+        newton = seconds if name == "newton" else newton
+        cells = f"{1000 * seconds:,.1f}", f"{seconds / newton:,.1f}", f"{max(short, 0):.0e}"
+        print("", case, name, *cells, "", sep=" | ", flush=True)
+
+
+def compare_pc(snr: float, count: int) -> None:
+    best = dab_core.solve_pc(snr, count).rate
+    start, held = shaped_lattice(linear(snr), count), Constraints(linear(snr))
+    rivals: dict[str, list[Solver]] = {
+        "newton": [lambda: dab_core.solve_pc(snr, count).rate],
+        "classic": [lambda: dab_core.solve_pc(snr, count, method="classic").rate],
+        "SLSQP": [partial(slsqp, start, held, best - 1e-8, explicit=e) for e in (True, False)],
+    }
+    if count > 32:
+        del rivals["classic"]
+    compare(f"PC, {count} points at {snr} dB", best, 1e-8, rivals)
+
+
+def compare_ac(snr: float, tol: float) -> None:
+    best = dab_core.solve_ac(snr, tol=1e-7)
+    start = edged_lattice(linear(snr) ** 0.5, len(best.pmf), tol)
+    told = start, Constraints(pin_peak=True), best.rate - tol  # it is told the cardinality too
+    rivals: dict[str, list[Solver]] = {
+        "newton": [lambda: dab_core.solve_ac(snr, tol=tol).rate],
+        "classic": [lambda: dab_core.solve_ac(snr, tol=tol, method="classic").rate],
+        "SLSQP": [partial(slsqp, *told, explicit=explicit) for explicit in (True, False)],
+        "grid": [partial(grid, start, tol, seeded=seeded) for seeded in (True, False)],
+    }
+    compare(f"AC at {snr} dB, gap {tol:g}", best.rate, tol, rivals)
+
+
+def scale(cases: dict[str, Callable[[], Solution]]) -> None:
+    first = math.nan
+    for case, solve in cases.items():
+        seconds = timed(solve)
+        first = seconds if math.isnan(first) else first
+        tracemalloc.start()
+        count = len(solve().pmf)
+        megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        cells = count, f"{1000 * seconds:,.1f}", f"{seconds / first:.1f}", f"{megabytes:.1f}"
+        print("", case, *cells, "", sep=" | ", flush=True)
+
+
+def main() -> None:
+    threadpool_limits(1)
+    print("| Case | Method | ms | Times newton's | Short of the best, bits |\n" + "|---" * 5 + "|")
+    compare_pc(15, 8)
+    compare_pc(30, 64)
+    compare_ac(15, 1e-5)
+    print("\n| Case | Points | ms | Times the first | Peak MB |\n" + "|---" * 5 + "|")
+    pc, ac = dab_core.solve_pc, dab_core.solve_ac
+    sizes = (30, 64), (50, 640), (50, 1024), (33, 1024), (25, 1024), (0, 1024)
+    scale({f"PC at {snr} dB": partial(pc, snr, count) for snr, count in sizes})
+    scale({f"AC at {snr} dB": partial(ac, snr) for snr in (30, 48, 50)})
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,85 @@
+"""What a page says when its job or its server goes wrong."""
+
+import re
+
+from playwright.sync_api import expect
+
+from benchmarks.rig import until
+from tests.servers import Faulty
+
+
+def stalled(tab, server):
+    """The page, with 0, 1 and 2 dB solved and drawn."""
+    server.switch("stall", 3)
+    tab.open(f"{server.url}/ac?to=4&snr=2", "solving")
+    expect(tab.part("message")).to_have_text("Solving: 3 of 42")
+    expect(tab.fact("Points")).to_have_text("2")
+
+
+def assert_finishes(tab, server, button=None):
+    server.switch("stall", None)
+    if button:
+        tab.button(button).click()
+    expect(tab.settle().part("message")).to_have_text("")
+    assert sorted(server.solved()) == [tenth / 10 for tenth in range(41)]  # each of them once
+
+
+def test_plots_fill_in_and_cancel_keeps_what_is_solved(tab, faulty):
+    stalled(tab, faulty)
+    expect(tab.page.get_by_role("progressbar")).to_be_visible()
+    expect(tab.button("Download table")).to_be_disabled()
+    assert set(tab.traces("evolution")[0]["x"]) == {0, 1, 2}
+    tab.slider.press("ArrowRight")
+    expect(tab.fact("Points")).to_have_text("…")
+    tab.button("Cancel").click()
+    expect(tab.part("message")).to_contain_text("Cancelled")
+    until(lambda: not faulty.jobs())
+    assert_finishes(tab, faulty, "Resume")
+
+
+def test_a_job_that_raises(tab, faulty):
+    faulty.switch("raise", 3)
+    tab.open(f"{faulty.url}/ac?to=4&snr=2.9", "halted")
+    expect(tab.part("message")).to_have_text("The solver failed; the server's log has the cause.")
+    expect(tab.fact("Points")).to_have_text("2")
+    assert "a private detail" in faulty.log
+    faulty.switch("raise", None)
+    assert_finishes(tab, faulty, "Retry")
+
+
+def test_a_job_that_is_killed(tab, faulty):
+    stalled(tab, faulty)
+    (job,) = faulty.jobs()
+    job.kill()
+    expect(tab.part("message")).to_contain_text("stopped before it finished")
+    assert_finishes(tab, faulty, "Retry")
+
+
+def test_a_job_that_runs_out_of_time(tab, tmp_path):
+    with Faulty(tmp_path, DAB_JOB_SECONDS="4") as server:
+        server.switch("stall", 3)
+        tab.open(f"{server.url}/ac?to=4", "halted")
+        expect(tab.part("message")).to_have_text("The time limit of 4 s ran out.")
+        until(lambda: not server.jobs())
+        assert_finishes(tab, server, "Retry")
+
+
+def test_a_solve_that_does_not_converge(tab, faulty):
+    faulty.switch("miss", 0.9)
+    tab.open(f"{faulty.url}/ac?to=1&snr=1")
+    expect(tab.part("message")).to_have_text(
+        "2 of the solves did not converge, the first at 0.9 dB."
+    )
+    expect(tab.part("text")).to_contain_text("did not converge")
+    assert tab.save("Download PMF").endswith(b",false\n")
+
+
+def test_a_server_that_is_killed_and_started_again(tab, faulty):
+    stalled(tab, faulty)
+    faulty.kill()
+    expect(tab.part("message")).to_contain_text("The server is not answering")
+    faulty.switch("stall", None)
+    with faulty:
+        assert_finishes(tab, faulty, "Retry")
+    assert all(re.search("ERR_|Callback failed", error) for error in tab.errors)
+    tab.errors.clear()

@@ -1,0 +1,170 @@
+"""The three pages with an SNR slider, in Chromium."""
+
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import dab_core as dab
+from benchmarks.rig import Service
+from tests import oracle
+from tests.servers import checked_rate, pmfs_in
+from tests.tabs import Tab
+
+COUNT_REDRAWS = """plot => { window.redraws = 0; plot.on('plotly_afterplot', () => redraws++) }"""
+
+
+@pytest.mark.parametrize(
+    ("path", "large", "column", "pmfs", "sweep"),
+    [
+        ("/", "evolution", "peak_snr_db", 1, 251),
+        ("/pc", "evolution", "snr_db", 1, 331),
+        ("/equilattice", "gaps", "snr_db", 10, 3310),
+    ],
+)
+def test_from_an_empty_cache_to_both_downloads(tab, tmp_path, path, large, column, pmfs, sweep):
+    with Service(tmp_path) as server:
+        page = tab.open(server.url + path).page
+        expect(page.get_by_role("slider", name="SNR")).to_have_attribute("step", "0.1")
+        for selector in f"[data-figure={large}]", "[data-figure=pmf]", ".facts", ".slider":
+            expect(page.locator(selector)).to_be_in_viewport(ratio=1)
+        page.wait_for_load_state("networkidle")
+        before, cursor = tab.traces("pmf"), page.locator(f"[data-figure={large}] .cursor")
+        left = cursor.bounding_box()["x"]
+        page.locator(f"[data-figure={large}] .js-plotly-plot").evaluate(COUNT_REDRAWS)
+        assert all(url.startswith((server.url, "data:")) for url in tab.requests)
+        tab.requests.clear()
+
+        snr = tab.drag(0.8)
+        expect(page).to_have_url(re.compile(rf"snr={snr:g}$"))
+        assert snr > 18
+        assert tab.traces("pmf") != before
+        assert cursor.bounding_box()["x"] > left + 30
+        assert (tab.requests, page.evaluate("redraws")) == ([], 0)
+
+        shown = pmfs_in(tab.save("Download PMF"))
+        assert [rows[0][column] for rows in shown] == [f"{snr:g}"] * pmfs
+        numbers = [float(n) for n in re.findall(r"\d\.\d{4,}", tab.part("facts").inner_text())]
+        for rows in shown:
+            assert np.abs(np.array(numbers) - checked_rate(rows)).min() <= 5e-5
+        table = pmfs_in(tab.save("Download table"))
+        assert len(table) == sweep
+        assert all(rows in table for rows in shown)
+        for rows in table[:: sweep // 10]:
+            checked_rate(rows)
+
+        tab.requests.clear()
+        page.reload()
+        expect(tab.settle().slider).to_have_value(f"{snr:g}")
+        assert not [url for url in tab.requests if "cacheKey" in url]
+
+
+@pytest.mark.parametrize("snr", [3, 15, 40])
+def test_the_drawn_curves_are_the_true_ones(tab, server, snr):
+    tab.open(f"{server.url}/ac?from={snr}&to={snr}")
+    traces = {trace["meta"]["role"]: trace for trace in tab.traces("pmf")}
+    solution = dab.solve_ac(snr)
+    x, p, variance = solution.pmf.points, solution.pmf.probabilities, solution.noise_variance
+    assert traces["heads"]["x"] == pytest.approx(x, abs=1e-9)
+    assert traces["heads"]["y"] == pytest.approx(p, abs=1e-9)
+    bells = np.exp(-((np.array(traces["density"]["x"])[:, None] - x) ** 2) / (2 * variance))
+    assert traces["density"]["y"] == pytest.approx(
+        bells @ p / (2 * np.pi * variance) ** 0.5, abs=1e-6
+    )
+    curve = traces["divergence"]
+    expected = [oracle.divergence(at, x, p, variance) - solution.rate for at in curve["x"]]
+    assert np.sinh(curve["y"]) * curve["meta"]["scale"] == pytest.approx(expected, abs=1e-7)
+
+
+def test_play_and_the_keyboard_move_the_slider(tab, server):
+    tab.open(f"{server.url}/ac?from=4&to=5&snr=4.3")
+    tab.slider.press("ArrowRight")
+    expect(tab.slider).to_have_value("4.4")
+    expect(tab.fact("Points")).to_have_text("2")
+    tab.button("Play").click()
+    expect(tab.slider).to_have_value("5")
+    expect(tab.fact("Points")).to_have_text("3")
+    expect(tab.button("Play")).to_be_visible()
+
+
+def test_every_control_goes_into_the_link_and_comes_back(tab, server):
+    page = tab.open(f"{server.url}/ac?from=2&to=5").page
+    page.get_by_text("More").click()
+    page.get_by_text("Classic").click()
+    page.get_by_text("McKellips").click()
+    tab.fill("tol", "1e-3")
+    expect(page).to_have_url(re.compile("from=2&to=5&tol=1e-3&method=classic&bounds=mckellips"))
+    page.reload()
+    tab.settle()
+    expect(tab.fact("Capacity (bits)")).to_have_text(re.compile(r"^0\.\d{3}$"))
+    assert "McKellips" in [trace["name"] for trace in tab.traces("rates")]
+    exact = tab.traces("evolution")[-1]
+    assert (exact["name"], exact["x"]) == ("Exact transition", pytest.approx([4.43311], abs=1e-5))
+    assert b"<svg" in tab.save(page.locator("[data-svg=evolution]"))[:100]
+    assert b"Probability" in tab.save(page.locator("[data-svg=pmf]"))
+
+
+def test_the_table_sorts_and_a_row_moves_the_slider(tab, server):
+    page = tab.open(f"{server.url}/pc?to=12&snr=1").page
+    row = page.locator(".ag-row[row-id='11.7']")
+    expect(row.locator(".ag-cell").nth(2)).to_have_text("11.725")
+    row.click()
+    expect(tab.slider).to_have_value("11.7")
+    expect(tab.fact("Points")).to_have_text("8")
+    for _ in range(2):
+        page.get_by_role("columnheader", name="Points").click()
+    expect(page.locator(".ag-row[row-index='0'] .ag-cell").first).to_have_text("9")
+    page.get_by_text("Fixed").click()
+    tab.fill("points", "4")
+    expect(tab.fact("Points")).to_have_text("4")
+
+
+def test_the_other_designs_are_a_click_away(tab, server):
+    page = tab.open(f"{server.url}/equilattice?from=14&to=16&points=8").page
+    page.get_by_text("Maxwell-Boltzmann").click()
+    page.get_by_text("Gauss quadrature").first.click()
+    cells = tab.part("facts").locator("td")
+    expect(cells).to_have_text(["2.4503", "2.3407", "0.1096", "0.0040", "0.5393"])
+    page.get_by_role("group", name="Gaps in").get_by_text("dB").click()
+    decibels = 10 * np.log10((4**2.4503223550 - 1) / (4**2.3407164447 - 1))
+    expect(cells.nth(2)).to_have_text(f"{decibels:.3f}")
+
+
+@pytest.mark.parametrize(
+    ("link", "message"),
+    [
+        ("/ac?to=51", "“To” must be a number from 0 to 50 dB, in steps of 0.1, not “51”."),
+        ("/ac?tol=", "“Tolerance” must be a number from 1e-07 to 0.01 bit, and is empty."),
+        ("/ac?to=1&snr=x", "“Peak SNR” must be a number from 0 to 1 dB, in steps of 0.1, not “x”."),
+        ("/pc?method=<b>x</b>", "“Method” must be one of newton, classic, not “<b>x</b>”."),
+    ],
+)
+def test_a_bad_link_is_told_what_is_allowed(tab, server, link, message):
+    tab.page.goto(server.url + link)
+    expect(tab.part("message")).to_have_text(message)
+
+
+def test_a_bad_value_dims_the_old_results_until_it_is_mended(tab, server):
+    page = tab.open(f"{server.url}/ac?to=2").page
+    tab.fill("from", "")
+    expect(tab.part("message")).to_contain_text("from -20 to 50 dB")
+    expect(tab.part("facts")).to_have_css("opacity", "0.2")
+    expect(tab.button("Download PMF")).to_be_disabled()
+    tab.fill("from", "−1,5")
+    expect(tab.slider).to_have_attribute("min", "-1.5")
+    expect(tab.part("message")).to_have_text("")
+    page.get_by_role("textbox", name="Peak SNR").fill("")
+    page.keyboard.press("Enter")
+    expect(tab.part("message")).to_contain_text("from -1.5 to 2 dB, in steps of 0.1, and is empty")
+
+
+@pytest.mark.parametrize("path", ["ac?to=6", "pc?to=6", "equilattice?to=3", "algorithm", "design"])
+def test_a_phone_needs_no_sideways_scrolling(browser, server, path):
+    with browser.new_context(
+        viewport={"width": 360, "height": 740}, color_scheme="dark"
+    ) as context:
+        tab = Tab(context.new_page()).open(f"{server.url}/{path}")
+        assert tab.traces("pmf")
+        assert tab.page.evaluate("document.documentElement.scrollWidth") == 360
+    assert tab.errors == []

@@ -1,0 +1,65 @@
+"""/algorithm and /paper, in Chromium."""
+
+import csv
+import io
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.servers import checked_rate
+
+
+@pytest.mark.parametrize(
+    ("example", "action", "words", "count"),
+    [("a birth", "birth", "was born", 4), ("a split", "split", "split in two", 3)],
+)
+def test_stepping_through_a_new_point(tab, server, example, action, words, count):
+    page = tab.open(f"{server.url}/algorithm").page
+    if action == "split":  # the birth is the default
+        with page.expect_navigation():
+            page.get_by_role("link", name=example).click()
+    rows = list(csv.DictReader(io.StringIO(tab.settle().save("Download steps").decode())))
+    event = next(int(row["step"]) for row in rows if row["action"] == action)
+    checked_rate([row for row in rows if int(row["step"]) == event])
+
+    for _ in range(event):
+        expect(tab.fact("Points")).to_have_text(str(count))
+        tab.button("Step forward").click()
+    expect(tab.part("text")).to_contain_text(words)
+    expect(tab.fact("Points")).to_have_text(str(count + 1))
+    traces = {trace["meta"]["role"]: trace for trace in tab.traces("pmf")}
+    assert len(traces["heads"]["x"]) == count + 1
+    assert traces["top"]["y"][0] == pytest.approx(max(traces["divergence"]["y"]), abs=0.02)
+    tab.button("Step back").click()
+    expect(tab.fact("Points")).to_have_text(str(count))
+    tab.slider.press("End")
+    expect(tab.part("text")).to_contain_text("within the tolerance")
+    assert [trace["name"] for trace in tab.traces("convergence")][:2] == ["Newton", "Classic"]
+
+
+def test_under_a_power_limit_probability_flows(tab, server):
+    tab.open(f"{server.url}/algorithm?channel=pc&snr=15&points=8&step=3")
+    expect(tab.part("text")).to_contain_text("the outer points to hold the power")
+    tab.page.get_by_role("group", name="Method").get_by_text("Newton").click()
+    expect(tab.part("text")).to_contain_text("Start from Gaussian weights")
+    tab.button("Play").click()
+    expect(tab.fact("Rate (bits)")).to_contain_text("2.4503223")
+
+
+def test_the_claims_and_the_figures(tab, server):
+    page = tab.open(f"{server.url}/paper").page
+    verdicts = ["holds", "holds in part", *["holds"] * 3, "holds in part", "holds", "holds"]
+    expect(page.locator(".verdict")).to_have_text(verdicts)
+    expect(tab.part("claims")).to_contain_text("At 4.4331 and 9.2703 dB")
+    saved = list(csv.DictReader(io.StringIO(tab.save("Download claims").decode())))
+    assert [row["verdict"] for row in saved] == verdicts
+
+    for number, panels in enumerate([2, 2, 2, 2, 3], 1):
+        figure = page.locator(f"[data-figure=figure-{number}]")
+        assert tab.save(figure.get_by_text("SVG")).count(b'class="subplot ') == panels
+        rows = list(csv.DictReader(io.StringIO(tab.save(figure.get_by_text("CSV")).decode())))
+        drawn = [y for trace in tab.traces(f"figure-{number}") for y in trace["y"] if y is not None]
+        assert [float(row["y"]) for row in rows] == drawn
+
+    page.get_by_role("link", name="See it").nth(6).click()
+    expect(tab.fact("Rate (bits)")).to_have_text("3.000000")

@@ -1,0 +1,13 @@
+"""A cache, a table and links that each release wrote. Add a folder; never change one."""
+
+from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
+
+RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
+
+
+def links_of(release):
+    """Each link, with the studies on its page and its parameters."""
+    for link in (release / "links.txt").read_text().split():
+        page, values = urlsplit(link).path[1:], dict(parse_qsl(urlsplit(link).query))
+        yield link, [page, "own"] if page == "design" else [page], values

@@ -1,0 +1,66 @@
+"""A browser tab on the dashboard, with a visitor's verbs."""
+
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+expect.set_options(timeout=60_000)
+
+
+class Tab:
+    def __init__(self, page):
+        self.page, self.errors, self.requests = page, [], []
+        page.set_default_timeout(60_000)
+        page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
+        page.on("pageerror", lambda error: self.errors.append(error.stack))
+        page.on("request", lambda request: self.requests.append(request.url))
+
+    def open(self, url, state="done"):
+        self.page.goto(url)
+        return self.settle(state)
+
+    def settle(self, state="done"):
+        expect(self.page.locator("[data-view]").first).to_have_attribute("data-state", state)
+        if state == "done":
+            expect(self.page.locator("[data-view]:not([data-state=done])")).to_have_count(0)
+        return self
+
+    def part(self, name):
+        return self.page.locator(f"[data-part={name}]").first
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True).first
+
+    def box(self, field):
+        return self.page.locator(f"[data-field={field}] :is(input, textarea)").first
+
+    def fill(self, field, text):
+        self.box(field).fill(text)
+        self.box(field).blur()
+
+    def fact(self, label):
+        return self.page.locator(f"dt:text-is('{label}') + dd")
+
+    @property
+    def slider(self):
+        return self.page.get_by_role("slider")
+
+    def drag(self, share):
+        """With the mouse, from the left end to `share` of the way."""
+        self.slider.scroll_into_view_if_needed()
+        box = self.slider.bounding_box()
+        self.page.mouse.move(box["x"] + 4, box["y"] + box["height"] / 2)
+        self.page.mouse.down()
+        self.page.mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2, steps=8)
+        self.page.mouse.up()
+        return float(self.slider.input_value())
+
+    def traces(self, figure):
+        plot = self.page.locator(f"[data-figure='{figure}'] .js-plotly-plot")
+        expect(plot.locator(".trace").first).to_be_attached()
+        return plot.evaluate("plot => plot.data")
+
+    def save(self, button):
+        with self.page.expect_download() as download:
+            (self.button(button) if isinstance(button, str) else button).click()
+        return Path(download.value.path()).read_bytes()
