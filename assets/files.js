@@ -11,8 +11,7 @@
   }
 
   async function download(button) {
-    const path = `_download/${button.dataset.download}?at=${view.slider?.value ?? ""}`;
-    const request = JSON.stringify({ study: view.name, values: view.values });
+    const [path, request] = [`_download/${button.dataset.download}`, JSON.stringify(view.request)];
     button.ariaBusy = true;
     try {
       const response = await post(path, request, { "Content-Type": "application/json" });

@@ -24,6 +24,10 @@
       setInterval(() => this.watch(), 250);
     }
 
+    get request() {
+      return { study: this.name, values: this.values, at: this.slider?.value };
+    }
+
     part(name) {
       return this.root.querySelector(`[data-part=${name}]`);
     }
@@ -79,8 +83,8 @@
 
     start(work) {
       if (++this.jobs > MOST_FRUITLESS_JOBS) return this.halt(NOT_KEPT);
-      Object.assign(this, { job: work, status: null });
-      this.write("job", { study: this.name, values: this.values, serial: this.serial });
+      Object.assign(this, { job: work, status: null, shownDone: 0 });
+      this.write("job", { ...this.request, serial: this.serial });
     }
 
     stop() {
@@ -105,8 +109,8 @@
       if (!this.job || status?.work !== this.job) return;
       this.hear();
       this.status = status;
-      const isDue = !this.askedAt && (this.shownDone === undefined || performance.now() > this.nextAskAt);
-      if (status.state === "running" && status.done && status.done !== this.shownDone && isDue) {
+      const isDue = !this.askedAt && (!this.shownDone || performance.now() > this.nextAskAt);
+      if (status.done && status.done !== this.shownDone && isDue) {
         this.shownDone = status.done;
         this.ask();
       }

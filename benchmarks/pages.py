@@ -1,6 +1,7 @@
 """How soon a default page is drawn, and what a step of its slider costs. Prints Markdown."""
 
 import tempfile
+import time
 from pathlib import Path
 
 from playwright.sync_api import Browser
@@ -47,10 +48,15 @@ STEPS = """async () => {
 }"""
 
 
-def measure(browser: Browser, path: str) -> None:
+def measure(browser: Browser, path: str, *, returning: bool) -> None:
+    """A `returning` browser has the scripts already. The server's cache is empty either way."""
     with tempfile.TemporaryDirectory() as folder, Service(Path(folder)) as server:
+        time.sleep(3)  # for the other worker to start
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.add_init_script(WATCH)
+        for _ in range(3 * returning):  # Chromium keeps compiled scripts from the third visit on
+            page.goto(f"{server.url}/pc?from=-20&to=-20")
+            page.wait_for_function("() => window.marks?.whole")
         page.goto(server.url + path)
         cold = page.wait_for_function("() => window.marks?.whole && marks").json_value()
         requests: list[str] = []
@@ -61,7 +67,8 @@ def measure(browser: Browser, path: str) -> None:
         step, bare = page.evaluate(STEPS)
         page.close()
     seconds = (f"{ms / 1000:.1f}" for ms in (cold["first"], cold["whole"], warm["whole"]))
-    print("", path, *seconds, polls, f"{step:.1f}", f"{step / bare:.2f}", "", sep=" | ", flush=True)
+    case = f"{path}, {'returning' if returning else 'new'} browser"
+    print("", case, *seconds, polls, f"{step:.1f}", f"{step / bare:.2f}", "", sep=" | ", flush=True)
 
 
 def main() -> None:
@@ -71,7 +78,8 @@ def main() -> None:
     print("|---" * 7 + "|")
     with chromium() as browser:
         for path in "/ac", "/pc", "/equilattice":
-            measure(browser, path)
+            for returning in False, True:
+                measure(browser, path, returning=returning)
 
 
 if __name__ == "__main__":

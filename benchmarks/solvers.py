@@ -1,7 +1,6 @@
 """Newton's method beside three other ways to the same answer. Prints Markdown."""
 
 import math
-import statistics
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -25,13 +24,13 @@ Solver = Callable[[], float]  # returns the rate that it reached, in bits
 
 
 def timed(solve: Callable[[], object], seconds: float = 1.5) -> float:
-    """The median time of as many runs as fit in `seconds`, and of one at least."""
+    """The shortest time of as many runs as fit in `seconds`, and of one at least."""
     times: list[float] = []
     while sum(times) < seconds:
         started = time.perf_counter()
         solve()
         times.append(time.perf_counter() - started)
-    return statistics.median(times)
+    return min(times)
 
 
 def slsqp(start: Mixture, held: Constraints, goal: float, *, explicit: bool) -> float:
@@ -51,7 +50,7 @@ def slsqp(start: Mixture, held: Constraints, goal: float, *, explicit: bool) -> 
     def loss(variables: Floats) -> float:
         return -(Mixture if explicit else held.restore)(*parts(variables)).rate
 
-    def slack(variables: Floats) -> list[float]:
+    def slack(variables: Floats) -> list[Any]:
         x, masses = parts(variables)
         return [masses.sum() - 1, *([masses @ x**2 / held.power - 1] if held.power else [])]
 
@@ -138,7 +137,7 @@ def main() -> None:
     print("\n| Case | Points | ms | Times the first | Peak MB |\n" + "|---" * 5 + "|")
     pc, ac = dab_core.solve_pc, dab_core.solve_ac
     sizes = (30, 64), (50, 640), (50, 1024), (33, 1024), (25, 1024), (0, 1024)
-    scale({f"PC at {snr} dB": partial(pc, snr, count) for snr, count in sizes})
+    scale({f"PC, {count} at {snr} dB": partial(pc, snr, count) for snr, count in sizes})
     scale({f"AC at {snr} dB": partial(ac, snr) for snr in (30, 48, 50)})
 
 

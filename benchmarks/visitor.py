@@ -90,10 +90,8 @@ class Visitor:
         self.start()
         return self.wait()
 
-    def download(self, what: str, at: object = "") -> tuple[int, bytes]:
-        return self.request(
-            f"/_download/{what}?at={at}", {"study": self.view, "values": self.values}
-        )
+    def download(self, what: str) -> tuple[int, bytes]:
+        return self.request(f"/_download/{what}", {"study": self.view, "values": self.values})
 
     def _job(self, request: object, query: dict[str, str]) -> Any:
         job = {"id": f"{self.view}-job", "property": "data", "value": request}

@@ -9,9 +9,9 @@ from dab_app.cache.results import Results
 from dab_app.cache.stores import shared_store
 from dab_app.claims import claims
 from dab_app.figures.paper import FIGURES
-from dab_app.form import FormError, as_number
+from dab_app.form import FormError
 from dab_app.redis_link import DOWN, RedisDownError
-from dab_app.studies import parse_request
+from dab_app.studies import parse_request, slider_of
 from dab_app.studies.algorithm import AlgorithmStudy
 from dab_app.studies.base import Study
 from dab_app.studies.design import DesignStudy
@@ -28,14 +28,14 @@ def healthz() -> Response:
 
 @routes.post("/_download/<what>")
 def download(what: str) -> Response:
-    """A file of what is on the page. The body is the page's request, and `at` its slider."""
+    """A file of what is on the page. The body is the page's request."""
     results = Results(shared_store())
     try:
-        kind, form = parse_request(request.get_json(silent=True))
+        kind, form = parse_request(body := request.get_json(silent=True))
         study = kind(form, results)
         if results.missing and what != "pmf":
             return _text("Some of the results for this file are not solved yet.", 409)
-        name, content = _file(study, what, as_number(request.args.get("at", "")))
+        name, content = _file(study, what, slider_of(body))
     except FormError as error:
         return _text(str(error), 400)
     except RedisDownError:

@@ -36,8 +36,11 @@ def serve(host: str, port: int) -> None:
 
 
 def _load() -> "Flask":
-    from dab_app.web import create_server  # in each worker, after the fork
+    """Runs in each worker, after the fork."""
+    from dab_app.jobs.processes import warm_up
+    from dab_app.web import create_server
 
+    warm_up()
     return create_server()
 
 

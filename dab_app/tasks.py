@@ -22,7 +22,7 @@ def _key(*parts: object) -> str:
 def _swept(kind: str, snr: float, *more: object, solve: Callable[[], T]) -> Task[T]:
     """Whole decibels go first, so that a plot takes its shape at once and then fills in."""
     rank = 0 if snr % 1 == 0 else 1 if snr % 0.5 == 0 else 2
-    return Task(_key(kind, float(snr), *more), lambda _: solve(), rank)
+    return Task(_key(kind, float(snr), *more), lambda _: solve(), rank, snr)
 
 
 def ac(snr: float, tol: float, method: str) -> Task[Solution]:

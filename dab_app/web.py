@@ -11,7 +11,7 @@ from dab_app.jobs.processes import warm_up
 from dab_app.redis_link import require_extra
 from dab_app.routes import healthz, routes
 from dab_app.security import protect
-from dab_app.settings import settings, signing_secret
+from dab_app.settings import signing_secret
 from dab_app.ui.shell import INDEX, shell
 
 _PACKAGE = Path(__file__).parent
@@ -44,8 +44,7 @@ def create_app() -> Dash:
     for path in {"/healthz", f"{prefix}healthz"}:
         server.add_url_rule(path, view_func=healthz)
     protect(app)
-    if not settings().redis_url:
-        server.before_request(warm_up)
+    server.before_request(warm_up)  # not now: a server may yet fork this process
     return app
 
 

@@ -36,6 +36,7 @@ class Mixture:
 
     def _weigh(self, masses: Floats) -> None:
         self.masses = masses
+        self._slopes: Floats | None = None
         terms = self.kernel * (0.5 * DENSITY * masses)[:, None]
         self.density = np.bincount(self.nodes.ravel(), terms.ravel()) + TINY
         self._log_weights = (-WEIGHT * np.log(self.density))[self.nodes]
@@ -81,7 +82,9 @@ class Mixture:
     @property
     def slopes(self) -> Floats:
         """D'(x) at each amplitude."""
-        return np.asarray(np.vecdot(self._kernel_slope, self._log_weights))
+        if self._slopes is None:
+            self._slopes = np.vecdot(self._kernel_slope, self._log_weights)
+        return self._slopes
 
     @property
     def curvatures(self) -> Floats:

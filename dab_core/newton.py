@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dpbsv
+from scipy.linalg.lapack import dgesv, dpbsv
 
 from dab_core.mixture import Mixture, tilt
 from dab_core.pmf import Floats
@@ -83,10 +83,10 @@ class Model:
         if failed:
             return None
         products = self.columns.T @ solved
-        if len(products) == 2:
-            step = solved[:, 0] - solved[:, 1] * (products[1, 0] / products[1, 1])
-        else:
-            step = solved[:, 0] - solved[:, 1:] @ np.linalg.solve(products[1:, 1:], products[1:, 0])
+        *_, multipliers, failed = dgesv(products[1:, 1:], products[1:, 0])
+        if failed:
+            return None
+        step = solved[:, 0] - solved[:, 1:] @ multipliers
         return step, 0.5 * float(step @ (self.columns[:, 0] + damping * step))
 
     def take(self, step: Floats) -> Mixture | None:

@@ -12,11 +12,12 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Task(Generic[T]):
-    """One result, and how to solve it. Tasks of a lower `rank` are solved first."""
+    """One result, and how to solve it. First come tasks at the slider's `snr`, then by `rank`."""
 
     key: str
     solve: Callable[["Results"], T]
     rank: int = 0
+    snr: float | None = None
 
 
 class Results:

@@ -19,7 +19,7 @@ from dab_app.jobs.board import BUSY, Status
 from dab_app.jobs.processes import supervise
 from dab_app.redis_link import DOWN, RedisDownError
 from dab_app.settings import settings
-from dab_app.studies import parse_request, work_of
+from dab_app.studies import parse_request, slider_of, work_of
 
 # In place of a ticket, the handle may be the name of an answer that needs no job.
 _ANSWERS = {
@@ -50,7 +50,8 @@ class BoardManager(BaseBackgroundCallbackManager):
                 if not board.join(work, key):
                     return "busy"
                 if list(board.jobs[work].tickets) == [key] or not shared.read(work):
-                    shared.write(work, orjson.dumps({"study": kind.name, "values": form.values}))
+                    request = {"study": kind.name, "values": form.values, "at": slider_of(args[0])}
+                    shared.write(work, orjson.dumps(request))
                 admitted = board.admit()
             _start(admitted)
         except Exception as error:

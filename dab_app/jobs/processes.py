@@ -11,6 +11,7 @@ from dab_app.jobs.board import KILLED
 from dab_app.jobs.runner import run_job
 from dab_app.jobs.shared import open_board
 from dab_app.redis_link import RedisDownError
+from dab_app.settings import settings
 
 if TYPE_CHECKING:  # Windows has no fork server
     from multiprocessing.context import ForkServerContext, SpawnContext
@@ -30,7 +31,7 @@ def supervise(work: str, run: str) -> None:
 
 def warm_up() -> None:
     """Import the solver in the fork server now, so that the first job does not wait for it."""
-    if _context().get_start_method() == "forkserver":
+    if not settings().redis_url and _context().get_start_method() == "forkserver":
         from multiprocessing import forkserver
 
         forkserver.ensure_running()

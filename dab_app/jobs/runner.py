@@ -16,7 +16,7 @@ from dab_app.redis_link import DOWN, RedisDownError
 from dab_app.settings import settings
 from dab_app.studies import solve_study
 
-_BEAT_SECONDS = 0.2
+_BEAT_SECONDS = 0.1
 FAILED = "The solver failed; the server's log has the cause."
 
 

@@ -10,7 +10,7 @@ from celery import Celery, signals
 from celery.exceptions import OperationalError
 
 from dab_app.jobs.board import SILENCE_SECONDS, START_SECONDS
-from dab_app.jobs.processes import supervise, warm_up
+from dab_app.jobs.processes import supervise
 from dab_app.jobs.shared import open_board
 from dab_app.redis_link import TIMEOUT, RedisDownError
 from dab_app.settings import CORES, settings
@@ -55,7 +55,6 @@ def work_forever() -> None:
                 board.workers[name] = board.now, slots
             stopping.wait(SILENCE_SECONDS / 6)
 
-    warm_up()
     announcer = threading.Thread(target=announce, daemon=True)
     signals.worker_ready.connect(lambda **_: announcer.start(), weak=False)
     signals.worker_shutting_down.connect(lambda **_: stopping.set(), weak=False)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from dab_app.cache.results import Results
 from dab_app.cache.stores import shared_store
-from dab_app.form import Form, FormError
+from dab_app.form import Form, FormError, as_number
 from dab_app.redis_link import RedisDownError
 from dab_app.studies.ac import AcStudy
 from dab_app.studies.algorithm import AlgorithmStudy
@@ -33,6 +33,11 @@ def parse_request(request: object) -> tuple[type[Study], Form]:
     return kind, Form(kind.fields, request.get("values"))
 
 
+def slider_of(request: object) -> float:
+    """Where the visitor's slider was, or NaN."""
+    return as_number(str(request.get("at")) if isinstance(request, dict) else "")
+
+
 def work_of(kind: type[Study], form: Form) -> str:
     """A name that two forms share if they need the same solves, however they were spelled."""
     results = Results(None)
@@ -43,12 +48,12 @@ def work_of(kind: type[Study], form: Form) -> str:
 def solve_study(set_progress: Callable[[tuple[int, int]], object], request: object) -> Study:
     """Solve and cache what a study lacks. One solve that fails does not hold up the others."""
     kind, form = parse_request(request)
-    results = Results(shared_store())
+    results, slider = Results(shared_store()), slider_of(request)
     while True:  # some tasks are known only from the results of others
         study, failure = kind(form, results), None
         if not results.missing:
             return study
-        for task in sorted(results.missing.values(), key=lambda task: task.rank):
+        for task in sorted(results.missing.values(), key=lambda t: (t.snr != slider, t.rank)):
             set_progress((len(results.held), len(results.held) + len(results.missing)))
             try:
                 results.solve(task)
