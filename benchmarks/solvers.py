@@ -85,7 +85,7 @@ def compare(case: str, best: float, accuracy: float, rivals: dict[str, list[Solv
         results = [(best - form(), timed(form)) for form in forms]
         short, seconds = min(results, key=lambda result: (result[0] > accuracy, result[1]))
         newton = seconds if name == "newton" else newton
-        cells = f"{1000 * seconds:,.1f}", f"{seconds / newton:,.1f}", f"{max(short, 0):.0e}"
+        cells = f"{1000 * seconds:,.2f}", f"{seconds / newton:,.1f}", f"{max(short, 0):.0e}"
         print("", case, name, *cells, "", sep=" | ", flush=True)
 
 
@@ -128,6 +128,14 @@ def scale(cases: dict[str, Callable[[], Solution]]) -> None:
         print("", case, *cells, "", sep=" | ", flush=True)
 
 
+def shortfall(count: int) -> None:
+    """How far below Newton's method the paper's stopping rule leaves the classic one."""
+    snrs = [half / 2 for half in range(67)]
+    sweeps = (dab_core.sweep_pc(snrs, count, method=method) for method in ("newton", "classic"))
+    short, snr = max((a.rate - b.rate, a.snr_db) for a, b in zip(*sweeps, strict=True))
+    print(f"| {count} | {short:.1e} | {snr:g} |", flush=True)
+
+
 def main() -> None:
     threadpool_limits(1)
     print("| Case | Method | ms | Times newton's | Short of the best, bits |\n" + "|---" * 5 + "|")
@@ -136,9 +144,12 @@ def main() -> None:
     compare_ac(15, 1e-5)
     print("\n| Case | Points | ms | Times the first | Peak MB |\n" + "|---" * 5 + "|")
     pc, ac = dab_core.solve_pc, dab_core.solve_ac
-    sizes = (30, 64), (50, 640), (50, 1024), (33, 1024), (25, 1024), (0, 1024)
+    sizes = (30, 64), (50, 640), (50, 1024), (40, 1024), (0, 1024)
     scale({f"PC, {count} at {snr} dB": partial(pc, snr, count) for snr, count in sizes})
     scale({f"AC at {snr} dB": partial(ac, snr) for snr in (30, 48, 50)})
+    print("\n| Points | Classic falls short by at most, bits | At dB |\n" + "|---" * 3 + "|")
+    for count in 4, 8, 16, 32:
+        shortfall(count)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ _TIDY = str.maketrans(
 _SPREADSHEET_ERROR = r"(?!N/A|DIV/0|REF!|VALUE!|NAME\?|NUM!)"
 _COMMENT = re.compile(rf"\s*(?:#+{_SPREADSHEET_ERROR}|%+|//)")
 _REMARK = re.compile(rf"\s(?:#{_SPREADSHEET_ERROR}|//|% ?[^\W\d]).*")
+_MARKED_HEADING = re.compile(r"^([^\d#]{1,200}\t)# ?(\w+)$")  # a header whose columns were moved
 _DECIMAL = r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?"
 _NUMBER = re.compile(rf"([+-]?(?:{_DECIMAL}|nan|inf(?:inity)?))(?: ?(%)|/([1-9]\d*))?", re.I)
 _SEPARATORS = ("\t", ";", "|", ",", " ")
@@ -49,8 +50,9 @@ def lines_of(text: str) -> list[Line]:
     for index, line in enumerate(re.split(r"\r\r?\n|\r|\n", text.translate(_TIDY)), start=1):
         if mark := _COMMENT.match(line):
             lines.append(Line(index, line[mark.end() :], True))
-        elif line.strip():
-            lines.append(Line(index, _REMARK.sub("", line), False))
+        elif line.strip() and not line.startswith("```"):
+            cells = _MARKED_HEADING.sub(r"\1\2", line)
+            lines.append(Line(index, _REMARK.sub("", cells), False))
     return lines
 
 

@@ -92,11 +92,26 @@ def _header_and_data(rows: list[Row], notes: list[str]) -> tuple[list[Row], list
         if _is_header(row, first):
             titles = [title for title in above if title.line < row.line and not title.is_comment]
             if not any(_numbers_in(title) == shape for title in titles):
-                return [row], _without_total([r for r in body if r.line > row.line], notes)
+                data = _under(row, [below for below in body if below.line > row.line], notes)
+                return [row], _without_total(data, notes)
     start = next(index for index, row in enumerate(body) if not _is_title(row, first))
     if start:
         notes.append(f"Line {body[start - 1].line} was taken for a title, and skipped.")
     return [], _without_total(body[start:], notes)
+
+
+def _under(header: Row, rows: list[Row], notes: list[str]) -> list[Row]:
+    """`rows` without a row of units, or any that has only a remark in some other column."""
+    if len(rows) > 1 < len(rows[0].cells) and not re.search(
+        r"(?i)\d|nan|inf", "".join(rows[0].cells)
+    ):
+        notes.append(f"Line {rows.pop(0).line} was taken for units, and skipped.")
+    known = {index for index, cell in enumerate(header.cells) if role_of(cell)}
+    return [
+        row
+        for row in rows
+        if _numbers_in(row) or any(cell and index in known for index, cell in enumerate(row.cells))
+    ]
 
 
 def _is_header(row: Row, first: Row) -> bool:

@@ -4,7 +4,7 @@ import re
 
 from dab_core.reading.cells import Line, Row
 
-_OPENS = re.compile(r"(?:^|[=:(])[ \t]*[\[({][\s\[({]*[+\-.]*\d", re.M)
+_OPENS = re.compile(r"(?:^|[=:(])[ \t]*[\[({][\s\[({]{0,200}[+\-.]{0,2}\d", re.M)
 _TOKEN = re.compile(r"\.\.\.\s|[\[\](){};\n]|,[ \t]*\n|[^\s\[\](){};,:=]+")
 _WRAPPERS = re.compile(r"\b(?:np|numpy)\.(?:as)?array\b|\barray\b|\bdtype=[\w.]+")
 _SCALAR = re.compile(r"\bnp\.(?:float|int)\d+\(([^()]*)\)")
@@ -39,7 +39,7 @@ def _lists(code: str) -> list[tuple[str, list[Row]]]:
     """Each outermost list, with the name that stands before it."""
     code = re.sub(r"\A(\s*)\{(\s*[\"'][^\W\d].*)\}\s*\Z", r"\1\2", code, flags=re.S)  # JSON
     code = re.sub(r"(?<=[\d.]) ([+-]) (?=[\d.]+[ij]\b)", r"\1", code)  # 1 + 2i
-    if re.match(r"[^\[(]*\{[^}]*:", code):  # a dict: each entry is a row
+    if re.match(r"[^\[({]*\{[^}:]*:", code):  # a dict: each entry is a row
         code = code.replace(",", ";")
     lists: list[tuple[str, list[Row]]] = []
     rows: list[Row] = []
@@ -67,7 +67,9 @@ def _lists(code: str) -> list[tuple[str, list[Row]]]:
         elif word := _NAME.fullmatch(token):
             name = word[1]
         elif lists and token not in ("'", ".'", ".T"):
-            raise ValueError(f"line {line}: {token[:40]!r} is arithmetic; give the numbers alone")
+            raise ValueError(
+                f"line {line}: {token[:40]!r} is outside the brackets, and no arithmetic is done"
+            )
         line += token.count("\n")
     if depth:
         raise ValueError(f"line {opened}: a bracket opens and never closes")

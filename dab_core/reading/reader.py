@@ -17,6 +17,7 @@ from dab_core.reading.lists import is_list, rows_of_lists
 from dab_core.reading.qam import pam_of
 
 _ROUNDED = 0.02  # how far from 1 the sum of printed probabilities may be
+_MOST_CELLS = 200_000  # a QAM of 256 points a dimension fits; counting takes no time
 _NO_SEPARATOR = "\0"
 _ADD_A_HEADER = "add a header that names the columns, such as point,probability or I,Q"
 
@@ -50,6 +51,8 @@ def read_text(text: str) -> Reading:
     """The constellation in `text`."""
     if len(text) > MAX_BYTES:
         raise ValueError(f"the text {TOO_LARGE}")
+    if len(re.findall(r"[^\s,;|]+", text)) > _MOST_CELLS:
+        raise ValueError(f"there are over {_MOST_CELLS:,} cells, and at most 1,024 points are read")
     lines = lines_of(text)
     notes: list[str] = []
     if is_list(lines):
@@ -192,11 +195,11 @@ def _check_one_pmf(columns: list[Column]) -> None:
     """The product's own table may hold a whole sweep."""
     named = {column.name.lower(): column for column in columns}
     if {"design", "snr_db", "cardinality"} <= named.keys():
-        cases = zip(*(named[key].cells for key in ("design", "snr_db", "cardinality")), strict=True)
-        count, sizes = len(set(cases)), named["cardinality"]
-        if count > 1:
-            raise ValueError(f"{_span(sizes)}: the table holds {count} PMFs; keep the rows of one")
+        sizes = named["cardinality"]
         if number(sizes.cells[0]) != len(sizes.cells):
+            cases = zip(named["design"].cells, named["snr_db"].cells, sizes.cells, strict=True)
+            if (count := len(set(cases))) > 1:
+                raise ValueError(f"{_span(sizes)}: the table holds {count} PMFs; keep one's rows")
             size = sizes.cells[0][:40]
             raise ValueError(f"{_span(sizes)}: a PMF of {size} points has {len(sizes.cells)} rows")
 
