@@ -1,10 +1,10 @@
 """Newton's method beside three other ways to the same answer. Prints Markdown."""
 
-import math
 import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -23,14 +23,25 @@ from dab_core.starts import edged_lattice, shaped_lattice
 Solver = Callable[[], float]  # returns the rate that it reached, in bits
 
 
-def timed(solve: Callable[[], object], seconds: float = 1.5) -> float:
-    """The shortest time of as many runs as fit in `seconds`, and of one at least."""
-    times: list[float] = []
-    while sum(times) < seconds:
-        started = time.perf_counter()
+def timed(solve: Callable[[], object]) -> float:
+    """The mean time of as many runs as fit in 20 ms, and of one at least."""
+    started, runs = time.perf_counter(), 0
+    while (spent := time.perf_counter() - started) < 0.02 or not runs:
         solve()
-        times.append(time.perf_counter() - started)
-    return min(times)
+        runs += 1
+    return spent / runs
+
+
+def race(solve: Callable[[], object], yardstick: Callable[[], object]) -> tuple[float, float]:
+    """The median time of `solve`, and its median ratio to `yardstick`.
+
+    The two take turns, since a shared machine's speed changes from one second to the next.
+    """
+    turns: list[tuple[float, float]] = []
+    deadline = time.perf_counter() + 3
+    while len(turns) < 3 or time.perf_counter() < deadline:
+        turns.append((timed(solve), timed(yardstick)))
+    return median(own for own, _ in turns), median(own / other for own, other in turns)
 
 
 def slsqp(start: Mixture, held: Constraints, goal: float, *, explicit: bool) -> float:
@@ -80,12 +91,10 @@ def grid(start: Mixture, tol: float, *, seeded: bool) -> float:
 
 def compare(case: str, best: float, accuracy: float, rivals: dict[str, list[Solver]]) -> None:
     """A rival with several forms is timed in the fastest of those that reach `accuracy`."""
-    newton = math.nan
     for name, forms in rivals.items():
-        results = [(best - form(), timed(form)) for form in forms]
-        short, seconds = min(results, key=lambda result: (result[0] > accuracy, result[1]))
-        newton = seconds if name == "newton" else newton
-        cells = f"{1000 * seconds:,.2f}", f"{seconds / newton:,.1f}", f"{max(short, 0):.0e}"
+        results = [(best - form(), *race(form, rivals["newton"][0])) for form in forms]
+        short, seconds, ratio = min(results, key=lambda result: (result[0] > accuracy, result[2]))
+        cells = f"{1000 * seconds:,.1f}", f"{ratio:,.1f}", f"{max(short, 0):.0e}"
         print("", case, name, *cells, "", sep=" | ", flush=True)
 
 
@@ -116,15 +125,13 @@ def compare_ac(snr: float, tol: float) -> None:
 
 
 def scale(cases: dict[str, Callable[[], Solution]]) -> None:
-    first = math.nan
     for case, solve in cases.items():
-        seconds = timed(solve)
-        first = seconds if math.isnan(first) else first
+        seconds, ratio = race(solve, next(iter(cases.values())))
         tracemalloc.start()
         count = len(solve().pmf)
         megabytes = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()
-        cells = count, f"{1000 * seconds:,.1f}", f"{seconds / first:.1f}", f"{megabytes:.1f}"
+        cells = count, f"{1000 * seconds:,.1f}", f"{ratio:.1f}", f"{megabytes:.1f}"
         print("", case, *cells, "", sep=" | ", flush=True)
 
 

@@ -5,12 +5,14 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dab_core.pmf import PMF, Floats
 from dab_core.quadrature import DENSITY, NOISE_ENTROPY, REACH, STEP, TINY, WEIGHT, WIDTH, WINDOW
 
 # Nodes lie half a step off the centre, so folding the axis needs no special weight at 0.
 _NODES = (WINDOW + 0.5) * STEP
+_BLOCK = 16
 _OVERLAP = 13.0  # two points further apart than this share under 1e-18 of curvature
 
 
@@ -102,25 +104,32 @@ class Mixture:
         count, index = len(self.masses), np.arange(len(self.masses))
         band = int((self.amplitudes.searchsorted(self.amplitudes + _OVERLAP) - index).max())
         scale = np.sqrt((0.5 * WEIGHT * DENSITY * self.masses)[:, None] / self.density[self.nodes])
-        # Each window is followed by zeros, so it can be read from any neighbour's first node.
-        padded = np.zeros((count + band, 2, 2 * WIDTH))
-        rows = padded[:count, :, :WIDTH]
-        rows[:, 0] = self.kernel * scale
-        rows[:, 1] = self._kernel_slope * scale * free[:, None]
-        if self.first[-1] == 0:  # every window is the same one
-            flat = padded[:, :, :WIDTH].reshape(-1, WIDTH)
-            dense = flat[: 2 * count] @ flat.T
-            column = np.arange(2 * count)
-            return np.asarray(dense[column, column + np.arange(2 * band)[:, None]])
-        later = index[:, None] + np.arange(band)
-        shift = np.minimum(self.first.take(later, mode="clip") - self.first[:, None], WIDTH)
-        strides = (*padded.strides, padded.itemsize)
-        shifted = np.ndarray((count, 2, WIDTH + 1, WIDTH), buffer=padded, strides=strides)
-        own = shifted[index[:, None], :, shift]  # (point, neighbour, variable, node)
-        blocks = own @ padded[later, :, :WIDTH].swapaxes(2, 3)
-        products = blocks.swapaxes(1, 2).reshape(count, 2, 2 * band)
-        products[:, 1, :-1], products[:, 1, -1] = products[:, 1, 1:], 0
-        return np.asarray(products.reshape(2 * count, 2 * band).T)
+        rows = np.empty((count, 2, WIDTH))
+        rows[:, 0], rows[:, 1] = self.kernel * scale, self._kernel_slope * scale * free[:, None]
+        starts = np.zeros_like(index)  # of the windows, with any gap between them closed
+        np.minimum(self.first[1:] - self.first[:-1], WIDTH).cumsum(out=starts[1:])
+        size = max(_BLOCK, band)
+        blocks = [
+            _overlaps(rows[low : low + size + band], starts[low : low + size + band], size, band)
+            for low in range(0, count, size)
+        ]
+        return np.concatenate(blocks).T
+
+
+def _overlaps(rows: Floats, starts: NDArray[np.intp], size: int, band: int) -> Floats:
+    """The products of the first `size` points' rows with those of the next `band` points.
+
+    A few points at a time are laid on one grid, so that this is one small matrix product.
+    """
+    size, starts = min(size, len(rows)), starts - starts[0]
+    grid = np.zeros((size + band, 2, starts[-1] + WIDTH))
+    shape, step = (len(rows), 2, starts[-1] + 1, WIDTH), grid.itemsize
+    windows = np.ndarray(shape, buffer=grid, strides=(*grid.strides, step))
+    windows[np.arange(len(rows)), :, starts] = rows
+    flat = grid.reshape(2 * len(grid), -1)[:, : starts[size - 1] + WIDTH]
+    products = flat[: 2 * size] @ flat.T
+    diagonals = products.strides[0] + step, step
+    return np.ndarray((2 * size, 2 * band), buffer=products, strides=diagonals)
 
 
 def fold(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
