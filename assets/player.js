@@ -30,7 +30,6 @@
 
   draw() {
     if (!this.reel) return;
-    if (!window.Plotly) return this.request(); // Dash loads it with the first large figure
     const { frame, reel } = this;
     const config = { displayModeBar: false, showSendToCloud: false, showTips: false };
     Plotly.react(this.plot, dab.fillTraces(reel.figure.data, frame), reel.figure.layout, config);

@@ -18,7 +18,6 @@ from benchmarks.rig import Service, until
 from benchmarks.visitor import POLL_SECONDS, Visitor
 
 VISITORS, ARRIVAL_SECONDS, HANG_SECONDS = 100, 60, 300
-ASSETS = "/_dash-layout", "/_dash-dependencies", "/assets/style.css"
 
 
 def settings_of(chance: random.Random) -> tuple[str, dict[str, str]]:
@@ -43,8 +42,9 @@ def visit(url: str, number: int) -> tuple[Visitor, str]:
     time.sleep(chance.uniform(0, ARRIVAL_SECONDS))
     visitor, started = Visitor(url, view, **values), time.monotonic()
     try:
+        visitor.load_scripts()
         visitor.open()
-        for path in ASSETS:
+        for path in "/_dash-layout", "/_dash-dependencies":
             visitor.request(path, kind="page")
         if visitor.show()["work"]:
             visitor.start()

@@ -11,7 +11,7 @@ from benchmarks.rig import Service, chromium
 # Notes when the first PMF is drawn and when the sweep is whole, in ms since the load event.
 WATCH = """addEventListener("load", () => {
   const loaded = performance.now();
-  window.marks = {};
+  window.marks = { loaded };
   setInterval(() => {
     const now = performance.now() - loaded;
     if (document.querySelector("[data-part=live] .point")) marks.first ??= now;
@@ -48,15 +48,12 @@ STEPS = """async () => {
 }"""
 
 
-def measure(browser: Browser, path: str, *, returning: bool) -> None:
-    """A `returning` browser has the scripts already. The server's cache is empty either way."""
+def measure(browser: Browser, path: str) -> None:
+    """A new browser on a new server, and then the same page again."""
     with tempfile.TemporaryDirectory() as folder, Service(Path(folder)) as server:
         time.sleep(3)  # for the other worker to start
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.add_init_script(WATCH)
-        for _ in range(3 * returning):  # Chromium keeps compiled scripts from the third visit on
-            page.goto(f"{server.url}/pc?from=-20&to=-20")
-            page.wait_for_function("() => window.marks?.whole")
         page.goto(server.url + path)
         cold = page.wait_for_function("() => window.marks?.whole && marks").json_value()
         requests: list[str] = []
@@ -66,20 +63,20 @@ def measure(browser: Browser, path: str, *, returning: bool) -> None:
         polls = sum("cacheKey" in url for url in requests)
         step, bare = page.evaluate(STEPS)
         page.close()
-    seconds = (f"{ms / 1000:.1f}" for ms in (cold["first"], cold["whole"], warm["whole"]))
-    case = f"{path}, {'returning' if returning else 'new'} browser"
-    print("", case, *seconds, polls, f"{step:.1f}", f"{step / bare:.2f}", "", sep=" | ", flush=True)
+    seconds = (
+        f"{ms / 1000:.1f}" for ms in (cold["loaded"], cold["first"], cold["whole"], warm["whole"])
+    )
+    print("", path, *seconds, polls, f"{step:.1f}", f"{step / bare:.2f}", "", sep=" | ", flush=True)
 
 
 def main() -> None:
     print(
-        "\n| Page | First PMF, s | Whole sweep, s | Warm, s | Warm polls | Step, ms | Times react |"
+        "\n| Page | Load, s | First PMF, s | Whole sweep, s | Warm, s | Warm polls | Step, ms | Times react |"
     )
-    print("|---" * 7 + "|")
+    print("|---" * 8 + "|")
     with chromium() as browser:
         for path in "/ac", "/pc", "/equilattice":
-            for returning in False, True:
-                measure(browser, path, returning=returning)
+            measure(browser, path)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import gzip
 import http.client
+import re
 import time
 from collections.abc import Iterator
 from functools import cache
@@ -23,9 +24,11 @@ class Visitor:
         self._parts: list[dict[str, str]] = []
         self.latencies: dict[str, list[float]] = {}
 
-    def request(self, path: str, body: object = None, kind: str = "other") -> tuple[int, bytes]:
+    def request(
+        self, path: str, body: object = None, kind: str = "other", packing: str = "gzip"
+    ) -> tuple[int, bytes]:
         """GET, or with a body POST. Like a browser, it reconnects if an idle link was closed."""
-        headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
+        headers = {"Content-Type": "application/json", "Accept-Encoding": packing}
         method, content = ("GET", None) if body is None else ("POST", orjson.dumps(body))
         started = time.perf_counter()
         for is_last in False, True:
@@ -41,6 +44,13 @@ class Visitor:
         self.latencies.setdefault(kind, []).append(time.perf_counter() - started)
         is_packed = response.getheader("Content-Encoding") == "gzip"
         return response.status, gzip.decompress(answer) if is_packed else answer
+
+    def load_scripts(self) -> None:
+        """Fetch every script and style sheet, packed as a browser asks for them."""
+        page = self.request("/", kind="page")[1].decode()
+        for path in re.findall(r'(?:src|href)="(/[^"]+)"', page):
+            if self.request(path, kind="script", packing="zstd, br")[0] != 200:
+                raise RuntimeError(f"{path} is missing")
 
     def open(self) -> None:
         """Load the page, and learn which of its parts the server draws."""

@@ -14,6 +14,7 @@ from dab_app.security import protect
 from dab_app.settings import signing_secret
 from dab_app.ui.shell import INDEX, shell
 
+_PLOTLY = "/_dash-component-suites/plotly/package_data/plotly.min.js"
 _PACKAGE = Path(__file__).parent
 SITE = _PACKAGE / "site" if (_PACKAGE / "site").is_dir() else _PACKAGE.parent  # a wheel, or a clone
 
@@ -36,6 +37,8 @@ def create_app() -> Dash:
         shared_storage=None,
         add_log_handler=False,
     )
+    # With the page, and not on demand: run later, it holds up the first job for a second.
+    app.config.external_scripts.append(app.get_relative_path(_PLOTLY))
     app.layout = shell()
     server: Flask = app.server
     server.secret_key = signing_secret()
