@@ -70,9 +70,7 @@ def measure(browser: Browser, path: str) -> None:
 
 
 def main() -> None:
-    print(
-        "\n| Page | Load, s | First PMF, s | Whole sweep, s | Warm, s | Warm polls | Step, ms | Times react |"
-    )
+    print("\n| Page | Load s | First PMF s | Whole s | Warm s | Polls | Step ms | Times react |")
     print("|---" * 8 + "|")
     with chromium() as browser:
         for path in "/ac", "/pc", "/equilattice":
