@@ -19,12 +19,17 @@ def browser():
         yield launched
 
 
+@pytest.fixture(scope="session")
+def window(browser):
+    """One for all tests, so that each script is fetched and compiled once."""
+    return browser.new_context(viewport={"width": 1366, "height": 768})
+
+
 @pytest.fixture
-def tab(browser):
+def tab(window):
     """A desktop tab. A test that expects console errors must clear them."""
-    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
-        opened = Tab(context.new_page())
-        yield opened
+    with window.new_page() as page:
+        yield (opened := Tab(page))
     assert opened.errors == []
 
 

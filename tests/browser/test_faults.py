@@ -56,10 +56,10 @@ def test_a_job_that_is_killed(tab, faulty):
 
 
 def test_a_job_that_runs_out_of_time(tab, tmp_path):
-    with Faulty(tmp_path, DAB_JOB_SECONDS="4") as server:
+    with Faulty(tmp_path, DAB_JOB_SECONDS="6") as server:
         server.switch("stall", 3)
         tab.open(f"{server.url}/ac?to=4&snr=0", "halted")
-        expect(tab.part("message")).to_have_text("The time limit of 4 s ran out.")
+        expect(tab.part("message")).to_have_text("The time limit of 6 s ran out.")
         until(lambda: not server.jobs())
         assert_finishes(tab, server, "Retry")
 

@@ -10,7 +10,6 @@ import dab_core as dab
 from benchmarks.rig import Service
 from tests import oracle
 from tests.servers import checked_rate, pmfs_in
-from tests.tabs import Tab
 
 COUNT_REDRAWS = """plot => { window.redraws = 0; plot.on('plotly_afterplot', () => redraws++) }"""
 
@@ -159,12 +158,8 @@ def test_a_bad_value_dims_the_old_results_until_it_is_mended(tab, server):
     expect(tab.part("message")).to_contain_text("from -1.5 to 2 dB, in steps of 0.1, and is empty")
 
 
-@pytest.mark.parametrize("path", ["ac?to=6", "pc?to=6", "equilattice?to=3", "algorithm", "design"])
-def test_a_phone_needs_no_sideways_scrolling(browser, server, path):
-    with browser.new_context(
-        viewport={"width": 360, "height": 740}, color_scheme="dark"
-    ) as context:
-        tab = Tab(context.new_page()).open(f"{server.url}/{path}")
-        assert tab.traces("pmf")
-        assert tab.page.evaluate("document.documentElement.scrollWidth") == 360
-    assert tab.errors == []
+def test_a_phone_needs_no_sideways_scrolling(tab, server):
+    tab.page.set_viewport_size({"width": 360, "height": 740})
+    for path in "ac?to=6", "pc?to=6", "equilattice?to=3", "algorithm", "design":
+        assert tab.open(f"{server.url}/{path}").traces("pmf")
+        assert tab.page.evaluate("document.documentElement.scrollWidth") == 360, path

@@ -81,7 +81,7 @@ def test_the_dockerfiles_own_commands(tab, tmp_path):
         [str(tmp_path / "opt/bin"), str(Path(sys.executable).parent), os.defpath]
     )
     install = re.search(r"^RUN (python .*)", text, re.M)[1]
-    run(install, shell=True, cwd=source, env=os.environ | {"PATH": path})
+    run(install, shell=True, cwd=source, env=os.environ | {"PATH": path, "PIP_COMPILE": "0"})
     shutil.rmtree(source)
 
     start = re.search(r"^CMD (.*)", text, re.M)[1].replace("0.0.0.0", "127.0.0.1")
