@@ -8,7 +8,7 @@ from dash import html, register_page
 from dab_app.figures.ac import ac_evolution, ac_rates, true_snr
 from dab_app.figures.live import pmf_and_divergence
 from dab_app.studies.ac import AcStudy
-from dab_app.ui.parts import download, folded, heading, row, signed
+from dab_app.ui.parts import folded, heading, row, signed
 from dab_app.ui.reel import Frame, Reel
 from dab_app.ui.view import View
 from dab_core import Solution
@@ -60,12 +60,7 @@ def layout(**query: str) -> html.Section:
             ),
         ),
         view.status(),
-        row(
-            "bar",
-            view.slider("Peak SNR", query, "snr", "15", "dB"),
-            download("Download PMF", "pmf"),
-            download("Download table", "table"),
-        ),
+        view.snr_bar("Peak SNR", query),
         row(
             "stage",
             view.graph("evolution", "Optimal mass points; area is probability"),

@@ -9,7 +9,7 @@ from dab_app.figures.live import pmf_grid
 from dab_app.figures.style import DESIGNS
 from dab_app.studies.base import solved
 from dab_app.studies.equilattice import EquilatticeStudy
-from dab_app.ui.parts import download, folded, heading, row, signed
+from dab_app.ui.parts import folded, heading, row, signed
 from dab_app.ui.reel import Frame, Reel
 from dab_app.ui.view import View
 from dab_core import Solution
@@ -67,12 +67,7 @@ def layout(**query: str) -> html.Section:
             ),
         ),
         view.status(),
-        row(
-            "bar",
-            view.slider("SNR", query, "snr", "15", "dB"),
-            download("Download PMF", "pmf"),
-            download("Download table", "table"),
-        ),
+        view.snr_bar("SNR", query),
         row(
             "stage",
             view.graph("gaps", "Gap to Shannon capacity, a curve for each cardinality"),

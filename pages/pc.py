@@ -9,7 +9,7 @@ from dash_ag_grid import AgGrid
 from dab_app.figures.live import pmf_over_gaussian
 from dab_app.figures.pc import cardinalities, pc_evolution
 from dab_app.studies.pc import PcStudy, Span
-from dab_app.ui.parts import download, folded, heading, row, signed
+from dab_app.ui.parts import folded, heading, row, signed
 from dab_app.ui.reel import Frame, Reel
 from dab_app.ui.view import View
 from dab_core import Solution
@@ -105,12 +105,7 @@ def layout(**query: str) -> html.Section:
             ),
         ),
         view.status(),
-        row(
-            "bar",
-            view.slider("SNR", query, "snr", "15", "dB"),
-            download("Download PMF", "pmf"),
-            download("Download table", "table"),
-        ),
+        view.snr_bar("SNR", query),
         row(
             "stage three",
             view.graph("evolution", "Best mass points; area is probability"),

@@ -36,6 +36,7 @@ class Job:
     done: int = 0
     total: int = 0
     message: str = ""
+    is_asked_anew: bool = False  # since its last heartbeat
 
 
 @dataclass
@@ -57,7 +58,7 @@ class Board:
                 return False
             self.jobs.pop(work, None)
             job = self.jobs[work] = Job(tickets=job.tickets if job else {})
-        job.tickets[ticket] = self.now
+        job.tickets[ticket], job.is_asked_anew = self.now, True
         return True
 
     def leave(self, ticket: str) -> None:
@@ -87,6 +88,7 @@ class Board:
         admitted = waiting[: max(slots - len(self._with("running")), 0)]
         for work in admitted:
             job = self.jobs[work]
+            job.is_asked_anew = False
             job.state, job.run, job.beat = "running", secrets.token_hex(8), self.now + START_SECONDS
         return [(work, self.jobs[work].run) for work in admitted]
 
@@ -94,7 +96,7 @@ class Board:
         """Record a job's progress. False if nobody wants this run any more."""
         self._tidy()
         if job := self._running(work, run):
-            job.beat, job.done, job.total = self.now, done, total
+            job.beat, job.done, job.total, job.is_asked_anew = self.now, done, total, False
         return bool(job and job.tickets)
 
     def finish(self, work: str, run: str, state: str, message: str = "") -> None:
@@ -120,6 +122,9 @@ class Board:
         for work, job in list(self.jobs.items()):
             job.tickets = {ticket: seen for ticket, seen in job.tickets.items() if seen > gone}
             if job.state == "running" and (job.beat < dead or not self._slots()):
-                job.state, job.message = "failed", KILLED
+                # Whoever asked after it died, as after a restart, has not seen it fail.
+                job.state, job.message = (
+                    ("waiting", "") if job.is_asked_anew else ("failed", KILLED)
+                )
             if job.state != "running" and not job.tickets:
                 del self.jobs[work]

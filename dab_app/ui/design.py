@@ -1,5 +1,7 @@
 """The tables and sentences of the design page."""
 
+from functools import lru_cache
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -20,6 +22,7 @@ from dab_core.matcher import input_bits, rate_loss
 _NONE = "—"
 
 
+@lru_cache(maxsize=512)  # a page asks again at every step of its progress
 def _bit_metric(solution: Solution) -> str:
     if not has_labels(len(solution.pmf)):
         return _NONE

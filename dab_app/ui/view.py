@@ -30,7 +30,7 @@ from dab_app.form import Form, FormError, as_number
 from dab_app.redis_link import DOWN, RedisDownError
 from dab_app.studies import solve_study, work_of
 from dab_app.studies.base import Study, asked_snr
-from dab_app.ui.parts import data, row
+from dab_app.ui.parts import data, download, row
 from dab_app.ui.reel import Reel
 from dab_core import Solution, limits
 
@@ -86,6 +86,11 @@ class View(Generic[S]):
         """assets/slider.js builds it: Dash's own passes every step through React."""
         value = _last(query.get(name, default))
         return html.Div(className="slider", **data(label=label, name=name, value=value, unit=unit))
+
+    def snr_bar(self, label: str, query: Query) -> html.Div:
+        """The slider of a sweep, with its two downloads."""
+        downloads = download("Download PMF", "pmf"), download("Download table", "table")
+        return row("bar", self.slider(label, query, "snr", "15", "dB"), *downloads)
 
     def graph(self, part: str, title: str, *more: Component, cursor: bool = True) -> html.Figure:
         """A figure that the server draws. With `cursor`, a line over it follows the slider."""

@@ -54,6 +54,15 @@ def test_a_silent_job_frees_its_slot(board):
     assert board.poll("a").message == KILLED
 
 
+def test_after_a_restart_a_dead_job_starts_again_for_whoever_asks(board):
+    board.join("a", "before")
+    board.beat(*board.admit()[0], 0, 1)
+    board.now += 2
+    board.join("a", "after")
+    board.now += SILENCE_SECONDS
+    assert [work for work, _ in board.admit()] == ["a"]
+
+
 def test_with_redis_a_job_needs_a_live_worker(board):
     board.limits = replace(board.limits, redis_url="redis://unused")
     board.workers["old"] = -SILENCE_SECONDS - 1, 4

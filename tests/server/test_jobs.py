@@ -73,6 +73,18 @@ def test_killing_the_web_workers_leaves_the_sweep_whole(tmp_path):
         assert sorted(server.solved()) == [tenth / 10 for tenth in range(31)]
 
 
+def test_after_a_killed_server_restarts_the_sweep_goes_on(faulty):
+    faulty.switch("stall", 2)
+    visitor = sweep(faulty, 0, 3)
+    visitor.start()
+    until(lambda: visitor.poll()["done"] == 2)
+    faulty.kill()
+    faulty.switch("stall", None)
+    with faulty:
+        assert sweep(faulty, 0, 3).solve()["state"] == "done"
+    assert sorted(faulty.solved()) == [tenth / 10 for tenth in range(31)]
+
+
 def test_stopping_the_server_leaves_no_process(faulty):
     faulty.switch("stall", 0)
     sweep(faulty, 0, 1).start()
