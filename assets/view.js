@@ -66,11 +66,11 @@
       this.write("ask", { values: this.values, serial: ++this.serial });
     }
 
-    drawn({ serial, refusal, failure, reel, notes, work }) {
+    drawn({ serial, refusal, failure, reel, notes, work, canSave }) {
       if (serial !== this.serial || !this.askedAt) return;
       const now = performance.now();
       this.nextAskAt = now + Math.max(700, 3 * (now - this.askedAt)); // most time goes to solving
-      Object.assign(this, { askedAt: null, refusal, work, notes: notes ?? [] });
+      Object.assign(this, { askedAt: null, refusal, work, canSave, notes: notes ?? [] });
       this.hear();
       this.isStale = Boolean(refusal || failure);
       if (reel) this.player.load(reel);
@@ -163,7 +163,7 @@
       this.part("retry").toggleAttribute("data-shown", Boolean(halted || isSilent));
       this.part("retry").textContent = halted === CANCELLED ? "Resume" : "Retry";
       for (const button of this.root.querySelectorAll("[data-download]")) {
-        button.disabled = isStale || (Boolean(work) && button.dataset.download !== "pmf");
+        button.disabled = isStale || (!this.canSave && button.dataset.download !== "pmf");
       }
       this.root.dataset.state = isStale ? "stale" : isSolving ? "solving" : work ? "halted" : "done";
     }

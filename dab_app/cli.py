@@ -6,8 +6,9 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal, DecimalException
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import NoReturn, TextIO
 
@@ -61,6 +62,8 @@ def _parser() -> _Parser:
     parser = _Parser(
         prog="dab", description="Few points, close to the capacity of an AWGN channel."
     )
+    with suppress(PackageNotFoundError):  # as in a clone that was never installed
+        parser.add_argument("--version", action="version", version=version("dab-awgn"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(run: Callable[[argparse.Namespace], int | None], *, writes: bool = True) -> _Parser:
@@ -143,7 +146,7 @@ def _pc(options: argparse.Namespace) -> int:
             solutions = dab_core.sweep_pc(snrs, count, method=method)
         else:
             solutions = (SOLVERS[options.design](snr, count) for snr in snrs)
-    return _table(solutions, len(snrs), options.output)
+    return _table(solutions, len(snrs), options.output, options.max_gap)
 
 
 def _rate(options: argparse.Namespace) -> int:
@@ -184,7 +187,9 @@ def _worker(options: argparse.Namespace) -> None:
     work_forever()
 
 
-def _table(solutions: Iterable[Solution], total: int, output: str | None) -> int:
+def _table(
+    solutions: Iterable[Solution], total: int, output: str | None, max_gap: float | None = None
+) -> int:
     missed = []
 
     def watched() -> Iterator[Solution]:
@@ -196,7 +201,9 @@ def _table(solutions: Iterable[Solution], total: int, output: str | None) -> int
     with _output(output) as file:
         dab_core.write_table(watched(), file)
     if missed:
-        _say(f"dab: {len(missed)} of {total} solves did not converge; see the column `converged`")
+        too_few = f"even {len(missed[-1].pmf):,} points miss the gap"
+        cause = too_few if max_gap and missed[-1].gap > max_gap else "the solve did not converge"
+        _say(f"dab: at {len(missed)} of {total} SNRs {cause}; see the column `converged`")
     return int(bool(missed))
 
 

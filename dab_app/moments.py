@@ -7,6 +7,7 @@ from dab_core.divergence import highest_divergence
 from dab_core.mixture import Mixture, fold
 from dab_core.newton import Constraints
 from dab_core.pmf import LN2
+from dab_core.quadrature import Windows
 
 
 class Moment(NamedTuple):
@@ -36,3 +37,9 @@ def moment_of(step: Step) -> Moment:
         peak.position / unit,
         top,
     )
+
+
+def highest_density(moment: Moment) -> float:
+    """The top of the output density."""
+    pmf, sigma = moment.solution.pmf, moment.solution.noise_variance**0.5
+    return float(Windows(pmf.points, sigma).density(pmf.probabilities).max() / sigma)

@@ -15,6 +15,7 @@ from dab_app.studies import parse_request, slider_of
 from dab_app.studies.algorithm import AlgorithmStudy
 from dab_app.studies.base import Study
 from dab_app.studies.design import DesignStudy
+from dab_app.studies.own import OwnStudy
 from dab_app.studies.paper import PaperStudy
 from dab_core.reading.decoding import decode
 
@@ -33,8 +34,8 @@ def download(what: str) -> Response:
     try:
         kind, form = parse_request(body := request.get_json(silent=True))
         study = kind(form, results)
-        if results.missing and what != "pmf":
-            return _text("Some of the results for this file are not solved yet.", 409)
+        if not study.can_save(results) and what != "pmf":
+            return _text("The results for this file are not all solved.", 409)
         name, content = _file(study, what, slider_of(body))
     except FormError as error:
         return _text(str(error), 400)
@@ -49,6 +50,10 @@ def _file(study: Study, what: str, snr: float) -> tuple[str, Iterable[str] | byt
     match study, what:
         case _, "pmf" if solutions := study.pmfs_at(snr):
             return f"{study.name}-pmf-{snr:g}dB.csv", exports.table_csv(solutions)
+        case OwnStudy() as own, "reweighted" if solutions := own.reweighted_at(snr):
+            return f"reweighted-pmf-{snr:g}dB.csv", exports.table_csv(solutions)
+        case DesignStudy(chosen=chosen, export=export), "table" if chosen:
+            return f"{export}-{len(chosen.pmf)}-pam.csv", exports.table_csv([chosen])
         case _, "table" if solutions := study.table():
             return f"{study.name}-table.csv", exports.table_csv(solutions)
         case AlgorithmStudy(steps=steps, method=method), "steps":
@@ -57,10 +62,10 @@ def _file(study: Study, what: str, snr: float) -> tuple[str, Iterable[str] | byt
             return "claims.csv", exports.claims_csv(claims(paper))
         case PaperStudy() as paper, _ if what in FIGURES:
             return f"{what}.csv", exports.figure_csv(FIGURES[what].panels(paper))
-        case DesignStudy(chosen=chosen), "mat" if chosen:
-            return f"design-{len(chosen.pmf)}-pam.mat", exports.matlab_file(chosen)
-        case DesignStudy(chosen=chosen), "qam" if chosen:
-            return f"design-{len(chosen.pmf) ** 2}-qam.csv", exports.qam_csv(chosen)
+        case DesignStudy(chosen=chosen, export=export), "mat" if chosen:
+            return f"{export}-{len(chosen.pmf)}-pam.mat", exports.matlab_file(chosen)
+        case DesignStudy(chosen=chosen, export=export), "qam" if chosen:
+            return f"{export}-{len(chosen.pmf) ** 2}-qam.csv", exports.qam_csv(chosen)
     raise FormError("There is nothing solved to put in this file.")
 
 

@@ -25,13 +25,13 @@ def at_unit_power(pmf: PMF) -> PMF:
     """`pmf` with its points scaled so that E[X²] = 1."""
     scale = root_mean_square(check_pmf(pmf))
     if not scale:
-        raise ValueError("pmf has all its probability at 0, so no scale gives it unit power")
+        raise ValueError("the PMF has all its probability at 0, so no scale gives it unit power")
     if abs(scale - 1) < 1e-14:  # so that a table's own PMF keeps every digit
         return pmf
     with np.errstate(over="ignore"):
         points = pmf.points / scale
     if not np.isfinite(points).all():
-        raise ValueError("pmf has a point so far out that it overflows at unit power")
+        raise ValueError("the PMF has a point so far out that it overflows at unit power")
     return PMF(points, pmf.probabilities)
 
 
@@ -43,7 +43,7 @@ def scaling_notes(pmf: PMF) -> list[str]:
     if abs(mean := scaled.probabilities @ scaled.points) > 1e-6:
         notes.append(
             f"The mean is not zero: at unit power it is {mean:.4g}, which spends"
-            f" {100 * mean**2:.3g}% of the power and carries nothing."
+            f" {100 * mean**2:.2f}% of the power and carries nothing."
         )
     return notes
 

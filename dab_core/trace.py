@@ -28,7 +28,13 @@ class Trace:
     def note_move(self, before: float, after: float, mixture: Mixture, ending: str = ".") -> None:
         """Show the observer that one pair went from `before` to `after`, both in σ."""
         old, new = before / self.channel.unit, after / self.channel.unit
-        self.note("move", mixture, f"The pair at ±{old:.5f} moved to ±{new:.5f}{ending}")
+        if new == old:
+            event = "stayed, since no move gains."
+        elif f"{new:.5f}" == f"{old:.5f}":
+            event = f"moved by {abs(new - old):.0e}{ending}"
+        else:
+            event = f"moved to ±{new:.5f}{ending}"
+        self.note("move", mixture, f"The pair at ±{old:.5f} {event}")
 
     def finish(self, mixture: Mixture, converged: bool) -> Solution:
         """`mixture` as the result of this solve."""

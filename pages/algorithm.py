@@ -4,8 +4,9 @@ from dash import get_relative_path, html, register_page
 
 from dab_app.figures.algorithm import convergence
 from dab_app.figures.live import pmf_and_divergence
+from dab_app.moments import highest_density
 from dab_app.studies.algorithm import AlgorithmStudy
-from dab_app.ui.parts import download, folded, heading, row
+from dab_app.ui.parts import download, heading, row
 from dab_app.ui.reel import Frame, Reel
 from dab_app.ui.view import View
 
@@ -20,6 +21,8 @@ EXAMPLES = {
 def ending(study: AlgorithmStudy) -> str:
     if not (study.result and study.result.converged):
         return " The solver ran out of steps here: it did not converge."
+    if len(study.steps) == 1:
+        return " This start already meets the stopping rule."
     if not study.is_ac:
         return " Further steps would gain too little, so the solver stops."
     if study.result.pmf != study.steps[-1].solution.pmf:
@@ -36,12 +39,14 @@ def reel(study: AlgorithmStudy) -> Reel:
     if frames:
         frames[-1].text += ending(study)
     pmfs = [step.solution.pmf for step in study.steps]
+    scale = 10 * study.tol if study.is_ac else 5e-3
     live = pmf_and_divergence(
         reach=1.25 * max((float(pmf.points[-1]) for pmf in pmfs), default=1),
         tallest=max((float(pmf.probabilities.max()) for pmf in pmfs), default=0.5),
-        scale=10 * study.tol if study.is_ac else 5e-3,
-        above=3 * max([study.tol, *(step.top for step in study.steps)]),
+        scale=scale,
+        above=3 * max([scale, *(step.top for step in study.steps)]),
         title="D(x) − rate (bits)" if study.is_ac else "D(x) − λ(x² − 1) − rate",
+        densest=1.15 * max(map(highest_density, study.steps[:1] + study.steps[-1:]), default=1),
         mark_top=True,
     )
     labels = (
@@ -74,7 +79,7 @@ def layout(**query: str) -> html.Section:
                 view.control("snr", query),
                 view.control("points", query, when="channel=pc"),
                 view.control("method", query),
-                folded(view.control("tol", query)),
+                view.control("tol", query, when="channel=ac"),
             ),
         ),
         view.status(),

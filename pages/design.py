@@ -78,8 +78,9 @@ def own_section(query: dict[str, str]) -> html.Section:
         row(
             "bar",
             own.slider("SNR", query, "snr", "15", "dB"),
-            download("Download PMFs", "pmf"),
-            download("Download your rates", "table"),
+            download("Download yours", "pmf"),
+            download("Download reweighted", "reweighted"),
+            download("Download rates", "table"),
         ),
         row(
             "own",

@@ -33,12 +33,15 @@ def table_row(span: Span) -> dict[str, float | None]:
 
 def draw(study: PcStudy) -> dict[str, Any]:
     rows = {len(span.last.pmf): f"{span.last.snr_db:g}" for span in study.spans}
+    out_of_reach = set(study.out_of_reach)
 
     def frame(s: Solution) -> Frame:
         sizes = f"{len(s.pmf)}", f"{s.pmf.entropy:.3f}"
         excess = signed(math.log2(len(s.pmf)) - s.upper_bound, 3)
         rates = f"{s.rate:.6f}", f"{s.upper_bound:.6f}", f"{s.gap:.6f}"
-        return Frame([s], [*sizes, excess, *rates], row=rows.get(len(s.pmf), ""))
+        text = "Even these points, the most there can be, miss the gap." * (s in out_of_reach)
+        lit = "" if study.is_fixed else rows.get(len(s.pmf), "")
+        return Frame([s], [*sizes, excess, *rates], text, row=lit)
 
     labels = "Points", "H(X) (bits)", "log₂|X| − C", "Rate (bits)", "Capacity C", "Gap (bits)"
     return {
@@ -94,7 +97,7 @@ def layout(**query: str) -> html.Section:
             "top",
             heading(
                 "PC-AWGN cardinality table",
-                "With E[X²] = 1, capacity takes a Gaussian, yet a few points come within 0.01 bit.",
+                "With E[X²] = 1, capacity takes a Gaussian, yet a few points come very close.",
             ),
             row(
                 "controls",

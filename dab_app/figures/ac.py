@@ -48,7 +48,7 @@ def ac_evolution(study: AcStudy) -> Figure:
     rules = line(
         "Transition at the tolerance",
         [x for snr in changes for x in (snr, snr, None)],
-        [-1.06, 1.14, None] * len(changes),
+        [-1.06, 1.06, None] * len(changes),
         GREY,
         "dot",
         hoverinfo="x",
@@ -73,7 +73,7 @@ def _counts(solutions: Sequence[Solution], width: float) -> list[dict[str, objec
     for count, group in groupby(solutions, key=lambda solution: len(solution.pmf)):
         span = [solution.peak_snr_db for solution in group]
         middle, room = (span[0] + span[-1]) / 2, width / 55 * len(str(count))
-        if span[-1] - span[0] + 0.1 > room or middle - last > 3 * room:
+        if span[-1] - span[0] + 0.1 > room or middle - last > 1.4 * room:
             labels.append({"x": middle, "y": 1.11, "text": str(count), "font": {"size": 10}})
             last = middle
     return labels

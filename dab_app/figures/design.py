@@ -47,7 +47,7 @@ def peak_limits(study: DesignStudy) -> Figure:
         traces.append(dots("Your limit", [study.limit], [study.clipped.rate], BLUE, size=10))
     lowest = min(traces[0]["y"], default=0)
     margin = max(best.rate - lowest, 0.01) / 8
-    x = axis("Peak limit over the power (dB)", ends, hoverformat=".2f")
+    x = axis("Peak limit over the power (dB)", [ends[0] - 0.1, ends[1] + 0.1], hoverformat=".2f")
     return figure(traces, x, axis("Rate (bits)", [lowest - margin, best.rate + margin]))
 
 
@@ -61,7 +61,7 @@ def own_gaps(study: OwnStudy) -> Figure:
     """In dB, up to where the points run out and every gap grows without end."""
     sweeps = {name: [s for s in sweep if s and s.rate > 0] for name, sweep in study.sweeps.items()}
     traces = [curve(name, sweeps[name], gap_db) for name in sweeps]
-    top = 2.5 + min(traces[0]["y"], default=0)
+    top = 2.5 + 2 * min(traces[0]["y"], default=0)
     return figure(traces, snr_axis(study.snrs), axis("Gap to Shannon (dB)", [-0.03, top]))
 
 

@@ -30,7 +30,7 @@ _COLUMN = 2 * REACH + 0.8
 
 def _stems(name: str, colour: str, size: float = 7, **meta: Any) -> list[Trace]:
     stems = line(name, [], [], colour, showlegend=False, hoverinfo="skip")
-    heads = dots(name, [], [], colour, size=size) | {"hovertemplate": _HOVER}
+    heads = dots(name, [], [], colour, size=size) | {"hovertemplate": _HOVER, "cliponaxis": False}
     stems["line"]["width"] = size / 4
     return [
         stems | {"meta": {"role": "stems", **meta}},
@@ -46,7 +46,14 @@ def _area(name: str, **more: Any) -> Trace:
 
 
 def pmf_and_divergence(
-    *, reach: float, tallest: float, scale: float, above: float, title: str, mark_top: bool = False
+    *,
+    reach: float,
+    tallest: float,
+    scale: float,
+    above: float,
+    title: str,
+    densest: float = 1.07,
+    mark_top: bool = False,
 ) -> Figure:
     """The PMF and its output density, under D(x).
 
@@ -79,7 +86,7 @@ def pmf_and_divergence(
             title, ends, domain=[split + 0.03, 1], tickvals=[*ticks], ticktext=[*ticks.values()]
         )
         | {"zeroline": True, "zerolinecolor": GREY},
-        yaxis3=axis("Density", [0, 1.5 / reach], overlaying="y", side="right", showgrid=False)
+        yaxis3=axis("Density", [0, densest], overlaying="y", side="right", showgrid=False)
         | {"tickmode": "auto", "nticks": 4},
         dragmode=False,
     )
@@ -119,4 +126,7 @@ def pmf_grid(
     x |= {"ticktext": [f"{label:g}".replace("-", "−") for _, label in marks]}
     y = axis("Points" if rows[0] else "Probability", [0, len(rows)], tickvals=[*range(len(rows))])
     y |= {"ticktext": list(rows)[::-1], "ticks": "", "ticklabelshift": -8 * bool(rows[0])}
+    if not rows[0]:  # one row has room for a scale
+        ticks = [round(float(f"{tallest[0] / 4:.1g}") * step, 6) for step in range(6)]
+        y |= {"tickvals": [0.85 * tick / tallest[0] for tick in ticks], "ticktext": ticks}
     return figure(traces, x, y, dragmode=False)

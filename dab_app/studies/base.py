@@ -17,6 +17,7 @@ class Study:
 
     name: ClassVar[str]
     fields: ClassVar[Sequence[Field]] = ()
+    out_of_reach: Sequence[Solution] = ()  # not converged, for a reason that the study gives itself
 
     def __init__(self, form: Form, results: Results) -> None:
         raise NotImplementedError
@@ -24,6 +25,10 @@ class Study:
     def later_work(self) -> object:
         """Any setting that changes only tasks which wait for the results of others."""
         return None
+
+    def can_save(self, results: Results) -> bool:
+        """Whether its files would be whole."""
+        return not results.missing
 
     def table(self) -> list[Solution]:
         """What Download table saves."""

@@ -5,7 +5,7 @@ import math
 from dab_app import tasks
 from dab_app.cache.results import Results
 from dab_app.form import Field, Form, FormError
-from dab_app.studies.base import Study, solved
+from dab_app.studies.base import Study
 from dab_core import Solution, limits
 
 CANDIDATES = {
@@ -61,10 +61,13 @@ class DesignStudy(Study):
     def _clip(self, best: Solution, results: Results) -> None:
         snr, loosest = best.snr_db, best.peak_snr_db - best.snr_db + 1
         drawn = [round(loosest * step / _LIMITS_DRAWN, 2) for step in range(_LIMITS_DRAWN + 1)]
+        if not 0 <= self.limit <= loosest:
+            start = 0 if self.limit < 0 else loosest
+            drawn += [round(start + (self.limit - start) * step / 8, 2) for step in range(1, 9)]
         self.clipped = results.peek(tasks.clipped(snr, self.count, self.limit))
-        for limit in drawn:
+        for limit in sorted(drawn):
             self.curve[limit] = results.peek(tasks.clipped(snr, self.count, limit))
-            if snr + limit <= limits.SNR_DB.high:
+            if limits.SNR_DB.low <= snr + limit <= limits.SNR_DB.high:
                 self.ac_curve[limit] = results.peek(tasks.ac(snr + limit, 1e-5, "newton"))
 
     def later_work(self) -> object:
@@ -76,5 +79,5 @@ class DesignStudy(Study):
         found = self.clipped if self.export == "clipped" else self.needs[self.export]
         return found if isinstance(found, Solution) else None
 
-    def table(self) -> list[Solution]:
-        return solved([self.chosen])
+    def can_save(self, results: Results) -> bool:
+        return self.chosen is not None

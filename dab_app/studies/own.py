@@ -37,8 +37,8 @@ class OwnStudy(Study):
     def table(self) -> list[Solution]:
         return solved(self.sweeps["custom"])
 
-    def pmfs_at(self, snr: float) -> list[Solution]:
-        return [s for sweep in self.sweeps.values() for s in solved(sweep) if s.snr_db == snr]
+    def reweighted_at(self, snr: float) -> list[Solution]:
+        return [solution for solution in solved(self.sweeps["optimized"]) if solution.snr_db == snr]
 
 
 @lru_cache(maxsize=8)  # a page asks again at every step of its progress

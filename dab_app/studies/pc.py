@@ -35,14 +35,16 @@ class PcStudy(Study):
         self.max_gap = gap = form.number("gap", limits.MAX_GAP)
         self.snrs = form.snrs(limits.SNR_DB, limits.PC_SNR_DB[method])
         fewest = [tasks.fewest(snr, gap, method) for snr in self.snrs]
-        if form.choice("show") == "fixed":
+        self.is_fixed = form.choice("show") == "fixed"
+        if self.is_fixed:
             count = form.integer("points", limits.PC_CARDINALITY[method])
             self.sweep = results.peek_all(tasks.pc(snr, count, method) for snr in self.snrs)
         else:
             self.sweep = results.peek_all(fewest)
         found = solved(results.peek_all(fewest))
         self.fewest = [solution for solution in found if solution.gap <= gap]
-        if missed := [solution for solution in found if solution.gap > gap]:
+        self.out_of_reach = missed = [solution for solution in found if solution.gap > gap]
+        if missed:
             form.notes.append(
                 f"From {missed[0].snr_db:g} dB even {len(missed[0].pmf):,} points, the most that"
                 " this method takes, miss the gap."

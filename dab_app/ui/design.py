@@ -20,6 +20,7 @@ from dab_core.labels import has_labels
 from dab_core.matcher import input_bits, rate_loss
 
 _NONE = "—"
+_RARE = 1e-4
 
 
 @lru_cache(maxsize=512)  # a page asks again at every step of its progress
@@ -41,13 +42,20 @@ def candidates(study: DesignStudy) -> list[Component]:
     columns = ["Design", "Points", "SNR (dB)", "Eb/N0 (dB)", "Gap to Shannon (dB)", "Peak (dB)"]
     columns += ["Symbol rate", "Bit-metric rate"]
     rows = [[CANDIDATES[name], *cells(found)] for name, found in study.needs.items()]
-    if study.best:
-        rows.append([f"DAB, peak held to {study.limit:g} dB", *cells(study.clipped)])
     remark = (
         f"Shannon needs {signed(shannon_snr_db(study.rate), 3)} dB. Eb/N0 is SNR ÷ (2 × rate), and"
-        " the peak is max x² over the power allowed. The last row stays at DAB's SNR, and shows the"
-        " rate that is left. The bit-metric rate takes Gray labels, and so 2, 4, 8, … points."
+        " the peak is max x² over the power allowed. The bit-metric rate takes Gray labels, and so"
+        " 2, 4, 8, … points; with many points at a low SNR it falls to 0."
     )
+    if study.best:
+        rows.append([f"DAB, peak held to {study.limit:g} dB", *cells(study.clipped)])
+        remark += " The last row stays at DAB's SNR, and shows the rate that is left."
+    if study.clipped and (power := study.clipped.pmf.power) < 0.9995:
+        remark += (
+            f" It spends only {100 * power:.3g}% of the power, so E[X²] over the noise is"
+            f" {signed(study.clipped.snr_db + in_db(power), 3)} dB. Its row and its files state"
+            " the SNR allowed: do not rescale its points."
+        )
     return [table(columns, rows, "numbers"), html.P(remark, className="remark")]
 
 
@@ -74,6 +82,8 @@ def own_notes(study: OwnStudy) -> html.Ul:
     """What the reader found and did."""
     found = f"{len(study.pmf):,} point{'s' * (len(study.pmf) > 1)}"
     notes = [f"Read {found}, with H(X) = {study.pmf.entropy:.4f} bits.", *study.notes]
+    if study.pmf.probabilities.min() < _RARE:
+        notes.append(f"Points rarer than {_RARE:g} count in every number, but may be off the plot.")
     return html.Ul([html.Li(note) for note in notes])
 
 
@@ -93,7 +103,7 @@ def own_reel(study: OwnStudy) -> Reel:
     frames = [frame(solved(found)) for found in zip(*study.sweeps.values(), strict=True)]
     pmfs = [s.pmf for sweep in study.sweeps.values() for s in solved(sweep)]
     tallest = max((float(pmf.probabilities.max()) for pmf in pmfs), default=1)
-    reach = max([REACH, *(abs(pmf.points[pmf.probabilities > 1e-4]).max() for pmf in pmfs[:1])])
+    reach = max([REACH, *(abs(pmf.points[pmf.probabilities >= _RARE]).max() for pmf in pmfs[:1])])
     columns = "", "Rate", "Bit-metric", "Gap (bits)", "Gap (dB)", "Gain (bits)"
     live = pmf_grid([*study.sweeps], [""], [tallest], float(reach))
     return Reel(live, study.snrs, frames, [DESIGNS[name][0] for name in study.sweeps], columns)

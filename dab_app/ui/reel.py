@@ -52,7 +52,7 @@ class Reel:
         }
         if moment:
             plain |= {"price": moment.price, "top": moment[-2:], "cursor": first.iterations}
-        elif not all(solution.converged for solution in frame.solutions):
+        elif not frame.text and not all(solution.converged for solution in frame.solutions):
             plain["text"] = "This solve did not converge. The numbers are true of the PMF shown."
         return plain
 

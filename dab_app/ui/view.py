@@ -160,10 +160,12 @@ class View(Generic[S]):
         parts: dict[str, Any] = {}
         try:
             form, results = Form(self._study.fields, request.get("values")), Results(shared_store())
-            parts.update(self._draw(self._study(form, results)))
+            study = self._study(form, results)
+            parts.update(self._draw(study))
+            drawn["canSave"] = study.can_save(results)
             reel: Reel | None = parts.get("reel")
             drawn["reel"] = reel and reel.to_json()
-            drawn["notes"] = form.notes + _unconverged(results)
+            drawn["notes"] = form.notes + _unconverged(study, results)
             drawn["work"] = work_of(self._study, form) if results.missing else None
         except FormError as error:
             drawn["refusal"] = str(error)
@@ -176,9 +178,9 @@ class View(Generic[S]):
         return [drawn, *([parts.get(o["id"]["part"], no_update) for o in slot] for slot in slots)]
 
 
-def _unconverged(results: Results) -> list[str]:
-    held = results.held.values()
-    missed = [asked_snr(s) for s in held if isinstance(s, Solution) and not s.converged]
+def _unconverged(study: Study, results: Results) -> list[str]:
+    short = {s for s in results.held.values() if isinstance(s, Solution) and not s.converged}
+    missed = [asked_snr(solution) for solution in short.difference(study.out_of_reach)]
     if not missed:
         return []
     return [f"{len(missed):,} of the solves did not converge, the first at {min(missed):g} dB."]

@@ -16,6 +16,8 @@ _REMARK = re.compile(rf"\s(?:#{_SPREADSHEET_ERROR}|//|% ?[^\W\d]).*")
 _MARKED_HEADING = re.compile(r"^([^\d#]{1,200}\t)# ?(\w+)$")  # a header whose columns were moved
 _DECIMAL = r"(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?"
 _NUMBER = re.compile(rf"([+-]?(?:{_DECIMAL}|nan|inf(?:inity)?))(?: ?(%)|/([1-9]\d*))?", re.I)
+COMPLEX = re.compile(rf"(?:([+-]?{_DECIMAL})(?=[+-]))?([+-]?{_DECIMAL})[ij]", re.I)
+_SPACED_SIGN = re.compile(r"(?<=[\d.]) ([+-]) (?=[\d.]+[ij]\b)")  # 1 + 2i, as MATLAB prints it
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _SAMPLE = 200
 
@@ -44,10 +46,15 @@ def number(cell: str) -> float | None:
     return float(match[1]) / (100 if match[2] else float(match[3] or 1))
 
 
+def is_number(cell: str) -> bool:
+    """Real or complex."""
+    return number(cell) is not None or bool(COMPLEX.fullmatch(cell[:80]))
+
+
 def lines_of(text: str) -> list[Line]:
     """The lines of `text`, with typographic dashes and spaces made plain."""
-    lines = []
-    for index, line in enumerate(re.split(r"\r\r?\n|\r|\n", text.translate(_TIDY)), start=1):
+    lines, text = [], _SPACED_SIGN.sub(r"\1", text.translate(_TIDY))
+    for index, line in enumerate(re.split(r"\r\r?\n|\r|\n", text), start=1):
         if mark := _COMMENT.match(line):
             lines.append(Line(index, line[mark.end() :], True))
         elif line.strip() and not line.startswith("```"):
@@ -62,7 +69,7 @@ def separator_of(lines: list[Line]) -> str:
 
     def score(separator: str) -> tuple[int, bool]:
         cells = (cell for text in sample for cell in _split(text, separator))
-        numeric = (number(cell) is not None for cell in cells if re.match(r"[+\-.]*\d", cell))
+        numeric = (is_number(cell) for cell in cells if re.match(r"[+\-.]*\d", cell))
         used = any(separator in text for text in sample)
         return sum(1 if whole else -1 for whole in numeric), used
 

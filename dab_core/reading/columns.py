@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dab_core.pmf import Floats
-from dab_core.reading.cells import Row, number
+from dab_core.reading.cells import COMPLEX, Row, is_number, number
 
 # For each role, the names that claim it, the surest first.
 NAMES = {
@@ -20,7 +20,6 @@ NAMES = {
 }
 _RANKS = {name: (role, rank) for role in NAMES for rank, name in enumerate(NAMES[role].split())}
 _UNITS = re.compile(r"\[[^\[\]]*\]|\([^()]*\)|[\W_]")
-_COMPLEX = re.compile(r"(?:(.*[^eE])(?=[+-]))?([+-]?[\d.]+(?:[eE][+-]?\d+)?)[ij]")
 
 
 @dataclass(frozen=True)
@@ -73,10 +72,7 @@ def columns_of(rows: list[Row], notes: list[str]) -> list[Column]:
 
 
 def _numbers_in(row: Row) -> tuple[int, ...]:
-    cells = enumerate(row.cells)
-    return tuple(
-        i for i, cell in cells if number(cell) is not None or _COMPLEX.fullmatch(cell[:80])
-    )
+    return tuple(index for index, cell in enumerate(row.cells) if is_number(cell))
 
 
 def _header_and_data(rows: list[Row], notes: list[str]) -> tuple[list[Row], list[Row]]:
@@ -172,7 +168,7 @@ def _down(names: list[str], data: list[Row]) -> list[Column]:
 
 
 def _split_complex(column: Column) -> list[Column]:
-    parts = [_COMPLEX.fullmatch(cell.replace(" ", "")[:80]) for cell in column.cells]
+    parts = [COMPLEX.fullmatch(cell.replace(" ", "")[:80]) for cell in column.cells]
     if not any(parts):
         return [column]
     real = [

@@ -38,7 +38,6 @@ def _code(lines: list[Line]) -> str:
 def _lists(code: str) -> list[tuple[str, list[Row]]]:
     """Each outermost list, with the name that stands before it."""
     code = re.sub(r"\A(\s*)\{(\s*[\"'][^\W\d].*)\}\s*\Z", r"\1\2", code, flags=re.S)  # JSON
-    code = re.sub(r"(?<=[\d.]) ([+-]) (?=[\d.]+[ij]\b)", r"\1", code)  # 1 + 2i
     if re.match(r"[^\[({]*\{[^}:]*:", code):  # a dict: each entry is a row
         code = code.replace(",", ";")
     lists: list[tuple[str, list[Row]]] = []

@@ -59,7 +59,7 @@ def test_notes_go_to_standard_error(dab):
 def test_a_miss_is_status_1_with_its_table(dab):
     status, table, notes = dab("pc --snr-db 50 --max-gap 1e-6")
     assert (status, table[-7:]) == (1, ",false\n")
-    assert "did not converge" in notes
+    assert "even 1,024 points miss the gap" in notes
 
 
 @pytest.mark.parametrize(

@@ -39,6 +39,9 @@ def test_from_a_target_rate_to_the_files(tab, server):
     tab.fill("block", "8")  # 8! / 2⁴ = 2,520 blocks
     expect(tab.part("matcher")).to_contain_text("11 input bits")
     expect(tab.part("matcher")).to_contain_text("rate loss of 0.6250")
+    tab.fill("peak", "-5")  # AC at 10 dB, whose power is 0.691
+    expect(tab.part("candidates")).to_contain_text("spends only 21.9% of the power")
+    expect(rows.last.locator("td").nth(5)).to_have_text("1.3171")
 
 
 def test_from_an_upload_to_its_gap(tab, server):
@@ -51,8 +54,9 @@ def test_from_an_upload_to_its_gap(tab, server):
     expect(tab.part("facts").locator("tbody tr").last.locator("td").first).to_have_text("1.6294")
     expect(tab.part("file")).to_have_text(f"From {name}")
     expect(tab.part("notes")).to_contain_text("scaled by 0.542326")
-    rates = [checked_rate(rows) for rows in pmfs_in(tab.save("Download PMFs"))]
-    assert rates == pytest.approx([1.62469017, 1.62833201, 1.62941573], abs=1e-7)
+    for name, rate in ("yours", 1.62469017), ("reweighted", 1.62833201):
+        saved = tab.settle().save(f"Download {name}")
+        assert checked_rate(*pmfs_in(saved)) == pytest.approx(rate, abs=1e-7)
     page.reload()
     expect(yours.nth(0)).to_have_text("1.6247")
 

@@ -88,6 +88,14 @@ def test_an_observer_sees_the_real_solve(solve, arguments, method):
             assert after.solution.rate >= before.solution.rate - 1e-12
 
 
+def test_a_pair_that_stays_is_not_said_to_move():
+    steps = []
+    dab.solve_pc(0, 32, method="classic", observer=steps.append)
+    for before, after in pairwise(steps):
+        if after.action == "move":
+            assert ("stayed" in after.description) == (after.solution.pmf == before.solution.pmf)
+
+
 def test_the_core_imports_no_dashboard():
     check = "import sys, dab_core; sys.exit(bool({'dash', 'plotly', 'dab_app'} & {*sys.modules}))"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0

@@ -98,6 +98,8 @@ def test_forms_of_points_with_probabilities(text):
         "-3,0\n-1,0\n1,0\n3,0",
         "".join(f"{i}\t{q}\n" for i, q, _ in QAM),
         "".join(f"{i:g}{q:+g}i\n" for i, q, _ in QAM),
+        " ".join(f"{i:g}{q:+g}j" for i, q, _ in QAM),
+        ", ".join(f"{i:g} {'-+'[q > 0]} {abs(q):g}i" for i, q, _ in QAM),
         str([complex(i, q) for i, q, _ in QAM]),
     ],
 )
@@ -210,4 +212,4 @@ def test_any_content_gives_a_pmf_or_a_clear_error(content):
     else:
         assert 0 <= rate <= pmf.entropy + 1e-12
         return
-    assert message.startswith(("line", "there ", "the ", "no column", "two columns", "pmf has"))
+    assert message.startswith(("line", "there ", "the ", "no column", "two columns"))
