@@ -127,4 +127,5 @@ def test_along_a_sweep_the_cardinality_never_falls_and_the_points_move_smoothly(
         before, after = (1 - solution.pmf.points[-outer:] for solution in (below, above))
         old, new = below.noise_variance**0.5, above.noise_variance**0.5
         moved = np.minimum(np.abs(after - before) / new, np.abs(after / new - before / old))
-        assert moved.max() < 0.5, above.peak_snr_db  # in σ; neighbours are 1.5σ apart or more
+        # The count is a whole number. One point more or less shifts these by a quarter spacing.
+        assert moved.max() < np.median(np.diff(above.pmf.points)) / new / 4, above.peak_snr_db
