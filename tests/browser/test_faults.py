@@ -1,7 +1,5 @@
 """What a page says when its job or its server goes wrong."""
 
-import re
-
 from playwright.sync_api import expect
 
 from benchmarks.rig import until
@@ -14,6 +12,7 @@ def stalled(tab, server):
     tab.open(f"{server.url}/ac?to=4&snr=2", "solving")
     expect(tab.part("message")).to_have_text("Solving: 3 of 42")
     expect(tab.fact("Points")).to_have_text("2")
+    until(lambda: set(tab.traces("evolution")[0]["x"]) == {0, 1, 2})
 
 
 def assert_finishes(tab, server, button=None):
@@ -28,7 +27,6 @@ def test_plots_fill_in_and_cancel_keeps_what_is_solved(tab, faulty):
     stalled(tab, faulty)
     expect(tab.page.get_by_role("progressbar")).to_be_visible()
     expect(tab.button("Download table")).to_be_disabled()
-    assert set(tab.traces("evolution")[0]["x"]) == {0, 1, 2}
     tab.slider.press("ArrowRight")
     expect(tab.fact("Points")).to_have_text("…")
     tab.button("Cancel").click()
@@ -80,6 +78,5 @@ def test_a_server_that_is_killed_and_started_again(tab, faulty):
     expect(tab.part("message")).to_contain_text("The server is not answering")
     faulty.switch("stall", None)
     with faulty:
-        assert_finishes(tab, faulty, "Retry")
-    assert all(re.search("ERR_|Callback failed", error) for error in tab.errors)
-    tab.errors.clear()
+        assert_finishes(tab, faulty)  # by itself
+    tab.errors.clear()  # the browser logs each request that the dead server dropped

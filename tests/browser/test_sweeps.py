@@ -28,12 +28,14 @@ def test_from_an_empty_cache_to_both_downloads(tab, tmp_path, path, large, colum
         expect(page.get_by_role("slider", name="SNR")).to_have_attribute("step", "0.1")
         for selector in f"[data-figure={large}]", "[data-figure=pmf]", ".facts", ".slider":
             expect(page.locator(selector)).to_be_in_viewport(ratio=1)
-        page.wait_for_load_state("networkidle")
         before, cursor = tab.traces("pmf"), page.locator(f"[data-figure={large}] .cursor")
         left = cursor.bounding_box()["x"]
         page.locator(f"[data-figure={large}] .js-plotly-plot").evaluate(COUNT_REDRAWS)
-        assert all(url.startswith((server.url, "data:")) for url in tab.requests)
-        tab.requests.clear()
+        while tab.requests or page.evaluate("redraws"):  # until the last results are drawn
+            assert all(url.startswith((server.url, "data:")) for url in tab.requests)
+            tab.requests.clear()
+            page.evaluate("redraws = 0")
+            page.wait_for_timeout(1000)
 
         snr = tab.drag(0.8)
         expect(page).to_have_url(re.compile(rf"snr={snr:g}$"))

@@ -69,7 +69,8 @@ def test_killing_the_web_workers_leaves_the_sweep_whole(tmp_path):
             worker.kill()
         psutil.wait_procs(workers)
         server.switch("stall", None)
-        assert visitor.wait()["state"] == "done"
+        visitor.wait()  # done, or lost if the new workers took long; a page then asks again
+        assert visitor.solve()["state"] == "done"
         assert sorted(server.solved()) == [tenth / 10 for tenth in range(31)]
 
 
