@@ -11,28 +11,24 @@ from scipy.io import savemat
 from dab_app.claims import Claim
 from dab_app.figures.style import Figure
 from dab_app.moments import Moment
-from dab_core import Solution, write_table
+from dab_core import Solution
 from dab_core.labels import gray_labels, has_labels
-from dab_core.table import COLUMNS
+from dab_core.table import COLUMNS, HEADER, table_rows
 
 
 def table_csv(solutions: Iterable[Solution]) -> Iterator[str]:
     """The table, a PMF at a time: the widest is over 100 MB."""
-    yield ",".join(COLUMNS) + "\n"
-    for solution in solutions:
-        text = io.StringIO()
-        write_table([solution], text)
-        yield text.getvalue().partition("\n")[2]
+    yield HEADER
+    yield from map(table_rows, solutions)
 
 
 def steps_csv(steps: Sequence[Moment]) -> Iterator[str]:
     """Each step's own columns, then those of the table but `converged`."""
     yield from _csv([["step", "iteration", "action", "description", *COLUMNS[:-1]]])
-    tables = table_csv(step.solution for step in steps)
-    next(tables)
-    for index, (step, table) in enumerate(zip(steps, tables, strict=True)):
+    for index, step in enumerate(steps):
         own = index, step.solution.iterations, step.action, step.description
-        yield from _csv([*own, *row.split(",")[:-1]] for row in table.splitlines())
+        rows = table_rows(step.solution).splitlines()
+        yield from _csv([*own, *row.split(",")[:-1]] for row in rows)
 
 
 def claims_csv(claims: Iterable[Claim]) -> Iterator[str]:
@@ -55,7 +51,7 @@ def figure_csv(panels: Sequence[Figure]) -> Iterator[str]:
 
 
 def qam_csv(solution: Solution) -> Iterator[str]:
-    """The square of the PMF, so of power 2. A label is the bits of I, then those of Q."""
+    """The square of the PMF, so of twice its power. A label is the bits of I, then those of Q."""
     pmf = solution.pmf
     labels = ["".join(map(str, bits)) for bits in _labels(len(pmf))]
     levels = list(zip(pmf.points.tolist(), pmf.probabilities.tolist(), labels, strict=True))

@@ -13,20 +13,25 @@ COLUMNS = (
     *("design", "snr_db", "peak_snr_db", "noise_variance", "cardinality", "point", "probability"),
     *("rate_bits", "upper_bound_bits", "gap_bits", "entropy_bits", "converged"),
 )
+HEADER = ",".join(COLUMNS) + "\n"
 
 
 def write_table(solutions: Iterable[Solution], file: TextIO) -> None:
     """Write `solutions` to an open text file, each as it arrives. Floats read back exactly."""
-    file.write(",".join(COLUMNS) + "\n")
-    for solution in solutions:
-        pmf = solution.pmf
-        channel = _cells(solution.snr_db, solution.peak_snr_db, solution.noise_variance, len(pmf))
-        rates = _cells(solution.rate, solution.upper_bound, solution.gap, pmf.entropy)
-        converged = str(solution.converged).lower()
-        file.writelines(
-            f"{solution.design},{channel},{_cells(point, probability)},{rates},{converged}\n"
-            for point, probability in zip(pmf.points, pmf.probabilities, strict=True)
-        )
+    file.write(HEADER)
+    file.writelines(map(table_rows, solutions))
+
+
+def table_rows(solution: Solution) -> str:
+    """The lines of the table for one solution."""
+    pmf = solution.pmf
+    channel = _cells(solution.snr_db, solution.peak_snr_db, solution.noise_variance, len(pmf))
+    rates = _cells(solution.rate, solution.upper_bound, solution.gap, pmf.entropy)
+    converged = str(solution.converged).lower()
+    return "".join(
+        f"{solution.design},{channel},{_cells(point, probability)},{rates},{converged}\n"
+        for point, probability in zip(pmf.points, pmf.probabilities, strict=True)
+    )
 
 
 def read_table(file: Iterable[str]) -> list[Solution]:

@@ -6,7 +6,7 @@ from typing import Any
 from dash import html, register_page
 
 from dab_app.figures.ac import ac_evolution, ac_rates, true_snr
-from dab_app.figures.live import pmf_and_divergence
+from dab_app.figures.live import pmf_and_divergence, tallest_of
 from dab_app.studies.ac import AcStudy
 from dab_app.ui.parts import folded, heading, row, signed
 from dab_app.ui.reel import Frame, Reel
@@ -23,7 +23,7 @@ def draw(study: AcStudy) -> dict[str, Any]:
 
     live = pmf_and_divergence(
         reach=1.4,
-        tallest=max((s.pmf.probabilities.max() for s in study.table()), default=0.5),
+        tallest=tallest_of(study.table(), 0.5),
         scale=min(100 * study.tol, 0.01),
         above=max(100 * study.tol, 0.001),
         title="D(x) − C (bits)",

@@ -3,7 +3,7 @@
 from dash import get_relative_path, html, register_page
 
 from dab_app.figures.algorithm import convergence
-from dab_app.figures.live import pmf_and_divergence
+from dab_app.figures.live import pmf_and_divergence, tallest_of
 from dab_app.moments import highest_density
 from dab_app.studies.algorithm import AlgorithmStudy
 from dab_app.ui.parts import download, heading, row
@@ -42,7 +42,7 @@ def reel(study: AlgorithmStudy) -> Reel:
     scale = 10 * study.tol if study.is_ac else 5e-3
     live = pmf_and_divergence(
         reach=1.25 * max((float(pmf.points[-1]) for pmf in pmfs), default=1),
-        tallest=max((float(pmf.probabilities.max()) for pmf in pmfs), default=0.5),
+        tallest=tallest_of((step.solution for step in study.steps), 0.5),
         scale=scale,
         above=3 * max([scale, *(step.top for step in study.steps)]),
         title="D(x) − rate (bits)" if study.is_ac else "D(x) − λ(x² − 1) − rate",

@@ -5,7 +5,7 @@ from typing import Any
 from dash import html, register_page
 
 from dab_app.figures.comparison import gap_db, gaps, rates
-from dab_app.figures.live import pmf_grid
+from dab_app.figures.live import pmf_grid, tallest_of
 from dab_app.figures.style import DESIGNS
 from dab_app.studies.base import solved
 from dab_app.studies.equilattice import EquilatticeStudy
@@ -32,7 +32,7 @@ def reel(study: EquilatticeStudy) -> Reel:
 
     def tallest(count: int) -> float:
         found = (s for design in study.designs for s in solved(study.sweeps[design, count]))
-        return max((float(s.pmf.probabilities.max()) for s in found), default=1)
+        return tallest_of(found, 1)
 
     labels, unit = [str(count) for count in study.counts], "dB" if study.in_db else "bits"
     live = pmf_grid(study.designs, labels, [tallest(count) for count in study.counts])

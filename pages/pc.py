@@ -59,7 +59,7 @@ view = View(PcStudy, draw)
 
 
 def grid() -> html.Figure:
-    """A row's id is its SNR, which is how assets/view.js moves the slider to it."""
+    """A row's id is its SNR, which is how assets/player.js moves the slider to it."""
     columns = [
         {
             "field": field,

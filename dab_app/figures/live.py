@@ -5,7 +5,7 @@ A trace's `meta` says what assets/curves.js fills it with: `role` is the kind of
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from dab_app.figures.pc import REACH
@@ -22,10 +22,16 @@ from dab_app.figures.style import (
     figure,
     line,
 )
+from dab_core import Solution
 
 _HOVER = "point %{customdata[0]:.4f}<br>probability %{customdata[1]:.4f}<extra></extra>"
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _COLUMN = 2 * REACH + 0.8
+
+
+def tallest_of(solutions: Iterable[Solution], default: float) -> float:
+    """The highest probability, which an axis that stays still must have room for."""
+    return max((float(s.pmf.probabilities.max()) for s in solutions), default=default)
 
 
 def _stems(name: str, colour: str, size: float = 7, **meta: Any) -> list[Trace]:

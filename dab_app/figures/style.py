@@ -11,7 +11,6 @@ Numbers: TypeAlias = Sequence[float | None]
 BLUE, RED, GREEN, PINK, AMBER = "#1a7fc1", "#d55e00", "#009e73", "#c86ba0", "#c99000"
 GREY, SHADE = "#7d8590", "rgba(125,133,144,0.18)"
 DESIGNS = {
-    "ac": ("DAB", BLUE),
     "pc": ("DAB", BLUE),
     "equilattice": ("Equilattice", RED),
     "maxwell_boltzmann": ("Maxwell-Boltzmann", GREEN),

@@ -29,6 +29,7 @@ def supervise(work: str, run: str) -> None:
         board.finish(work, run, "failed", KILLED)
 
 
+@cache  # every request asks
 def warm_up() -> None:
     """Import the solver in the fork server now, so that the first job does not wait for it."""
     if not settings().redis_url and _context().get_start_method() == "forkserver":

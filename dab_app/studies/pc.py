@@ -32,16 +32,14 @@ class PcStudy(Study):
 
     def __init__(self, form: Form, results: Results) -> None:
         method = form.choice("method")
-        self.max_gap = gap = form.number("gap", limits.MAX_GAP)
+        gap = form.number("gap", limits.MAX_GAP)
         self.snrs = form.snrs(limits.SNR_DB, limits.PC_SNR_DB[method])
-        fewest = [tasks.fewest(snr, gap, method) for snr in self.snrs]
+        self.sweep = results.peek_all(tasks.fewest(snr, gap, method) for snr in self.snrs)
+        found = solved(self.sweep)
         self.is_fixed = form.choice("show") == "fixed"
         if self.is_fixed:
             count = form.integer("points", limits.PC_CARDINALITY[method])
             self.sweep = results.peek_all(tasks.pc(snr, count, method) for snr in self.snrs)
-        else:
-            self.sweep = results.peek_all(fewest)
-        found = solved(results.peek_all(fewest))
         self.fewest = [solution for solution in found if solution.gap <= gap]
         self.out_of_reach = missed = [solution for solution in found if solution.gap > gap]
         if missed:

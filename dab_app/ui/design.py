@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dab_app.figures.comparison import gap_db
-from dab_app.figures.live import pmf_grid
+from dab_app.figures.live import pmf_grid, tallest_of
 from dab_app.figures.pc import REACH
 from dab_app.figures.style import DESIGNS
 from dab_app.studies.base import solved
@@ -101,9 +101,9 @@ def own_reel(study: OwnStudy) -> Reel:
         return Frame(solutions, facts)
 
     frames = [frame(solved(found)) for found in zip(*study.sweeps.values(), strict=True)]
-    pmfs = [s.pmf for sweep in study.sweeps.values() for s in solved(sweep)]
-    tallest = max((float(pmf.probabilities.max()) for pmf in pmfs), default=1)
-    reach = max([REACH, *(abs(pmf.points[pmf.probabilities >= _RARE]).max() for pmf in pmfs[:1])])
+    shown = [solution for sweep in study.sweeps.values() for solution in solved(sweep)]
+    pmfs = [solution.pmf for solution in shown[:1]]
+    reach = max([REACH, *(abs(pmf.points[pmf.probabilities >= _RARE]).max() for pmf in pmfs)])
     columns = "", "Rate", "Bit-metric", "Gap (bits)", "Gap (dB)", "Gain (bits)"
-    live = pmf_grid([*study.sweeps], [""], [tallest], float(reach))
+    live = pmf_grid([*study.sweeps], [""], [tallest_of(shown, 1)], float(reach))
     return Reel(live, study.snrs, frames, [DESIGNS[name][0] for name in study.sweeps], columns)

@@ -51,7 +51,11 @@ class Reel:
             "rate": first.rate,
         }
         if moment:
-            plain |= {"price": moment.price, "top": moment[-2:], "cursor": first.iterations}
+            plain |= {
+                "price": moment.price,
+                "top": (moment.top_x, moment.top),
+                "cursor": first.iterations,
+            }
         elif not frame.text and not all(solution.converged for solution in frame.solutions):
             plain["text"] = "This solve did not converge. The numbers are true of the PMF shown."
         return plain
