@@ -13,12 +13,12 @@ from threadpoolctl import threadpool_limits
 
 import dab_core
 from dab_core import Solution
-from dab_core.channels import linear
-from dab_core.classic import blahut_arimoto
-from dab_core.mixture import Mixture, fold
-from dab_core.newton import Constraints
-from dab_core.pmf import LN2, Floats
-from dab_core.starts import edged_lattice, shaped_lattice
+from dab_core.model.pmf import LN2, Floats
+from dab_core.quadrature.mixture import Mixture, fold
+from dab_core.solvers.channels import linear
+from dab_core.solvers.classic import blahut_arimoto
+from dab_core.solvers.newton import Constraints
+from dab_core.solvers.starts import edged_lattice, shaped_lattice
 
 Solver = Callable[[], float]  # returns the rate that it reached, in bits
 

@@ -8,8 +8,8 @@ from dab_app.figures.pc import CARDINALITY_RULE, ENTROPY_RULE
 from dab_app.studies.base import solved
 from dab_app.studies.paper import PaperStudy
 from dab_core import Solution
-from dab_core.bounds import SHAPING_LOSS
-from dab_core.channels import shannon_capacity
+from dab_core.gaussian.bounds import SHAPING_LOSS
+from dab_core.solvers.channels import shannon_capacity
 
 CITATION = (
     "Derek Xiao, Linfang Wang and Richard D. Wesel,"

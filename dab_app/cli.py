@@ -17,10 +17,11 @@ from threadpoolctl import threadpool_limits
 import dab_core
 from dab_app.redis_link import DOWN, RedisDownError, require_extra
 from dab_app.settings import settings
-from dab_core import Solution, limits
-from dab_core.custom import scaling_notes
-from dab_core.reading.reader import read_file
-from dab_core.required import SOLVERS
+from dab_core import Solution
+from dab_core.design.required import SOLVERS
+from dab_core.design.reweighting import scaling_notes
+from dab_core.files.reading.reader import read_file
+from dab_core.limits import ranges as limits
 
 _SNR_HELP = "one SNR, or FIRST:LAST:STEP with both ends included, such as 0:33:0.1"
 

@@ -12,8 +12,8 @@ from dab_app.claims import Claim
 from dab_app.figures.style import Figure
 from dab_app.moments import Moment
 from dab_core import Solution
-from dab_core.labels import gray_labels, has_labels
-from dab_core.table import COLUMNS, HEADER, table_rows
+from dab_core.files.table import COLUMNS, HEADER, table_rows
+from dab_core.gaussian.bit_metric import gray_labels, has_labels
 
 
 def table_csv(solutions: Iterable[Solution]) -> Iterator[str]:

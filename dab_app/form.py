@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from dab_core.limits import Interval
+from dab_core.limits.ranges import Interval
 
 
 class FormError(ValueError):

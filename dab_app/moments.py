@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from dab_core import Solution, Step
-from dab_core.divergence import highest_divergence
-from dab_core.mixture import Mixture, fold
-from dab_core.newton import Constraints
-from dab_core.pmf import LN2
-from dab_core.quadrature import Windows
+from dab_core.model.pmf import LN2
+from dab_core.quadrature.maximum import highest_divergence
+from dab_core.quadrature.mixture import Mixture, fold
+from dab_core.quadrature.windows import Windows
+from dab_core.solvers.newton import Constraints
 
 
 class Moment(NamedTuple):

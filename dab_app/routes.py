@@ -17,7 +17,7 @@ from dab_app.studies.base import Study
 from dab_app.studies.design import DesignStudy
 from dab_app.studies.own import OwnStudy
 from dab_app.studies.paper import PaperStudy
-from dab_core.reading.decoding import decode
+from dab_core.files.reading.decoding import decode
 
 routes = Blueprint("dab", __name__)
 

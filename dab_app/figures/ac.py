@@ -22,8 +22,8 @@ from dab_app.figures.style import (
 )
 from dab_app.studies.ac import AcStudy
 from dab_core import Solution
-from dab_core.bounds import mckellips_bound, thangaraj_bound
-from dab_core.channels import shannon_capacity
+from dab_core.gaussian.bounds import mckellips_bound, thangaraj_bound
+from dab_core.solvers.channels import shannon_capacity
 
 PEAK_SNR = "Peak SNR (dB)"
 _BOUNDS = {

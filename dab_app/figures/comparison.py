@@ -6,8 +6,8 @@ from dab_app.figures.style import DESIGNS, GREY, Figure, Trace, axis, figure, li
 from dab_app.studies.base import solved
 from dab_app.studies.equilattice import EquilatticeStudy
 from dab_core import Solution
-from dab_core.bounds import SHAPING_LOSS
-from dab_core.channels import in_db, shannon_capacity, shannon_snr_db
+from dab_core.gaussian.bounds import SHAPING_LOSS
+from dab_core.solvers.channels import in_db, shannon_capacity, shannon_snr_db
 
 _LOSS = f"Shaping loss, {SHAPING_LOSS:.2f} bit"
 

@@ -15,7 +15,7 @@ from dab_app.figures.style import (
 )
 from dab_app.studies.design import DesignStudy
 from dab_app.studies.own import OwnStudy
-from dab_core.channels import shannon_capacity
+from dab_core.solvers.channels import shannon_capacity
 
 
 def chosen_pmf(study: DesignStudy) -> Figure:

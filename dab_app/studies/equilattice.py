@@ -4,7 +4,8 @@ from dab_app import tasks
 from dab_app.cache.results import Results
 from dab_app.form import METHOD, Field, Form, FormError, range_fields
 from dab_app.studies.base import MOST_POINTS, Study, solved
-from dab_core import Solution, limits
+from dab_core import Solution
+from dab_core.limits import ranges as limits
 
 _EXTRAS = {"maxwell_boltzmann": "Maxwell-Boltzmann", "gauss_quadrature": "Gauss quadrature"}
 

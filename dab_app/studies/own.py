@@ -6,9 +6,10 @@ from dab_app import tasks
 from dab_app.cache.results import Results
 from dab_app.form import Field, Form, FormError, range_fields
 from dab_app.studies.base import Study, solved
-from dab_core import Solution, limits
-from dab_core.custom import scaling_notes
-from dab_core.reading.reader import Reading, read_text
+from dab_core import Solution
+from dab_core.design.reweighting import scaling_notes
+from dab_core.files.reading.reader import Reading, read_text
+from dab_core.limits import ranges as limits
 
 EXAMPLE = """point, probability
 -7, 0.08

@@ -15,9 +15,9 @@ from dab_app.studies.own import OwnStudy
 from dab_app.ui.parts import signed, table
 from dab_app.ui.reel import Frame, Reel
 from dab_core import Solution, bit_metric_rate, composition
-from dab_core.channels import in_db, shannon_snr_db
-from dab_core.labels import has_labels
-from dab_core.matcher import input_bits, rate_loss
+from dab_core.design.matcher import input_bits, rate_loss
+from dab_core.gaussian.bit_metric import has_labels
+from dab_core.solvers.channels import in_db, shannon_snr_db
 
 _NONE = "—"
 _RARE = 1e-4

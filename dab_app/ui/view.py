@@ -32,7 +32,8 @@ from dab_app.studies import solve_study, work_of
 from dab_app.studies.base import Study, asked_snr
 from dab_app.ui.parts import data, download, row
 from dab_app.ui.reel import Reel
-from dab_core import Solution, limits
+from dab_core import Solution
+from dab_core.limits import ranges as limits
 
 S = TypeVar("S", bound=Study)
 Query: TypeAlias = Mapping[str, str | list[str]]

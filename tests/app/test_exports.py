@@ -11,7 +11,7 @@ from scipy.special import entr
 
 import dab_core as dab
 from dab_app import exports
-from dab_core.reading.reader import read_text
+from dab_core.files.reading.reader import read_text
 
 SOLUTION = dab.solve_pc(9, 8)
 SYMBOLS = 200_000

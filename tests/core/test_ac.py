@@ -7,12 +7,13 @@ import mpmath
 import numpy as np
 import pytest
 
-from dab_core import ac_transitions, classic, solve_ac, sweep_ac
-from dab_core.bounds import mckellips_bound, thangaraj_bound
-from dab_core.channels import AmplitudeChannel
-from dab_core.newton import Constraints, ascend
-from dab_core.starts import edged_lattice
-from dab_core.trace import Trace
+from dab_core import ac_transitions, solve_ac, sweep_ac
+from dab_core.gaussian.bounds import mckellips_bound, thangaraj_bound
+from dab_core.solvers import classic
+from dab_core.solvers.channels import AmplitudeChannel
+from dab_core.solvers.newton import Constraints, ascend
+from dab_core.solvers.recorder import Trace
+from dab_core.solvers.starts import edged_lattice
 from tests import oracle
 
 # From an independent Newton solver, checked by a separate quadrature: capacity, points at 1e-5.

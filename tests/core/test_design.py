@@ -13,7 +13,7 @@ from scipy.special import rel_entr
 
 import dab_core as dab
 from dab_core import PMF
-from dab_core.matcher import input_bits, rate_loss
+from dab_core.design.matcher import input_bits, rate_loss
 from tests import oracle
 
 

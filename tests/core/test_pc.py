@@ -10,13 +10,13 @@ from dab_core import (
     fewest_points,
     gauss_quadrature,
     maxwell_boltzmann,
-    newton,
     pc_reach,
     solve_ac,
     solve_pc,
     sweep_fewest_points,
     sweep_pc,
 )
+from dab_core.solvers import newton
 from tests import oracle
 
 # From an independent Newton solver, checked by a separate quadrature:

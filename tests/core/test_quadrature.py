@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dab_core import PMF, mutual_information
-from dab_core.divergence import highest_divergence
-from dab_core.mixture import Mixture
-from dab_core.newton import Constraints, Model
+from dab_core.quadrature.maximum import highest_divergence
+from dab_core.quadrature.mixture import Mixture
+from dab_core.solvers.newton import Constraints, Model
 from tests import oracle
 
 

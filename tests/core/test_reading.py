@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import dab_core as dab
 from dab_core import PMF
-from dab_core.reading.decoding import decode
-from dab_core.reading.reader import read_file, read_text
+from dab_core.files.reading.decoding import decode
+from dab_core.files.reading.reader import read_file, read_text
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 SHAPED = PMF([-3, -1, 1, 3], [0.15, 0.35, 0.35, 0.15])

@@ -1,0 +1,162 @@
+"""A symmetric input and its output density, held as the half with x ≥ 0, in units of σ."""
+
+import copy
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dab_core.model.pmf import PMF, Floats
+from dab_core.quadrature.windows import (
+    DENSITY,
+    NOISE_ENTROPY,
+    REACH,
+    STEP,
+    TINY,
+    WEIGHT,
+    WIDTH,
+    WINDOW,
+)
+
+# Nodes lie half a step off the centre, so folding the axis needs no special weight at 0.
+_NODES = (WINDOW + 0.5) * STEP
+_BLOCK = 16
+_OVERLAP = 13.0  # two points further apart than this share under 1e-18 of curvature
+
+
+class Mixture:
+    """Pairs of points at ±`amplitudes`, each pair with one of `masses`. All values in nats.
+
+    An amplitude of exactly 0 is the single centre point of an odd cardinality.
+    """
+
+    def __init__(self, amplitudes: Floats, masses: Floats) -> None:
+        self.amplitudes = amplitudes
+        self.first = np.maximum((amplitudes / STEP).astype(np.intp) - WIDTH // 2, 0)
+        self.nodes = self.first[:, None] + WINDOW
+        self._offset = (self.first * STEP - amplitudes)[:, None] + _NODES
+        self._own = np.exp(-0.5 * self._offset**2)
+        # Only the points near the centre have a mirror image that reaches y > 0.
+        self._inner = inner = int(amplitudes.searchsorted(REACH))
+        self._mirror_offset = amplitudes[:inner, None] + _NODES
+        self._mirror = np.exp(-0.5 * self._mirror_offset**2)
+        self.kernel = self._own.copy()
+        self.kernel[:inner] += self._mirror
+        self._weigh(masses)
+
+    def _weigh(self, masses: Floats) -> None:
+        self.masses = masses
+        self._slopes: Floats | None = None
+        terms = self.kernel * (0.5 * DENSITY * masses)[:, None]
+        self.density = np.bincount(self.nodes.ravel(), terms.ravel()) + TINY
+        self._log_weights = (-WEIGHT * np.log(self.density))[self.nodes]
+        self.divergences: Floats = np.vecdot(self.kernel, self._log_weights) - NOISE_ENTROPY
+        self.rate = float(masses @ self.divergences)
+
+    def reweighted(self, masses: Floats) -> Self:
+        """The same amplitudes with other masses, at a fraction of the cost of a new mixture."""
+        other = copy.copy(self)
+        other._weigh(masses)
+        return other
+
+    def with_centre(self, mass: float) -> "Mixture":
+        """This mixture with one more point, of `mass`, at 0."""
+        masses = np.insert(self.masses * (1 - mass), 0, mass)
+        return Mixture(np.insert(self.amplitudes, 0, 0), masses)
+
+    def unfold(self, unit: float) -> PMF:
+        """The whole PMF, with `unit` (in σ) as its unit of length."""
+        x, p = self.amplitudes / unit, self.masses / 2
+        if self.has_centre:
+            return PMF(np.concatenate([-x[:0:-1], x]), np.concatenate([p[:0:-1], 2 * p[:1], p[1:]]))
+        return PMF(np.concatenate([-x[::-1], x]), np.concatenate([p[::-1], p]))
+
+    @property
+    def has_centre(self) -> bool:
+        return bool(self.amplitudes[0] == 0)
+
+    @property
+    def cardinality(self) -> int:
+        return 2 * len(self.amplitudes) - self.has_centre
+
+    @property
+    def power(self) -> float:
+        return float(self.masses @ self.amplitudes**2)
+
+    @cached_property
+    def _kernel_slope(self) -> Floats:
+        slope = self._offset * self._own
+        slope[: self._inner] -= self._mirror_offset * self._mirror
+        return slope
+
+    @property
+    def slopes(self) -> Floats:
+        """D'(x) at each amplitude."""
+        if self._slopes is None:
+            self._slopes = np.vecdot(self._kernel_slope, self._log_weights)
+        return self._slopes
+
+    @property
+    def curvatures(self) -> Floats:
+        """D''(x) at each amplitude."""
+        moment = self._offset**2 * self._own
+        moment[: self._inner] += self._mirror_offset**2 * self._mirror
+        return np.asarray(np.vecdot(moment - self.kernel, self._log_weights))
+
+    def fisher_band(self, free: Floats) -> Floats:
+        """∫ ∂f ∂f / f in LAPACK's lower band form, for the amplitudes where `free` is 1.
+
+        The variables alternate: log-mass, amplitude, log-mass, ... Each is scaled by the
+        root of its mass, so that a rare point in the tail is as well conditioned as any.
+        """
+        count, index = len(self.masses), np.arange(len(self.masses))
+        band = int((self.amplitudes.searchsorted(self.amplitudes + _OVERLAP) - index).max())
+        scale = np.sqrt((0.5 * WEIGHT * DENSITY * self.masses)[:, None] / self.density[self.nodes])
+        rows = np.empty((count, 2, WIDTH))
+        rows[:, 0], rows[:, 1] = self.kernel * scale, self._kernel_slope * scale * free[:, None]
+        starts = np.zeros_like(index)  # of the windows, with any gap between them closed
+        np.minimum(self.first[1:] - self.first[:-1], WIDTH).cumsum(out=starts[1:])
+        size = max(_BLOCK, band)
+        blocks = [
+            _overlaps(rows[low : low + size + band], starts[low : low + size + band], size, band)
+            for low in range(0, count, size)
+        ]
+        return np.concatenate(blocks).T
+
+
+def _overlaps(rows: Floats, starts: NDArray[np.intp], size: int, band: int) -> Floats:
+    """The products of the first `size` points' rows with those of the next `band` points.
+
+    A few points at a time are laid on one grid, so that this is one small matrix product.
+    """
+    size, starts = min(size, len(rows)), starts - starts[0]
+    grid = np.zeros((size + band, 2, starts[-1] + WIDTH))
+    shape, step = (len(rows), 2, starts[-1] + 1, WIDTH), grid.itemsize
+    windows = np.ndarray(shape, buffer=grid, strides=(*grid.strides, step))
+    windows[np.arange(len(rows)), :, starts] = rows
+    flat = grid.reshape(2 * len(grid), -1)[:, : starts[size - 1] + WIDTH]
+    products = flat[: 2 * size] @ flat.T
+    diagonals = products.strides[0] + step, step
+    return np.ndarray((2 * size, 2 * band), buffer=products, strides=diagonals)
+
+
+def fold(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Amplitudes and masses of symmetric `points`, with probabilities in ratio of `weights`."""
+    amplitudes, masses = points[len(points) // 2 :].copy(), weights[len(points) // 2 :].copy()
+    if len(points) % 2:
+        amplitudes[0], masses[0] = 0.0, masses[0] / 2
+    return amplitudes, masses / masses.sum()
+
+
+def tilt(masses: Floats, energies: Floats, power: float) -> Floats:
+    """`masses` times exp(-s `energies`), summing to 1, with s such that the power is `power`."""
+    excess = energies / power - 1
+    for _ in range(100):
+        masses = masses / masses.sum()
+        mean = masses @ excess
+        if abs(mean) < 1e-15:
+            break
+        exponent = excess * (mean / (masses @ (excess - mean) ** 2 + TINY))
+        masses = masses * np.exp(-exponent / max(1.0, np.abs(exponent[masses > 1e-9]).max()))
+    return np.asarray(masses / masses.sum())
