@@ -6,10 +6,10 @@ from typing import TypeVar
 
 import dab_core
 from dab_app.cache.results import Results, Task
-from dab_app.moments import Moment, moment_of
 from dab_core import PMF, Solution, Step
 from dab_core.design.required import SOLVERS
 from dab_core.problems.ac import classic_from, rung_below
+from dab_core.problems.excess import Moment, moment_of
 from dab_core.problems.transitions import UP_TO_DB
 
 T = TypeVar("T")

@@ -9,7 +9,7 @@ from dab_app.figures.ac import ac_evolution, ac_rates, true_snr
 from dab_app.figures.live import pmf_and_divergence, tallest_of
 from dab_app.studies.ac import AcStudy
 from dab_app.ui.parts import folded, heading, row, signed
-from dab_app.ui.reel import Frame, Reel
+from dab_app.ui.slider_frames import Frame, Reel
 from dab_app.ui.view import View
 from dab_core import Solution
 

@@ -4,11 +4,11 @@ from dash import get_relative_path, html, register_page
 
 from dab_app.figures.algorithm import convergence
 from dab_app.figures.live import pmf_and_divergence, tallest_of
-from dab_app.moments import highest_density
 from dab_app.studies.algorithm import AlgorithmStudy
 from dab_app.ui.parts import download, heading, row
-from dab_app.ui.reel import Frame, Reel
+from dab_app.ui.slider_frames import Frame, Reel
 from dab_app.ui.view import View
+from dab_core.problems.excess import highest_density
 
 EXAMPLES = {
     "a birth": "snr=12.1",

@@ -10,7 +10,7 @@ from dab_app.figures.style import DESIGNS
 from dab_app.studies.base import solved
 from dab_app.studies.equilattice import EquilatticeStudy
 from dab_app.ui.parts import folded, heading, row, signed
-from dab_app.ui.reel import Frame, Reel
+from dab_app.ui.slider_frames import Frame, Reel
 from dab_app.ui.view import View
 from dab_core import Solution
 

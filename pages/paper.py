@@ -4,10 +4,10 @@ from typing import Any
 
 from dash import get_relative_path, html, register_page
 
-from dab_app.claims import CITATION, Claim, claims
-from dab_app.figures.paper import FIGURES
 from dab_app.figures.style import stacked
-from dab_app.studies.paper import PaperStudy
+from dab_app.studies.paper.claims import CITATION, Claim, claims
+from dab_app.studies.paper.figures import FIGURES
+from dab_app.studies.paper.study import PaperStudy
 from dab_app.ui.parts import data, download, heading, row, table
 from dab_app.ui.view import View
 

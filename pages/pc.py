@@ -10,7 +10,7 @@ from dab_app.figures.live import pmf_over_gaussian
 from dab_app.figures.pc import cardinalities, pc_evolution
 from dab_app.studies.pc import PcStudy, Span
 from dab_app.ui.parts import folded, heading, row, signed
-from dab_app.ui.reel import Frame, Reel
+from dab_app.ui.slider_frames import Frame, Reel
 from dab_app.ui.view import View
 from dab_core import Solution
 

@@ -12,8 +12,8 @@ from typing import Protocol, cast
 import diskcache
 
 from dab_app.cache.entries import FORMAT
-from dab_app.redis_link import connected
-from dab_app.settings import lock, runtime_dir, settings
+from dab_app.runtime.environment import lock, runtime_dir, settings
+from dab_app.runtime.redis_link import connected
 
 _SPARE_BYTES = 40_000_000  # it is in memory, of which a container shares 64 MB
 _REDIS_SECONDS = 30 * 86400

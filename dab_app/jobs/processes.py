@@ -7,11 +7,11 @@ from contextlib import suppress
 from functools import cache
 from typing import TYPE_CHECKING
 
-from dab_app.jobs.board import KILLED
+from dab_app.jobs.queue import KILLED
 from dab_app.jobs.runner import run_job
-from dab_app.jobs.shared import open_board
-from dab_app.redis_link import RedisDownError
-from dab_app.settings import settings
+from dab_app.jobs.storage import open_board
+from dab_app.runtime.environment import settings
+from dab_app.runtime.redis_link import RedisDownError
 
 if TYPE_CHECKING:  # Windows has no fork server
     from multiprocessing.context import ForkServerContext, SpawnContext

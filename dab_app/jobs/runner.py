@@ -11,9 +11,9 @@ from contextlib import suppress
 import orjson
 from threadpoolctl import threadpool_limits
 
-from dab_app.jobs import shared
-from dab_app.redis_link import DOWN, RedisDownError
-from dab_app.settings import settings
+from dab_app.jobs import storage as shared
+from dab_app.runtime.environment import settings
+from dab_app.runtime.redis_link import DOWN, RedisDownError
 from dab_app.studies import solve_study
 
 _BEAT_SECONDS = 0.1

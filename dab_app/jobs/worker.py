@@ -9,11 +9,11 @@ from functools import cache
 from celery import Celery, signals
 from celery.exceptions import OperationalError
 
-from dab_app.jobs.board import SILENCE_SECONDS, START_SECONDS
 from dab_app.jobs.processes import supervise
-from dab_app.jobs.shared import open_board
-from dab_app.redis_link import TIMEOUT, RedisDownError
-from dab_app.settings import CORES, settings
+from dab_app.jobs.queue import SILENCE_SECONDS, START_SECONDS
+from dab_app.jobs.storage import open_board
+from dab_app.runtime.environment import CORES, settings
+from dab_app.runtime.redis_link import TIMEOUT, RedisDownError
 
 _TASK = "dab.job"
 

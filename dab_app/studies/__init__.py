@@ -5,15 +5,15 @@ from collections.abc import Callable
 
 from dab_app.cache.results import Results
 from dab_app.cache.stores import shared_store
-from dab_app.form import Form, FormError, as_number
-from dab_app.redis_link import RedisDownError
+from dab_app.forms.form import Form, FormError, as_number
+from dab_app.runtime.redis_link import RedisDownError
 from dab_app.studies.ac import AcStudy
 from dab_app.studies.algorithm import AlgorithmStudy
 from dab_app.studies.base import Study
 from dab_app.studies.design import DesignStudy
 from dab_app.studies.equilattice import EquilatticeStudy
 from dab_app.studies.own import OwnStudy
-from dab_app.studies.paper import PaperStudy
+from dab_app.studies.paper.study import PaperStudy
 from dab_app.studies.pc import PcStudy
 
 STUDIES: dict[str, type[Study]] = {

@@ -2,7 +2,7 @@
 
 from dab_app import tasks
 from dab_app.cache.results import Results
-from dab_app.form import METHOD, TOL, Field, Form, range_fields
+from dab_app.forms.form import METHOD, TOL, Field, Form, range_fields
 from dab_app.studies.base import Study, solved
 from dab_core import Solution
 from dab_core.limits import ranges as limits

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from dab_app import tasks
 from dab_app.cache.results import Results
-from dab_app.form import METHOD, TOL, Field, Form
-from dab_app.moments import Moment
+from dab_app.forms.form import METHOD, TOL, Field, Form
 from dab_app.studies.base import Study
 from dab_core import Solution
 from dab_core.limits import ranges as limits
 from dab_core.problems.ac import rung_below
+from dab_core.problems.excess import Moment
 
 
 class AlgorithmStudy(Study):

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import ClassVar, TypeVar
 
 from dab_app.cache.results import Results
-from dab_app.form import Field, Form, FormError
+from dab_app.forms.form import Field, Form, FormError
 from dab_core import Solution
 
 T = TypeVar("T")

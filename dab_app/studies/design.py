@@ -4,7 +4,7 @@ import math
 
 from dab_app import tasks
 from dab_app.cache.results import Results
-from dab_app.form import Field, Form, FormError
+from dab_app.forms.form import Field, Form, FormError
 from dab_app.studies.base import Study
 from dab_core import Solution
 from dab_core.limits import ranges as limits

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from dab_app import tasks
 from dab_app.cache.results import Results
-from dab_app.form import Field, Form, FormError, range_fields
+from dab_app.forms.form import Field, Form, FormError, range_fields
 from dab_app.studies.base import Study, solved
 from dab_core import Solution
 from dab_core.design.reweighting import scaling_notes

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from dab_app import tasks
 from dab_app.cache.results import Results
-from dab_app.form import METHOD, Field, Form, range_fields
+from dab_app.forms.form import METHOD, Field, Form, range_fields
 from dab_app.studies.base import Study, solved
 from dab_core import Solution
 from dab_core.limits import ranges as limits

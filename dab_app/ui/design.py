@@ -13,7 +13,7 @@ from dab_app.studies.base import solved
 from dab_app.studies.design import CANDIDATES, DesignStudy
 from dab_app.studies.own import OwnStudy
 from dab_app.ui.parts import signed, table
-from dab_app.ui.reel import Frame, Reel
+from dab_app.ui.slider_frames import Frame, Reel
 from dab_core import Solution, bit_metric_rate, composition
 from dab_core.design.matcher import input_bits, rate_loss
 from dab_core.gaussian.bit_metric import has_labels

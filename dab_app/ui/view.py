@@ -26,12 +26,12 @@ from dash.development.base_component import Component
 from dab_app.cache.results import Results
 from dab_app.cache.stores import shared_store
 from dab_app.figures.style import blank
-from dab_app.form import Form, FormError, as_number
-from dab_app.redis_link import DOWN, RedisDownError
+from dab_app.forms.form import Form, FormError, as_number
+from dab_app.runtime.redis_link import DOWN, RedisDownError
 from dab_app.studies import solve_study, work_of
 from dab_app.studies.base import Study, asked_snr
 from dab_app.ui.parts import data, download, row
-from dab_app.ui.reel import Reel
+from dab_app.ui.slider_frames import Reel
 from dab_core import Solution
 from dab_core.limits import ranges as limits
 

@@ -1,7 +1,7 @@
 import pytest
 
 from dab_app.cache.stores import shared_store
-from dab_app.settings import settings
+from dab_app.runtime.environment import settings
 
 
 @pytest.fixture(autouse=True)

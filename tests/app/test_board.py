@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from dab_app.jobs.board import KILLED, NO_WORKER, SILENCE_SECONDS, TICKET_SECONDS, Board
-from dab_app.settings import settings
+from dab_app.jobs.queue import KILLED, NO_WORKER, SILENCE_SECONDS, TICKET_SECONDS, Board
+from dab_app.runtime.environment import settings
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import pytest
 import dab_core as dab
 from dab_app.cache.results import Results
 from dab_app.cache.stores import shared_store
-from dab_app.settings import settings
+from dab_app.runtime.environment import settings
 from dab_app.studies import parse_request
 from tests import oracle
 from tests.released import RELEASES, links_of

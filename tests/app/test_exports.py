@@ -10,7 +10,7 @@ from scipy.io import loadmat
 from scipy.special import entr
 
 import dab_core as dab
-from dab_app import exports
+from dab_app.downloads import tables as exports
 from dab_core.files.reading.reader import read_text
 
 SOLUTION = dab.solve_pc(9, 8)

@@ -9,13 +9,13 @@ import plotly.graph_objects as go
 import pytest
 
 import dab_core as dab
-from dab_app.claims import claims
-from dab_app.cli import main
+from dab_app.cli.dispatch import main
 from dab_app.figures import ac, algorithm, design, live
 from dab_app.figures.evolution import MOST_MARKERS, evolution
-from dab_app.figures.paper import FIGURES
 from dab_app.figures.style import stacked
 from dab_app.studies import solve_study
+from dab_app.studies.paper.claims import claims
+from dab_app.studies.paper.figures import FIGURES
 
 
 def solved(study, **values):

@@ -2,7 +2,7 @@
 
 from dab_app import tasks
 from dab_app.cache.results import Results
-from dab_app.form import Form
+from dab_app.forms.form import Form
 from dab_app.studies.ac import AcStudy
 from dab_app.studies.base import Study, solved
 from dab_app.studies.equilattice import EquilatticeStudy

@@ -8,7 +8,7 @@ from dab_app.figures.comparison import gaps, rates
 from dab_app.figures.pc import cardinalities, pc_evolution
 from dab_app.figures.style import Figure
 from dab_app.studies.base import solved
-from dab_app.studies.paper import PaperStudy
+from dab_app.studies.paper.study import PaperStudy
 
 
 class PaperFigure(NamedTuple):

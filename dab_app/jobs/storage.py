@@ -7,9 +7,9 @@ from typing import cast
 
 import orjson
 
-from dab_app.jobs.board import Board, Job
-from dab_app.redis_link import TIMEOUT, connected
-from dab_app.settings import lock, runtime_dir, settings
+from dab_app.jobs.queue import Board, Job
+from dab_app.runtime.environment import lock, runtime_dir, settings
+from dab_app.runtime.redis_link import TIMEOUT, connected
 
 _BOARD = "board-1"
 _REDIS_SECONDS = 2 * 86400

@@ -6,7 +6,7 @@ from functools import cache
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from dab_app.settings import settings
+from dab_app.runtime.environment import settings
 
 if TYPE_CHECKING:
     from redis import Redis

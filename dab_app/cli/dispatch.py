@@ -15,8 +15,8 @@ from typing import NoReturn, TextIO
 from threadpoolctl import threadpool_limits
 
 import dab_core
-from dab_app.redis_link import DOWN, RedisDownError, require_extra
-from dab_app.settings import settings
+from dab_app.runtime.environment import settings
+from dab_app.runtime.redis_link import DOWN, RedisDownError, require_extra
 from dab_core import Solution
 from dab_core.design.required import SOLVERS
 from dab_core.design.reweighting import scaling_notes
@@ -118,7 +118,7 @@ def _checked(flag: str, snrs: list[float], allowed: limits.Interval) -> list[flo
 
 def _serve(options: argparse.Namespace) -> None:
     """serve the dashboard"""
-    from dab_app.serve import serve
+    from dab_app.web.servers import serve
 
     serve(options.host, limits.Interval(1, 65535).integer("--port", options.port))
 
@@ -165,10 +165,10 @@ def _rate(options: argparse.Namespace) -> int:
 
 def _claims(options: argparse.Namespace) -> None:
     """the paper's claims, recomputed"""
-    from dab_app.claims import claims
-    from dab_app.exports import claims_csv
+    from dab_app.downloads.tables import claims_csv
     from dab_app.studies import solve_study
-    from dab_app.studies.paper import PaperStudy
+    from dab_app.studies.paper.claims import claims
+    from dab_app.studies.paper.study import PaperStudy
 
     require_extra()
     with _output(options.output) as file:

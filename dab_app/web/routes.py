@@ -4,19 +4,19 @@ from collections.abc import Iterable
 
 from flask import Blueprint, Response, request
 
-from dab_app import exports
 from dab_app.cache.results import Results
 from dab_app.cache.stores import shared_store
-from dab_app.claims import claims
-from dab_app.figures.paper import FIGURES
-from dab_app.form import FormError
-from dab_app.redis_link import DOWN, RedisDownError
+from dab_app.downloads import tables as exports
+from dab_app.forms.form import FormError
+from dab_app.runtime.redis_link import DOWN, RedisDownError
 from dab_app.studies import parse_request, slider_of
 from dab_app.studies.algorithm import AlgorithmStudy
 from dab_app.studies.base import Study
 from dab_app.studies.design import DesignStudy
 from dab_app.studies.own import OwnStudy
-from dab_app.studies.paper import PaperStudy
+from dab_app.studies.paper.claims import claims
+from dab_app.studies.paper.figures import FIGURES
+from dab_app.studies.paper.study import PaperStudy
 from dab_core.files.reading.decoding import decode
 
 routes = Blueprint("dab", __name__)

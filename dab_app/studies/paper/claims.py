@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dab_app.figures.pc import CARDINALITY_RULE, ENTROPY_RULE
 from dab_app.studies.base import solved
-from dab_app.studies.paper import PaperStudy
+from dab_app.studies.paper.study import PaperStudy
 from dab_core import Solution
 from dab_core.gaussian.bounds import SHAPING_LOSS
 from dab_core.solvers.channels import shannon_capacity

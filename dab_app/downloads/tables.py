@@ -8,12 +8,12 @@ from itertools import chain, product
 import numpy as np
 from scipy.io import savemat
 
-from dab_app.claims import Claim
 from dab_app.figures.style import Figure
-from dab_app.moments import Moment
+from dab_app.studies.paper.claims import Claim
 from dab_core import Solution
 from dab_core.files.table import COLUMNS, HEADER, table_rows
 from dab_core.gaussian.bit_metric import gray_labels, has_labels
+from dab_core.problems.excess import Moment
 
 
 def table_csv(solutions: Iterable[Solution]) -> Iterator[str]:

@@ -7,8 +7,8 @@ import numpy as np
 import orjson
 
 from dab_app.figures.style import Figure
-from dab_app.moments import Moment
 from dab_core import PMF, Solution
+from dab_core.problems.excess import Moment
 
 
 @dataclass

@@ -5,8 +5,8 @@ import sys
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from dab_app.redis_link import require_extra
-from dab_app.settings import CORES, signing_secret
+from dab_app.runtime.environment import CORES, signing_secret
+from dab_app.runtime.redis_link import require_extra
 
 if TYPE_CHECKING:
     from flask import Flask
@@ -38,7 +38,7 @@ def serve(host: str, port: int) -> None:
 def _load() -> "Flask":
     """Runs in each worker, after the fork."""
     from dab_app.jobs.processes import warm_up
-    from dab_app.web import create_server
+    from dab_app.web.app import create_server
 
     warm_up()
     return create_server()

@@ -13,12 +13,12 @@ import orjson
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 from flask import g
 
-from dab_app.form import FormError
-from dab_app.jobs import shared
-from dab_app.jobs.board import BUSY, Status
+from dab_app.forms.form import FormError
+from dab_app.jobs import storage as shared
 from dab_app.jobs.processes import supervise
-from dab_app.redis_link import DOWN, RedisDownError
-from dab_app.settings import settings
+from dab_app.jobs.queue import BUSY, Status
+from dab_app.runtime.environment import settings
+from dab_app.runtime.redis_link import DOWN, RedisDownError
 from dab_app.studies import parse_request, slider_of, work_of
 
 # In place of a ticket, the handle may be the name of an answer that needs no job.

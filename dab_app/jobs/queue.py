@@ -4,7 +4,7 @@ import secrets
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from dab_app.settings import Settings
+from dab_app.runtime.environment import Settings
 
 TICKET_SECONDS = 10  # a visitor who has not polled for this long has left
 SILENCE_SECONDS = 6  # a job or a worker with no heartbeat for this long is dead

@@ -6,16 +6,16 @@ from dash import Dash
 from flask import Flask
 from threadpoolctl import threadpool_limits
 
-from dab_app.jobs.manager import BoardManager
 from dab_app.jobs.processes import warm_up
-from dab_app.redis_link import require_extra
-from dab_app.routes import healthz, routes
-from dab_app.security import protect
-from dab_app.settings import signing_secret
+from dab_app.runtime.environment import signing_secret
+from dab_app.runtime.redis_link import require_extra
 from dab_app.ui.shell import INDEX, shell
+from dab_app.web.job_manager import BoardManager
+from dab_app.web.routes import healthz, routes
+from dab_app.web.security import protect
 
 _PLOTLY = "/_dash-component-suites/plotly/package_data/plotly.min.js"
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 SITE = _PACKAGE / "site" if (_PACKAGE / "site").is_dir() else _PACKAGE.parent  # a wheel, or a clone
 
 

@@ -1,0 +1,3 @@
+from dab_app.cli.dispatch import main
+
+__all__ = ["main"]
