@@ -13,19 +13,18 @@ from threadpoolctl import threadpool_limits
 
 import dab_core
 from dab_core import Solution
-from dab_core.model.pmf import LN2, Floats
-from dab_core.quadrature.mixture import Mixture, fold
-from dab_core.solvers.channels import linear
+from dab_core.model import LN2, Floats, from_db
+from dab_core.quadrature import Mixture, fold
+from dab_core.solvers import Constraints, amplitude_start, power_start
 from dab_core.solvers.classic import blahut_arimoto
-from dab_core.solvers.newton import Constraints
-from dab_core.solvers.starts import edged_lattice, shaped_lattice
 
 Solver = Callable[[], float]  # returns the rate that it reached, in bits
 
 
 def timed(solve: Callable[[], object]) -> float:
     """The mean time of as many runs as fit in 20 ms, and of one at least."""
-    started, runs = time.perf_counter(), 0
+    started = time.perf_counter()
+    runs = 0
     while (spent := time.perf_counter() - started) < 0.02 or not runs:
         solve()
         runs += 1
@@ -100,7 +99,8 @@ def compare(case: str, best: float, accuracy: float, rivals: dict[str, list[Solv
 
 def compare_pc(snr: float, count: int) -> None:
     best = dab_core.solve_pc(snr, count).rate
-    start, held = shaped_lattice(linear(snr), count), Constraints(linear(snr))
+    start = power_start(from_db(snr), count)
+    held = Constraints(from_db(snr))
     rivals: dict[str, list[Solver]] = {
         "newton": [lambda: dab_core.solve_pc(snr, count).rate],
         "classic": [lambda: dab_core.solve_pc(snr, count, method="classic").rate],
@@ -113,7 +113,7 @@ def compare_pc(snr: float, count: int) -> None:
 
 def compare_ac(snr: float, tol: float) -> None:
     best = dab_core.solve_ac(snr, tol=1e-7)
-    start = edged_lattice(linear(snr) ** 0.5, len(best.pmf), tol)
+    start = amplitude_start(from_db(snr) ** 0.5, len(best.pmf), tol)
     told = start, Constraints(pin_peak=True), best.rate - tol  # it is told the cardinality too
     rivals: dict[str, list[Solver]] = {
         "newton": [lambda: dab_core.solve_ac(snr, tol=tol).rate],
@@ -150,10 +150,11 @@ def main() -> None:
     compare_pc(30, 64)
     compare_ac(15, 1e-5)
     print("\n| Case | Points | ms | Times the first | Peak MB |\n" + "|---" * 5 + "|")
-    pc, ac = dab_core.solve_pc, dab_core.solve_ac
     sizes = (30, 64), (50, 640), (50, 1024), (40, 1024), (0, 1024)
-    scale({f"PC, {count} at {snr} dB": partial(pc, snr, count) for snr, count in sizes})
-    scale({f"AC at {snr} dB": partial(ac, snr) for snr in (30, 48, 50)})
+    scale(
+        {f"PC, {count} at {snr} dB": partial(dab_core.solve_pc, snr, count) for snr, count in sizes}
+    )
+    scale({f"AC at {snr} dB": partial(dab_core.solve_ac, snr) for snr in (30, 48, 50)})
     print("\n| Points | Classic falls short by at most, bits | At dB |\n" + "|---" * 3 + "|")
     for count in 4, 8, 16, 32:
         shortfall(count)

@@ -1,23 +1,32 @@
 """Few signal points that come close to the capacity of a real Gaussian channel.
 
-The names listed here are the library, and keep working in every later release.
-The submodules are private.
+Start with `solve_ac` for an amplitude limit, `solve_pc` or `fewest_points` for a power limit, or
+`evaluate` for a constellation of your own. Rates are in bits per real channel use.
+
+The names listed here are the library, and keep working in every later release. The folders below
+this one are private to the project.
 """
 
-from dab_core.design.matcher import composition
-from dab_core.design.required import required_snr_db
-from dab_core.design.reweighting import evaluate, optimize_probabilities
-from dab_core.files.reading.reader import read_pmf
-from dab_core.files.table import read_table, write_table
-from dab_core.gaussian.bit_metric import bit_metric_rate
-from dab_core.model.pmf import PMF
-from dab_core.model.solution import Solution, Step
-from dab_core.problems.ac import solve_ac, sweep_ac
-from dab_core.problems.baselines import equilattice, gauss_quadrature, maxwell_boltzmann
-from dab_core.problems.fewest import fewest_points, pc_reach, sweep_fewest_points
-from dab_core.problems.pc import solve_pc, sweep_pc
-from dab_core.problems.transitions import ac_transitions
-from dab_core.quadrature.windows import mutual_information
+import sys
+
+from dab_core import model
+from dab_core.design import composition, optimize_probabilities, required_snr_db
+from dab_core.files import read_pmf, read_table, write_table
+from dab_core.gaussian import bit_metric_rate, divergence, evaluate, mutual_information
+from dab_core.model import PMF, Solution, Step
+from dab_core.problems import (
+    ac_transitions,
+    equilattice,
+    fewest_points,
+    gauss_quadrature,
+    maxwell_boltzmann,
+    pc_reach,
+    solve_ac,
+    solve_pc,
+    sweep_ac,
+    sweep_fewest_points,
+    sweep_pc,
+)
 
 __all__ = [
     "PMF",
@@ -26,6 +35,7 @@ __all__ = [
     "ac_transitions",
     "bit_metric_rate",
     "composition",
+    "divergence",
     "equilattice",
     "evaluate",
     "fewest_points",
@@ -44,3 +54,7 @@ __all__ = [
     "sweep_pc",
     "write_table",
 ]
+
+# A result that was pickled with release 1.0 looks for its classes under these names.
+sys.modules["dab_core.pmf"] = model
+sys.modules["dab_core.solution"] = model

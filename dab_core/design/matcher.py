@@ -1,25 +1,36 @@
 """A constant-composition distribution matcher: its counts, and what it costs in rate."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import entr, xlog1py
 
-from dab_core.limits.ranges import BLOCK_LENGTH
-from dab_core.model.pmf import LN2, Floats, as_probabilities
+from dab_core import limits
+from dab_core.model import LN2, PMF, Floats, as_probabilities
 
 
 def composition(probabilities: ArrayLike, block_length: int) -> NDArray[np.int64]:
-    """The counts c, summing to n = `block_length`, that minimise D(c/n ‖ `probabilities`).
+    """How often each symbol stands in a block of a constant-composition matcher.
 
-    The divergence is a sum of convex terms, so counts that no single exchange improves are best.
+        the whole numbers cᵢ with Σ cᵢ = n that minimise Σ (cᵢ/n) log((cᵢ/n) / pᵢ)
 
-    >>> composition([0.7, 0.2, 0.1], 16)
-    array([11,  3,  2])
+    That divergence is a sum of convex terms, so counts that no single exchange improves are best.
+
+    Args:
+        probabilities: The target pᵢ of each symbol, 0 or more and summing to 1.
+        block_length: The number of symbols n in a block, from 1 to 10⁹.
+
+    Returns:
+        The counts, in the order of `probabilities`.
+
+    Example:
+        >>> composition([0.7, 0.2, 0.1], 16)
+        array([11,  3,  2])
     """
     p = as_probabilities(probabilities)
-    length = BLOCK_LENGTH.integer("block_length", block_length)
+    length = limits.BLOCK_LENGTH.integer("block_length", block_length)
     counts: NDArray[np.int64] = np.floor(length * p / p.sum()).astype(np.int64)
 
     def cost_of_next(held: NDArray[np.int64]) -> Floats:
@@ -29,20 +40,30 @@ def composition(probabilities: ArrayLike, block_length: int) -> NDArray[np.int64
 
     while True:
         costs = cost_of_next(counts)
-        refunds = np.where(counts > 0, cost_of_next(np.maximum(counts - 1, 0)), -np.inf)
+        savings = np.where(counts > 0, cost_of_next(np.maximum(counts - 1, 0)), -np.inf)
         if counts.sum() == length:
-            if refunds.max() <= costs.min() + 1e-14:
+            if savings.max() <= costs.min() + 1e-14:
                 return counts
-            counts[refunds.argmax()] -= 1
+            counts[savings.argmax()] -= 1
         counts[costs.argmin()] += 1
 
 
-def input_bits(counts: NDArray[np.int64]) -> int:
-    """⌊log₂⌋ of the number of blocks with these counts: the bits that one block carries."""
-    return math.prod(map(math.comb, counts.cumsum().tolist(), counts.tolist())).bit_length() - 1
+class Matcher(NamedTuple):
+    """A block holds each of `amplitudes` as often as `counts` says."""
+
+    amplitudes: Floats
+    counts: NDArray[np.int64]
+    input_bits: int  # ⌊log₂⌋ of the number of such blocks
+    rate_loss: float  # H(counts / n) - input_bits / n, in bits a symbol
 
 
-def rate_loss(counts: NDArray[np.int64], bits: int) -> float:
-    """H(c/n) - `bits`/n, in bits a symbol."""
-    length = int(counts.sum())
-    return float(entr(counts / length).sum()) / LN2 - bits / length
+def amplitude_matcher(pmf: PMF, block_length: int) -> Matcher:
+    """The matcher for the amplitudes of a symmetric `pmf`. The signs are left to the code."""
+    upper = pmf.points >= 0
+    amplitudes = pmf.points[upper]
+    signs = np.where(amplitudes > 0, 2, 1)
+    counts = composition(signs * pmf.probabilities[upper], block_length)
+    blocks = math.prod(map(math.comb, counts.cumsum().tolist(), counts.tolist()))
+    input_bits = blocks.bit_length() - 1
+    entropy = float(entr(counts / block_length).sum()) / LN2
+    return Matcher(amplitudes, counts, input_bits, entropy - input_bits / block_length)

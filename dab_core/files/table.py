@@ -1,25 +1,54 @@
 """The table format: UTF-8 CSV, one header row, one row a mass point."""
 
 import csv
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import TextIO
 
-from dab_core.limits.ranges import one_of
-from dab_core.model.pmf import PMF
-from dab_core.model.solution import DESIGNS, Solution
+from dab_core import limits
+from dab_core.model import DESIGNS, PMF, Solution
 
-COLUMNS = (
-    *("design", "snr_db", "peak_snr_db", "noise_variance", "cardinality", "point", "probability"),
-    *("rate_bits", "upper_bound_bits", "gap_bits", "entropy_bits", "converged"),
+TABLE_COLUMNS = (
+    "design",
+    "snr_db",
+    "peak_snr_db",
+    "noise_variance",
+    "cardinality",
+    "point",
+    "probability",
+    "rate_bits",
+    "upper_bound_bits",
+    "gap_bits",
+    "entropy_bits",
+    "converged",
 )
-HEADER = ",".join(COLUMNS) + "\n"
 
 
 def write_table(solutions: Iterable[Solution], file: TextIO) -> None:
-    """Write `solutions` to an open text file, each as it arrives. Floats read back exactly."""
-    file.write(HEADER)
-    file.writelines(map(table_rows, solutions))
+    """Write solutions as CSV, with one row a mass point. Floats read back exactly.
+
+    Args:
+        solutions: Any number of them, such as a sweep. Each is written as it arrives.
+        file: An open text file. The name of each column ends in its unit, if it has one.
+
+    Example:
+        >>> import io
+        >>> from dab_core import sweep_ac
+        >>> file = io.StringIO()
+        >>> write_table(sweep_ac([0]), file)
+        >>> for line in file.getvalue().splitlines():
+        ...     print(*line.split(",")[:7])
+        design snr_db peak_snr_db noise_variance cardinality point probability
+        ac 0 0 1 2 -1 0.5
+        ac 0 0 1 2 1 0.5
+    """
+    file.writelines(table_text(solutions))
+
+
+def table_text(solutions: Iterable[Solution]) -> Iterator[str]:
+    """The table, a PMF at a time: the widest that a page offers is over 100 MB."""
+    yield ",".join(TABLE_COLUMNS) + "\n"
+    yield from map(table_rows, solutions)
 
 
 def table_rows(solution: Solution) -> str:
@@ -35,11 +64,29 @@ def table_rows(solution: Solution) -> str:
 
 
 def read_table(file: Iterable[str]) -> list[Solution]:
-    """The solutions in an open table. The format keeps no iteration counts, so they are 0."""
+    """Read a table that `write_table`, the command or a page has written.
+
+    Args:
+        file: An open text file, or its lines.
+
+    Returns:
+        Each `Solution` in it, in order. The format keeps no iteration counts, so they are 0.
+
+    Raises:
+        ValueError: The table is cut short or altered. The message names the line.
+
+    Example:
+        >>> import io
+        >>> from dab_core import sweep_pc
+        >>> file = io.StringIO()
+        >>> write_table(sweep_pc([5, 10], 4), file)
+        >>> [round(solution.rate, 4) for solution in read_table(file.getvalue().splitlines())]
+        [1.0227, 1.6294]
+    """
     reader = csv.DictReader((line.removeprefix("\ufeff") for line in file), restval="")
     solutions = []
     try:
-        if missing := [name for name in COLUMNS if name not in (reader.fieldnames or ())]:
+        if missing := [name for name in TABLE_COLUMNS if name not in (reader.fieldnames or ())]:
             raise ValueError(f"the header lacks {', '.join(missing)}")
         for first in reader:
             solutions.append(_solution([first, *islice(reader, int(first["cardinality"]) - 1)]))
@@ -50,19 +97,22 @@ def read_table(file: Iterable[str]) -> list[Solution]:
 
 def _solution(rows: list[dict[str, str]]) -> Solution:
     first = rows[0]
-    shared = [name for name in COLUMNS if name not in ("point", "probability")]
+    shared = [name for name in TABLE_COLUMNS if name not in ("point", "probability")]
     alike = sum(all(row[name] == first[name] for name in shared) for row in rows)
     if alike != int(first["cardinality"]):
         raise ValueError(f"a PMF of {first['cardinality']} points has {alike} rows")
+    points = [float(row["point"]) for row in rows]
+    probabilities = [float(row["probability"]) for row in rows]
+    converged = limits.one_of("converged", first["converged"].lower(), ("true", "false"))
     return Solution(
-        design=one_of("design", first["design"], DESIGNS),
-        pmf=PMF(*([float(row[name]) for row in rows] for name in ("point", "probability"))),
+        design=limits.one_of("design", first["design"], DESIGNS),
+        pmf=PMF(points, probabilities),
         noise_variance=float(first["noise_variance"]),
         snr_db=float(first["snr_db"]),
         peak_snr_db=float(first["peak_snr_db"]),
         rate=float(first["rate_bits"]),
         upper_bound=float(first["upper_bound_bits"]),
-        converged=one_of("converged", first["converged"].lower(), ("true", "false")) == "true",
+        converged=converged == "true",
     )
 
 

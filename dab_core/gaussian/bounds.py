@@ -1,28 +1,49 @@
-"""Closed forms that the numerical results are set against. All in bits."""
+"""Closed forms that the numerical results are set against. Rates are in bits."""
 
 import math
 
 from scipy.special import entr, ndtr
 
-from dab_core.model.pmf import LN2
-from dab_core.solvers.channels import linear, shannon_capacity
+from dab_core.model import LN2, Solution, from_db, to_db
 
 SHAPING_LOSS = 0.5 * math.log2(math.pi * math.e / 6)  # of a uniform input, at high SNR
 THANGARAJ_UP_TO_DB = 6.30  # where it meets McKellips; above, it is no bound
 
 
+def shannon_capacity(snr_db: float) -> float:
+    """½ log₂(1 + SNR)."""
+    return 0.5 * math.log1p(from_db(snr_db)) / LN2
+
+
+def shannon_snr_db(rate: float) -> float:
+    """The SNR at which Shannon capacity is `rate`: 2^(2 `rate`) - 1, in dB."""
+    return to_db(math.expm1(2 * LN2 * rate))
+
+
+def gap_db(solution: Solution) -> float:
+    """How much less SNR a Gaussian input would need for the same rate."""
+    return solution.snr_db - shannon_snr_db(solution.rate)
+
+
+def eb_n0_db(solution: Solution) -> float:
+    """The energy of a bit over the noise's spectral density: SNR / (2 rate), in dB."""
+    return solution.snr_db - to_db(2 * solution.rate)
+
+
 def mckellips_bound(peak_snr_db: float) -> float:
     """McKellips's (2004) upper bound on AC capacity."""
-    return min(math.log2(1 + _width(peak_snr_db)), shannon_capacity(peak_snr_db))
+    return min(math.log2(1 + _width_over_noise(peak_snr_db)), shannon_capacity(peak_snr_db))
 
 
 def thangaraj_bound(peak_snr_db: float) -> float | None:
     """The upper bound of Thangaraj, Kramer and Böcherer (2015), or None where it does not hold."""
     if peak_snr_db > THANGARAJ_UP_TO_DB:
         return None
-    beta = 0.5 - float(ndtr(-2 * math.sqrt(linear(peak_snr_db))))
-    return beta * math.log2(_width(peak_snr_db)) + float(entr(beta) + entr(1 - beta)) / LN2
+    beta = 0.5 - float(ndtr(-2 * math.sqrt(from_db(peak_snr_db))))
+    binary_entropy = float(entr(beta) + entr(1 - beta)) / LN2
+    return beta * math.log2(_width_over_noise(peak_snr_db)) + binary_entropy
 
 
-def _width(peak_snr_db: float) -> float:
-    return math.sqrt(2 * linear(peak_snr_db) / (math.pi * math.e))
+def _width_over_noise(peak_snr_db: float) -> float:
+    """The length 2 of [-1, 1], over the noise's effective width σ√(2πe)."""
+    return math.sqrt(2 * from_db(peak_snr_db) / (math.pi * math.e))

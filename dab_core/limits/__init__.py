@@ -1,0 +1,40 @@
+"""What each argument may be, and the checks that refuse anything else by its name.
+
+`ranges` has one `Interval` for each kind of argument, so that the library, the command and the
+pages accept the same values. `checks` has the class itself, and the checks of words and sweeps.
+"""
+
+from dab_core.limits.checks import MAX_SWEEP, Interval, one_of, sweep
+from dab_core.limits.ranges import (
+    AC_SNR_DB,
+    BLOCK_LENGTH,
+    CARDINALITY,
+    MAX_GAP,
+    METHODS,
+    NOISE_VARIANCE,
+    PC_CARDINALITY,
+    PC_SNR_DB,
+    PEAK_LIMIT_DB,
+    SNR_DB,
+    TOL,
+    TRANSITIONS_UP_TO_DB,
+)
+
+__all__ = [
+    "AC_SNR_DB",
+    "BLOCK_LENGTH",
+    "CARDINALITY",
+    "MAX_GAP",
+    "MAX_SWEEP",
+    "METHODS",
+    "NOISE_VARIANCE",
+    "PC_CARDINALITY",
+    "PC_SNR_DB",
+    "PEAK_LIMIT_DB",
+    "SNR_DB",
+    "TOL",
+    "TRANSITIONS_UP_TO_DB",
+    "Interval",
+    "one_of",
+    "sweep",
+]

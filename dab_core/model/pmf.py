@@ -7,25 +7,32 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import entr
 
+from dab_core.model.units import LN2
+
 Floats: TypeAlias = NDArray[np.float64]
 
-LN2 = float(np.log(2))
 SUM_TOLERANCE = 1e-9
 
 
-def as_vector(name: str, values: ArrayLike) -> Floats:
-    """A copy of `values` as a non-empty row of finite floats."""
+def as_reals(name: str, values: ArrayLike) -> Floats:
+    """A copy of `values`, in any shape, as finite floats."""
     try:
         given = np.asarray(values)
     except ValueError as error:
         raise ValueError(f"{name} must be a flat list of numbers, not a nested one") from error
     if given.dtype.kind not in "fiu":
         raise TypeError(f"{name} must be real numbers, not {values!r:.60}")
-    if given.ndim != 1 or not given.size:
-        raise ValueError(f"{name} must be a flat, non-empty list, not of shape {given.shape}")
     if not np.isfinite(given).all():
         raise ValueError(f"{name} must be finite, not {given[~np.isfinite(given)][0]}")
     return given.astype(np.float64)
+
+
+def as_vector(name: str, values: ArrayLike) -> Floats:
+    """A copy of `values` as a non-empty row of finite floats."""
+    given = as_reals(name, values)
+    if given.ndim != 1 or not given.size:
+        raise ValueError(f"{name} must be a flat, non-empty list, not of shape {given.shape}")
+    return given
 
 
 def as_probabilities(values: ArrayLike) -> Floats:
@@ -40,37 +47,43 @@ def as_probabilities(values: ArrayLike) -> Floats:
 
 @dataclass(frozen=True, init=False, eq=False)
 class PMF:
-    """Points, in ascending order, and their probabilities. Immutable.
+    """A probability mass function: signal points, and the probability of each. Immutable.
 
-    A point given twice gets the sum of its probabilities. A probability may be zero.
+    The points are kept in ascending order, and `len()` is their number, the cardinality.
 
-    >>> pmf = PMF([1, -1], [0.5, 0.5])
-    >>> pmf.points, len(pmf), pmf.entropy, pmf.power
-    (array([-1.,  1.]), 2, 1.0, 1.0)
+    Args:
+        points: Real, finite amplitudes, in any order and any unit. A point given twice gets
+            the sum of its probabilities.
+        probabilities: One a point, each 0 or more, summing to 1 within 1e-9.
+
+    Example:
+        >>> pmf = PMF([1, -1], [0.5, 0.5])
+        >>> pmf.points, len(pmf), pmf.entropy, pmf.power
+        (array([-1.,  1.]), 2, 1.0, 1.0)
     """
 
     points: Floats
     probabilities: Floats
 
     def __init__(self, points: ArrayLike, probabilities: ArrayLike) -> None:
-        x, p = as_vector("points", points), as_probabilities(probabilities)
+        x = as_vector("points", points)
+        p = as_probabilities(probabilities)
         if len(x) != len(p):
             raise ValueError(f"probabilities must be one a point: {len(p)} for {len(x)} points")
         if not (x[1:] > x[:-1]).all():
             x, index = np.unique(x, return_inverse=True)
             p = np.bincount(index, p).astype(np.float64)
-        for name, array in ("points", x + 0.0), ("probabilities", p + 0.0):  # no -0.0
-            # An array over bytes cannot be made writeable again.
-            object.__setattr__(self, name, np.frombuffer(array.tobytes()))
+        object.__setattr__(self, "points", _read_only(x))
+        object.__setattr__(self, "probabilities", _read_only(p))
 
     @property
     def entropy(self) -> float:
-        """H(X) in bits."""
+        """H(X) = -Σ pᵢ log₂ pᵢ, in bits."""
         return max(0.0, float(entr(self.probabilities).sum()) / LN2)
 
     @property
     def power(self) -> float:
-        """E[X²]."""
+        """E[X²] = Σ pᵢ xᵢ², in the square of the points' unit."""
         return float((self.probabilities * self.points) @ self.points)
 
     def __len__(self) -> int:
@@ -88,3 +101,16 @@ class PMF:
 
     def __hash__(self) -> int:
         return hash((self.points.tobytes(), self.probabilities.tobytes()))
+
+
+def check_pmf(pmf: object) -> PMF:
+    """Return `pmf` if it is one."""
+    if not isinstance(pmf, PMF):
+        raise TypeError(f"pmf must be a PMF, not {pmf!r:.60}")
+    return pmf
+
+
+def _read_only(values: Floats) -> Floats:
+    """An array over bytes, which cannot be made writeable again."""
+    without_negative_zero = values + 0.0
+    return np.frombuffer(without_negative_zero.tobytes())

@@ -11,10 +11,26 @@ DESIGNS = ("ac", "pc", "equilattice", "maxwell_boltzmann", "gauss_quadrature", "
 
 @dataclass(frozen=True, kw_only=True)
 class Solution:
-    """A PMF on one channel, with its rate and an upper bound on capacity, both in bits.
+    """A PMF on the channel Y = X + Z, with its rate and an upper bound on capacity. Immutable.
 
-    `snr_db` is E[X²] / `noise_variance`, and `peak_snr_db` is max x² / `noise_variance`.
-    `converged` is False if the solver missed its stopping rule; the bounds hold either way.
+    Attributes:
+        design: What made it: "ac", "pc", "equilattice", "maxwell_boltzmann", "gauss_quadrature"
+            or "custom".
+        pmf: The input X.
+        noise_variance: E[Z²], in the square of the points' unit.
+        snr_db: E[X²] / `noise_variance`, in dB. Under a peak limit it is the SNR allowed.
+        peak_snr_db: max x² / `noise_variance`, in dB.
+        rate: I(X; Y), in bits per real channel use.
+        upper_bound: What no allowed input can pass, in bits: the maximum of D(x) over [-1, 1]
+            for "ac", and else Shannon's ½ log₂(1 + SNR).
+        converged: False if the solver missed its stopping rule. The bounds hold either way.
+        iterations: How many the solver made.
+
+    Example:
+        >>> from dab_core import solve_pc
+        >>> solution = solve_pc(10, 4)
+        >>> round(solution.rate, 4), round(solution.upper_bound, 4), round(solution.gap, 4)
+        (1.6294, 1.7297, 0.1003)
     """
 
     design: str
@@ -29,16 +45,30 @@ class Solution:
 
     @property
     def gap(self) -> float:
-        """The most that any input could gain over this one, in bits."""
+        """`upper_bound` - `rate`: the most that any input could gain over this one, in bits."""
         return self.upper_bound - self.rate
+
+
+def asked_snr_db(solution: Solution) -> float:
+    """The SNR that sets the channel: the peak SNR under an amplitude limit."""
+    return solution.peak_snr_db if solution.design == "ac" else solution.snr_db
 
 
 @dataclass(frozen=True, kw_only=True)
 class Step:
-    """One thing that a solver did, and the `solution` that it held afterwards.
+    """One thing that a solver did, as its `observer` is told of it. Immutable.
 
-    `action` is "start", "probabilities", "move", "birth", "split" or "newton".
-    `description` says the same in a sentence.
+    Attributes:
+        action: "start", "probabilities", "move", "birth", "split" or "newton".
+        description: The same in a sentence.
+        solution: What the solver held afterwards.
+
+    Example:
+        >>> from dab_core import solve_ac
+        >>> steps = []
+        >>> _ = solve_ac(4.5, method="classic", observer=steps.append)
+        >>> steps[2].action, len(steps[2].solution.pmf)
+        ('birth', 3)
     """
 
     action: str

@@ -1,45 +1,34 @@
-"""A solver's step, with what it takes to draw D(x) for it."""
+"""Where a symmetric PMF could still gain, under an amplitude limit or a power limit."""
 
 from typing import NamedTuple
 
-from dab_core import Solution, Step
-from dab_core.model.pmf import LN2
-from dab_core.quadrature.maximum import highest_divergence
-from dab_core.quadrature.mixture import Mixture, fold
-from dab_core.quadrature.windows import Windows
-from dab_core.solvers.newton import Constraints
+from dab_core.model import LN2, Solution
+from dab_core.quadrature import Mixture, fold, highest_divergence
+from dab_core.solvers import Constraints
 
 
-class Moment(NamedTuple):
-    """The curve is D(x) - `price` (x² - 1) - rate, in bits; it is highest at ±`top_x`."""
+class Excess(NamedTuple):
+    """The curve D(x) - `price` (x² - 1) - rate is highest at ±`position`, with `height` bits."""
 
-    action: str
-    description: str
-    solution: Solution
     price: float
-    top_x: float
-    top: float
+    position: float
+    height: float
 
 
-def moment_of(step: Step) -> Moment:
-    """Under a power limit, the price is the one that best levels the curve at the points."""
-    pmf, unit = step.solution.pmf, step.solution.noise_variance**-0.5
+def highest_excess(solution: Solution) -> Excess:
+    """The top of that curve between the outermost points, for a solution of "ac" or "pc".
+
+    The price of power is 0 under an amplitude limit. Under a power limit it is the one that best
+    levels the curve at the points.
+    """
+    pmf = solution.pmf
+    unit = solution.noise_variance**-0.5  # the length 1, in σ
     mixture = Mixture(*fold(pmf.points * unit, pmf.probabilities))
-    power = unit**2 if step.solution.design == "pc" else None
+    power = unit**2 if solution.design == "pc" else None
     price = Constraints(power, pin_peak=len(pmf) > 2).price(mixture)
-    peak = highest_divergence(mixture, price)
-    top = (peak.value + price * unit**2 - mixture.rate) / LN2
-    return Moment(
-        step.action,
-        step.description,
-        step.solution,
-        price * unit**2 / LN2,
-        peak.position / unit,
-        top,
+    maximum = highest_divergence(mixture, price)
+    return Excess(
+        price=price * unit**2 / LN2,
+        position=maximum.position / unit,
+        height=(maximum.value + price * unit**2 - mixture.rate) / LN2,
     )
-
-
-def highest_density(moment: Moment) -> float:
-    """The top of the output density."""
-    pmf, sigma = moment.solution.pmf, moment.solution.noise_variance**0.5
-    return float(Windows(pmf.points, sigma).density(pmf.probabilities).max() / sigma)

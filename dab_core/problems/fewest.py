@@ -7,48 +7,69 @@ from functools import cache
 
 from scipy.optimize import brentq
 
-from dab_core.limits import ranges as limits
-from dab_core.model.solution import Solution
+from dab_core import limits
+from dab_core.model import Solution, from_db, to_db
 from dab_core.problems.pc import newton_pc, solve_pc
-from dab_core.solvers.channels import in_db, linear
-from dab_core.solvers.starts import crowding_for
+from dab_core.solvers import guess_points_per_sigma
 
 
 def fewest_points(snr_db: float, *, max_gap: float = 0.01, method: str = "newton") -> Solution:
-    """The best PMF with the fewest points that comes within `max_gap` bits of Shannon capacity.
+    """The best PMF with the fewest points that comes near Shannon capacity, at unit power.
 
-    If the method's largest cardinality misses the gap, that PMF comes back with
-    `converged=False`.
+        the least N for which ½ log₂(1 + SNR) - solve_pc(snr_db, N).rate ≤ `max_gap`
 
-    >>> len(fewest_points(15).pmf)
-    12
+    Args:
+        snr_db: E[X²] over the noise variance, in dB, from -20 to 50.
+        max_gap: How far below capacity the rate may stay, in bits, from 1e-6 to 1.
+        method: "newton", or "classic", which ends at 33 dB and 32 points.
+
+    Returns:
+        The `Solution` of `solve_pc` for that N. If the method's largest cardinality misses the
+        gap, it is the one for that cardinality, with `converged=False`.
+
+    Example:
+        >>> solution = fewest_points(15)
+        >>> len(solution.pmf), round(solution.gap, 4)
+        (12, 0.0086)
     """
     method = limits.one_of("method", method, limits.METHODS)
     snr_db = limits.PC_SNR_DB[method].number("snr_db", snr_db)
     max_gap = limits.MAX_GAP.number("max_gap", max_gap)
-    most = int(limits.PC_CARDINALITY[method].high)
-    spread = math.sqrt(1 + linear(snr_db))
+    output_sigma = math.sqrt(1 + from_db(snr_db))
+    wanted = guess_points_per_sigma(max_gap)
 
-    misses, meets, best = 1, most + 1, None
-    guess = spread * crowding_for(max_gap)
-    while meets - misses > 1:
-        cardinality = min(max(math.ceil(guess), misses + 1), meets - 1)
+    too_few = 1
+    enough = int(limits.PC_CARDINALITY[method].high) + 1
+    best = None
+    guess = output_sigma * wanted
+    while enough - too_few > 1:
+        cardinality = min(max(math.ceil(guess), too_few + 1), enough - 1)
         solution = solve_pc(snr_db, cardinality, method=method)
         if solution.gap <= max_gap:
-            meets, best = cardinality, solution
+            enough = cardinality
+            best = solution
         else:
-            misses = cardinality
-        guess = cardinality + spread * (crowding_for(max_gap) - crowding_for(solution.gap))
+            too_few = cardinality
+        guess = cardinality + output_sigma * (wanted - guess_points_per_sigma(solution.gap))
     return best or replace(solution, converged=False)
 
 
 def sweep_fewest_points(
     snrs_db: Iterable[float], *, max_gap: float = 0.01, method: str = "newton"
 ) -> Iterator[Solution]:
-    """`fewest_points` at each SNR, in the order given. Checks every argument at once.
+    """`fewest_points` at each of many SNRs. Every argument is checked before the first solve.
 
-    >>> [len(solution.pmf) for solution in sweep_fewest_points([0, 5, 10])]
-    [3, 4, 7]
+    Args:
+        snrs_db: Up to 2,001 values of E[X²] over the noise variance, in dB, from -20 to 50.
+        max_gap: How far below Shannon capacity the rate may stay, in bits, from 1e-6 to 1.
+        method: "newton", or "classic", which ends at 33 dB and 32 points.
+
+    Returns:
+        An iterator that yields each `Solution` as it is solved, in the order given.
+
+    Example:
+        >>> [len(solution.pmf) for solution in sweep_fewest_points([0, 5, 10])]
+        [3, 4, 7]
     """
     method = limits.one_of("method", method, limits.METHODS)
     snrs = limits.sweep("snrs_db", snrs_db, limits.PC_SNR_DB[method])
@@ -57,23 +78,36 @@ def sweep_fewest_points(
 
 
 def pc_reach(cardinality: int, *, max_gap: float = 0.01) -> float:
-    """The highest SNR at which `cardinality` points are within `max_gap` bits of capacity.
+    """The highest SNR at which a number of points still comes near Shannon capacity.
 
-    In dB, to 1e-3 dB. For a large cardinality it is above the 50 dB that the solvers accept.
+        the SNR at which ½ log₂(1 + SNR) - solve_pc(snr_db, cardinality).rate = `max_gap`
 
-    >>> round(pc_reach(8), 3)
-    11.725
+    Args:
+        cardinality: The number of points, from 2 to 1,024.
+        max_gap: How far below capacity the rate may stay, in bits, from 1e-6 to 1.
+
+    Returns:
+        E[X²] over the noise variance in dB, to 1e-3 dB. For a large cardinality it is above the
+        50 dB that the solvers accept.
+
+    Example:
+        >>> round(pc_reach(8), 3)
+        11.725
     """
     cardinality = limits.CARDINALITY.integer("cardinality", cardinality)
     max_gap = limits.MAX_GAP.number("max_gap", max_gap)
+    wanted = guess_points_per_sigma(max_gap)
 
     @cache
-    def excess(snr_db: float) -> float:
-        return crowding_for(max_gap) - crowding_for(newton_pc(snr_db, cardinality).gap)
+    def shortfall(snr_db: float) -> float:
+        """Positive where the gap is missed. In this measure the search is nearly linear."""
+        return wanted - guess_points_per_sigma(newton_pc(snr_db, cardinality).gap)
 
-    low = high = in_db(max((cardinality / crowding_for(max_gap)) ** 2 - 1, 0.1))
-    while excess(low) > 0:
-        low, high = low - 0.5, low
-    while excess(high) <= 0:
-        low, high = high, high + 0.5
-    return float(brentq(excess, low, high, xtol=1e-5))
+    low = high = to_db(max((cardinality / wanted) ** 2 - 1, 0.1))
+    while shortfall(low) > 0:
+        high = low
+        low -= 0.5
+    while shortfall(high) <= 0:
+        low = high
+        high += 0.5
+    return float(brentq(shortfall, low, high, xtol=1e-5))

@@ -4,23 +4,29 @@ from functools import cache
 
 from scipy.optimize import brentq
 
-from dab_core.limits.ranges import Interval
-from dab_core.solvers.channels import AmplitudeChannel
-from dab_core.solvers.newton import Constraints, ascend
-from dab_core.solvers.recorder import Trace
-from dab_core.solvers.starts import edged_lattice
+from dab_core import limits
+from dab_core.solvers import AmplitudeChannel, Constraints, Recorder, amplitude_start, ascend
 
-# Above this, what decides a transition nears the rounding error of D(x).
-UP_TO_DB = Interval(-20, 25, "dB, where double precision still resolves a transition")
+_FIRST_BRACKETS_DB = {2: (4.0, 5.0), 3: (8.0, 10.0)}
 
 
 def ac_transitions(up_to_db: float) -> list[float]:
-    """The peak SNRs, to 1e-4 dB, at which capacity needs one more point: 2→3, 3→4 and so on.
+    """The peak SNRs at which capacity under an amplitude limit needs one more point.
 
-    >>> [round(snr, 3) for snr in ac_transitions(13)]
-    [4.433, 9.27, 12.087]
+    A point is born at the centre where D(0) reaches the rate, and splits in two where D″(0)
+    reaches 0, with D as in `divergence`. These are of the exact optimum, with no tolerance.
+
+    Args:
+        up_to_db: The highest peak SNR to search, in dB, from -20 to 25.
+
+    Returns:
+        max x² over the noise variance in dB, to 1e-4 dB, for 2→3 points, then 3→4 and so on.
+
+    Example:
+        >>> [round(snr, 3) for snr in ac_transitions(13)]
+        [4.433, 9.27, 12.087]
     """
-    up_to_db = UP_TO_DB.number("up_to_db", up_to_db)
+    up_to_db = limits.TRANSITIONS_UP_TO_DB.number("up_to_db", up_to_db)
     found: list[float] = []
     while (snr_db := _transition(len(found) + 2)) <= up_to_db:
         found.append(snr_db)
@@ -30,23 +36,24 @@ def ac_transitions(up_to_db: float) -> list[float]:
 @cache
 def _transition(cardinality: int) -> float:
     """Where `cardinality` points stop being optimal."""
-    if cardinality <= 3:
-        low, high = (4.0, 5.0) if cardinality == 2 else (8.0, 10.0)
+    if cardinality in _FIRST_BRACKETS_DB:
+        low, high = _FIRST_BRACKETS_DB[cardinality]
     else:  # each interval between transitions is a little shorter than the last
         last = _transition(cardinality - 1)
         interval = last - _transition(cardinality - 2)
-        low, high = last + 0.5 * interval, last + 1.05 * interval
-    return float(brentq(_urge_to_grow, low, high, args=(cardinality,), xtol=1e-7))
+        low = last + 0.5 * interval
+        high = last + 1.05 * interval
+    return float(brentq(_gain_at_centre, low, high, args=(cardinality,), xtol=1e-7))
 
 
-def _urge_to_grow(peak_snr_db: float, cardinality: int) -> float:
+def _gain_at_centre(peak_snr_db: float, cardinality: int) -> float:
     """Positive once the best PMF of `cardinality` points would gain from one more at the centre.
 
     That is D(0) - I for an even count, and D''(0) for an odd one.
     """
-    trace = Trace(AmplitudeChannel(peak_snr_db))
-    start = edged_lattice(trace.channel.unit, cardinality, 1e-12)
-    best, settled = ascend(start, Constraints(pin_peak=True), trace, damping=1e-6, settled=1e-22)
+    recorder = Recorder(AmplitudeChannel(peak_snr_db))
+    start = amplitude_start(recorder.channel.unit, cardinality, 1e-12)
+    best, settled = ascend(start, Constraints(pin_peak=True), recorder, damping=1e-6, settled=1e-22)
     if not settled:
         raise ArithmeticError(f"{cardinality} points did not settle at {peak_snr_db} dB")
     if best.has_centre:

@@ -1,0 +1,26 @@
+"""The integral behind every rate, in nats and in units of the noise's σ. For `dab_core` alone.
+
+With f the output density, D(x) = -∫ φ(y - x) ln f(y) dy - ½ ln 2πe and I = Σ p D(x). The rule
+has equally spaced nodes, and each point touches only a window of them, so the cost is linear in
+the number of points.
+
+`NodeWindows` integrates for any PMF. `Mixture` does so for a symmetric one, with the derivatives
+that the solvers need. `highest_divergence` finds the maximum of D(x), and `divergences_at` gives
+D(x) wherever it is asked for.
+"""
+
+from dab_core.quadrature.anywhere import divergences_at
+from dab_core.quadrature.maximum import highest_divergence
+from dab_core.quadrature.mixture import Mixture, fold
+from dab_core.quadrature.rule import STEP, TINY
+from dab_core.quadrature.windows import NodeWindows
+
+__all__ = [
+    "STEP",
+    "TINY",
+    "Mixture",
+    "NodeWindows",
+    "divergences_at",
+    "fold",
+    "highest_divergence",
+]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dab_core.quadrature.mixture import Mixture
-from dab_core.quadrature.windows import NOISE_ENTROPY, STEP, WEIGHT, WIDTH
+from dab_core.quadrature.rule import NOISE_ENTROPY, STEP, WEIGHT, WIDTH
 
 _HALF = WIDTH // 2
 _TAPS = np.arange(2 * _HALF + 1)
@@ -14,14 +14,14 @@ _KERNELS = -WEIGHT * np.exp(-0.5 * ((_TAPS[:, None] - _HALF) * STEP - _FINE) ** 
 _KERNEL = _KERNELS[:, len(_FINE) // 2].copy()
 
 
-class Peak(NamedTuple):
+class Maximum(NamedTuple):
     """Where D(x) is highest, in σ, and its value there, in nats."""
 
     position: float
     value: float
 
 
-def highest_divergence(mixture: Mixture, price: float = 0.0) -> Peak:
+def highest_divergence(mixture: Mixture, price: float = 0.0) -> Maximum:
     """The maximum of D(x) - `price` x² between the mixture's outermost points.
 
     D is a Gaussian blur of -ln f, so the nodes resolve its hills. Each hill is sampled again
@@ -38,15 +38,19 @@ def highest_divergence(mixture: Mixture, price: float = 0.0) -> Peak:
 
     x = nodes[hills, None] + _FINE
     fine = log_density[hills[:, None] + _TAPS] @ _KERNELS - price * x**2 - NOISE_ENTROPY
-    left, middle, right = fine[:, :-2], fine[:, 1:-1], fine[:, 2:]
-    rise, bend = (right - left) / 2, 2 * middle - left - right
+    left = fine[:, :-2]
+    middle = fine[:, 1:-1]
+    right = fine[:, 2:]
+    rise = (right - left) / 2
+    bend = 2 * middle - left - right
     shift = rise / np.maximum(np.maximum(bend, np.abs(rise)), 1e-300)  # at most one sample
     positions = x[:, 1:-1] + shift * (_FINE[1] - _FINE[0])
     tops = np.where(
         positions <= amplitudes[-1], middle + shift * (rise - shift * bend / 2), -np.inf
     )
 
-    best, edge = int(tops.argmax()), mixture.divergences[-1] - price * amplitudes[-1] ** 2
+    best = int(tops.argmax())
+    edge = mixture.divergences[-1] - price * amplitudes[-1] ** 2
     if edge >= tops.flat[best]:
-        return Peak(float(amplitudes[-1]), float(edge))
-    return Peak(abs(float(positions.flat[best])), float(tops.flat[best]))
+        return Maximum(float(amplitudes[-1]), float(edge))
+    return Maximum(abs(float(positions.flat[best])), float(tops.flat[best]))

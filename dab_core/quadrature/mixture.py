@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dab_core.model.pmf import PMF, Floats
-from dab_core.quadrature.windows import (
+from dab_core.model import PMF, Floats
+from dab_core.quadrature.rule import (
     DENSITY,
     NOISE_ENTROPY,
     REACH,
@@ -38,11 +38,11 @@ class Mixture:
         self._offset = (self.first * STEP - amplitudes)[:, None] + _NODES
         self._own = np.exp(-0.5 * self._offset**2)
         # Only the points near the centre have a mirror image that reaches y > 0.
-        self._inner = inner = int(amplitudes.searchsorted(REACH))
-        self._mirror_offset = amplitudes[:inner, None] + _NODES
+        self._inner = int(amplitudes.searchsorted(REACH))
+        self._mirror_offset = amplitudes[: self._inner, None] + _NODES
         self._mirror = np.exp(-0.5 * self._mirror_offset**2)
         self.kernel = self._own.copy()
-        self.kernel[:inner] += self._mirror
+        self.kernel[: self._inner] += self._mirror
         self._weigh(masses)
 
     def _weigh(self, masses: Floats) -> None:
@@ -67,7 +67,8 @@ class Mixture:
 
     def unfold(self, unit: float) -> PMF:
         """The whole PMF, with `unit` (in σ) as its unit of length."""
-        x, p = self.amplitudes / unit, self.masses / 2
+        x = self.amplitudes / unit
+        p = self.masses / 2
         if self.has_centre:
             return PMF(np.concatenate([-x[:0:-1], x]), np.concatenate([p[:0:-1], 2 * p[:1], p[1:]]))
         return PMF(np.concatenate([-x[::-1], x]), np.concatenate([p[::-1], p]))
@@ -110,11 +111,13 @@ class Mixture:
         The variables alternate: log-mass, amplitude, log-mass, ... Each is scaled by the
         root of its mass, so that a rare point in the tail is as well conditioned as any.
         """
-        count, index = len(self.masses), np.arange(len(self.masses))
+        count = len(self.masses)
+        index = np.arange(count)
         band = int((self.amplitudes.searchsorted(self.amplitudes + _OVERLAP) - index).max())
         scale = np.sqrt((0.5 * WEIGHT * DENSITY * self.masses)[:, None] / self.density[self.nodes])
         rows = np.empty((count, 2, WIDTH))
-        rows[:, 0], rows[:, 1] = self.kernel * scale, self._kernel_slope * scale * free[:, None]
+        rows[:, 0] = self.kernel * scale
+        rows[:, 1] = self._kernel_slope * scale * free[:, None]
         starts = np.zeros_like(index)  # of the windows, with any gap between them closed
         np.minimum(self.first[1:] - self.first[:-1], WIDTH).cumsum(out=starts[1:])
         size = max(_BLOCK, band)
@@ -130,9 +133,11 @@ def _overlaps(rows: Floats, starts: NDArray[np.intp], size: int, band: int) -> F
 
     A few points at a time are laid on one grid, so that this is one small matrix product.
     """
-    size, starts = min(size, len(rows)), starts - starts[0]
+    size = min(size, len(rows))
+    starts = starts - starts[0]
     grid = np.zeros((size + band, 2, starts[-1] + WIDTH))
-    shape, step = (len(rows), 2, starts[-1] + 1, WIDTH), grid.itemsize
+    shape = len(rows), 2, starts[-1] + 1, WIDTH  # every window that a row of the grid has
+    step = grid.itemsize
     windows = np.ndarray(shape, buffer=grid, strides=(*grid.strides, step))
     windows[np.arange(len(rows)), :, starts] = rows
     flat = grid.reshape(2 * len(grid), -1)[:, : starts[size - 1] + WIDTH]
@@ -143,20 +148,10 @@ def _overlaps(rows: Floats, starts: NDArray[np.intp], size: int, band: int) -> F
 
 def fold(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Amplitudes and masses of symmetric `points`, with probabilities in ratio of `weights`."""
-    amplitudes, masses = points[len(points) // 2 :].copy(), weights[len(points) // 2 :].copy()
+    middle = len(points) // 2
+    amplitudes = points[middle:].copy()
+    masses = weights[middle:].copy()
     if len(points) % 2:
-        amplitudes[0], masses[0] = 0.0, masses[0] / 2
+        amplitudes[0] = 0.0
+        masses[0] /= 2
     return amplitudes, masses / masses.sum()
-
-
-def tilt(masses: Floats, energies: Floats, power: float) -> Floats:
-    """`masses` times exp(-s `energies`), summing to 1, with s such that the power is `power`."""
-    excess = energies / power - 1
-    for _ in range(100):
-        masses = masses / masses.sum()
-        mean = masses @ excess
-        if abs(mean) < 1e-15:
-            break
-        exponent = excess * (mean / (masses @ (excess - mean) ** 2 + TINY))
-        masses = masses * np.exp(-exponent / max(1.0, np.abs(exponent[masses > 1e-9]).max()))
-    return np.asarray(masses / masses.sum())

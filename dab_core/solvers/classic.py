@@ -6,63 +6,71 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from dab_core.model.pmf import LN2
-from dab_core.quadrature.maximum import highest_divergence
-from dab_core.quadrature.mixture import Mixture, tilt
-from dab_core.solvers.recorder import Trace
+from dab_core.quadrature import Mixture, highest_divergence
+from dab_core.solvers.constraints import tilt
+from dab_core.solvers.recorder import Recorder
 
 AC_MAX_ITERATIONS = 5000
-PC_MAX_ITERATIONS = 400  # this and the next two are the paper's
-PC_LEAST_GAIN = 1e-5 * LN2
+PC_MAX_ITERATIONS = 400  # this and the next are the paper's
 POWER_TOLERANCE = 1e-8
 _NEWBORN_MASS = 1e-3
-_HAIR = 1e-6  # in σ: how near two points may come
+_LEAST_DISTANCE = 1e-6  # of two points, in σ
 
 
-def dab_ac(mixture: Mixture, tol: float, trace: Trace) -> tuple[Mixture, bool]:
+def classic_ac(mixture: Mixture, tol: float, recorder: Recorder) -> tuple[Mixture, bool]:
     """The paper's Algorithm 1 at one SNR. `tol` is in nats."""
     cardinality = mixture.cardinality
     for _ in range(AC_MAX_ITERATIONS):
-        trace.iterations += 1
+        recorder.iterations += 1
         mixture = blahut_arimoto(mixture, 0.0, tol / 20)
-        trace.note("probabilities", mixture, "Blahut-Arimoto updated the probabilities.")
-        peak = highest_divergence(mixture)
-        if peak.value - mixture.rate < tol:
+        recorder.record("probabilities", mixture, "Blahut-Arimoto updated the probabilities.")
+        maximum = highest_divergence(mixture)
+        if maximum.value - mixture.rate < tol:
             return mixture, True
-        pair = _pair_to_move(mixture, peak.position)
+        pair = _pair_to_move(mixture, maximum.position)
         if pair is None and mixture.cardinality > cardinality:  # one new point an SNR, at most
             pair = min(int(mixture.has_centre), len(mixture.masses) - 2)
         if pair is None and not mixture.has_centre:
             mixture = mixture.with_centre(_NEWBORN_MASS)
-            trace.note("birth", mixture, "No pair can lower D(x), so a point was born at 0.")
+            recorder.record("birth", mixture, "No pair can lower D(x), so a point was born at 0.")
             continue
         if pair is None:
-            pair, mixture = 0, _moved(mixture, 0, _HAIR)
-            trace.note("split", mixture, "No pair can lower D(x), so the centre split in two.")
-        before, mixture = mixture.amplitudes[pair], _move_pair(mixture, pair)
-        trace.note_move(before, mixture.amplitudes[pair], mixture)
+            pair = 0
+            mixture = _moved(mixture, pair, _LEAST_DISTANCE)
+            recorder.record("split", mixture, "No pair can lower D(x), so the centre split in two.")
+        before = mixture.amplitudes[pair]
+        mixture = _move_pair(mixture, pair)
+        recorder.record_move(before, mixture.amplitudes[pair], mixture)
     return mixture, False
 
 
-def dab_pc(mixture: Mixture, power: float, trace: Trace) -> tuple[Mixture, bool]:
-    """The paper's Section IV-A. An iteration is Blahut-Arimoto and one round of the pairs."""
+def classic_pc(
+    mixture: Mixture, power: float, least_gain: float, recorder: Recorder
+) -> tuple[Mixture, bool]:
+    """The paper's Section IV-A, until an iteration gains less than `least_gain` nats.
+
+    An iteration is Blahut-Arimoto and one round of the pairs.
+    """
     count = len(mixture.masses)
     if count == 1:  # the power alone fixes two points
         return mixture, True
     price = 0.5 / (1 + power)
     for _ in range(PC_MAX_ITERATIONS):
-        trace.iterations += 1
+        recorder.iterations += 1
         previous = mixture.rate
         mixture, price = _blahut_arimoto_at_power(mixture, power, price)
-        trace.note("probabilities", mixture, "Blahut-Arimoto updated the probabilities at power 1.")
+        recorder.record(
+            "probabilities", mixture, "Blahut-Arimoto updated the probabilities at power 1."
+        )
         for pair in range(mixture.has_centre, count):
-            before, mixture = mixture, _move_pair_at_power(mixture, pair)
+            before = mixture
+            mixture = _move_pair_at_power(mixture, pair)
             lost = mixture.masses[pair] < before.masses[pair]
             others = "inner" if pair == count - 1 else "outer"
             flow = f"; probability flowed {'to' if lost else 'from'} the {others} points"
             ending = f"{flow} to hold the power."
-            trace.note_move(before.amplitudes[pair], mixture.amplitudes[pair], mixture, ending)
-        if mixture.rate - previous < PC_LEAST_GAIN:
+            recorder.record_move(before.amplitudes[pair], mixture.amplitudes[pair], mixture, ending)
+        if mixture.rate - previous < least_gain:
             return mixture, True
     return mixture, False
 
@@ -71,18 +79,20 @@ def blahut_arimoto(mixture: Mixture, price: float, tol: float, limit: int = 2000
     """The masses that maximise the rate less `price` times the power, to within `tol` nats."""
     cost = price * mixture.amplitudes**2
     for _ in range(limit):
-        worth = mixture.divergences - cost
-        best = worth.max()
-        if best - mixture.masses @ worth < tol:
+        net_divergences = mixture.divergences - cost
+        best = net_divergences.max()
+        if best - mixture.masses @ net_divergences < tol:
             break
-        masses = mixture.masses * np.exp(worth - best)
+        masses = mixture.masses * np.exp(net_divergences - best)
         mixture = mixture.reweighted(masses / masses.sum())
     return mixture
 
 
 def _blahut_arimoto_at_power(start: Mixture, power: float, price: float) -> tuple[Mixture, float]:
     """Blahut-Arimoto, with a secant search for the price at which it spends `power`."""
-    mixture, last_price, last_error = start, math.nan, math.nan
+    mixture = start
+    last_price = math.nan
+    last_error = math.nan
     scale = 0.5 / (1 + power)  # the price for a Gaussian input
     for _ in range(12):
         mixture = blahut_arimoto(mixture, price, POWER_TOLERANCE / 10, limit=200)
@@ -91,7 +101,8 @@ def _blahut_arimoto_at_power(start: Mixture, power: float, price: float) -> tupl
             break
         slope = (error - last_error) / (price - last_price)
         change = -error / slope if slope < 0 else error * scale  # first round: slope is NaN
-        last_price, last_error = price, error
+        last_price = price
+        last_error = error
         price += min(max(change, -scale / 2), scale / 2)
     exact = mixture.reweighted(tilt(mixture.masses, mixture.amplitudes**2, power))
     return (exact if exact.rate > start.rate else start), price
@@ -119,41 +130,47 @@ def _moved(mixture: Mixture, pair: int, amplitude: float) -> Mixture:
 
 def _move_pair(mixture: Mixture, pair: int) -> Mixture:
     """The best place for one pair between its neighbours, with every mass held."""
-    low, high = mixture.amplitudes[pair - 1] if pair else 0.0, mixture.amplitudes[pair + 1]
+    low = mixture.amplitudes[pair - 1] if pair else 0.0
+    high = mixture.amplitudes[pair + 1]
     return _line_search(mixture, lambda amplitude: _moved(mixture, pair, amplitude), low, high)
 
 
 def _move_pair_at_power(mixture: Mixture, pair: int) -> Mixture:
     """The best place for one pair, while mass flows to or from other points to hold the power."""
-    x, q = mixture.amplitudes, mixture.masses
+    x = mixture.amplitudes
+    q = mixture.masses
     outermost = pair == len(x) - 1
     others = slice(0, pair) if outermost else slice(pair + 1, None)
-    pool = q[others].sum()
-    energy = q[others] @ x[others] ** 2 / pool
+    other_mass = q[others].sum()
+    other_energy = q[others] @ x[others] ** 2 / other_mass
 
     def moved(amplitude: float) -> Mixture:
-        amplitudes, masses = x.copy(), q.copy()
+        amplitudes = x.copy()
         amplitudes[pair] = amplitude
-        masses[pair] *= (energy - x[pair] ** 2) / (energy - amplitude**2)
-        masses[others] *= 1 + (q[pair] - masses[pair]) / pool
+        masses = q.copy()
+        masses[pair] *= (other_energy - x[pair] ** 2) / (other_energy - amplitude**2)
+        masses[others] *= 1 + (q[pair] - masses[pair]) / other_mass
         return Mixture(amplitudes, masses)
 
-    drained = math.sqrt((pool * energy + q[pair] * x[pair] ** 2) / (pool + q[pair]))
+    # At this amplitude the pair has taken all the mass of the others.
+    furthest = math.sqrt(
+        (other_mass * other_energy + q[pair] * x[pair] ** 2) / (other_mass + q[pair])
+    )
     low = x[pair - 1] if pair else 0.0
     if outermost:
-        return _line_search(mixture, moved, max(low, drained), 2 * x[pair])
-    return _line_search(mixture, moved, low, min(x[pair + 1], drained))
+        return _line_search(mixture, moved, max(low, furthest), 2 * x[pair])
+    return _line_search(mixture, moved, low, min(x[pair + 1], furthest))
 
 
 def _line_search(
     current: Mixture, moved: Callable[[float], Mixture], low: float, high: float
 ) -> Mixture:
-    if high - low < 4 * _HAIR:
+    if high - low < 4 * _LEAST_DISTANCE:
         return current
     found = minimize_scalar(
         lambda amplitude: -moved(amplitude).rate,
-        bounds=(low + _HAIR, high - _HAIR),
+        bounds=(low + _LEAST_DISTANCE, high - _LEAST_DISTANCE),
         method="bounded",
-        options={"xatol": _HAIR},
+        options={"xatol": _LEAST_DISTANCE},
     )
     return moved(float(found.x)) if -found.fun > current.rate else current

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from dab_core.model.solution import Observer, Solution, Step
-from dab_core.quadrature.mixture import Mixture
+from dab_core.model import Observer, Solution, Step
+from dab_core.quadrature import Mixture
 from dab_core.solvers.channels import AmplitudeChannel, PowerChannel
 
 
 @dataclass
-class Trace:
-    """One solve on `channel`. Without an observer, noting a step costs nothing."""
+class Recorder:
+    """One solve on `channel`. Without an observer, recording a step costs nothing."""
 
     channel: AmplitudeChannel | PowerChannel
     observer: Observer | None = None
@@ -19,23 +19,24 @@ class Trace:
         if self.observer is not None and not callable(self.observer):
             raise TypeError(f"observer must be a function or None, not {self.observer!r}")
 
-    def note(self, action: str, mixture: Mixture, description: str) -> None:
+    def record(self, action: str, mixture: Mixture, description: str) -> None:
         """Show the observer that `action` led to `mixture`."""
         if self.observer is not None:
-            solution = self.finish(mixture, converged=False)
+            solution = self.solution(mixture, converged=False)
             self.observer(Step(action=action, description=description, solution=solution))
 
-    def note_move(self, before: float, after: float, mixture: Mixture, ending: str = ".") -> None:
+    def record_move(self, before: float, after: float, mixture: Mixture, ending: str = ".") -> None:
         """Show the observer that one pair went from `before` to `after`, both in σ."""
-        old, new = before / self.channel.unit, after / self.channel.unit
+        old = before / self.channel.unit
+        new = after / self.channel.unit
         if new == old:
             event = "stayed, since no move gains."
         elif f"{new:.5f}" == f"{old:.5f}":
             event = f"moved by {abs(new - old):.0e}{ending}"
         else:
             event = f"moved to ±{new:.5f}{ending}"
-        self.note("move", mixture, f"The pair at ±{old:.5f} {event}")
+        self.record("move", mixture, f"The pair at ±{old:.5f} {event}")
 
-    def finish(self, mixture: Mixture, converged: bool) -> Solution:
+    def solution(self, mixture: Mixture, converged: bool) -> Solution:
         """`mixture` as the result of this solve."""
         return self.channel.solution(mixture, converged, self.iterations)

@@ -8,12 +8,15 @@ import numpy as np
 import pytest
 
 from dab_core import ac_transitions, solve_ac, sweep_ac
-from dab_core.gaussian.bounds import mckellips_bound, thangaraj_bound
-from dab_core.solvers import classic
-from dab_core.solvers.channels import AmplitudeChannel
-from dab_core.solvers.newton import Constraints, ascend
-from dab_core.solvers.recorder import Trace
-from dab_core.solvers.starts import edged_lattice
+from dab_core.gaussian import mckellips_bound, thangaraj_bound
+from dab_core.solvers import (
+    AmplitudeChannel,
+    Constraints,
+    Recorder,
+    amplitude_start,
+    ascend,
+    classic,
+)
 from tests import oracle
 
 # From an independent Newton solver, checked by a separate quadrature: capacity, points at 1e-5.
@@ -101,12 +104,12 @@ def test_exact_transitions():
         ac_transitions(25.1)
 
 
-def urge_in_long_arithmetic(snr_db, count):
+def gain_at_centre_in_long_arithmetic(snr_db, count):
     """D(0) - I, or D''(0) for an odd count, after Newton's method in 30 digits."""
     peak = mpmath.mpf(10) ** (mpmath.mpf(snr_db) / 20)
-    trace = Trace(AmplitudeChannel(snr_db))
-    start = edged_lattice(float(peak), count, 1e-12)
-    near, _ = ascend(start, Constraints(pin_peak=True), trace, damping=1e-6, settled=1e-22)
+    recorder = Recorder(AmplitudeChannel(snr_db))
+    start = amplitude_start(float(peak), count, 1e-12)
+    near, _ = ascend(start, Constraints(pin_peak=True), recorder, damping=1e-6, settled=1e-22)
     x, q = ([mpmath.mpf(v) for v in row] for row in (near.amplitudes, near.masses))
     x[-1], free = peak, range(count % 2, len(x) - 1)
     y = np.array([mpmath.mpf(2 * k + 1) / 10 for k in range(int(5 * (peak + 11)))])
@@ -137,7 +140,9 @@ def urge_in_long_arithmetic(snr_db, count):
 def test_the_highest_transitions_hold_in_long_arithmetic(count):
     snr = ac_transitions(25)[count - 2]
     with mpmath.workdps(30):
-        below, above = (urge_in_long_arithmetic(snr + shift, count) for shift in (-1e-4, 1e-4))
+        below, above = (
+            gain_at_centre_in_long_arithmetic(snr + shift, count) for shift in (-1e-4, 1e-4)
+        )
     assert below < 0 < above
 
 

@@ -13,7 +13,7 @@ from scipy.special import rel_entr
 
 import dab_core as dab
 from dab_core import PMF
-from dab_core.design.matcher import input_bits, rate_loss
+from dab_core.design import amplitude_matcher
 from tests import oracle
 
 
@@ -107,7 +107,8 @@ def test_a_zero_probability_gets_no_count():
 
 
 def test_matcher_bits_and_loss():
-    counts = np.array([4, 3, 2, 1])  # 10! / (4! 3! 2!) = 12,600 blocks
-    assert input_bits(counts) == 13
+    matcher = amplitude_matcher(PMF(range(-3, 4), [0.05, 0.1, 0.15, 0.4, 0.15, 0.1, 0.05]), 10)
+    assert matcher.counts.tolist() == [4, 3, 2, 1]
+    assert matcher.input_bits == 13  # 10! / (4! 3! 2!) = 12,600 blocks
     entropy = -sum(p * math.log2(p) for p in (0.4, 0.3, 0.2, 0.1))
-    assert rate_loss(counts, 13) == pytest.approx(entropy - 1.3)
+    assert matcher.rate_loss == pytest.approx(entropy - 1.3)

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from dab_core import PMF, mutual_information
 from dab_core.quadrature.maximum import highest_divergence
 from dab_core.quadrature.mixture import Mixture
-from dab_core.solvers.newton import Constraints, Model
+from dab_core.solvers import Constraints
+from dab_core.solvers.newton import QuadraticModel
 from tests import oracle
 
 
@@ -63,7 +64,7 @@ def test_slopes_and_curvatures_match_finite_differences(mixture):
 
 @pytest.mark.parametrize("hold_power", [False, True])
 def test_newtons_gradient_and_hessian_match_finite_differences(mixture, hold_power):
-    model = Model(mixture, Constraints(mixture.power if hold_power else None))
+    model = QuadraticModel(mixture, Constraints(mixture.power if hold_power else None))
     direction = np.random.default_rng(2).normal(size=len(model.columns))
     direction[1::2] *= model.free
     normals = model.columns[:, 1:]

@@ -53,7 +53,8 @@ def is_number(cell: str) -> bool:
 
 def lines_of(text: str) -> list[Line]:
     """The lines of `text`, with typographic dashes and spaces made plain."""
-    lines, text = [], _SPACED_SIGN.sub(r"\1", text.translate(_TIDY))
+    text = _SPACED_SIGN.sub(r"\1", text.translate(_TIDY))
+    lines = []
     for index, line in enumerate(re.split(r"\r\r?\n|\r|\n", text), start=1):
         if mark := _COMMENT.match(line):
             lines.append(Line(index, line[mark.end() :], True))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dab_core.files.reading.cells import COMPLEX, Row, is_number, number
-from dab_core.model.pmf import Floats
+from dab_core.model import Floats
 
 # For each role, the names that claim it, the surest first.
 NAMES = {
@@ -60,7 +60,8 @@ def columns_of(rows: list[Row], notes: list[str]) -> list[Column]:
     """The columns of the table in `rows`, turned upright if it was written across."""
     header, data = _header_and_data(rows, notes)
     if len({sum(map(bool, row.cells)) for row in [*data, *header]}) == 1:  # aligned with tabs
-        header, data = ([_squeezed(row) for row in part] for part in (header, data))
+        header = [_squeezed(row) for row in header]
+        data = [_squeezed(row) for row in data]
     names = header[0].cells if header else []
     if sum(map(bool, names)) < 2 and _runs_across(data):
         columns = [_across(row) for row in data]
@@ -112,14 +113,16 @@ def _under(header: Row, rows: list[Row], notes: list[str]) -> list[Row]:
 
 def _is_header(row: Row, first: Row) -> bool:
     named = sum(role_of(cell) is not None for cell in row.cells)
-    words, width = sum(map(bool, row.cells)), sum(map(bool, first.cells))
+    words = sum(map(bool, row.cells))
+    width = sum(map(bool, first.cells))
     # A title or a remark may well hold the word "point", but not one word for each column.
     fits = words == width or (not row.is_comment and (words == named or words < width))
     return (named > 0 and fits and not _numbers_in(row)) or (named > 1 and not row.is_comment)
 
 
 def _is_title(row: Row, first: Row) -> bool:
-    text, numbers = " ".join(row.cells), _numbers_in(row)
+    text = " ".join(row.cells)
+    numbers = _numbers_in(row)
     if numbers and len(row.cells) == len(first.cells) and set(numbers) <= set(_numbers_in(first)):
         return False
     if not re.search(r"\d", text):

@@ -42,20 +42,31 @@ def _lists(code: str) -> list[tuple[str, list[Row]]]:
         code = code.replace(",", ";")
     lists: list[tuple[str, list[Row]]] = []
     rows: list[Row] = []
-    name, depth, line, opened, marked, row_ended = "", 0, 1, 1, False, True
+    name = ""
+    depth = 0
+    line = 1
+    opened = 1  # the line of the outermost bracket
+    marked = False  # whether a semicolon or a bracket has parted two rows
+    row_ended = True
     for token in _TOKEN.findall(code):
         if token in "[({":
             marked = marked or bool(rows)
-            opened, depth, row_ended = opened if depth else line, depth + 1, True
+            if not depth:
+                opened = line
+            depth += 1
+            row_ended = True
         elif token in "])}":
             if not depth:
                 raise ValueError(f"line {line}: {token} closes nothing")
             depth -= 1
             if not depth and rows:
                 lists.append((name, _unwrapped(rows, marked)))
-                name, rows, marked = "", [], False
+                name = ""
+                rows = []
+                marked = False
         elif token in (";", "\n"):
-            row_ended, marked = True, marked or (token == ";" and depth > 0)
+            row_ended = True
+            marked = marked or (token == ";" and depth > 0)
         elif token[0] == "," or token.startswith("..."):
             pass  # the row goes on in the next line
         elif depth:

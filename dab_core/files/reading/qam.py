@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dab_core.model.pmf import Floats
+from dab_core.model import Floats
 
 
 def pam_of(i: Floats, q: Floats, probabilities: Floats) -> tuple[Floats, Floats]:

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dab_core import limits
 from dab_core.files.reading.cells import Line, lines_of, number, rows_of, separator_of
 from dab_core.files.reading.columns import Column, columns_of, role_of, word_of
 from dab_core.files.reading.decoding import MAX_BYTES, TOO_LARGE, decode
 from dab_core.files.reading.lists import is_list, rows_of_lists
 from dab_core.files.reading.qam import pam_of
-from dab_core.limits.ranges import CARDINALITY
-from dab_core.model.pmf import PMF, SUM_TOLERANCE, Floats
+from dab_core.model import PMF, SUM_TOLERANCE, Floats
 
 _ROUNDED = 0.02  # how far from 1 the sum of printed probabilities may be
 _MOST_CELLS = 200_000  # a QAM of 256 points a dimension fits; counting takes no time
@@ -30,10 +30,28 @@ class Reading(NamedTuple):
 
 
 def read_pmf(path: str | os.PathLike[str]) -> PMF:
-    """The constellation in a text file or an .xlsx workbook, at its own scale.
+    """Read a constellation from a file of your own.
 
-    What is ambiguous or wrong raises `ValueError`, with the cause and the line. What the reader
-    assumed or changed is logged to the logger `dab_core`, as warnings.
+    What the reader assumed or changed is logged to the logger `dab_core`, as warnings.
+
+    Args:
+        path: A text file or an .xlsx workbook of up to 1 MB. It holds points, with or without
+            probabilities, as columns or as a Python or MATLAB list; or the I and Q of a square
+            QAM, of which one dimension is read.
+
+    Returns:
+        The `PMF`, at the file's own scale.
+
+    Raises:
+        ValueError: The file is wrong or ambiguous. The message names the cause and the line.
+
+    Example:
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = Path(folder, "shaped.csv")
+        ...     _ = path.write_text("point,probability\\n-3,0.15\\n-1,0.35\\n1,0.35\\n3,0.15")
+        ...     read_pmf(path).points
+        array([-3., -1.,  1.,  3.])
     """
     pmf, notes = read_file(path)
     for note in notes:
@@ -111,7 +129,7 @@ def _reading(columns: list[Column], notes: list[str]) -> Reading:
             raise ValueError(f"{_span(points)}: {error}{_hint(roles['Q'])}") from None
         notes.append(f"This is a square QAM of {len(q)} points. Rates are per real dimension.")
     pmf = PMF(x, p)
-    if len(pmf) > CARDINALITY.high:
+    if len(pmf) > limits.CARDINALITY.high:
         raise ValueError(f"there are {len(pmf):,} points a dimension, and at most 1,024 are read")
     if len(pmf) < len(x):
         notes.append(f"Repeated points were merged: {len(x)} became {len(pmf)}.")
@@ -225,5 +243,6 @@ def _hint(second: Column) -> str:
 
 
 def _span(column: Column) -> str:
-    first, last = column.lines[0], column.lines[-1]
+    first = column.lines[0]
+    last = column.lines[-1]
     return f"line {first}" if first == last else f"lines {first} to {last}"

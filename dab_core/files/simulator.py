@@ -1,0 +1,47 @@
+"""A solution with its Gray labels, in the forms that a simulator loads."""
+
+import io
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dab_core.model import Solution, gray_labels, has_labels
+
+
+def qam_rows(solution: Solution) -> Iterator[tuple[object, ...]]:
+    """A header, and a row for each point of the square of the PMF, which has twice its power.
+
+    A label is the bits of I, then those of Q.
+    """
+    pmf = solution.pmf
+    labels = ["".join(map(str, bits)) for bits in _labels(len(pmf))]
+    levels = list(zip(pmf.points.tolist(), pmf.probabilities.tolist(), labels, strict=True))
+    yield "I", "Q", "probability", "label"
+    for (i, i_probability, i_label), (q, q_probability, q_label) in product(levels, levels):
+        yield i, q, i_probability * q_probability, i_label + q_label
+
+
+def matlab_bytes(solution: Solution) -> bytes:
+    """A .mat file: columns of points and probabilities, a row of bits a point, and the channel."""
+    from scipy.io import savemat  # slow to import, and rarely needed
+
+    file = io.BytesIO()
+    variables = {
+        "points": solution.pmf.points,
+        "probabilities": solution.pmf.probabilities,
+        "labels": _labels(len(solution.pmf)).astype(float),
+        "snr_db": solution.snr_db,
+        "noise_variance": solution.noise_variance,
+        "rate_bits": solution.rate,
+    }
+    savemat(file, variables, oned_as="column")  # type: ignore[arg-type]  # a file will do
+    return file.getvalue()
+
+
+def _labels(cardinality: int) -> NDArray[np.int64]:
+    """Gray labels, or no bits at all where the points are not a power of two."""
+    if has_labels(cardinality):
+        return gray_labels(cardinality)
+    return np.zeros((cardinality, 0), np.int64)
