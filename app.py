@@ -8,7 +8,7 @@ if __name__ == "__main__":
     sys.argv.insert(1, "serve")
     runpy.run_module("dab_app", run_name="__main__", alter_sys=True)
 else:
-    from dab_app.web.app import create_app
+    from dab_app.web import create_app
 
     app = create_app()
     server = app.server

@@ -1,4 +1,4 @@
-// Shows the frame of a reel (dab_app/ui/reel.py) that the slider is at. It leaves the large
+// Shows the frame of a reel (dab_app/ui/slider_frames.py) that the slider is at. It leaves the large
 // figures alone, since Plotly takes a second to redraw one: their cursor is a line in CSS.
 (window.dab ??= {}).Player = class {
   constructor(root, slider) {

@@ -17,7 +17,9 @@ import psutil
 from benchmarks.rig import Service, until
 from benchmarks.visitor import POLL_SECONDS, Visitor
 
-VISITORS, ARRIVAL_SECONDS, HANG_SECONDS = 100, 60, 300
+VISITORS = 100
+ARRIVAL_SECONDS = 60
+HANG_SECONDS = 300
 
 
 def settings_of(chance: random.Random) -> tuple[str, dict[str, str]]:
@@ -40,7 +42,8 @@ def visit(url: str, number: int) -> tuple[Visitor, str]:
     chance = random.Random(number)
     view, values = settings_of(chance)
     time.sleep(chance.uniform(0, ARRIVAL_SECONDS))
-    visitor, started = Visitor(url, view, **values), time.monotonic()
+    visitor = Visitor(url, view, **values)
+    started = time.monotonic()
     try:
         visitor.load_scripts()
         visitor.open()
@@ -52,7 +55,8 @@ def visit(url: str, number: int) -> tuple[Visitor, str]:
                 if number % 10:
                     visitor.cancel()
                 return visitor, "left"
-            redraw_at, done = 0.0, 0
+            redraw_at = 0.0
+            done = 0
             while (status := visitor.poll())["state"] in ("waiting", "running"):
                 if time.monotonic() - started > HANG_SECONDS:
                     return visitor, "hang"
@@ -85,11 +89,13 @@ def main() -> int:
         probe.open()
         probe.solve()
         idle = peak = megabytes(server)
-        most_jobs, cached = 0, []
+        most_jobs = 0
+        cached = []
         with ThreadPoolExecutor(VISITORS) as pool:
             futures = [pool.submit(visit, server.url, number) for number in range(VISITORS)]
             while not all(future.done() for future in futures):
-                peak, jobs = max(peak, megabytes(server)), len(server.jobs())
+                peak = max(peak, megabytes(server))
+                jobs = len(server.jobs())
                 most_jobs = max(most_jobs, jobs)
                 if jobs and not probe.show()["work"]:
                     cached.append(probe.latencies["show"][-1])

@@ -45,7 +45,9 @@ class Service:
     def __init__(
         self, folder: Path, command: Sequence[str] = SERVE, cwd: Path = ROOT, **settings: str
     ) -> None:
-        self.folder, self.port, self._cwd = folder, free_port(), cwd
+        self.folder = folder
+        self.port = free_port()
+        self._cwd = cwd
         self.url = f"http://127.0.0.1:{self.port}"
         self._command = [part.replace("{port}", str(self.port)) for part in command]
         self._log = folder / f"{self.port}.log"
@@ -96,7 +98,8 @@ class Service:
         found = []
         for process in self.processes():
             with suppress(psutil.Error):
-                found += [process] * (process.nice() > os.nice(0))
+                if process.nice() > os.nice(0):
+                    found.append(process)
         return found
 
     def kill(self) -> None:

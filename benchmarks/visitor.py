@@ -18,7 +18,9 @@ class Visitor:
     """One view of one page, with `values` in its controls."""
 
     def __init__(self, url: str, view: str, **values: Any) -> None:
-        self.url, self.view, self.values = url, view, values
+        self.url = url
+        self.view = view
+        self.values = values
         self._connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=120)
         self._handles: dict[str, str] = {}
         self._parts: list[dict[str, str]] = []

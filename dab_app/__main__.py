@@ -2,6 +2,6 @@
 
 import sys
 
-from dab_app.cli.dispatch import main
+from dab_app.cli import main
 
 sys.exit(main())

@@ -8,13 +8,12 @@ from dash import html, register_page
 from dab_app.figures.ac import ac_evolution, ac_rates, true_snr
 from dab_app.figures.live import pmf_and_divergence, tallest_of
 from dab_app.studies.ac import AcStudy
-from dab_app.ui.parts import folded, heading, row, signed
-from dab_app.ui.slider_frames import Frame, Reel
-from dab_app.ui.view import View
+from dab_app.ui import Frame, SliderFrames, View, folded, heading, row, signed
 from dab_core import Solution
 
 
 def draw(study: AcStudy) -> dict[str, Any]:
+    solutions = study.table()
     digits = math.ceil(-math.log10(study.tol) - 1e-9)
 
     def frame(s: Solution) -> Frame:
@@ -23,20 +22,19 @@ def draw(study: AcStudy) -> dict[str, Any]:
 
     live = pmf_and_divergence(
         reach=1.4,
-        tallest=tallest_of(study.table(), 0.5),
+        tallest=tallest_of(solutions, 0.5),
         scale=min(100 * study.tol, 0.01),
         above=max(100 * study.tol, 0.001),
         title="D(x) − C (bits)",
     )
     labels = "Points", "Capacity (bits)", "Gap to bound", "H(X) (bits)", "True SNR (dB)"
+    frames = [frame(solution) if solution else None for solution in study.sweep]
     return {
-        "evolution": ac_evolution(study),
-        "rates": ac_rates(study),
-        "excess": ac_rates(study, less_capacity=True),
-        "true-snr": true_snr(study),
-        "reel": Reel(
-            live, study.snrs, [frame(s) if s else None for s in study.sweep], labels, digits=10
-        ),
+        "evolution": ac_evolution(study.snrs, study.sweep, study.transitions),
+        "rates": ac_rates(study.snrs, solutions, study.bounds),
+        "excess": ac_rates(study.snrs, solutions, study.bounds, less_capacity=True),
+        "true-snr": true_snr(study.snrs, solutions),
+        "slider": SliderFrames(live, study.snrs, frames, labels, digits=10),
     }
 
 

@@ -1,14 +1,14 @@
 """/algorithm: DAB, one step at a time."""
 
+from typing import Any
+
 from dash import get_relative_path, html, register_page
 
 from dab_app.figures.algorithm import convergence
 from dab_app.figures.live import pmf_and_divergence, tallest_of
 from dab_app.studies.algorithm import AlgorithmStudy
-from dab_app.ui.parts import download, heading, row
-from dab_app.ui.slider_frames import Frame, Reel
-from dab_app.ui.view import View
-from dab_core.problems.excess import highest_density
+from dab_app.ui import Frame, SliderFrames, View, download, heading, row
+from dab_core.gaussian import highest_output_density
 
 EXAMPLES = {
     "a birth": "snr=12.1",
@@ -30,23 +30,24 @@ def ending(study: AlgorithmStudy) -> str:
     return " The gap is within the tolerance, so the solver stops."
 
 
-def reel(study: AlgorithmStudy) -> Reel:
+def slider_frames(study: AlgorithmStudy) -> SliderFrames:
     frames = []
     for step in study.steps:
         s = step.solution
         facts = f"{s.iterations}", f"{len(s.pmf)}", f"{s.rate:.8f}", f"{s.gap:.2e}"
-        frames.append(Frame([s], facts, step.description, step))
+        frames.append(Frame([s], facts, step.description, step.excess))
     if frames:
         frames[-1].text += ending(study)
-    pmfs = [step.solution.pmf for step in study.steps]
+    solutions = [step.solution for step in study.steps]
+    first_and_last = solutions[:1] + solutions[-1:]
     scale = 10 * study.tol if study.is_ac else 5e-3
     live = pmf_and_divergence(
-        reach=1.25 * max((float(pmf.points[-1]) for pmf in pmfs), default=1),
-        tallest=tallest_of((step.solution for step in study.steps), 0.5),
+        reach=1.25 * max((float(s.pmf.points[-1]) for s in solutions), default=1),
+        tallest=tallest_of(solutions, 0.5),
         scale=scale,
-        above=3 * max([scale, *(step.top for step in study.steps)]),
+        above=3 * max([scale, *(step.excess.height for step in study.steps)]),
         title="D(x) − rate (bits)" if study.is_ac else "D(x) − λ(x² − 1) − rate",
-        densest=1.15 * max(map(highest_density, study.steps[:1] + study.steps[-1:]), default=1),
+        densest=1.15 * max(map(highest_output_density, first_and_last), default=1),
         mark_top=True,
     )
     labels = (
@@ -55,10 +56,17 @@ def reel(study: AlgorithmStudy) -> Reel:
         "Rate (bits)",
         "Gap to " + ("bound" if study.is_ac else "Shannon"),
     )
-    return Reel(live, [*range(len(frames))], frames, labels, digits=10)
+    return SliderFrames(live, [*range(len(frames))], frames, labels, digits=10)
 
 
-view = View(AlgorithmStudy, lambda study: {"convergence": convergence(study), "reel": reel(study)})
+def draw(study: AlgorithmStudy) -> dict[str, Any]:
+    return {
+        "convergence": convergence(study.runs, study.tol, is_ac=study.is_ac),
+        "slider": slider_frames(study),
+    }
+
+
+view = View(AlgorithmStudy, draw)
 
 
 def layout(**query: str) -> html.Section:

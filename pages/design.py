@@ -4,19 +4,24 @@ from typing import Any
 
 from dash import html, register_page
 
-from dab_app.figures.design import chosen_pmf, own_gaps, own_rates, peak_limits
+from dab_app.figures.design import peak_limits, stems
+from dab_app.figures.own import own_gaps, own_rates
+from dab_app.figures.style import blank
 from dab_app.studies.design import DesignStudy
 from dab_app.studies.own import OwnStudy
-from dab_app.ui.design import candidates, matcher, own_notes, own_reel
-from dab_app.ui.parts import data, download, heading, row
-from dab_app.ui.view import View
+from dab_app.ui import View, data, download, heading, row
+from dab_app.ui.design import candidates, matcher
+from dab_app.ui.own import own_frames, own_notes
 
 
 def draw_design(study: DesignStudy) -> dict[str, Any]:
+    peak = blank()
+    if study.best:
+        peak = peak_limits(study.best, study.ac_curve, study.curve, (study.limit, study.clipped))
     return {
         "candidates": candidates(study),
-        "peak": peak_limits(study),
-        "chosen": chosen_pmf(study),
+        "peak": peak,
+        "chosen": stems(study.chosen) if study.chosen else blank(),
         "matcher": matcher(study),
     }
 
@@ -24,13 +29,14 @@ def draw_design(study: DesignStudy) -> dict[str, Any]:
 def draw_own(study: OwnStudy) -> dict[str, Any]:
     return {
         "notes": own_notes(study),
-        "rates": own_rates(study),
-        "gaps": own_gaps(study),
-        "reel": own_reel(study),
+        "rates": own_rates(study.snrs, study.sweeps, len(study.pmf)),
+        "gaps": own_gaps(study.snrs, study.sweeps),
+        "slider": own_frames(study),
     }
 
 
-design, own = View(DesignStudy, draw_design), View(OwnStudy, draw_own)
+design = View(DesignStudy, draw_design)
+own = View(OwnStudy, draw_own)
 
 
 def design_section(query: dict[str, str]) -> html.Section:

@@ -4,18 +4,18 @@ from typing import Any
 
 from dash import html, register_page
 
-from dab_app.figures.comparison import gap_db, gaps, rates
+from dab_app.cache import solved
+from dab_app.figures.comparison import gaps, rates
 from dab_app.figures.live import pmf_grid, tallest_of
-from dab_app.figures.style import DESIGNS
-from dab_app.studies.base import solved
 from dab_app.studies.equilattice import EquilatticeStudy
-from dab_app.ui.parts import folded, heading, row, signed
-from dab_app.ui.slider_frames import Frame, Reel
-from dab_app.ui.view import View
+from dab_app.ui import Frame, SliderFrames, View, folded, heading, row, signed
 from dab_core import Solution
+from dab_core.gaussian import gap_db
+
+GAIN_HEADINGS = {"maxwell_boltzmann": "over Maxwell", "gauss_quadrature": "over Gauss"}
 
 
-def reel(study: EquilatticeStudy) -> Reel:
+def slider_frames(study: EquilatticeStudy) -> SliderFrames:
     def facts(best: Solution, *others: Solution) -> list[str]:
         if study.in_db:
             gains = [signed(gap_db(other) - gap_db(best), 3) for other in others]
@@ -34,18 +34,21 @@ def reel(study: EquilatticeStudy) -> Reel:
         found = (s for design in study.designs for s in solved(study.sweeps[design, count]))
         return tallest_of(found, 1)
 
-    labels, unit = [str(count) for count in study.counts], "dB" if study.in_db else "bits"
+    labels = [str(count) for count in study.counts]
+    unit = "dB" if study.in_db else "bits"
     live = pmf_grid(study.designs, labels, [tallest(count) for count in study.counts])
     columns = ["Points", "DAB rate", "Equilattice", f"DAB gains ({unit})"]
-    columns += [
-        f"over {DESIGNS[design][0].split('-')[0].split()[0]}" for design in study.designs[2:]
-    ]
+    columns += [GAIN_HEADINGS[design] for design in study.designs[2:]]
     frames = [frame(index) for index in range(len(study.snrs))]
-    return Reel(live, study.snrs, frames, labels, columns, digits=4)
+    return SliderFrames(live, study.snrs, frames, labels, columns, digits=4)
 
 
 def draw(study: EquilatticeStudy) -> dict[str, Any]:
-    return {"gaps": gaps(study), "rates": rates(study, study.designs), "reel": reel(study)}
+    return {
+        "gaps": gaps(study.comparison, study.designs, in_db=study.in_db),
+        "rates": rates(study.comparison, study.designs),
+        "slider": slider_frames(study),
+    }
 
 
 view = View(EquilatticeStudy, draw)

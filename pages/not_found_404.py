@@ -2,7 +2,7 @@
 
 from dash import html, register_page
 
-from dab_app.ui.parts import heading
+from dab_app.ui import heading
 
 
 def layout(**query: str) -> html.Div:

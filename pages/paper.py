@@ -5,11 +5,8 @@ from typing import Any
 from dash import get_relative_path, html, register_page
 
 from dab_app.figures.style import stacked
-from dab_app.studies.paper.claims import CITATION, Claim, claims
-from dab_app.studies.paper.figures import FIGURES
-from dab_app.studies.paper.study import PaperStudy
-from dab_app.ui.parts import data, download, heading, row, table
-from dab_app.ui.view import View
+from dab_app.studies.paper import CITATION, FIGURES, Claim, PaperStudy, claims
+from dab_app.ui import View, data, download, heading, row, table
 
 
 def claim_row(claim: Claim) -> list[Any]:
@@ -19,11 +16,13 @@ def claim_row(claim: Claim) -> list[Any]:
 
 
 def draw(study: PaperStudy) -> dict[str, Any]:
-    parts: dict[str, Any] = {name: stacked(*shown.panels(study)) for name, shown in FIGURES.items()}
+    parts: dict[str, Any] = {
+        name: stacked(*shown.panels(study.sweeps)) for name, shown in FIGURES.items()
+    }
     if not study.is_complete:
         return parts | {"claims": html.P("The verdicts follow once every sweep is solved.")}
     columns = "Claim", "The paper says", "This solver finds", "Verdict, and its rule", ""
-    return parts | {"claims": table(columns, map(claim_row, claims(study)), "claims")}
+    return parts | {"claims": table(columns, map(claim_row, claims(study.sweeps)), "claims")}
 
 
 view = View(PaperStudy, draw)

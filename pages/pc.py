@@ -9,9 +9,7 @@ from dash_ag_grid import AgGrid
 from dab_app.figures.live import pmf_over_gaussian
 from dab_app.figures.pc import cardinalities, pc_evolution
 from dab_app.studies.pc import PcStudy, Span
-from dab_app.ui.parts import folded, heading, row, signed
-from dab_app.ui.slider_frames import Frame, Reel
-from dab_app.ui.view import View
+from dab_app.ui import Frame, SliderFrames, View, folded, heading, row, signed
 from dab_core import Solution
 
 COLUMNS = [  # field, heading, explanation, format, least width
@@ -39,19 +37,20 @@ def draw(study: PcStudy) -> dict[str, Any]:
         sizes = f"{len(s.pmf)}", f"{s.pmf.entropy:.3f}"
         excess = signed(math.log2(len(s.pmf)) - s.upper_bound, 3)
         rates = f"{s.rate:.6f}", f"{s.upper_bound:.6f}", f"{s.gap:.6f}"
-        text = "Even these points, the most there can be, miss the gap." * (s in out_of_reach)
+        text = (
+            "Even these points, the most there can be, miss the gap." if s in out_of_reach else ""
+        )
         lit = "" if study.is_fixed else rows.get(len(s.pmf), "")
         return Frame([s], [*sizes, excess, *rates], text, row=lit)
 
     labels = "Points", "H(X) (bits)", "log₂|X| − C", "Rate (bits)", "Capacity C", "Gap (bits)"
+    frames = [frame(solution) if solution else None for solution in study.sweep]
     return {
         "table": [table_row(span) for span in study.spans],
         "evolution": pc_evolution(study.snrs, study.table()),
         "cardinality": cardinalities(study.snrs, study.fewest),
         "excess": cardinalities(study.snrs, study.fewest, less_capacity=True),
-        "reel": Reel(
-            pmf_over_gaussian(), study.snrs, [frame(s) if s else None for s in study.sweep], labels
-        ),
+        "slider": SliderFrames(pmf_over_gaussian(), study.snrs, frames, labels),
     }
 
 

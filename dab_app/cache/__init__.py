@@ -1,1 +1,10 @@
-"""Solved results, kept on disk or in Redis."""
+"""Solved results, kept on disk or in Redis.
+
+A `Task` is one result's key and how to solve it. `Results` looks tasks up in the `shared_store`
+and notes which are missing; `solved` leaves those out of a list.
+"""
+
+from dab_app.cache.results import Results, Task, solved, sweep_task, task_key
+from dab_app.cache.stores import shared_store
+
+__all__ = ["Results", "Task", "shared_store", "solved", "sweep_task", "task_key"]

@@ -20,6 +20,22 @@ class Task(Generic[T]):
     snr: float | None = None
 
 
+def task_key(kind: str, *arguments: object) -> str:
+    """The name of a cache entry, for good. It must hold all that the result depends on."""
+    return "/".join(map(str, (kind, *arguments)))
+
+
+def sweep_task(kind: str, snr: float, *arguments: object, solve: Callable[[], T]) -> Task[T]:
+    """One SNR of a sweep. Whole decibels go first, so a plot takes shape and then fills in."""
+    rank = 0 if snr % 1 == 0 else 1 if snr % 0.5 == 0 else 2
+    return Task(task_key(kind, float(snr), *arguments), lambda _: solve(), rank, snr)
+
+
+def solved(values: Iterable[T | None]) -> list[T]:
+    """Those of the results of `Results.peek_all` that are there."""
+    return [value for value in values if value is not None]
+
+
 class Results:
     """The results that one request or one job has asked for. With no store, it starts empty."""
 

@@ -12,8 +12,7 @@ from typing import Protocol, cast
 import diskcache
 
 from dab_app.cache.entries import FORMAT
-from dab_app.runtime.environment import lock, runtime_dir, settings
-from dab_app.runtime.redis_link import connected
+from dab_app.runtime import connected, lock, runtime_dir, settings
 
 _SPARE_BYTES = 40_000_000  # it is in memory, of which a container shares 64 MB
 _REDIS_SECONDS = 30 * 86400
@@ -79,7 +78,8 @@ class _Database:
     """One diskcache, which any process may replace while others have it open."""
 
     def __init__(self, folder: Path, size: int) -> None:
-        self.file, self._size = folder / "cache.db", size
+        self.file = folder / "cache.db"
+        self._size = size
         self._open: diskcache.Cache | None = None
         self._inode: int | None = None
 
@@ -98,7 +98,8 @@ class _Database:
         if (database := self._open) is not None and self._inode == self._inode_now():
             return database
         with lock("database"):
-            self._inode, self._open = self._inode_now(), None
+            self._inode = self._inode_now()
+            self._open = None
             self._open = database = diskcache.Cache(
                 str(self.file.parent),
                 timeout=5,

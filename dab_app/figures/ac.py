@@ -14,16 +14,15 @@ from dab_app.figures.style import (
     RED,
     Figure,
     Numbers,
+    Sweep,
     axis,
     dots,
     figure,
     line,
     snr_axis,
 )
-from dab_app.studies.ac import AcStudy
 from dab_core import Solution
-from dab_core.gaussian.bounds import mckellips_bound, thangaraj_bound
-from dab_core.solvers.channels import shannon_capacity
+from dab_core.gaussian import mckellips_bound, shannon_capacity, thangaraj_bound
 
 PEAK_SNR = "Peak SNR (dB)"
 _BOUNDS = {
@@ -32,13 +31,13 @@ _BOUNDS = {
 }
 
 
-def ac_evolution(study: AcStudy) -> Figure:
+def ac_evolution(snrs: Sequence[float], sweep: Sweep, transitions: Sequence[float]) -> Figure:
     """The PMFs, with the changes of cardinality at the tolerance and those of the exact optimum."""
-    snrs, solutions = study.snrs, study.table()
+    solutions = [solution for solution in sweep if solution]
     width = max(snrs[-1] - snrs[0], 1)
     changes = [
         after.peak_snr_db
-        for before, after in pairwise(study.sweep)
+        for before, after in pairwise(sweep)
         if before and after and len(before.pmf) != len(after.pmf)
     ]
     for index, (before, after) in enumerate(pairwise(changes)):
@@ -54,7 +53,7 @@ def ac_evolution(study: AcStudy) -> Figure:
         hoverinfo="x",
     )
     rules["line"]["width"] = 1
-    exact = {n: snr for n, snr in enumerate(study.transitions, 2) if snrs[0] <= snr <= snrs[-1]}
+    exact = {n: snr for n, snr in enumerate(transitions, 2) if snrs[0] <= snr <= snrs[-1]}
     marks = dots("Exact transition", [*exact.values()], [-1.11] * len(exact), RED, size=8)
     marks["marker"]["symbol"] = "triangle-up"
     marks["text"] = [f"{n} → {n + 1} points at {snr:.4f} dB" for n, snr in exact.items()]
@@ -62,60 +61,61 @@ def ac_evolution(study: AcStudy) -> Figure:
         [*evolution(solutions, 1), rules, marks | {"hoverinfo": "text"}],
         snr_axis(snrs, PEAK_SNR) | {"showgrid": False},
         axis("Point", [-1.16, 1.18], showgrid=False),
-        annotations=_counts(solutions, width) if all(study.sweep) else [],
+        annotations=_cardinality_labels(solutions, width) if all(sweep) else [],
     )
 
 
-def _counts(solutions: Sequence[Solution], width: float) -> list[dict[str, object]]:
+def _cardinality_labels(solutions: Sequence[Solution], width: float) -> list[dict[str, object]]:
     """The cardinality over each span, as often as there is room for it."""
     labels: list[dict[str, object]] = []
     last = -math.inf
     for count, group in groupby(solutions, key=lambda solution: len(solution.pmf)):
         span = [solution.peak_snr_db for solution in group]
-        middle, room = (span[0] + span[-1]) / 2, width / 55 * len(str(count))
+        middle = (span[0] + span[-1]) / 2
+        room = width / 55 * len(str(count))
         if span[-1] - span[0] + 0.1 > room or middle - last > 1.4 * room:
             labels.append({"x": middle, "y": 1.11, "text": str(count), "font": {"size": 10}})
             last = middle
     return labels
 
 
-def ac_rates(study: AcStudy, *, less_capacity: bool = False) -> Figure:
+def ac_rates(
+    snrs: Sequence[float],
+    solutions: Sequence[Solution],
+    bounds: Sequence[str] = (),
+    *,
+    less_capacity: bool = False,
+) -> Figure:
     """Capacity and what lies above it, or how far above it each lies."""
-    solutions = study.table()
-    snrs = [solution.peak_snr_db for solution in solutions]
+    peaks = [solution.peak_snr_db for solution in solutions]
     curves: list[tuple[str, Numbers, str, str]] = [
         ("log₂|X|", [math.log2(len(s.pmf)) for s in solutions], AMBER, "solid"),
         ("H(X)", [s.pmf.entropy for s in solutions], GREEN, "solid"),
-        (
-            "PC capacity",
-            [shannon_capacity(s.snr_db) for s in solutions],
-            GREY,
-            "dash",
-        ),
+        ("PC capacity", [shannon_capacity(s.snr_db) for s in solutions], GREY, "dash"),
     ]
-    for name in study.bounds:
+    for name in bounds:
         label, bound, dash = _BOUNDS[name]
-        curves.append((label, [bound(snr) for snr in snrs], PINK, dash))
-    floors = [solution.rate * less_capacity for solution in solutions]
+        curves.append((label, [bound(peak) for peak in peaks], PINK, dash))
+    floors = [solution.rate if less_capacity else 0.0 for solution in solutions]
     traces = [
-        line(name, snrs, [y and y - floor for y, floor in zip(ys, floors, strict=True)], *style)
+        line(name, peaks, [y and y - floor for y, floor in zip(ys, floors, strict=True)], *style)
         for name, ys, *style in curves
     ]
     if less_capacity:
-        y = axis("Bits above capacity", [0, 1.5 if study.snrs[-1] > 25 else 1.2])
+        y = axis("Bits above capacity", [0, 1.5 if snrs[-1] > 25 else 1.2])
     else:
-        traces.append(line("C", snrs, [solution.rate for solution in solutions], BLUE))
-        y = axis("Bits", [0, mckellips_bound(study.snrs[-1]) + 1.4])
-    return figure(traces, snr_axis(study.snrs, PEAK_SNR), y)
+        traces.append(line("C", peaks, [solution.rate for solution in solutions], BLUE))
+        y = axis("Bits", [0, mckellips_bound(snrs[-1]) + 1.4])
+    return figure(traces, snr_axis(snrs, PEAK_SNR), y)
 
 
-def true_snr(study: AcStudy) -> Figure:
+def true_snr(snrs: Sequence[float], solutions: Sequence[Solution]) -> Figure:
     """E[X²] over the noise variance, against the peak SNR."""
-    solutions, ends = study.table(), [study.snrs[0], study.snrs[-1]]
-    snrs = [solution.peak_snr_db for solution in solutions]
+    ends = [snrs[0], snrs[-1]]
+    peaks = [solution.peak_snr_db for solution in solutions]
     return figure(
         [
-            line("True SNR", snrs, [solution.snr_db for solution in solutions], BLUE),
+            line("True SNR", peaks, [solution.snr_db for solution in solutions], BLUE),
             line("All power at the peaks", ends, ends, GREY, "dash"),
         ],
         snr_axis(ends, PEAK_SNR),

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from dab_app.figures.style import BLUE, Trace, dots
-from dab_app.studies.base import asked_snr
 from dab_core import Solution
+from dab_core.model import asked_snr_db
 
 MOST_MARKERS = 4500  # a browser takes about a second for so many
 _CROWDED = 100  # more points than this overlap in a plot of ordinary height
@@ -21,7 +21,7 @@ def evolution(solutions: Sequence[Solution], reach: float) -> list[Trace]:
     probabilities = [p for solution in sparse for p in solution.pmf.probabilities.tolist()]
     markers = dots(
         "Mass point",
-        [asked_snr(solution) for solution in sparse for _ in range(len(solution.pmf))],
+        [asked_snr_db(solution) for solution in sparse for _ in range(len(solution.pmf))],
         [x for solution in sparse for x in solution.pmf.points.tolist()],
         BLUE,
         size=probabilities,
@@ -38,7 +38,7 @@ def evolution(solutions: Sequence[Solution], reach: float) -> list[Trace]:
 def _thinned(solutions: list[Solution]) -> list[Solution]:
     """Every second SNR, or third, or as few as leave few enough markers."""
     stride = math.ceil(sum(len(solution.pmf) for solution in solutions) / MOST_MARKERS)
-    return [solution for solution in solutions if round(10 * asked_snr(solution)) % stride == 0]
+    return [solution for solution in solutions if round(10 * asked_snr_db(solution)) % stride == 0]
 
 
 def _shade(solutions: list[Solution], reach: float) -> Trace:
@@ -52,7 +52,7 @@ def _shade(solutions: list[Solution], reach: float) -> Trace:
     return {
         "type": "heatmap",
         "name": f"Density of over {_CROWDED} points",
-        "x": [asked_snr(solution) for solution in solutions],
+        "x": [asked_snr_db(solution) for solution in solutions],
         "y": ((edges[1:] + edges[:-1]) / 2).tolist(),
         "z": density.round(3).tolist(),
         "zmin": 0,

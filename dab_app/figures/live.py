@@ -78,7 +78,7 @@ def pmf_and_divergence(
         traces.append(top | {"meta": {"role": "top", "scale": scale}, **upper})
     powers = range(0, math.floor(math.log10(scale)), -1 if scale >= 1e-4 else -2)
     ticks = {0.0: "0"} | {
-        math.asinh(sign * 10.0**power / scale): "−" * (sign < 0) + _power_of_ten(power)
+        math.asinh(sign * 10.0**power / scale): ("−" if sign < 0 else "") + _power_of_ten(power)
         for power in powers
         for sign in (1, -1)
     }
@@ -118,7 +118,8 @@ def pmf_grid(
 
     They share one pair of axes, since Plotly redraws twenty subplots too slowly for a drag.
     """
-    traces, width = [], _COLUMN * reach / REACH
+    traces = []
+    width = _COLUMN * reach / REACH
     for column, design in enumerate(designs):
         places = [
             [row * len(designs) + column, column * width, len(rows) - 1 - row, 0.85 / tallest[row]]
@@ -131,7 +132,7 @@ def pmf_grid(
     x |= {"tickvals": [at for at, _ in marks], "tickangle": 0}
     x |= {"ticktext": [f"{label:g}".replace("-", "−") for _, label in marks]}
     y = axis("Points" if rows[0] else "Probability", [0, len(rows)], tickvals=[*range(len(rows))])
-    y |= {"ticktext": list(rows)[::-1], "ticks": "", "ticklabelshift": -8 * bool(rows[0])}
+    y |= {"ticktext": list(rows)[::-1], "ticks": "", "ticklabelshift": -8 if rows[0] else 0}
     if not rows[0]:  # one row has room for a scale
         ticks = [round(float(f"{tallest[0] / 4:.1g}") * step, 6) for step in range(6)]
         y |= {"tickvals": [0.85 * tick / tallest[0] for tick in ticks], "ticktext": ticks}

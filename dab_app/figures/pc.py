@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from dab_app.figures.evolution import evolution
 from dab_app.figures.style import AMBER, GREEN, GREY, Figure, axis, figure, line, snr_axis
 from dab_core import Solution
-from dab_core.solvers.channels import shannon_capacity
+from dab_core.gaussian import shannon_capacity
 
-CARDINALITY_RULE, ENTROPY_RULE = 1.2, 0.9  # the paper's, in bits above capacity, for a gap of 0.01
+# The paper's two rules for a gap of 0.01 bit, in bits above capacity.
+CARDINALITY_RULE = 1.2
+ENTROPY_RULE = 0.9
 REACH = 3.6  # in standard deviations; the points beyond are too rare to see
 
 

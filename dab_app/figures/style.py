@@ -3,13 +3,21 @@
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
+from dab_core import Solution
+
 Figure: TypeAlias = dict[str, Any]
 Trace: TypeAlias = dict[str, Any]
 Numbers: TypeAlias = Sequence[float | None]
+Sweep: TypeAlias = Sequence[Solution | None]
 
 # After Okabe and Ito, in tones that read on white and on near-black.
-BLUE, RED, GREEN, PINK, AMBER = "#1a7fc1", "#d55e00", "#009e73", "#c86ba0", "#c99000"
-GREY, SHADE = "#7d8590", "rgba(125,133,144,0.18)"
+BLUE = "#1a7fc1"
+RED = "#d55e00"
+GREEN = "#009e73"
+PINK = "#c86ba0"
+AMBER = "#c99000"
+GREY = "#7d8590"
+SHADE = "rgba(125,133,144,0.18)"
 DESIGNS = {
     "pc": ("DAB", BLUE),
     "equilattice": ("Equilattice", RED),
@@ -92,9 +100,12 @@ def dots(name: str, x: Numbers, y: Numbers, colour: str, **marker: Any) -> Trace
 
 def stacked(*panels: Figure) -> Figure:
     """One figure of `panels`, top to bottom, each with its own axes and legend."""
-    whole, share = figure([], {}, {}), 1 / len(panels)
+    whole = figure([], {}, {})
+    share = 1 / len(panels)
     for index, panel in enumerate(panels):
-        n, layout, top = str(index + 1) * bool(index), panel["layout"], 1 - index * share
+        n = str(index + 1) if index else ""  # Plotly's axes are x, x2, x3, ...
+        layout = panel["layout"]
+        top = 1 - index * share
         domain = [top - share * (0.97 if panel is panels[-1] else 0.78), top - share * 0.06]
         axes = {"xaxis": f"x{n}", "yaxis": f"y{n}", "legend": f"legend{n}"}
         whole["data"] += [trace | axes for trace in panel["data"]]

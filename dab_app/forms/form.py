@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from dab_core.limits.ranges import Interval
+from dab_core.limits import Interval
 
 
 class FormError(ValueError):
@@ -57,7 +57,8 @@ class Form:
     def number(self, name: str, allowed: Interval, *, tenths: bool = False) -> float:
         value = as_number(self.values[name])
         if not allowed.low <= value <= allowed.high or (tenths and round(value, 1) != value):
-            raise self._refusal(name, f"a number {allowed}" + tenths * ", in steps of 0.1")
+            steps = ", in steps of 0.1" if tenths else ""
+            raise self._refusal(name, f"a number {allowed}{steps}")
         return value
 
     def integer(self, name: str, allowed: Interval) -> int:
@@ -79,7 +80,8 @@ class Form:
         return self.values[name]
 
     def choices(self, name: str) -> list[str]:
-        choices, given = self._fields[name].choices, set(self.values[name].split(",")) - {""}
+        choices = self._fields[name].choices
+        given = set(self.values[name].split(",")) - {""}
         if not given <= choices.keys():
             raise self._refusal(name, f"any of {', '.join(choices)}")
         return [choice for choice in choices if choice in given]

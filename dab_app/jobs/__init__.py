@@ -1,5 +1,24 @@
 """Background work that is bounded, shared between visitors, and never fails in silence.
 
-It has no scheduler. The state is one document, the board, and every poll by a visitor and
-every heartbeat of a job brings the board up to date, so any process may die at any time.
+A job solves what one study lacks (`solve_study`), and visitors who need the same solves get the
+same `job_name`. There is no scheduler. The queue is one document (`open_queue`), which every poll
+by a visitor and every heartbeat of a job brings up to date, so any process may die at any time.
+Whoever admits a job calls `start_jobs`. `worker` is apart, since it imports Celery.
 """
+
+from dab_app.jobs.processes import start_jobs, warm_up
+from dab_app.jobs.queue import BUSY, Status
+from dab_app.jobs.solving import job_name, solve_study
+from dab_app.jobs.storage import open_queue, read_request, write_request
+
+__all__ = [
+    "BUSY",
+    "Status",
+    "job_name",
+    "open_queue",
+    "read_request",
+    "solve_study",
+    "start_jobs",
+    "warm_up",
+    "write_request",
+]

@@ -1,32 +1,43 @@
-"""Starting a job's process on this machine."""
+"""Starting a job's process, on this machine or through a worker."""
 
 import logging
 import multiprocessing
 import sys
+import threading
 from contextlib import suppress
 from functools import cache
 from typing import TYPE_CHECKING
 
 from dab_app.jobs.queue import KILLED
 from dab_app.jobs.runner import run_job
-from dab_app.jobs.storage import open_board
-from dab_app.runtime.environment import settings
-from dab_app.runtime.redis_link import RedisDownError
+from dab_app.jobs.storage import open_queue
+from dab_app.runtime import RedisDownError, settings
 
 if TYPE_CHECKING:  # Windows has no fork server
     from multiprocessing.context import ForkServerContext, SpawnContext
 
 
-def supervise(work: str, run: str) -> None:
-    """Run one job to its end, and tell the board if its process did not."""
-    process = _context().Process(target=run_job, args=(work, run), daemon=True)
+def start_jobs(admitted: list[tuple[str, str]]) -> None:
+    """Start each (name, run) that the queue has admitted."""
+    for job in admitted:
+        if settings().redis_url:
+            from dab_app.jobs.worker import send  # Celery is an extra
+
+            send(*job)
+        else:
+            threading.Thread(target=supervise, args=job, daemon=True).start()
+
+
+def supervise(name: str, run: str) -> None:
+    """Run one job to its end, and tell the queue if its process did not."""
+    process = _context().Process(target=run_job, args=(name, run), daemon=True)
     try:
         process.start()
         process.join()
     except (OSError, EOFError):
         logging.getLogger("dab_app").exception("A job could not start")
-    with suppress(RedisDownError), open_board() as board:
-        board.finish(work, run, "failed", KILLED)
+    with suppress(RedisDownError), open_queue() as queue:
+        queue.finish(name, run, "failed", KILLED)
 
 
 @cache  # every request asks

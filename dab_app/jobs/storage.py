@@ -1,4 +1,4 @@
-"""The board and each job's request, where every process sees them: in files, or in Redis."""
+"""The queue and each job's request, where every process sees them: in files, or in Redis."""
 
 import time
 from collections.abc import Iterator
@@ -7,30 +7,41 @@ from typing import cast
 
 import orjson
 
-from dab_app.jobs.queue import Board, Job
-from dab_app.runtime.environment import lock, runtime_dir, settings
-from dab_app.runtime.redis_link import TIMEOUT, connected
+from dab_app.jobs.queue import Job, JobQueue
+from dab_app.runtime import REDIS_TIMEOUT, connected, lock, runtime_dir, settings
 
-_BOARD = "board-1"
+# Servers and workers of different releases meet under these names, so they stay.
+_QUEUE = "board-1"
+_QUEUE_LOCK = "board"
 _REDIS_SECONDS = 2 * 86400
 
 
 @contextmanager
-def open_board() -> Iterator[Board]:
-    """The board, locked for the length of the block and saved at its end."""
+def open_queue() -> Iterator[JobQueue]:
+    """The queue, locked for the length of the block and saved at its end."""
     with _locked() as now:
-        board = Board(now, settings())
-        if saved := read(_BOARD):
-            jobs, board.workers = orjson.loads(saved)
-            board.jobs = {work: Job(**job) for work, job in jobs.items()}
-        before = set(board.jobs)
-        yield board
-        write(_BOARD, orjson.dumps([board.jobs, board.workers]))
-        for work in before - board.jobs.keys():
-            _delete(work)
+        queue = JobQueue(now, settings())
+        if saved := _read(_QUEUE):
+            jobs, queue.workers = orjson.loads(saved)
+            queue.jobs = {name: Job(**job) for name, job in jobs.items()}
+        before = set(queue.jobs)
+        yield queue
+        _write(_QUEUE, orjson.dumps([queue.jobs, queue.workers]))
+        for name in before - queue.jobs.keys():
+            _delete(name)
 
 
-def read(name: str) -> bytes | None:
+def read_request(name: str) -> object:
+    """What the job `name` is to solve, or None if that is not there."""
+    return orjson.loads(_read(name) or b"null")
+
+
+def write_request(name: str, request: object) -> None:
+    """Call this with the queue open."""
+    _write(name, orjson.dumps(request))
+
+
+def _read(name: str) -> bytes | None:
     if settings().redis_url:
         with connected() as redis:
             return cast("bytes | None", redis.get(f"dab:jobs:{name}"))
@@ -38,8 +49,7 @@ def read(name: str) -> bytes | None:
     return file.read_bytes() if file.exists() else None
 
 
-def write(name: str, content: bytes) -> None:
-    """Call this with the board open."""
+def _write(name: str, content: bytes) -> None:
     if settings().redis_url:
         with connected() as redis:
             redis.set(f"dab:jobs:{name}", content, ex=_REDIS_SECONDS)
@@ -63,10 +73,12 @@ def _locked() -> Iterator[float]:
     if settings().redis_url:
         with (
             connected() as redis,
-            redis.lock("dab:jobs:lock", TIMEOUT, sleep=0.003, blocking_timeout=2 * TIMEOUT),
+            redis.lock(
+                "dab:jobs:lock", REDIS_TIMEOUT, sleep=0.003, blocking_timeout=2 * REDIS_TIMEOUT
+            ),
         ):
             seconds, microseconds = redis.time()
             yield seconds + microseconds / 1e6
     else:
-        with lock("board"):
+        with lock(_QUEUE_LOCK):
             yield time.time()

@@ -11,9 +11,8 @@ from celery.exceptions import OperationalError
 
 from dab_app.jobs.processes import supervise
 from dab_app.jobs.queue import SILENCE_SECONDS, START_SECONDS
-from dab_app.jobs.storage import open_board
-from dab_app.runtime.environment import CORES, settings
-from dab_app.runtime.redis_link import TIMEOUT, RedisDownError
+from dab_app.jobs.storage import open_queue
+from dab_app.runtime import CORES, REDIS_TIMEOUT, RedisDownError, settings
 
 _TASK = "dab.job"
 
@@ -30,29 +29,30 @@ def _celery() -> Celery:
         worker_enable_remote_control=False,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
-        broker_transport_options={"socket_connect_timeout": TIMEOUT},
+        broker_transport_options={"socket_connect_timeout": REDIS_TIMEOUT},
     )
     app.task(name=_TASK)(supervise)
     return app
 
 
-def send(work: str, run: str) -> None:
+def send(name: str, run: str) -> None:
     """Have the first free worker run a job."""
     try:
-        _celery().send_task(_TASK, (work, run), retry=False, expires=START_SECONDS)
+        _celery().send_task(_TASK, (name, run), retry=False, expires=START_SECONDS)
     except OperationalError as error:
         raise RedisDownError(str(error)) from error
 
 
 def work_forever() -> None:
-    """Be a worker, and keep saying so on the board."""
+    """Be a worker, and keep saying so in the queue."""
     name = f"dab-{secrets.token_hex(3)}@{socket.gethostname()}"
-    slots, stopping = min(CORES, settings().max_jobs), threading.Event()
+    slots = min(CORES, settings().max_jobs)
+    stopping = threading.Event()
 
     def announce() -> None:
         while not stopping.is_set():
-            with suppress(RedisDownError), open_board() as board:
-                board.workers[name] = board.now, slots
+            with suppress(RedisDownError), open_queue() as queue:
+                queue.workers[name] = queue.now, slots
             stopping.wait(SILENCE_SECONDS / 6)
 
     announcer = threading.Thread(target=announce, daemon=True)

@@ -13,7 +13,7 @@ from pathlib import Path
 from filelock import FileLock
 from platformdirs import user_cache_path
 
-from dab_core.limits.ranges import Interval
+from dab_core.limits import Interval
 
 CORES = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
@@ -53,7 +53,7 @@ def _whole(name: str, default: int, allowed: Interval) -> int:
 
 
 def runtime_dir() -> Path:
-    """A private folder for the job board, the secret and a spare cache.
+    """A private folder for the job queue, the secret and a spare cache.
 
     It is apart from the cache, in memory where possible, so it outlasts a fault of that disk.
     """

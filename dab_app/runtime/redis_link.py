@@ -11,8 +11,8 @@ from dab_app.runtime.environment import settings
 if TYPE_CHECKING:
     from redis import Redis
 
-TIMEOUT = 2  # seconds
-DOWN = "Redis, which holds this server's results, is not answering."
+REDIS_TIMEOUT = 2  # seconds
+REDIS_DOWN = "Redis, which holds this server's results, is not answering."
 
 
 class RedisDownError(Exception):
@@ -44,7 +44,7 @@ def _client() -> "Redis":
 
     return Redis.from_url(
         settings().redis_url,
-        socket_timeout=TIMEOUT,
-        socket_connect_timeout=TIMEOUT,
+        socket_timeout=REDIS_TIMEOUT,
+        socket_connect_timeout=REDIS_TIMEOUT,
         retry=Retry(NoBackoff(), 1),  # once, for a connection from before a restart
     )

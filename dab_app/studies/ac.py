@@ -1,28 +1,54 @@
 """The amplitude-constrained sweep."""
 
-from dab_app import tasks
-from dab_app.cache.results import Results
-from dab_app.forms.form import METHOD, TOL, Field, Form, range_fields
-from dab_app.studies.base import Study, solved
-from dab_core import Solution
-from dab_core.limits import ranges as limits
+from functools import partial
+
+from dab_app.cache import Results, Task, solved, sweep_task, task_key
+from dab_app.forms import METHOD, TOL, Field, Form, range_fields
+from dab_app.studies.base import SweepStudy
+from dab_core import Solution, ac_transitions, limits, solve_ac
+from dab_core.problems import classic_start_snrs, solve_ac_classic
 
 BOUNDS = {"mckellips": "McKellips", "thangaraj": "Thangaraj-Kramer-Böcherer"}
 
 
-class AcStudy(Study):
+class AcStudy(SweepStudy):
     name = "ac"
     fields = (
         *range_fields(0, 25),
-        *(TOL, METHOD, Field("bounds", "Upper bounds", "", choices=BOUNDS, many=True)),
+        TOL,
+        METHOD,
+        Field("bounds", "Upper bounds", "", choices=BOUNDS, many=True),
     )
 
     def __init__(self, form: Form, results: Results) -> None:
         method = form.choice("method")
-        self.tol, self.bounds = form.number("tol", limits.TOL), form.choices("bounds")
+        self.tol = form.number("tol", limits.TOL)
+        self.bounds = form.choices("bounds")
         self.snrs = form.snrs(limits.SNR_DB, limits.AC_SNR_DB[method])
-        self.sweep = results.peek_all(tasks.ac(snr, self.tol, method) for snr in self.snrs)
-        self.transitions = results.peek(tasks.transitions()) or []
+        self.sweep = results.peek_all(ac_task(snr, self.tol, method) for snr in self.snrs)
+        self.transitions = results.peek(_transitions_task()) or []
 
     def table(self) -> list[Solution]:
         return solved(self.sweep)
+
+
+def ac_task(snr: float, tol: float, method: str) -> Task[Solution]:
+    task = sweep_task("ac", snr, tol, method, solve=partial(solve_ac, snr, tol=tol))
+    if method == "newton":
+        return task
+
+    def solve_classic(results: Results) -> Solution:
+        return solve_ac_classic(classic_start(results, snr, tol), snr, tol)
+
+    return Task(task.key, solve_classic)
+
+
+def classic_start(results: Results, snr: float, tol: float) -> Solution | None:
+    """The solution that the classic method starts from at `snr`, through the cache."""
+    below = classic_start_snrs(snr)
+    return results.solve(ac_task(below[-1], tol, "classic")) if below else None
+
+
+def _transitions_task() -> Task[list[float]]:
+    highest = limits.TRANSITIONS_UP_TO_DB.high
+    return Task(task_key("transitions", highest), lambda _: ac_transitions(highest), rank=3)

@@ -1,15 +1,35 @@
 """One solve by each method, step by step."""
 
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
-from dab_app import tasks
-from dab_app.cache.results import Results
-from dab_app.forms.form import METHOD, TOL, Field, Form
+from dab_app.cache import Results, Task, task_key
+from dab_app.downloads import Download, csv_download
+from dab_app.forms import METHOD, TOL, Field, Form
+from dab_app.studies.ac import ac_task, classic_start
 from dab_app.studies.base import Study
-from dab_core import Solution
-from dab_core.limits import ranges as limits
-from dab_core.problems.ac import rung_below
-from dab_core.problems.excess import Moment
+from dab_core import Solution, Step, limits, solve_ac, solve_pc
+from dab_core.files import TABLE_COLUMNS, table_rows
+from dab_core.model import Observer
+from dab_core.problems import (
+    CLASSIC_PC_LEAST_GAIN,
+    Excess,
+    classic_start_snrs,
+    highest_excess,
+    solve_ac_classic,
+)
+
+# As the cache holds them. A step is its action, description and solution, and then its `Excess`.
+_StoredStep: TypeAlias = tuple[str, str, Solution, float, float, float]
+_StoredRun: TypeAlias = tuple[Solution, list[_StoredStep]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class StepWithExcess(Step):
+    """A step, and where its solution could still gain."""
+
+    excess: Excess
 
 
 class AlgorithmStudy(Study):
@@ -23,32 +43,85 @@ class AlgorithmStudy(Study):
     )
 
     def __init__(self, form: Form, results: Results) -> None:
-        self.method, self.is_ac = form.choice("method"), form.choice("channel") == "ac"
+        self.method = form.choice("method")
+        self.is_ac = form.choice("channel") == "ac"
         snrs = limits.AC_SNR_DB if self.is_ac else limits.PC_SNR_DB
         snr = form.number("snr", snrs[self.method])
         has_classic = snr <= snrs["classic"].high
         if self.is_ac:
             self.tol = form.number("tol", limits.TOL)
-            runs = {method: tasks.ac_steps(snr, self.tol, method) for method in limits.METHODS}
+            tasks = {method: _ac_run_task(snr, self.tol, method) for method in limits.METHODS}
             if has_classic:  # asked for here so that the progress bar counts them
-                results.peek_all(tasks.ac(rung, self.tol, "classic") for rung in _rungs(snr))
+                results.peek_all(ac_task(at, self.tol, "classic") for at in classic_start_snrs(snr))
         else:
-            self.tol, count = 1e-5, form.integer("points", limits.PC_CARDINALITY[self.method])
-            runs = {method: tasks.pc_steps(snr, count, method) for method in limits.METHODS}
+            self.tol = CLASSIC_PC_LEAST_GAIN
+            count = form.integer("points", limits.PC_CARDINALITY[self.method])
+            tasks = {method: _pc_run_task(snr, count, method) for method in limits.METHODS}
             has_classic = has_classic and count <= limits.PC_CARDINALITY["classic"].high
         if not has_classic:
-            del runs["classic"]
+            del tasks["classic"]
             form.notes.append("This is beyond the classic method, so only Newton's is drawn.")
 
-        self.runs: dict[str, list[Moment]] = {}
+        self.runs: dict[str, list[StepWithExcess]] = {}
         self.result: Solution | None = None
-        for method, found in zip(runs, results.peek_all(runs.values()), strict=True):
-            if found:
-                self.runs[method] = [Moment(*moment) for moment in found[1]]
-                self.result = found[0] if method == self.method else self.result
+        for method, run in zip(tasks, results.peek_all(tasks.values()), strict=True):
+            if run:
+                result, steps = run
+                self.runs[method] = [_restored(step) for step in steps]
+                if method == self.method:
+                    self.result = result
         self.steps = self.runs.get(self.method, [])
 
+    def download(self, what: str, snr: float) -> Download | None:
+        if what == "steps":
+            return csv_download(f"{self.method}-steps.csv", _step_rows(self.steps))
+        return None
 
-def _rungs(snr: float) -> list[float]:
-    below = rung_below(snr)
-    return [] if below is None else [*_rungs(below), below]
+
+def _ac_run_task(snr: float, tol: float, method: str) -> Task[_StoredRun]:
+    def solve(results: Results, observer: Observer) -> Solution:
+        if method == "newton":
+            return solve_ac(snr, tol=tol, observer=observer)
+        return solve_ac_classic(classic_start(results, snr, tol), snr, tol, observer)
+
+    return _run_task(task_key("ac_steps", snr, tol, method), method, solve)
+
+
+def _pc_run_task(snr: float, count: int, method: str) -> Task[_StoredRun]:
+    def solve(_: Results, observer: Observer) -> Solution:
+        return solve_pc(snr, count, method=method, observer=observer)
+
+    return _run_task(task_key("pc_steps", snr, count, method), method, solve)
+
+
+def _run_task(
+    key: str, method: str, solve: Callable[[Results, Observer], Solution]
+) -> Task[_StoredRun]:
+    """The task of running `solve` and keeping its steps. The faster method goes first."""
+
+    def run(results: Results) -> _StoredRun:
+        steps: list[Step] = []
+        result = solve(results, steps.append)
+        return result, [_stored(step) for step in steps]
+
+    return Task(key, run, rank=int(method == "classic"))
+
+
+def _stored(step: Step) -> _StoredStep:
+    return step.action, step.description, step.solution, *highest_excess(step.solution)
+
+
+def _restored(stored: _StoredStep) -> StepWithExcess:
+    action, description, solution, *excess = stored
+    return StepWithExcess(
+        action=action, description=description, solution=solution, excess=Excess(*excess)
+    )
+
+
+def _step_rows(steps: Sequence[Step]) -> Iterator[Sequence[object]]:
+    """Each step's own columns, then those of the table but `converged`."""
+    yield "step", "iteration", "action", "description", *TABLE_COLUMNS[:-1]
+    for index, step in enumerate(steps):
+        own = index, step.solution.iterations, step.action, step.description
+        for row in table_rows(step.solution).splitlines():
+            yield *own, *row.split(",")[:-1]

@@ -1,15 +1,13 @@
-"""What every study has."""
+"""What every study has, and what every sweep over SNR has."""
 
-from collections.abc import Iterable, Sequence
-from typing import ClassVar, TypeVar
+from collections.abc import Sequence
+from typing import ClassVar
 
-from dab_app.cache.results import Results
-from dab_app.forms.form import Field, Form, FormError
+from dab_app.cache import Results
+from dab_app.downloads import Download, table_download
+from dab_app.forms import Field, Form
 from dab_core import Solution
-
-T = TypeVar("T")
-
-MOST_POINTS = 750_000  # in one view, since all of them go to the browser for the slider
+from dab_core.model import asked_snr_db
 
 
 class Study:
@@ -22,7 +20,7 @@ class Study:
     def __init__(self, form: Form, results: Results) -> None:
         raise NotImplementedError
 
-    def later_work(self) -> object:
+    def later_settings(self) -> object:
         """Any setting that changes only tasks which wait for the results of others."""
         return None
 
@@ -30,19 +28,22 @@ class Study:
         """Whether its files would be whole."""
         return not results.missing
 
+    def download(self, what: str, snr: float) -> Download | None:
+        """The file behind the button `what`, with the slider at `snr`. None if there is none."""
+        return None
+
+
+class SweepStudy(Study):
+    """A study of solutions across SNR, with the downloads "pmf" and "table"."""
+
     def table(self) -> list[Solution]:
-        """What Download table saves."""
-        raise FormError("This page has no table of PMFs.")
+        """Every solution that is solved so far."""
+        raise NotImplementedError
 
-    def pmfs_at(self, snr: float) -> list[Solution]:
-        """What Download PMF saves."""
-        return [solution for solution in self.table() if asked_snr(solution) == snr]
-
-
-def solved(values: Iterable[T | None]) -> list[T]:
-    return [value for value in values if value is not None]
-
-
-def asked_snr(solution: Solution) -> float:
-    """The SNR that sets the channel: the peak SNR under an amplitude limit."""
-    return solution.peak_snr_db if solution.design == "ac" else solution.snr_db
+    def download(self, what: str, snr: float) -> Download | None:
+        if what == "pmf":
+            at_slider = [solution for solution in self.table() if asked_snr_db(solution) == snr]
+            return table_download(f"{self.name}-pmf-{snr:g}dB.csv", at_slider)
+        if what == "table":
+            return table_download(f"{self.name}-table.csv", self.table())
+        return None

@@ -1,13 +1,16 @@
 """From a target rate to a constellation."""
 
 import math
+from functools import partial
 
-from dab_app import tasks
-from dab_app.cache.results import Results
-from dab_app.forms.form import Field, Form, FormError
+from dab_app.cache import Results, Task, sweep_task, task_key
+from dab_app.downloads import Download, csv_download, table_download
+from dab_app.forms import Field, Form, FormError
+from dab_app.studies.ac import ac_task
 from dab_app.studies.base import Study
-from dab_core import Solution
-from dab_core.limits import ranges as limits
+from dab_app.studies.pc import design_task
+from dab_core import Solution, limits, required_snr_db, solve_pc
+from dab_core.files import matlab_bytes, qam_rows
 
 CANDIDATES = {
     "pc": "DAB",
@@ -31,12 +34,11 @@ class DesignStudy(Study):
     )
 
     def __init__(self, form: Form, results: Results) -> None:
-        self.rate, self.count = (
-            form.number("rate", _RATE),
-            form.integer("points", limits.CARDINALITY),
-        )
+        self.rate = form.number("rate", _RATE)
+        self.count = form.integer("points", limits.CARDINALITY)
         self.limit = form.number("peak", limits.PEAK_LIMIT_DB)
-        self.export, self.block = form.choice("export"), form.integer("block", _BLOCK_LENGTH)
+        self.export = form.choice("export")
+        self.block = form.integer("block", _BLOCK_LENGTH)
         if self.rate >= math.log2(self.count):
             raise FormError(
                 f"{self.count} points cannot carry {self.rate:g} bits at any SNR: the rate must be"
@@ -46,9 +48,9 @@ class DesignStudy(Study):
         # Each candidate at the SNR that it needs, or the reason why no SNR will do.
         self.needs: dict[str, Solution | str | None] = {}
         for name in "pc", "maxwell_boltzmann", "equilattice":
-            snr = results.peek(tasks.required(self.rate, self.count, name))
+            snr = results.peek(_required_task(self.rate, self.count, name))
             if isinstance(snr, float):
-                self.needs[name] = results.peek(tasks.design(name, snr, self.count))
+                self.needs[name] = results.peek(design_task(name, snr, self.count))
             else:
                 self.needs[name] = snr
         self.clipped: Solution | None = None
@@ -57,21 +59,22 @@ class DesignStudy(Study):
         best = self.needs["pc"]
         self.best = best if isinstance(best, Solution) else None
         if self.best:
-            self._clip(self.best, results)
+            self._ask_for_peak_limits(self.best, results)
 
-    def _clip(self, best: Solution, results: Results) -> None:
-        snr, loosest = best.snr_db, best.peak_snr_db - best.snr_db + 1
+    def _ask_for_peak_limits(self, best: Solution, results: Results) -> None:
+        snr = best.snr_db
+        loosest = best.peak_snr_db - best.snr_db + 1
         drawn = [round(loosest * step / _LIMITS_DRAWN, 2) for step in range(_LIMITS_DRAWN + 1)]
         if not 0 <= self.limit <= loosest:
             start = 0 if self.limit < 0 else loosest
             drawn += [round(start + (self.limit - start) * step / 8, 2) for step in range(1, 9)]
-        self.clipped = results.peek(tasks.clipped(snr, self.count, self.limit))
+        self.clipped = results.peek(_clipped_task(snr, self.count, self.limit))
         for limit in sorted(drawn):
-            self.curve[limit] = results.peek(tasks.clipped(snr, self.count, limit))
+            self.curve[limit] = results.peek(_clipped_task(snr, self.count, limit))
             if limits.SNR_DB.low <= snr + limit <= limits.SNR_DB.high:
-                self.ac_curve[limit] = results.peek(tasks.ac(snr + limit, 1e-5, "newton"))
+                self.ac_curve[limit] = results.peek(ac_task(snr + limit, 1e-5, "newton"))
 
-    def later_work(self) -> object:
+    def later_settings(self) -> object:
         return self.limit
 
     @property
@@ -82,3 +85,33 @@ class DesignStudy(Study):
 
     def can_save(self, results: Results) -> bool:
         return self.chosen is not None
+
+    def download(self, what: str, snr: float) -> Download | None:
+        if not (chosen := self.chosen):
+            return None
+        count = len(chosen.pmf)
+        if what == "table":
+            return table_download(f"{self.export}-{count}-pam.csv", [chosen])
+        if what == "mat":
+            name = f"{self.export}-{count}-pam.mat"
+            return Download(name, matlab_bytes(chosen), "application/x-matlab")
+        if what == "qam":
+            return csv_download(f"{self.export}-{count**2}-qam.csv", qam_rows(chosen))
+        return None
+
+
+def _required_task(rate: float, count: int, design: str) -> Task[float | str]:
+    """The SNR that a rate needs, or the reason why none will do."""
+
+    def solve(_: Results) -> float | str:
+        try:
+            return required_snr_db(rate, count, design=design)
+        except ValueError as error:
+            return str(error)
+
+    return Task(task_key("required", rate, count, design), solve)
+
+
+def _clipped_task(snr: float, count: int, limit_db: float) -> Task[Solution]:
+    solve = partial(solve_pc, snr, count, peak_limit_db=limit_db)
+    return sweep_task("clipped", snr, count, limit_db, solve=solve)

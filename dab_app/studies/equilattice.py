@@ -1,16 +1,17 @@
 """DAB beside the textbook constellations."""
 
-from dab_app import tasks
-from dab_app.cache.results import Results
-from dab_app.forms.form import METHOD, Field, Form, FormError, range_fields
-from dab_app.studies.base import MOST_POINTS, Study, solved
-from dab_core import Solution
-from dab_core.limits import ranges as limits
+from dab_app.cache import Results, solved
+from dab_app.figures.comparison import Comparison
+from dab_app.forms import METHOD, Field, Form, FormError, range_fields
+from dab_app.studies.base import SweepStudy
+from dab_app.studies.pc import design_task
+from dab_core import Solution, limits
 
+MOST_POINTS = 750_000  # in one view, since all of them go to the browser for the slider
 _EXTRAS = {"maxwell_boltzmann": "Maxwell-Boltzmann", "gauss_quadrature": "Gauss quadrature"}
 
 
-class EquilatticeStudy(Study):
+class EquilatticeStudy(SweepStudy):
     name = "equilattice"
     fields = (
         *range_fields(0, 33),
@@ -21,7 +22,8 @@ class EquilatticeStudy(Study):
     )
 
     def __init__(self, form: Form, results: Results) -> None:
-        method, self.in_db = form.choice("method"), form.choice("unit") == "db"
+        method = form.choice("method")
+        self.in_db = form.choice("unit") == "db"
         self.counts = form.integers("points", limits.PC_CARDINALITY[method], most=8)
         self.designs = ["pc", "equilattice", *form.choices("also")]
         self.snrs = form.snrs(limits.SNR_DB, limits.PC_SNR_DB[method])
@@ -32,11 +34,12 @@ class EquilatticeStudy(Study):
             )
         self.sweeps = {
             (design, count): results.peek_all(
-                tasks.design(design, snr, count, method) for snr in self.snrs
+                design_task(design, snr, count, method) for snr in self.snrs
             )
             for design in self.designs
             for count in self.counts
         }
+        self.comparison = Comparison(self.snrs, self.counts, self.sweeps)
 
     def table(self) -> list[Solution]:
         return [solution for sweep in self.sweeps.values() for solution in solved(sweep)]

@@ -1,15 +1,17 @@
 """A visitor's own constellation, beside the best of its cardinality."""
 
-from functools import lru_cache
+import hashlib
+from collections.abc import Callable
+from functools import lru_cache, partial
 
-from dab_app import tasks
-from dab_app.cache.results import Results
-from dab_app.forms.form import Field, Form, FormError, range_fields
-from dab_app.studies.base import Study, solved
-from dab_core import Solution
-from dab_core.design.reweighting import scaling_notes
-from dab_core.files.reading.reader import Reading, read_text
-from dab_core.limits import ranges as limits
+from dab_app.cache import Results, Task, solved, sweep_task
+from dab_app.downloads import Download, table_download
+from dab_app.forms import Field, Form, FormError, range_fields
+from dab_app.studies.base import SweepStudy
+from dab_app.studies.pc import pc_task
+from dab_core import PMF, Solution, evaluate, limits, optimize_probabilities
+from dab_core.files import Reading, read_text
+from dab_core.gaussian import scaling_notes
 
 EXAMPLE = """point, probability
 -7, 0.08
@@ -22,24 +24,33 @@ EXAMPLE = """point, probability
 7, 0.08"""
 
 
-class OwnStudy(Study):
+class OwnStudy(SweepStudy):
     name = "own"
     fields = (Field("own", "Your constellation", EXAMPLE), *range_fields(0, 30))
 
     def __init__(self, form: Form, results: Results) -> None:
         self.pmf, self.notes = _read(form.values["own"])
-        self.snrs = snrs = form.snrs(limits.SNR_DB, limits.SNR_DB, every=5)
+        self.snrs = form.snrs(limits.SNR_DB, limits.SNR_DB, every=5)
+        count = max(len(self.pmf), 2)
         self.sweeps = {
-            "custom": results.peek_all(tasks.own(self.pmf, snrs, optimized=False)),
-            "optimized": results.peek_all(tasks.own(self.pmf, snrs, optimized=True)),
-            "pc": results.peek_all(tasks.pc(snr, max(len(self.pmf), 2)) for snr in snrs),
+            "custom": results.peek_all(self._tasks("own", evaluate)),
+            "optimized": results.peek_all(self._tasks("optimized", optimize_probabilities)),
+            "pc": results.peek_all(pc_task(snr, count) for snr in self.snrs),
         }
+
+    def _tasks(self, kind: str, solve: Callable[[PMF, float], Solution]) -> list[Task[Solution]]:
+        pmf = self.pmf
+        digest = hashlib.sha256(pmf.points.tobytes() + pmf.probabilities.tobytes()).hexdigest()
+        return [sweep_task(kind, snr, digest, solve=partial(solve, pmf, snr)) for snr in self.snrs]
 
     def table(self) -> list[Solution]:
         return solved(self.sweeps["custom"])
 
-    def reweighted_at(self, snr: float) -> list[Solution]:
-        return [solution for solution in solved(self.sweeps["optimized"]) if solution.snr_db == snr]
+    def download(self, what: str, snr: float) -> Download | None:
+        if what == "reweighted":
+            at_slider = [s for s in solved(self.sweeps["optimized"]) if s.snr_db == snr]
+            return table_download(f"reweighted-pmf-{snr:g}dB.csv", at_slider)
+        return super().download(what, snr)
 
 
 @lru_cache(maxsize=8)  # a page asks again at every step of its progress

@@ -1,13 +1,13 @@
 """The power-constrained sweep, and its table of cardinalities."""
 
+from functools import partial
 from typing import NamedTuple
 
-from dab_app import tasks
-from dab_app.cache.results import Results
-from dab_app.forms.form import METHOD, Field, Form, range_fields
-from dab_app.studies.base import Study, solved
-from dab_core import Solution
-from dab_core.limits import ranges as limits
+from dab_app.cache import Results, Task, solved, sweep_task, task_key
+from dab_app.forms import METHOD, Field, Form, range_fields
+from dab_app.studies.base import SweepStudy
+from dab_core import Solution, fewest_points, limits, pc_reach, solve_pc
+from dab_core.problems import PC_DESIGNS
 
 
 class Span(NamedTuple):
@@ -21,7 +21,7 @@ class Span(NamedTuple):
     last: Solution
 
 
-class PcStudy(Study):
+class PcStudy(SweepStudy):
     name = "pc"
     fields = (
         *range_fields(0, 33),
@@ -35,25 +35,47 @@ class PcStudy(Study):
         method = form.choice("method")
         gap = form.number("gap", limits.MAX_GAP)
         self.snrs = form.snrs(limits.SNR_DB, limits.PC_SNR_DB[method])
-        self.sweep = results.peek_all(tasks.fewest(snr, gap, method) for snr in self.snrs)
+        self.sweep = results.peek_all(_fewest_task(snr, gap, method) for snr in self.snrs)
         found = solved(self.sweep)
         self.is_fixed = form.choice("show") == "fixed"
         if self.is_fixed:
             count = form.integer("points", limits.PC_CARDINALITY[method])
-            self.sweep = results.peek_all(tasks.pc(snr, count, method) for snr in self.snrs)
+            self.sweep = results.peek_all(pc_task(snr, count, method) for snr in self.snrs)
         self.fewest = [solution for solution in found if solution.gap <= gap]
-        self.out_of_reach = missed = [solution for solution in found if solution.gap > gap]
-        if missed:
+        self.out_of_reach = [solution for solution in found if solution.gap > gap]
+        if self.out_of_reach:
+            first = self.out_of_reach[0]
             form.notes.append(
-                f"From {missed[0].snr_db:g} dB even {len(missed[0].pmf):,} points, the most that"
+                f"From {first.snr_db:g} dB even {len(first.pmf):,} points, the most that"
                 " this method takes, miss the gap."
             )
 
         last = {len(solution.pmf): solution for solution in self.fewest}
         ends = sorted({end for count in last for end in (count - 1, count)} - {1})
-        reaches = results.peek_all(tasks.reach(count, gap) for count in ends)
+        reaches = results.peek_all(_reach_task(count, gap) for count in ends)
         reach = dict(zip(ends, reaches, strict=True))
         self.spans = [Span(reach.get(count - 1), reach[count], last[count]) for count in last]
 
     def table(self) -> list[Solution]:
         return solved(self.sweep)
+
+
+def pc_task(snr: float, count: int, method: str = "newton") -> Task[Solution]:
+    return sweep_task("pc", snr, count, method, solve=partial(solve_pc, snr, count, method=method))
+
+
+def design_task(design: str, snr: float, count: int, method: str = "newton") -> Task[Solution]:
+    """DAB's best PMF, or one of the baselines, which have no method."""
+    if design == "pc":
+        return pc_task(snr, count, method)
+    return sweep_task(design, snr, count, solve=partial(PC_DESIGNS[design], snr, count))
+
+
+def _fewest_task(snr: float, max_gap: float, method: str) -> Task[Solution]:
+    solve = partial(fewest_points, snr, max_gap=max_gap, method=method)
+    return sweep_task("fewest", snr, max_gap, method, solve=solve)
+
+
+def _reach_task(count: int, max_gap: float) -> Task[float]:
+    key = task_key("reach", count, max_gap)
+    return Task(key, lambda _: pc_reach(count, max_gap=max_gap), rank=3)

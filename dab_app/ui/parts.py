@@ -1,10 +1,16 @@
 """Small pieces of a page that need no callback."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
+
+from dab_core import Solution, bit_metric_rate
+from dab_core.model import has_labels
+
+NO_VALUE = "—"
 
 
 def data(**attributes: object) -> dict[str, Any]:
@@ -49,3 +55,11 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[Any]], kind: str) -> h
 def signed(number: float, digits: int) -> str:
     """With a true minus sign, and never a negative zero."""
     return f"{number:z.{digits}f}".replace("-", "−")
+
+
+@lru_cache(maxsize=512)  # a page asks again at every step of its progress
+def bit_metric_cell(solution: Solution) -> str:
+    """The bit-metric rate with Gray labels, where the cardinality allows them."""
+    if not has_labels(len(solution.pmf)):
+        return NO_VALUE
+    return f"{bit_metric_rate(solution.pmf, solution.noise_variance):.4f}"

@@ -2,7 +2,7 @@
 
 from dash import get_relative_path, html, page_container, page_registry
 
-from dab_app.studies.paper.claims import CITATION
+from dab_app.studies.paper import CITATION
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">

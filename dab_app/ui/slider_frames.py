@@ -8,7 +8,7 @@ import orjson
 
 from dab_app.figures.style import Figure
 from dab_core import PMF, Solution
-from dab_core.problems.excess import Moment
+from dab_core.problems import Excess
 
 
 @dataclass
@@ -18,12 +18,12 @@ class Frame:
     solutions: Sequence[Solution]
     facts: Sequence[str]
     text: str = ""
-    moment: Moment | None = None
+    excess: Excess | None = None  # of a solver's step, to mark on D(x)
     row: str = ""  # the id of the row to light up in the page's grid
 
 
 @dataclass
-class Reel:
+class SliderFrames:
     """A frame is None until it is solved. With `columns`, the facts are a table."""
 
     figure: Figure
@@ -41,7 +41,7 @@ class Reel:
         ).decode()
 
     def _plain(self, frame: Frame) -> dict[str, object]:
-        first, moment = frame.solutions[0], frame.moment
+        first = frame.solutions[0]
         plain = {
             "pmfs": [self._half(solution.pmf) for solution in frame.solutions],
             "facts": frame.facts,
@@ -50,10 +50,10 @@ class Reel:
             "sigma": first.noise_variance**0.5,
             "rate": first.rate,
         }
-        if moment:
+        if frame.excess:
             plain |= {
-                "price": moment.price,
-                "top": (moment.top_x, moment.top),
+                "price": frame.excess.price,
+                "top": (frame.excess.position, frame.excess.height),
                 "cursor": first.iterations,
             }
         elif not frame.text and not all(solution.converged for solution in frame.solutions):
@@ -62,8 +62,9 @@ class Reel:
 
     def _half(self, pmf: PMF) -> list[object]:
         """[points, probabilities, whether they are the upper half of a symmetric PMF]"""
-        x, p = pmf.points, pmf.probabilities
+        x = pmf.points
+        p = pmf.probabilities
         is_mirrored = np.array_equal(x, -x[::-1]) and np.array_equal(p, p[::-1])
-        start = len(x) // 2 * is_mirrored
+        start = len(x) // 2 if is_mirrored else 0
         shown = x[start:].clip(-1e9, 1e9)
         return [shown.round(self.digits), p[start:].round(self.digits + 2), is_mirrored]

@@ -23,17 +23,16 @@ from dash import (
 )
 from dash.development.base_component import Component
 
-from dab_app.cache.results import Results
-from dab_app.cache.stores import shared_store
+from dab_app.cache import Results, shared_store
 from dab_app.figures.style import blank
-from dab_app.forms.form import Form, FormError, as_number
-from dab_app.runtime.redis_link import DOWN, RedisDownError
-from dab_app.studies import solve_study, work_of
-from dab_app.studies.base import Study, asked_snr
+from dab_app.forms import Form, FormError, as_number
+from dab_app.jobs import job_name, solve_study
+from dab_app.runtime import REDIS_DOWN, RedisDownError
+from dab_app.studies import Study
 from dab_app.ui.parts import data, download, row
-from dab_app.ui.slider_frames import Reel
-from dab_core import Solution
-from dab_core.limits import ranges as limits
+from dab_app.ui.slider_frames import SliderFrames
+from dab_core import Solution, limits
+from dab_core.model import asked_snr_db
 
 S = TypeVar("S", bound=Study)
 Query: TypeAlias = Mapping[str, str | list[str]]
@@ -44,10 +43,12 @@ _TYPING_SECONDS = 0.6
 
 
 class View(Generic[S]):
-    """`draw` gives the content of each part by its name, and the slider's under "reel"."""
+    """`draw` gives the content of each part by its name, and the slider's under "slider"."""
 
     def __init__(self, study: type[S], draw: Callable[[S], Mapping[str, Any]]) -> None:
-        self._study, self._draw, self.name = study, draw, study.name
+        self.name = study.name
+        self._study = study
+        self._draw = draw
         self._fields = {field.name: field for field in study.fields}
         self._connect()
 
@@ -59,7 +60,8 @@ class View(Generic[S]):
 
     def control(self, name: str, query: Query, when: str = "") -> Component:
         """A field's control, set as the link asks. With `when`, it shows only for that choice."""
-        field, id_ = self._fields[name], {"view": self.name, "field": name}
+        field = self._fields[name]
+        id_ = {"view": self.name, "field": name}
         value = self._value(name, query)
         marks = {"className": "control", **data(field=name, when=when)}
         if field.choices:
@@ -122,10 +124,13 @@ class View(Generic[S]):
 
     def _value(self, name: str, query: Query) -> str:
         """A link that names only an SNR gets a range that holds it."""
-        default, snr = self._fields[name].default, as_number(_last(query.get("snr", "")))
-        if name in ("from", "to") and limits.SNR_DB.low <= snr <= limits.SNR_DB.high:
-            widest, whole = (min, math.floor) if name == "from" else (max, math.ceil)
-            default = str(widest(int(default), whole(snr)))
+        default = self._fields[name].default
+        snr = as_number(_last(query.get("snr", "")))
+        if limits.SNR_DB.low <= snr <= limits.SNR_DB.high:
+            if name == "from":
+                default = str(min(int(default), math.floor(snr)))
+            elif name == "to":
+                default = str(max(int(default), math.ceil(snr)))
         return _last(query.get(name, default))
 
     def _connect(self) -> None:
@@ -147,7 +152,8 @@ class View(Generic[S]):
             interval=_POLL_MS,
             prevent_initial_call=True,
         )(solve_study)
-        fields, load = Input({"view": self.name, "field": ALL}, "value"), Input(*store("load"))
+        fields = Input({"view": self.name, "field": ALL}, "value")
+        load = Input(*store("load"))
         # Only a callback with an output runs when its page loads, so this one has a mock one.
         function = ClientsideFunction("dab", "controls")
         clientside_callback(function, Output(f"{self.name}-load", "clear_data"), fields, load)
@@ -156,22 +162,24 @@ class View(Generic[S]):
             clientside_callback(function, Input(*store(name)), prevent_initial_call=True)
 
     def _show(self, ask: object) -> list[Any]:
+        """What assets/view.js is told, under the keys that it reads, and then each part."""
         request = ask if isinstance(ask, dict) else {}
         drawn: dict[str, Any] = {"serial": request.get("serial")}
         parts: dict[str, Any] = {}
         try:
-            form, results = Form(self._study.fields, request.get("values")), Results(shared_store())
+            form = Form(self._study.fields, request.get("values"))
+            results = Results(shared_store())
             study = self._study(form, results)
             parts.update(self._draw(study))
             drawn["canSave"] = study.can_save(results)
-            reel: Reel | None = parts.get("reel")
-            drawn["reel"] = reel and reel.to_json()
+            frames: SliderFrames | None = parts.get("slider")
+            drawn["reel"] = frames and frames.to_json()
             drawn["notes"] = form.notes + _unconverged(study, results)
-            drawn["work"] = work_of(self._study, form) if results.missing else None
+            drawn["work"] = job_name(self._study, form) if results.missing else None
         except FormError as error:
             drawn["refusal"] = str(error)
         except RedisDownError:
-            drawn["failure"] = DOWN
+            drawn["failure"] = REDIS_DOWN
         except Exception:
             logging.getLogger("dab_app").exception("The %s view could not be drawn", self.name)
             drawn["failure"] = "This view could not be drawn; the server's log has the cause."
@@ -181,7 +189,7 @@ class View(Generic[S]):
 
 def _unconverged(study: Study, results: Results) -> list[str]:
     short = {s for s in results.held.values() if isinstance(s, Solution) and not s.converged}
-    missed = [asked_snr(solution) for solution in short.difference(study.out_of_reach)]
+    missed = [asked_snr_db(solution) for solution in short.difference(study.out_of_reach)]
     if not missed:
         return []
     return [f"{len(missed):,} of the solves did not converge, the first at {min(missed):g} dB."]

@@ -1,3 +1,10 @@
-from dab_app.web.app import create_server
+"""The dashboard as a web application.
 
-__all__ = ["create_server"]
+It offers the Dash app (`create_app`) and its WSGI callable (`create_server`), with their routes,
+limits and headers, and `serve`, which runs them under gunicorn or waitress.
+"""
+
+from dab_app.web.app import create_app, create_server
+from dab_app.web.servers import serve
+
+__all__ = ["create_app", "create_server", "serve"]

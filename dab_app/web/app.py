@@ -6,11 +6,10 @@ from dash import Dash
 from flask import Flask
 from threadpoolctl import threadpool_limits
 
-from dab_app.jobs.processes import warm_up
-from dab_app.runtime.environment import signing_secret
-from dab_app.runtime.redis_link import require_extra
+from dab_app.jobs import warm_up
+from dab_app.runtime import require_extra, signing_secret
 from dab_app.ui.shell import INDEX, shell
-from dab_app.web.job_manager import BoardManager
+from dab_app.web.job_manager import QueueManager
 from dab_app.web.routes import healthz, routes
 from dab_app.web.security import protect
 
@@ -33,7 +32,7 @@ def create_app() -> Dash:
         index_string=INDEX,
         compress=True,
         suppress_callback_exceptions=True,
-        background_callback_manager=BoardManager(),
+        background_callback_manager=QueueManager(),
         shared_storage=None,
         add_log_handler=False,
     )

@@ -1,37 +1,32 @@
-"""Dash's side of the board: it runs the pages' one background callback, `solve_study`.
+"""Dash's side of the queue: it runs the pages' one background callback, `solve_study`.
 
 The stock managers start a process for every request, without bound, and show nothing when one
 dies. Here the handle that Dash signs for the browser is a ticket for a shared job.
 """
 
 import logging
-import threading
 import time
 from typing import Any
 
-import orjson
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 from flask import g
 
-from dab_app.forms.form import FormError
-from dab_app.jobs import storage as shared
-from dab_app.jobs.processes import supervise
-from dab_app.jobs.queue import BUSY, Status
-from dab_app.runtime.environment import settings
-from dab_app.runtime.redis_link import DOWN, RedisDownError
-from dab_app.studies import parse_request, slider_of, work_of
+from dab_app.forms import FormError
+from dab_app.jobs import BUSY, Status, job_name, open_queue, read_request, start_jobs, write_request
+from dab_app.runtime import REDIS_DOWN, RedisDownError
+from dab_app.studies import parse_request, slider_of
 
 # In place of a ticket, the handle may be the name of an answer that needs no job.
 _ANSWERS = {
     "idle": Status("idle"),
     "busy": Status("failed", BUSY),
-    "down": Status("failed", DOWN),
+    "down": Status("failed", REDIS_DOWN),
     "refused": Status("failed", "These settings are outside the limits."),
     "broken": Status("failed", "The server cannot start a job; its log has the cause."),
 }
 
 
-class BoardManager(BaseBackgroundCallbackManager):
+class QueueManager(BaseBackgroundCallbackManager):
     """Dash turns an exception in any of these methods into silence, so none may raise."""
 
     def __init__(self) -> None:
@@ -45,26 +40,26 @@ class BoardManager(BaseBackgroundCallbackManager):
             if not any(args):  # the page has cancelled, and Dash has returned its old ticket
                 return "idle"
             kind, form = parse_request(args[0])
-            work = work_of(kind, form)
-            with shared.open_board() as board:
-                if not board.join(work, key):
+            name = job_name(kind, form)
+            with open_queue() as queue:
+                if not queue.join(name, key):
                     return "busy"
-                if list(board.jobs[work].tickets) == [key] or not shared.read(work):
+                if list(queue.jobs[name].tickets) == [key] or not read_request(name):
                     request = {"study": kind.name, "values": form.values, "at": slider_of(args[0])}
-                    shared.write(work, orjson.dumps(request))
-                admitted = board.admit()
-            _start(admitted)
+                    write_request(name, request)
+                admitted = queue.admit()
+            start_jobs(admitted)
         except Exception as error:
             return _excuse(error)
         return key
 
     def get_progress(self, key: str) -> list[dict[str, object]]:
-        """Dash asks this first in every poll, so here the poll meets the board."""
+        """Dash asks this first in every poll, so here the poll meets the queue."""
         try:
-            with shared.open_board() as board:
-                admitted = board.admit()
-                g.status = board.poll(key)
-            _start(admitted)
+            with open_queue() as queue:
+                admitted = queue.admit()
+                g.status = queue.poll(key)
+            start_jobs(admitted)
         except Exception as error:
             g.status = _ANSWERS[_excuse(error)]
         return [_stamped(g.status)]
@@ -80,8 +75,8 @@ class BoardManager(BaseBackgroundCallbackManager):
     def terminate_job(self, job: str) -> None:
         try:
             if job not in _ANSWERS:
-                with shared.open_board() as board:
-                    board.leave(job)
+                with open_queue() as queue:
+                    queue.leave(job)
         except Exception as error:  # the ticket will lapse
             _excuse(error)
 
@@ -89,22 +84,12 @@ class BoardManager(BaseBackgroundCallbackManager):
         return {}
 
 
-def _start(admitted: list[tuple[str, str]]) -> None:
-    for job in admitted:
-        if settings().redis_url:
-            from dab_app.jobs.worker import send  # Celery is an extra
-
-            send(*job)
-        else:
-            threading.Thread(target=supervise, args=job, daemon=True).start()
-
-
 def _excuse(error: Exception) -> str:
     if isinstance(error, FormError):
         return "refused"
     if isinstance(error, RedisDownError):
         return "down"
-    logging.getLogger("dab_app").error("The job board failed", exc_info=error)
+    logging.getLogger("dab_app").error("The job queue failed", exc_info=error)
     return "broken"
 
 

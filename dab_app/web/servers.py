@@ -3,13 +3,12 @@
 import socket
 import sys
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
 
-from dab_app.runtime.environment import CORES, signing_secret
-from dab_app.runtime.redis_link import require_extra
+from flask import Flask
 
-if TYPE_CHECKING:
-    from flask import Flask
+from dab_app.jobs import warm_up
+from dab_app.runtime import CORES, require_extra, signing_secret
+from dab_app.web.app import create_server
 
 _THREADS = 8
 
@@ -35,11 +34,8 @@ def serve(host: str, port: int) -> None:
         waitress.serve(_load(), listen=address, threads=2 * _THREADS, connection_limit=500)
 
 
-def _load() -> "Flask":
+def _load() -> Flask:
     """Runs in each worker, after the fork."""
-    from dab_app.jobs.processes import warm_up
-    from dab_app.web.app import create_server
-
     warm_up()
     return create_server()
 
@@ -63,7 +59,7 @@ def _gunicorn(address: str) -> None:
             for name in options.keys() & self.cfg.settings.keys():
                 self.cfg.set(name, options[name])
 
-        def load(self) -> "Flask":
+        def load(self) -> Flask:
             return _load()
 
     Server().run()

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.rig import DAB, ROOT
-from dab_app.cli.dispatch import main
+from dab_app.cli import main
 from tests.servers import checked_rate, pmfs_in
 
 SAMPLES = Path(__file__).parents[1] / "samples"

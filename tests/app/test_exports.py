@@ -10,15 +10,15 @@ from scipy.io import loadmat
 from scipy.special import entr
 
 import dab_core as dab
-from dab_app.downloads import tables as exports
-from dab_core.files.reading.reader import read_text
+from dab_app.downloads import csv_text
+from dab_core.files import matlab_bytes, qam_rows, read_text
 
 SOLUTION = dab.solve_pc(9, 8)
 SYMBOLS = 200_000
 
 
 def test_komm_finds_both_stated_rates_from_the_matlab_file():
-    file = loadmat(io.BytesIO(exports.matlab_file(SOLUTION)), squeeze_me=True)
+    file = loadmat(io.BytesIO(matlab_bytes(SOLUTION)), squeeze_me=True)
     p, labels, variance = file["probabilities"], file["labels"], file["noise_variance"]
     constellation = komm.Constellation(file["points"][:, None])
     rng = np.random.default_rng(7)
@@ -39,7 +39,7 @@ def test_komm_finds_both_stated_rates_from_the_matlab_file():
 
 
 def test_the_qam_is_gray_labelled_and_reads_back():
-    text = "".join(exports.qam_csv(SOLUTION))
+    text = "".join(csv_text(qam_rows(SOLUTION)))
     labels = np.array([int(row["label"], 2) for row in csv.DictReader(io.StringIO(text))])
     assert sorted(labels) == list(range(64))
     for grid in labels.reshape(8, 8), labels.reshape(8, 8).T:
@@ -51,5 +51,5 @@ def test_the_qam_is_gray_labelled_and_reads_back():
 
 def test_other_cardinalities_have_no_labels():
     solution = dab.solve_pc(9, 5)
-    assert loadmat(io.BytesIO(exports.matlab_file(solution)))["labels"].size == 0
-    assert len(read_text("".join(exports.qam_csv(solution))).pmf) == 5
+    assert loadmat(io.BytesIO(matlab_bytes(solution)))["labels"].size == 0
+    assert len(read_text("".join(csv_text(qam_rows(solution)))).pmf) == 5

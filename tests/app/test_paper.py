@@ -9,13 +9,12 @@ import plotly.graph_objects as go
 import pytest
 
 import dab_core as dab
-from dab_app.cli.dispatch import main
-from dab_app.figures import ac, algorithm, design, live
+from dab_app.cli import main
+from dab_app.figures import ac, algorithm, design, live, own
 from dab_app.figures.evolution import MOST_MARKERS, evolution
 from dab_app.figures.style import stacked
-from dab_app.studies import solve_study
-from dab_app.studies.paper.claims import claims
-from dab_app.studies.paper.figures import FIGURES
+from dab_app.jobs import solve_study
+from dab_app.studies.paper import FIGURES, claims
 
 
 def solved(study, **values):
@@ -31,7 +30,7 @@ def test_the_claims_are_computed_and_a_wrong_value_flips_each_verdict(capsys):
     for row, expected in zip(rows, [*figures, "0.2546"], strict=True):
         assert all(figure in row[2] for figure in expected.split()), row
 
-    paper = solved("paper")
+    paper = solved("paper").sweeps
     for shown in FIGURES.values():
         go.Figure(stacked(*shown.panels(paper)))
     wrong = copy.deepcopy(paper)
@@ -49,14 +48,19 @@ def test_the_claims_are_computed_and_a_wrong_value_flips_each_verdict(capsys):
 
 def test_the_other_figures_are_valid():
     wide = solved("ac", **{"from": "38", "to": "40", "bounds": "mckellips,thangaraj"})
-    target, own = solved("design", points="4", rate="1"), solved("own", to="1")
+    target = solved("design", points="4", rate="1")
+    mine = solved("own", to="1")
     figures = [
-        *(ac.ac_evolution(wide), ac.ac_rates(wide, less_capacity=True)),
-        *(design.chosen_pmf(target), design.peak_limits(target)),
-        *(design.own_gaps(own), design.own_rates(own)),
-        algorithm.convergence(solved("algorithm", snr="4.5")),
+        ac.ac_evolution(wide.snrs, wide.sweep, wide.transitions),
+        ac.ac_rates(wide.snrs, wide.table(), wide.bounds, less_capacity=True),
+        design.stems(target.chosen),
+        design.peak_limits(target.best, target.ac_curve, target.curve, (5, target.clipped)),
+        own.own_gaps(mine.snrs, mine.sweeps),
+        own.own_rates(mine.snrs, mine.sweeps, 8),
+        algorithm.convergence(solved("algorithm", snr="4.5").runs, 1e-5, is_ac=True),
         live.pmf_and_divergence(reach=1, tallest=1, scale=1e-4, above=1, title="", mark_top=True),
-        *(live.pmf_over_gaussian(), live.pmf_grid(["pc"], ["2"], [0.5])),
+        live.pmf_over_gaussian(),
+        live.pmf_grid(["pc"], ["2"], [0.5]),
     ]
     assert all(go.Figure(figure).data for figure in figures)
 

@@ -98,7 +98,7 @@ def test_stopping_the_server_leaves_no_process(faulty):
 def test_jobs_run_under_spawn_and_waitress_as_on_windows(tmp_path):
     script = (
         "import multiprocessing, sys; multiprocessing.set_start_method('spawn');"
-        " sys.modules['gunicorn'] = None; from dab_app.cli.dispatch import main; main(sys.argv[1:])"
+        " sys.modules['gunicorn'] = None; from dab_app.cli import main; main(sys.argv[1:])"
     )
     with Faulty(tmp_path, [sys.executable, "-c", script, "serve", "--port", "{port}"]) as server:
         server.switch("stall", 1)

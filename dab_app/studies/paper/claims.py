@@ -4,18 +4,16 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from dab_app.cache import solved
 from dab_app.figures.pc import CARDINALITY_RULE, ENTROPY_RULE
-from dab_app.studies.base import solved
-from dab_app.studies.paper.study import PaperStudy
+from dab_app.studies.paper.sweeps import PaperSweeps
 from dab_core import Solution
-from dab_core.gaussian.bounds import SHAPING_LOSS
-from dab_core.solvers.channels import shannon_capacity
+from dab_core.gaussian import SHAPING_LOSS, shannon_capacity
 
 CITATION = (
     "Derek Xiao, Linfang Wang and Richard D. Wesel,"
     " “Finite-Support Capacity-Approaching Distributions for AWGN Channels”"
 )
-HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
 
 
 class Claim(NamedTuple):
@@ -27,26 +25,35 @@ class Claim(NamedTuple):
     link: str
 
 
-def claims(study: PaperStudy) -> list[Claim]:
-    """One row a claim. `study` must be complete."""
+def claims(sweeps: PaperSweeps) -> list[Claim]:
+    """One row a claim. `sweeps` must be complete."""
     return [
-        _transitions(study),
-        _ac_cardinality(study),
-        _ac_loss(study),
-        _pc_rule(study, "log₂|X|", CARDINALITY_RULE, lambda s: math.log2(len(s.pmf))),
-        _pc_rule(study, "H(X)", ENTROPY_RULE, lambda s: s.pmf.entropy),
-        _pc_range(study),
-        _eight_points(study),
-        _shaping_loss(study),
+        _transitions(sweeps),
+        _ac_cardinality(sweeps),
+        _ac_loss(sweeps),
+        _pc_rule(sweeps, "log₂|X|", CARDINALITY_RULE, lambda s: math.log2(len(s.pmf))),
+        _pc_rule(sweeps, "H(X)", ENTROPY_RULE, lambda s: s.pmf.entropy),
+        _pc_range(sweeps),
+        _eight_points(sweeps),
+        _shaping_loss(sweeps),
     ]
 
 
+def claim_rows(sweeps: PaperSweeps) -> list[tuple[str, ...]]:
+    """The claims as a file has them: a header, and no rules or links."""
+    rows = [(row.claim, row.paper, row.computed, row.verdict) for row in claims(sweeps)]
+    return [("claim", "paper", "computed", "verdict"), *rows]
+
+
 def _verdict(whole: bool, part: bool = False) -> str:
-    return HOLDS if whole else IN_PART if part else FAILS
+    if whole:
+        return "holds"
+    return "holds in part" if part else "does not hold"
 
 
-def _transitions(study: PaperStudy) -> Claim:
-    stated, found = (4.44, 9.28), study.ac.transitions[:2]
+def _transitions(sweeps: PaperSweeps) -> Claim:
+    stated = 4.44, 9.28
+    found = sweeps.ac.transitions[:2]
     near = [abs(a - b) <= 0.01 for a, b in zip(stated, found, strict=True)]
     return Claim(
         "AC: where two points, and then three, stop being optimal",
@@ -59,9 +66,10 @@ def _transitions(study: PaperStudy) -> Claim:
     )
 
 
-def _ac_cardinality(study: PaperStudy) -> Claim:
-    stated, slack = 0.8, 0.1
-    past_binary = [solution for solution in study.ac.table() if len(solution.pmf) > 2]
+def _ac_cardinality(sweeps: PaperSweeps) -> Claim:
+    stated = 0.8
+    slack = 0.1
+    past_binary = [solution for solution in sweeps.ac.table() if len(solution.pmf) > 2]
     excess = {s.peak_snr_db: math.log2(len(s.pmf)) - s.rate for s in past_binary}
     worst = max(excess, key=lambda snr: excess[snr])
     over = [snr for snr, value in excess.items() if value > stated + slack]
@@ -77,8 +85,9 @@ def _ac_cardinality(study: PaperStudy) -> Claim:
     )
 
 
-def _ac_loss(study: PaperStudy) -> Claim:
-    stated, last = 0.25, study.ac.table()[-1]
+def _ac_loss(sweeps: PaperSweeps) -> Claim:
+    stated = 0.25
+    last = sweeps.ac.table()[-1]
     loss = shannon_capacity(last.snr_db) - last.rate
     return Claim(
         "AC: PC capacity at the true SNR, less AC capacity",
@@ -90,9 +99,12 @@ def _ac_loss(study: PaperStudy) -> Claim:
     )
 
 
-def _pc_rule(study: PaperStudy, name: str, stated: float, of: Callable[[Solution], float]) -> Claim:
-    worst = max([*study.firsts, *study.pc.fewest], key=lambda s: of(s) - s.upper_bound)
-    excess, last = of(worst) - worst.upper_bound, study.pc.fewest[-1]
+def _pc_rule(
+    sweeps: PaperSweeps, name: str, stated: float, of: Callable[[Solution], float]
+) -> Claim:
+    worst = max([*sweeps.firsts, *sweeps.pc.fewest], key=lambda s: of(s) - s.upper_bound)
+    excess = of(worst) - worst.upper_bound
+    last = sweeps.pc.fewest[-1]
     return Claim(
         f"PC: the {name} that a gap of 0.01 bit takes",
         f"At most C + {stated}",
@@ -104,24 +116,26 @@ def _pc_rule(study: PaperStudy, name: str, stated: float, of: Callable[[Solution
     )
 
 
-def _pc_range(study: PaperStudy) -> Claim:
-    most, last = 32, study.pc.fewest[-1]
-    reach = max(span.high or 0 for span in study.pc.spans if len(span.last.pmf) <= most)
+def _pc_range(sweeps: PaperSweeps) -> Claim:
+    most = 32
+    last = sweeps.pc.fewest[-1]
+    reach = max(span.high or 0 for span in sweeps.pc.spans if len(span.last.pmf) <= most)
     return Claim(
         "PC: the cardinalities that the range takes",
         f"2 to {most} points are run over 0 to 33 dB, and the fewest within 0.01 bit are selected",
         f"{most} points keep the gap up to {reach:.2f} dB;"
         f" {last.snr_db:g} dB takes {len(last.pmf)}",
-        _verdict(len(last.pmf) <= most, reach > study.pc.snrs[0]),
+        _verdict(len(last.pmf) <= most, reach > sweeps.pc.snrs[0]),
         "There is one to select at every SNR of the range, which the paper does not promise."
         " In part: only up to some SNR.",
         f"/pc?snr={last.snr_db:g}",
     )
 
 
-def _eight_points(study: PaperStudy) -> Claim:
-    stated, room = 2.999926, 7.4e-5
-    rate = next(s.rate for s in solved(study.lattices.sweeps["pc", 8]) if s.snr_db == 29)
+def _eight_points(sweeps: PaperSweeps) -> Claim:
+    stated = 2.999926
+    room = 7.4e-5
+    rate = next(s.rate for s in solved(sweeps.lattices.sweeps["pc", 8]) if s.snr_db == 29)
     early = ": the paper stopped early" if rate - stated > 1e-6 else ""
     return Claim(
         "PC: 8 points at 29 dB",
@@ -133,9 +147,11 @@ def _eight_points(study: PaperStudy) -> Claim:
     )
 
 
-def _shaping_loss(study: PaperStudy) -> Claim:
-    stated, (lattice,) = 0.25, solved([study.wide_lattice])
-    count, snr = len(lattice.pmf), lattice.snr_db
+def _shaping_loss(sweeps: PaperSweeps) -> Claim:
+    stated = 0.25
+    (lattice,) = solved([sweeps.wide_lattice])
+    count = len(lattice.pmf)
+    snr = lattice.snr_db
     return Claim(
         "The equilattice's shaping loss",
         f"Around {stated} bit at high SNR",

@@ -1,25 +1,24 @@
-"""What the paper's claims and figures are recomputed from."""
+"""The paper's page: it has no controls, and a download for the claims and for each figure."""
 
-from dab_app import tasks
-from dab_app.cache.results import Results
-from dab_app.forms.form import Form
-from dab_app.studies.ac import AcStudy
-from dab_app.studies.base import Study, solved
-from dab_app.studies.equilattice import EquilatticeStudy
-from dab_app.studies.pc import PcStudy
+from dab_app.cache import Results
+from dab_app.downloads import Download, csv_download, figure_rows
+from dab_app.forms import Form
+from dab_app.studies.base import Study
+from dab_app.studies.paper.claims import claim_rows
+from dab_app.studies.paper.figures import FIGURES
+from dab_app.studies.paper.sweeps import PaperSweeps
 
 
 class PaperStudy(Study):
-    """The other pages' defaults are the paper's settings, so this shares their cache entries."""
-
     name = "paper"
 
     def __init__(self, form: Form, results: Results) -> None:
-        self.ac = AcStudy(Form(AcStudy.fields, {}), results)
-        self.pc = PcStudy(Form(PcStudy.fields, {}), results)
-        self.lattices = EquilatticeStudy(Form(EquilatticeStudy.fields, {}), results)
-        self.wide_lattice = results.peek(tasks.design("equilattice", 50, 1024))
-        # A cardinality is furthest above capacity at the SNR where it is first needed.
-        firsts = (tasks.pc(span.low, len(span.last.pmf)) for span in self.pc.spans if span.low)
-        self.firsts = solved(results.peek_all(firsts))
+        self.sweeps = PaperSweeps(results)
         self.is_complete = not results.missing
+
+    def download(self, what: str, snr: float) -> Download | None:
+        if what == "claims":
+            return csv_download("claims.csv", claim_rows(self.sweeps))
+        if what in FIGURES:
+            return csv_download(f"{what}.csv", figure_rows(FIGURES[what].panels(self.sweeps)))
+        return None

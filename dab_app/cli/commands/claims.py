@@ -1,0 +1,27 @@
+"""dab claims"""
+
+from argparse import ArgumentParser, Namespace
+
+from dab_app.cli.arguments import add_output
+from dab_app.cli.output import opened, show_progress
+from dab_app.downloads import csv_text
+from dab_app.runtime import require_extra
+
+HELP = "the paper's claims, recomputed"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_output(parser)
+
+
+def run(options: Namespace) -> int:
+    from dab_app.jobs import solve_study
+    from dab_app.studies.paper import PaperStudy, claim_rows
+
+    require_extra()
+    with opened(options.output) as file:
+        study = solve_study(lambda counts: show_progress(*counts), {"study": "paper", "values": {}})
+        show_progress(1, 1)
+        assert isinstance(study, PaperStudy)
+        file.writelines(csv_text(claim_rows(study.sweeps)))
+    return 0

@@ -1,0 +1,21 @@
+"""dab worker"""
+
+from argparse import ArgumentParser, Namespace
+
+from dab_app.runtime import require_extra, settings
+
+HELP = "solve for the dashboards that share DAB_REDIS_URL"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """It has none: its settings come from the environment."""
+
+
+def run(options: Namespace) -> int:
+    if not settings().redis_url:
+        raise ValueError("a worker needs DAB_REDIS_URL, such as redis://localhost:6379")
+    require_extra()
+    from dab_app.jobs.worker import work_forever
+
+    work_forever()
+    return 0
