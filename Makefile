@@ -17,7 +17,7 @@ test: browser
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal $(ARGS)
 
 certify: .venv/dev.done
-	$(BIN)/python -m pytest -q -n auto -m "whole_range or not whole_range" tests/core/test_certified.py
+	$(BIN)/python -m pytest -q -n auto -m "whole_range or not whole_range" tests/core/problems/test_certified.py
 
 bench: browser
 	$(BIN)/python -m benchmarks.solvers

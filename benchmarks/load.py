@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from benchmarks.rig import Service, until
-from benchmarks.visitor import POLL_SECONDS, Visitor
+from tests.rig.service import Service, until
+from tests.rig.visitor import POLL_SECONDS, Visitor
 
 VISITORS = 100
 ARRIVAL_SECONDS = 60

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from playwright.sync_api import Browser
 
-from benchmarks.rig import Service, chromium
+from tests.rig.service import Service, chromium
 
 # Notes when the first PMF is drawn and when the sweep is whole, in ms since the load event.
 WATCH = """addEventListener("load", () => {

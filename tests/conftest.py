@@ -4,9 +4,9 @@ import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
-from benchmarks.rig import Service, chromium
-from tests.servers import Faulty
-from tests.tabs import Tab
+from tests.rig.faulty import Faulty
+from tests.rig.service import Service, chromium
+from tests.rig.tabs import Tab
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60)
 settings.load_profile("seeded")

@@ -1,15 +1,13 @@
 """/design, in Chromium."""
 
 import io
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 from scipy.io import loadmat
 
-from tests.servers import checked_rate, pmfs_in
-
-SAMPLES = Path(__file__).parents[1] / "samples"
+from tests.rig import SAMPLES
+from tests.rig.faulty import checked_rate, pmfs_in
 
 
 def upload(tab, name, content):

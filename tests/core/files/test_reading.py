@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -14,8 +13,8 @@ import dab_core as dab
 from dab_core import PMF
 from dab_core.files.reading.decoding import decode
 from dab_core.files.reading.reader import read_file, read_text
+from tests.rig import SAMPLES
 
-SAMPLES = Path(__file__).parents[1] / "samples"
 SHAPED = PMF([-3, -1, 1, 3], [0.15, 0.35, 0.35, 0.15])
 UNIFORM = PMF([-3, -1, 1, 3], [0.25] * 4)
 CLEAN = "point,probability\n-3,0.15\n-1,0.35\n1,0.35\n3,0.15\n"

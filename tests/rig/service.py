@@ -16,9 +16,10 @@ from typing import Self, TypeVar
 import psutil
 from playwright.sync_api import Browser, sync_playwright
 
+from tests.rig import ROOT
+
 T = TypeVar("T")
 
-ROOT = Path(__file__).parents[1]
 DAB = (sys.executable, "-m", "dab_app")
 SERVE = (*DAB, "serve", "--port", "{port}")
 _OFFLINE = "disable-background-networking disable-component-update disable-sync disable-quic"

@@ -14,7 +14,7 @@ from scipy.special import rel_entr
 import dab_core as dab
 from dab_core import PMF
 from dab_core.design import amplitude_matcher
-from tests import oracle
+from tests.rig import oracle
 
 
 def test_the_binary_input_limit_at_rate_one_half():

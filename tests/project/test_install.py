@@ -19,8 +19,8 @@ from werkzeug.exceptions import NotFound
 from werkzeug.middleware.http_proxy import ProxyMiddleware
 from werkzeug.serving import make_server
 
-from benchmarks.rig import ROOT, Service
-from tests.servers import checked_rate, pmfs_in
+from tests.rig.faulty import checked_rate, pmfs_in
+from tests.rig.service import ROOT, Service
 
 UV = sys.executable, "-m", "uv", "--quiet"
 

@@ -17,7 +17,7 @@ from dab_core import (
     sweep_pc,
 )
 from dab_core.solvers import newton
-from tests import oracle
+from tests.rig import oracle
 
 # From an independent Newton solver, checked by a separate quadrature:
 # best, Maxwell-Boltzmann, equilattice, Gauss quadrature.

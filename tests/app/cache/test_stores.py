@@ -10,8 +10,8 @@ from dab_app.cache.results import Results
 from dab_app.cache.stores import shared_store
 from dab_app.runtime.environment import settings
 from dab_app.studies import parse_request
-from tests import oracle
 from tests.released import RELEASES, links_of
+from tests.rig import oracle
 
 
 def test_the_cache_keeps_to_its_cap_and_drops_the_oldest(monkeypatch):

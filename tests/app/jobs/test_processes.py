@@ -4,9 +4,9 @@ import sys
 
 import psutil
 
-from benchmarks.rig import until
-from benchmarks.visitor import Visitor
-from tests.servers import Faulty
+from tests.rig.faulty import Faulty
+from tests.rig.service import until
+from tests.rig.visitor import Visitor
 
 
 def sweep(server, low, high):

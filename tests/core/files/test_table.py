@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import dab_core as dab
-from tests import oracle
+from tests.rig import oracle
 
 HEADER = (
     "design,snr_db,peak_snr_db,noise_variance,cardinality,point,probability,"

@@ -23,7 +23,7 @@ from dab_core import (
     solve_pc,
     sweep_ac,
 )
-from tests import oracle
+from tests.rig import oracle
 
 WHOLE_RANGE = [tenth / 10 for tenth in range(-200, 501)]
 SAMPLE = {-20, 50, *np.random.default_rng(2026).choice(WHOLE_RANGE, 14).tolist()}

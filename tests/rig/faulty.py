@@ -6,13 +6,13 @@ import os
 
 import pytest
 
-from benchmarks.rig import ROOT, SERVE, Service
-from tests import oracle
+from tests.rig import oracle
+from tests.rig.service import ROOT, SERVE, Service
 
 
 class Faulty(Service):
     def __init__(self, folder, command=SERVE, **settings):
-        path = os.pathsep.join([str(ROOT / "tests" / "faults"), str(ROOT)])
+        path = os.pathsep.join([str(ROOT / "tests" / "rig" / "faults"), str(ROOT)])
         super().__init__(folder, command, PYTHONPATH=path, **settings)
 
     def switch(self, name, snr):

@@ -6,7 +6,7 @@ import urllib.request
 
 import pytest
 
-from benchmarks.visitor import Visitor
+from tests.rig.visitor import Visitor
 
 
 @pytest.mark.parametrize(

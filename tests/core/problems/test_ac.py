@@ -17,7 +17,7 @@ from dab_core.solvers import (
     ascend,
     classic,
 )
-from tests import oracle
+from tests.rig import oracle
 
 # From an independent Newton solver, checked by a separate quadrature: capacity, points at 1e-5.
 REFERENCE = {

@@ -4,9 +4,9 @@ from contextlib import ExitStack
 
 from playwright.sync_api import expect
 
-from benchmarks.rig import DAB, Service, until
-from benchmarks.visitor import Visitor
-from tests.servers import Faulty, checked_rate, pmfs_in
+from tests.rig.faulty import Faulty, checked_rate, pmfs_in
+from tests.rig.service import DAB, Service, until
+from tests.rig.visitor import Visitor
 
 
 def test_workers_come_and_go_and_so_does_redis(tab, tmp_path):

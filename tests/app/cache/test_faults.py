@@ -9,9 +9,9 @@ from pathlib import Path
 import diskcache
 import pytest
 
-from benchmarks.rig import SERVE
-from benchmarks.visitor import Visitor
-from tests.servers import Faulty, checked_rate, pmfs_in
+from tests.rig.faulty import Faulty, checked_rate, pmfs_in
+from tests.rig.service import SERVE
+from tests.rig.visitor import Visitor
 
 # Root ignores permissions, unless it gives up that right.
 UNPRIVILEGED = ["setpriv", "--bounding-set", "-dac_override"] if os.geteuid() == 0 else []

@@ -7,9 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 import dab_core as dab
-from benchmarks.rig import Service
-from tests import oracle
-from tests.servers import checked_rate, pmfs_in
+from tests.rig import oracle
+from tests.rig.faulty import checked_rate, pmfs_in
+from tests.rig.service import Service
 
 COUNT_REDRAWS = """plot => { window.redraws = 0; plot.on('plotly_afterplot', () => redraws++) }"""
 

@@ -3,15 +3,13 @@
 import shlex
 import socket
 import subprocess
-from pathlib import Path
 
 import pytest
 
-from benchmarks.rig import DAB, ROOT
 from dab_app.cli import main
-from tests.servers import checked_rate, pmfs_in
-
-SAMPLES = Path(__file__).parents[1] / "samples"
+from tests.rig import SAMPLES
+from tests.rig.faulty import checked_rate, pmfs_in
+from tests.rig.service import DAB, ROOT
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from dab_core.quadrature.maximum import highest_divergence
 from dab_core.quadrature.mixture import Mixture
 from dab_core.solvers import Constraints
 from dab_core.solvers.newton import QuadraticModel
-from tests import oracle
+from tests.rig import oracle
 
 
 @pytest.mark.parametrize("amplitude", [0.1, 1, 2, 3, 3.5, 4, 4.5, 6])

@@ -2,8 +2,8 @@
 
 from playwright.sync_api import expect
 
-from benchmarks.rig import until
-from tests.servers import Faulty
+from tests.rig.faulty import Faulty
+from tests.rig.service import until
 
 
 def stalled(tab, server):

@@ -1,0 +1,11 @@
+"""What the tests and the benchmarks share.
+
+`oracle` has rates by other means than the product's. `service` starts a real server or a real
+Chromium, and `faulty` a server that a test can break. A `tabs.Tab` is a visitor with a browser,
+and a `visitor.Visitor` one without.
+"""
+
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+SAMPLES = ROOT / "tests" / "samples"
