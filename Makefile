@@ -8,13 +8,16 @@ endif
 LOCK = $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--no-annotate --custom-compile-command "make lock"
 
-.PHONY: run test certify bench lint lock browser
+.PHONY: run test test-quick certify bench lint lock browser
 
 run: .venv/run.done  # make run ARGS="--port 9000"
 	$(BIN)/python app.py $(ARGS)
 
 test: browser
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal $(ARGS)
+
+test-quick: .venv/dev.done  # all that needs no server and no browser
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m "not server and not whole_range" $(ARGS)
 
 certify: .venv/dev.done
 	$(BIN)/python -m pytest -q -n auto -m "whole_range or not whole_range" tests/core/problems/test_certified.py
@@ -28,6 +31,8 @@ lint: .venv/dev.done
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
+	$(BIN)/biome ci --error-on-warnings --no-errors-on-unmatched
 
 lock: .venv/dev.done  # keeps the pins that still fit; ARGS=--upgrade takes the newest
 	$(LOCK) $(ARGS) --extra dev -o requirements-dev.txt

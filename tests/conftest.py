@@ -13,23 +13,27 @@ settings.load_profile("seeded")
 threadpool_limits(1)
 
 
-@pytest.fixture(scope="session")
-def browser():
-    with chromium() as launched:
-        yield launched
+def pytest_collection_modifyitems(items):
+    """A test that takes a server or a tab is marked here. One that starts its own marks itself."""
+    for item in items:
+        if {"server", "faulty", "tab"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker("server")
 
 
 @pytest.fixture(scope="session")
-def window(browser):
-    """One for all tests, so that each script is fetched and compiled once."""
-    return browser.new_context(viewport={"width": 1366, "height": 768})
+def shared_page():
+    """One for all tests. A new page would compile Plotly again, and load three times slower."""
+    with chromium() as browser:
+        yield browser.new_context().new_page()
 
 
 @pytest.fixture
-def tab(window):
+def tab(shared_page):
     """A desktop tab. A test that expects console errors must clear them."""
-    with window.new_page() as page:
-        yield (opened := Tab(page))
+    shared_page.set_viewport_size({"width": 1366, "height": 768})
+    opened = Tab(shared_page)
+    yield opened
+    opened.leave()
     assert opened.errors == []
 
 

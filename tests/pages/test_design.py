@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from scipy.io import loadmat
 
 from tests.rig import SAMPLES
-from tests.rig.faulty import checked_rate, pmfs_in
+from tests.rig.tables import checked_rate, pmfs_in
 
 
 def upload(tab, name, content):

@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 
 import dab_core as dab
 from tests.rig import oracle
-from tests.rig.faulty import checked_rate, pmfs_in
 from tests.rig.service import Service
+from tests.rig.tables import checked_rate, pmfs_in
 
 COUNT_REDRAWS = """plot => { window.redraws = 0; plot.on('plotly_afterplot', () => redraws++) }"""
 

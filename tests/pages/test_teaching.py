@@ -6,7 +6,7 @@ import io
 import pytest
 from playwright.sync_api import expect
 
-from tests.rig.faulty import checked_rate
+from tests.rig.tables import checked_rate
 
 
 @pytest.mark.parametrize(

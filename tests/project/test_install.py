@@ -19,8 +19,9 @@ from werkzeug.exceptions import NotFound
 from werkzeug.middleware.http_proxy import ProxyMiddleware
 from werkzeug.serving import make_server
 
-from tests.rig.faulty import checked_rate, pmfs_in
-from tests.rig.service import ROOT, Service
+from tests.rig import ROOT
+from tests.rig.service import Service
+from tests.rig.tables import checked_rate, pmfs_in
 
 UV = sys.executable, "-m", "uv", "--quiet"
 
@@ -102,7 +103,7 @@ def test_behind_a_proxy_that_strips_a_prefix(tab, tmp_path):
         assert_works(tab, f"http://127.0.0.1:{proxy.port}/course/dab")
         tab.page.get_by_role("link", name="Algorithm").click()
         expect(tab.part("text")).to_contain_text("Start from")
-        tab.page.close()
+        tab.leave()
         proxy.shutdown()
 
 

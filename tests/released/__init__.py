@@ -1,4 +1,4 @@
-"""A cache, a table and links that each release wrote. Add a folder; never change one."""
+"""What each release wrote, and the names that it offered. Add files; never change one."""
 
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit

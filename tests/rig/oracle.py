@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy.optimize import minimize_scalar
-from scipy.special import logsumexp
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 NOISE = (np.arange(-9, 9, 1.5)[:, None] + 0.75 * (1 + _NODES)).ravel()
@@ -13,9 +12,12 @@ def divergence(x, points, probabilities, noise_variance):
     """D(p(y|x) ‖ p(y)) in bits, as the mean log-likelihood ratio over the noise."""
     points, probabilities = np.asarray(points), np.asarray(probabilities)
     distances = (x - points) / np.sqrt(noise_variance)
-    near = np.abs(distances) < np.abs(distances[probabilities > 0]).min() + 22
-    exponents = -distances[near] * (distances[near] / 2 + NOISE[:, None])
-    return -WEIGHTS @ logsumexp(exponents, b=probabilities[near], axis=1) / np.log(2)
+    used = probabilities > 0
+    near = used & (np.abs(distances) < np.abs(distances[used]).min() + 22)
+    d = distances[near, None]
+    exponents = np.log(probabilities[near, None]) - d * (d / 2 + NOISE)
+    top = exponents.max(axis=0)
+    return -WEIGHTS @ (top + np.log(np.exp(exponents - top).sum(axis=0))) / np.log(2)
 
 
 def rate(points, probabilities, noise_variance):

@@ -9,11 +9,23 @@ expect.set_options(timeout=60_000)
 
 class Tab:
     def __init__(self, page):
-        self.page, self.errors, self.requests = page, [], []
+        self.page = page
+        self.errors = []
+        self.requests = []
+        self._listeners = {
+            "console": lambda line: line.type == "error" and self.errors.append(line.text),
+            "pageerror": lambda error: self.errors.append(error.stack),
+            "request": lambda request: self.requests.append(request.url),
+        }
         page.set_default_timeout(60_000)
-        page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
-        page.on("pageerror", lambda error: self.errors.append(error.stack))
-        page.on("request", lambda request: self.requests.append(request.url))
+        for event, listener in self._listeners.items():
+            page.on(event, listener)
+
+    def leave(self):
+        """End the visit, and leave the page blank for the next."""
+        while self._listeners:
+            self.page.remove_listener(*self._listeners.popitem())
+        self.page.goto("about:blank")
 
     def open(self, url, state="done"):
         self.page.goto(url)

@@ -9,9 +9,12 @@ from pathlib import Path
 import diskcache
 import pytest
 
-from tests.rig.faulty import Faulty, checked_rate, pmfs_in
+from tests.rig.faulty import Faulty
 from tests.rig.service import SERVE
+from tests.rig.tables import checked_rate, pmfs_in
 from tests.rig.visitor import Visitor
+
+pytestmark = pytest.mark.server
 
 # Root ignores permissions, unless it gives up that right.
 UNPRIVILEGED = ["setpriv", "--bounding-set", "-dac_override"] if os.geteuid() == 0 else []

@@ -7,9 +7,9 @@ import subprocess
 import pytest
 
 from dab_app.cli import main
-from tests.rig import SAMPLES
-from tests.rig.faulty import checked_rate, pmfs_in
-from tests.rig.service import DAB, ROOT
+from tests.rig import ROOT, SAMPLES
+from tests.rig.service import DAB
+from tests.rig.tables import checked_rate, pmfs_in
 
 
 @pytest.fixture

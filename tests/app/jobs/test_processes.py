@@ -3,10 +3,13 @@
 import sys
 
 import psutil
+import pytest
 
 from tests.rig.faulty import Faulty
 from tests.rig.service import until
 from tests.rig.visitor import Visitor
+
+pytestmark = pytest.mark.server
 
 
 def sweep(server, low, high):

@@ -4,8 +4,9 @@ from contextlib import ExitStack
 
 from playwright.sync_api import expect
 
-from tests.rig.faulty import Faulty, checked_rate, pmfs_in
+from tests.rig.faulty import Faulty
 from tests.rig.service import DAB, Service, until
+from tests.rig.tables import checked_rate, pmfs_in
 from tests.rig.visitor import Visitor
 
 

@@ -1,0 +1,41 @@
+"""Figures against Plotly's own schema, and their weight."""
+
+import plotly.graph_objects as go
+import pytest
+
+import dab_core as dab
+from dab_app.figures import ac, algorithm, design, live, own
+from dab_app.figures.evolution import MOST_MARKERS, evolution
+from dab_app.jobs import solve_study
+
+
+def solved(study, **values):
+    return solve_study(lambda _: None, {"study": study, "values": values})
+
+
+def test_the_figures_are_valid():
+    wide = solved("ac", **{"from": "38", "to": "40", "bounds": "mckellips,thangaraj"})
+    target = solved("design", points="4", rate="1")
+    mine = solved("own", to="1")
+    figures = [
+        ac.ac_evolution(wide.snrs, wide.sweep, wide.transitions),
+        ac.ac_rates(wide.snrs, wide.table(), wide.bounds, less_capacity=True),
+        design.stems(target.chosen),
+        design.peak_limits(target.best, target.ac_curve, target.curve, (5, target.clipped)),
+        own.own_gaps(mine.snrs, mine.sweeps),
+        own.own_rates(mine.snrs, mine.sweeps, 8),
+        algorithm.convergence(solved("algorithm", snr="4.5").runs, 1e-5, is_ac=True),
+        live.pmf_and_divergence(reach=1, tallest=1, scale=1e-4, above=1, title="", mark_top=True),
+        live.pmf_over_gaussian(),
+        live.pmf_grid(["pc"], ["2"], [0.5]),
+    ]
+    assert all(go.Figure(figure).data for figure in figures)
+
+
+def test_the_widest_evolution_stays_light_and_covers_its_range():
+    markers, shade = evolution(list(dab.sweep_ac(tenth / 10 for tenth in range(-200, 501))), 1)
+    assert len(markers["x"]) < 1.05 * MOST_MARKERS
+    assert markers["x"][0] < -19.5
+    assert shade["x"][0] - markers["x"][-1] < 0.5
+    assert shade["x"][-1] == 50
+    assert shade["z"][60][-1] == pytest.approx(0.5, abs=0.01)  # nearly uniform on [-1, 1]
