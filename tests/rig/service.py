@@ -23,6 +23,9 @@ T = TypeVar("T")
 DAB = (sys.executable, "-m", "dab_app")
 SERVE = (*DAB, "serve", "--port", "{port}")
 _OFFLINE = "disable-background-networking disable-component-update disable-sync disable-quic"
+# Without its bytecode, each process of a fresh install would compile SciPy and Dash again.
+_NOT_INHERITED = "DAB_", "DASH_", "PYTHONDONTWRITEBYTECODE"
+_BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser"  # the lightest first
 
 
 def free_port() -> int:
@@ -52,7 +55,7 @@ class Service:
         self.url = f"http://127.0.0.1:{self.port}"
         self._command = [part.replace("{port}", str(self.port)) for part in command]
         self._log = folder / f"{self.port}.log"
-        inherited = {k: v for k, v in os.environ.items() if not k.startswith(("DAB_", "DASH_"))}
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith(_NOT_INHERITED)}
         folders = {"DAB_CACHE_DIR": str(folder / "cache"), "DAB_RUNTIME_DIR": str(folder / "run")}
         self._environment = inherited | folders | settings
 
@@ -121,7 +124,7 @@ class Service:
 @contextmanager
 def chromium() -> Iterator[Browser]:
     """The system's Chromium if there is one, and else Playwright's own."""
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    found = next(filter(None, map(shutil.which, _BROWSERS)), None)
     flags = [f"--{flag}" for flag in _OFFLINE.split()]
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=found, args=flags)
