@@ -1,40 +1,55 @@
-"""Few signal points that come close to the capacity of a real Gaussian channel.
+"""Few signal points that come close to the capacity of a Gaussian channel, or of another.
 
 Start with `solve_ac` for an amplitude limit, `solve_pc` or `fewest_points` for a power limit, or
-`evaluate` for a constellation of your own. Rates are in bits per real channel use.
+`rate_constellation` for a constellation of your own. Rates are in bits per real channel use on the
+line, and per complex use in the plane.
 
 The names listed here are the library, and keep working in every later release. The folders below
 this one are private to the project.
 """
 
 import sys
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-from dab_core import model
-from dab_core.design import composition, optimize_probabilities, required_snr_db
-from dab_core.files import read_pmf, read_table, write_table
-from dab_core.gaussian import bit_metric_rate, divergence, evaluate, mutual_information
-from dab_core.model import PMF, Solution, Step
-from dab_core.problems import (
-    ac_transitions,
-    equilattice,
-    fewest_points,
-    gauss_quadrature,
-    maxwell_boltzmann,
-    pc_reach,
-    solve_ac,
-    solve_pc,
-    sweep_ac,
-    sweep_fewest_points,
-    sweep_pc,
-)
+if TYPE_CHECKING:
+    from dab_core.design import composition, optimize_probabilities, required_snr_db
+    from dab_core.files import (
+        read_constellation,
+        read_pmf,
+        read_table,
+        write_constellation,
+        write_table,
+    )
+    from dab_core.gaussian import bit_metric_rate, divergence, evaluate, mutual_information
+    from dab_core.model import PMF, Constellation, Rating, Solution, Step
+    from dab_core.plane import apsk, pam, psk, qam, rate_constellation, threshold_snr_db
+    from dab_core.problems import (
+        ac_transitions,
+        equilattice,
+        fewest_points,
+        gauss_quadrature,
+        maxwell_boltzmann,
+        pc_reach,
+        solve_ac,
+        solve_pc,
+        sweep_ac,
+        sweep_fewest_points,
+        sweep_pc,
+    )
+    from dab_core.search import design_constellation
 
 __all__ = [
     "PMF",
+    "Constellation",
+    "Rating",
     "Solution",
     "Step",
     "ac_transitions",
+    "apsk",
     "bit_metric_rate",
     "composition",
+    "design_constellation",
     "divergence",
     "equilattice",
     "evaluate",
@@ -43,7 +58,12 @@ __all__ = [
     "maxwell_boltzmann",
     "mutual_information",
     "optimize_probabilities",
+    "pam",
     "pc_reach",
+    "psk",
+    "qam",
+    "rate_constellation",
+    "read_constellation",
     "read_pmf",
     "read_table",
     "required_snr_db",
@@ -52,9 +72,26 @@ __all__ = [
     "sweep_ac",
     "sweep_fewest_points",
     "sweep_pc",
+    "threshold_snr_db",
+    "write_constellation",
     "write_table",
 ]
 
+_FOLDERS = "model", "files", "gaussian", "problems", "plane", "design", "search"
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """A folder is imported when a name of it is first used, since SciPy takes a second."""
+        for folder in _FOLDERS if name in __all__ else ():
+            if found := getattr(import_module(f"{__name__}.{folder}"), name, None):
+                return globals().setdefault(name, found)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
 # A result that was pickled with release 1.0 looks for its classes under these names.
-sys.modules["dab_core.pmf"] = model
-sys.modules["dab_core.solution"] = model
+sys.modules["dab_core.pmf"] = sys.modules["dab_core.solution"] = sys.modules[__name__]

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from dab_core.model import Solution, gray_labels, has_labels
+from dab_core.model import Solution, bit_rows, gray_code, has_labels
 
 
 def qam_rows(solution: Solution) -> Iterator[tuple[object, ...]]:
@@ -43,5 +43,5 @@ def matlab_bytes(solution: Solution) -> bytes:
 def _labels(cardinality: int) -> NDArray[np.int64]:
     """Gray labels, or no bits at all where the points are not a power of two."""
     if has_labels(cardinality):
-        return gray_labels(cardinality)
+        return bit_rows(gray_code(cardinality))
     return np.zeros((cardinality, 0), np.int64)

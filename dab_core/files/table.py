@@ -54,11 +54,11 @@ def table_text(solutions: Iterable[Solution]) -> Iterator[str]:
 def table_rows(solution: Solution) -> str:
     """The lines of the table for one solution."""
     pmf = solution.pmf
-    channel = _cells(solution.snr_db, solution.peak_snr_db, solution.noise_variance, len(pmf))
-    rates = _cells(solution.rate, solution.upper_bound, solution.gap, pmf.entropy)
+    channel = number_cells(solution.snr_db, solution.peak_snr_db, solution.noise_variance, len(pmf))
+    rates = number_cells(solution.rate, solution.upper_bound, solution.gap, pmf.entropy)
     converged = str(solution.converged).lower()
     return "".join(
-        f"{solution.design},{channel},{_cells(point, probability)},{rates},{converged}\n"
+        f"{solution.design},{channel},{number_cells(point, probability)},{rates},{converged}\n"
         for point, probability in zip(pmf.points, pmf.probabilities, strict=True)
     )
 
@@ -116,5 +116,6 @@ def _solution(rows: list[dict[str, str]]) -> Solution:
     )
 
 
-def _cells(*numbers: float) -> str:
-    return ",".join(repr(float(number)).removesuffix(".0") for number in numbers)
+def number_cells(*numbers: float | None) -> str:
+    """Cells that read back exactly. None is an empty one."""
+    return ",".join("" if x is None else repr(float(x)).removesuffix(".0") for x in numbers)

@@ -15,7 +15,7 @@ from dab_core.gaussian.bounds import (
     thangaraj_bound,
 )
 from dab_core.gaussian.information import divergence, highest_output_density, mutual_information
-from dab_core.gaussian.unit_power import evaluate, power_solution, scaling_notes
+from dab_core.gaussian.unit_power import evaluate, power_solution
 
 __all__ = [
     "SHAPING_LOSS",
@@ -28,7 +28,6 @@ __all__ = [
     "mckellips_bound",
     "mutual_information",
     "power_solution",
-    "scaling_notes",
     "shannon_capacity",
     "shannon_snr_db",
     "thangaraj_bound",

@@ -7,7 +7,7 @@ from scipy.special import entr
 
 from dab_core import limits
 from dab_core.gaussian.information import mutual_information
-from dab_core.model import LN2, PMF, check_pmf, gray_labels, has_labels, label_bits
+from dab_core.model import LN2, PMF, bit_rows, check_pmf, gray_code, has_labels, label_numbers
 from dab_core.quadrature import STEP, NodeWindows
 
 
@@ -36,7 +36,9 @@ def bit_metric_rate(pmf: PMF, noise_variance: float, labels: ArrayLike | None = 
         raise ValueError(
             f"pmf must have 2, 4, 8, ... points to carry bit labels, not {cardinality}"
         )
-    bits = gray_labels(cardinality) if labels is None else label_bits(labels, cardinality)
+    bits = bit_rows(
+        gray_code(cardinality) if labels is None else label_numbers(labels, cardinality)
+    )
     windows = NodeWindows(pmf.points, sigma)
     equivocation = 0.0
     for level in bits.T:

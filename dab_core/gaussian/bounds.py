@@ -4,7 +4,7 @@ import math
 
 from scipy.special import entr, ndtr
 
-from dab_core.model import LN2, Solution, from_db, to_db
+from dab_core.model import LN2, Solution, eb_n0_db_of, from_db, gap_db_of, to_db
 
 SHAPING_LOSS = 0.5 * math.log2(math.pi * math.e / 6)  # of a uniform input, at high SNR
 THANGARAJ_UP_TO_DB = 6.30  # where it meets McKellips; above, it is no bound
@@ -22,12 +22,12 @@ def shannon_snr_db(rate: float) -> float:
 
 def gap_db(solution: Solution) -> float:
     """How much less SNR a Gaussian input would need for the same rate."""
-    return solution.snr_db - shannon_snr_db(solution.rate)
+    return gap_db_of(solution.snr_db, solution.rate, 1)
 
 
 def eb_n0_db(solution: Solution) -> float:
     """The energy of a bit over the noise's spectral density: SNR / (2 rate), in dB."""
-    return solution.snr_db - to_db(2 * solution.rate)
+    return eb_n0_db_of(solution.snr_db, solution.rate, 1)
 
 
 def mckellips_bound(peak_snr_db: float) -> float:

@@ -1,13 +1,11 @@
 """Any PMF, symmetric or not, as a solution on the power-constrained channel."""
 
-import math
-
 import numpy as np
 
 from dab_core import limits
 from dab_core.gaussian.bounds import shannon_capacity
 from dab_core.gaussian.information import mutual_information
-from dab_core.model import PMF, Solution, check_pmf, from_db, to_db
+from dab_core.model import PMF, Solution, check_pmf, from_db, root_mean_square, to_db
 
 
 def evaluate(pmf: PMF, snr_db: float) -> Solution:
@@ -33,21 +31,6 @@ def evaluate(pmf: PMF, snr_db: float) -> Solution:
     return power_solution("custom", pmf, snr_db, mutual_information(pmf, from_db(-snr_db)))
 
 
-def scaling_notes(pmf: PMF) -> list[str]:
-    """What `evaluate` does to `pmf`, and what it leaves, in sentences."""
-    scaled = _at_unit_power(pmf)
-    notes = []
-    if scaled is not pmf:
-        notes.append(f"The points were scaled by {1 / _root_mean_square(pmf):.6g} to unit power.")
-    mean = scaled.probabilities @ scaled.points
-    if abs(mean) > 1e-6:
-        notes.append(
-            f"The mean is not zero: at unit power it is {mean:.4g}, which spends"
-            f" {100 * mean**2:.2f}% of the power and carries nothing."
-        )
-    return notes
-
-
 def power_solution(
     design: str, pmf: PMF, snr_db: float, rate: float, converged: bool = True, iterations: int = 0
 ) -> Solution:
@@ -66,13 +49,8 @@ def power_solution(
     )
 
 
-def _root_mean_square(pmf: PMF) -> float:
-    """√E[X²], with no overflow or underflow on the way."""
-    return math.hypot(*(np.sqrt(pmf.probabilities) * pmf.points))
-
-
 def _at_unit_power(pmf: PMF) -> PMF:
-    scale = _root_mean_square(check_pmf(pmf))
+    scale = root_mean_square(check_pmf(pmf).points, pmf.probabilities)
     if not scale:
         raise ValueError("the PMF has all its probability at 0, so no scale gives it unit power")
     if abs(scale - 1) < 1e-14:  # so that a table's own PMF keeps every digit

@@ -2,19 +2,27 @@
 
 `ranges` has one `Interval` for each kind of argument, so that the library, the command and the
 pages accept the same values. `checks` has the class itself, and the checks of words and sweeps.
+`usable_cores` is what the machine allows. Nothing here imports NumPy.
 """
 
 from dab_core.limits.checks import MAX_SWEEP, Interval, one_of, sweep
+from dab_core.limits.cores import usable_cores
 from dab_core.limits.ranges import (
     AC_SNR_DB,
     BLOCK_LENGTH,
     CARDINALITY,
+    DESIGNED_POINTS,
+    EFFORT,
     MAX_GAP,
     METHODS,
+    METRICS,
     NOISE_VARIANCE,
     PC_CARDINALITY,
     PC_SNR_DB,
     PEAK_LIMIT_DB,
+    RATED_POINTS,
+    SEED,
+    SHAPINGS,
     SNR_DB,
     TOL,
     TRANSITIONS_UP_TO_DB,
@@ -24,17 +32,24 @@ __all__ = [
     "AC_SNR_DB",
     "BLOCK_LENGTH",
     "CARDINALITY",
+    "DESIGNED_POINTS",
+    "EFFORT",
     "MAX_GAP",
     "MAX_SWEEP",
     "METHODS",
+    "METRICS",
     "NOISE_VARIANCE",
     "PC_CARDINALITY",
     "PC_SNR_DB",
     "PEAK_LIMIT_DB",
+    "RATED_POINTS",
+    "SEED",
+    "SHAPINGS",
     "SNR_DB",
     "TOL",
     "TRANSITIONS_UP_TO_DB",
     "Interval",
     "one_of",
     "sweep",
+    "usable_cores",
 ]

@@ -1,30 +1,70 @@
 """The things that every other folder speaks of. Nothing here integrates or solves.
 
-It offers the `PMF`, the `Solution` that holds one and the `Step` of a solve; bit labels; and the
-conversions between units.
+It offers the `PMF`, the `Solution` that holds one and the `Step` of a solve; the `Constellation`,
+its `Rating`, and ways to scale it and take it apart; bit labels; and conversions between units.
 """
 
-from dab_core.model.labels import gray_labels, has_labels, label_bits
-from dab_core.model.pmf import PMF, SUM_TOLERANCE, Floats, as_probabilities, as_reals, check_pmf
-from dab_core.model.solution import DESIGNS, Observer, Solution, Step, asked_snr_db
-from dab_core.model.units import LN2, from_db, to_db
+from dab_core.model.constellation import (
+    Constellation,
+    bits_of,
+    bytes_of,
+    check_constellation,
+    coordinates,
+    described,
+    gray_labelled,
+    label_texts,
+    peak_of,
+    root_mean_square,
+    scaled,
+)
+from dab_core.model.labels import bit_rows, gray_code, has_labels, label_numbers
+from dab_core.model.pmf import (
+    PMF,
+    SUM_TOLERANCE,
+    Floats,
+    as_probabilities,
+    as_reals,
+    as_vector,
+    check_pmf,
+)
+from dab_core.model.rating import Rating, eb_n0_db_of, gap_db_of
+from dab_core.model.solution import DESIGNS, Observer, Solution, Step, asked_snr_db, check_observer
+from dab_core.model.units import LN2, from_db, rate_unit, to_db
 
 __all__ = [
     "DESIGNS",
     "LN2",
     "PMF",
     "SUM_TOLERANCE",
+    "Constellation",
     "Floats",
     "Observer",
+    "Rating",
     "Solution",
     "Step",
     "as_probabilities",
     "as_reals",
+    "as_vector",
     "asked_snr_db",
+    "bit_rows",
+    "bits_of",
+    "bytes_of",
+    "check_constellation",
+    "check_observer",
     "check_pmf",
+    "coordinates",
+    "described",
+    "eb_n0_db_of",
     "from_db",
-    "gray_labels",
+    "gap_db_of",
+    "gray_code",
+    "gray_labelled",
     "has_labels",
-    "label_bits",
+    "label_numbers",
+    "label_texts",
+    "peak_of",
+    "rate_unit",
+    "root_mean_square",
+    "scaled",
     "to_db",
 ]

@@ -1,4 +1,4 @@
-"""Bit labels, as one row of bits a point with the highest bit first."""
+"""Bit labels: as numbers, or as one row of bits a point with the highest bit first."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,27 +9,50 @@ def has_labels(cardinality: int) -> bool:
     return cardinality > 1 and cardinality.bit_count() == 1
 
 
-def gray_labels(cardinality: int) -> NDArray[np.int64]:
+def gray_code(cardinality: int) -> NDArray[np.int64]:
     """The reflected Gray code, for the points from left to right."""
-    index = np.arange(cardinality)
-    return _bits(index ^ (index >> 1))
+    index = np.arange(cardinality, dtype=np.int64)
+    return index ^ (index >> 1)
 
 
-def label_bits(labels: ArrayLike, cardinality: int) -> NDArray[np.int64]:
-    """A user's `labels`, given as whole numbers or as rows of bits, each of them once."""
+def bit_rows(numbers: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The bits of each of a full set of labels."""
+    width = len(numbers).bit_length() - 1
+    return (numbers[:, None] >> np.arange(width)[::-1]) & 1
+
+
+def label_numbers(labels: ArrayLike, cardinality: int) -> NDArray[np.int64]:
+    """A user's `labels`: whole numbers, strings of bits or rows of bits, each of them once."""
+    if not has_labels(cardinality):
+        raise ValueError(f"labels need 2, 4, 8, ... points, not {cardinality}")
     width = cardinality.bit_length() - 1
     given = np.asarray(labels, dtype=object)
     if given.shape == (cardinality, width) and np.isin(given, (0, 1)).all():
         given = given @ 2 ** np.arange(width)[::-1]
-    if given.shape != (cardinality,) or set(given) != set(range(cardinality)):
+    numbers = [_number(label, width) for label in given] if given.ndim == 1 else []
+    if fault := _fault(numbers, cardinality):
         raise ValueError(
-            f"labels must be each of 0 to {cardinality - 1} once, as numbers or as rows of"
-            f" {width} bits, not {labels!r:.60}"
+            f"labels must be each of 0 to {cardinality - 1} once, as numbers, or as strings or rows"
+            f" of {width} bits, but {fault}: {labels!r:.60}"
         )
-    return _bits(given.astype(np.int64))
+    return np.array(numbers).astype(np.int64)
 
 
-def _bits(numbers: NDArray[np.int64]) -> NDArray[np.int64]:
-    width = len(numbers).bit_length() - 1
-    shifts = np.arange(width)[::-1]
-    return (numbers[:, None] >> shifts) & 1
+def _number(label: object, width: int) -> object:
+    is_bits = isinstance(label, str) and len(label) == width and not label.strip("01")
+    return int(str(label), 2) if is_bits else label
+
+
+def _fault(numbers: list[object], cardinality: int) -> str:
+    if not numbers:
+        return "they have another shape"
+    if len(numbers) != cardinality:
+        return f"there are too {'few' if len(numbers) < cardinality else 'many'}"
+    unused: set[object] = set(range(cardinality))
+    for number in numbers:
+        if not np.isscalar(number) or number not in range(cardinality):
+            return f"{number!r:.20} is none of these"
+        if number not in unused:
+            return f"{number!s} is repeated"
+        unused.remove(number)
+    return ""

@@ -1,7 +1,7 @@
 """A probability mass function on the real line."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,22 +14,23 @@ Floats: TypeAlias = NDArray[np.float64]
 SUM_TOLERANCE = 1e-9
 
 
-def as_reals(name: str, values: ArrayLike) -> Floats:
-    """A copy of `values`, in any shape, as finite floats."""
+def as_reals(name: str, values: ArrayLike, *, allow_complex: bool = False) -> Floats:
+    """A copy of `values`, in any shape, as finite floats, or as complex numbers if they are."""
     try:
         given = np.asarray(values)
     except ValueError as error:
         raise ValueError(f"{name} must be a flat list of numbers, not a nested one") from error
-    if given.dtype.kind not in "fiu":
-        raise TypeError(f"{name} must be real numbers, not {values!r:.60}")
+    if given.dtype.kind not in ("fiuc" if allow_complex else "fiu"):
+        kind = "real or complex" if allow_complex else "real"
+        raise TypeError(f"{name} must be {kind} numbers, not {values!r:.60}")
     if not np.isfinite(given).all():
         raise ValueError(f"{name} must be finite, not {given[~np.isfinite(given)][0]}")
-    return given.astype(np.float64)
+    return given.astype(np.complex128 if given.dtype.kind == "c" else np.float64)
 
 
-def as_vector(name: str, values: ArrayLike) -> Floats:
-    """A copy of `values` as a non-empty row of finite floats."""
-    given = as_reals(name, values)
+def as_vector(name: str, values: ArrayLike, *, allow_complex: bool = False) -> Floats:
+    """`as_reals`, for one row that is not empty."""
+    given = as_reals(name, values, allow_complex=allow_complex)
     if given.ndim != 1 or not given.size:
         raise ValueError(f"{name} must be a flat, non-empty list, not of shape {given.shape}")
     return given
@@ -73,8 +74,8 @@ class PMF:
         if not (x[1:] > x[:-1]).all():
             x, index = np.unique(x, return_inverse=True)
             p = np.bincount(index, p).astype(np.float64)
-        object.__setattr__(self, "points", _read_only(x))
-        object.__setattr__(self, "probabilities", _read_only(p))
+        object.__setattr__(self, "points", read_only(x))
+        object.__setattr__(self, "probabilities", read_only(p))
 
     @property
     def entropy(self) -> float:
@@ -110,7 +111,7 @@ def check_pmf(pmf: object) -> PMF:
     return pmf
 
 
-def _read_only(values: Floats) -> Floats:
+def read_only(values: NDArray[Any]) -> NDArray[Any]:
     """An array over bytes, which cannot be made writeable again."""
-    without_negative_zero = values + 0.0
-    return np.frombuffer(without_negative_zero.tobytes())
+    without_negative_zero = values + 0
+    return np.frombuffer(without_negative_zero.tobytes(), values.dtype)

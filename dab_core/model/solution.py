@@ -2,14 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar
 
+from dab_core import display
 from dab_core.model.pmf import PMF
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+Result = TypeVar("Result")
 
 DESIGNS = ("ac", "pc", "equilattice", "maxwell_boltzmann", "gauss_quadrature", "custom")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Solution:
     """A PMF on the channel Y = X + Z, with its rate and an upper bound on capacity. Immutable.
 
@@ -48,6 +54,28 @@ class Solution:
         """`upper_bound` - `rate`: the most that any input could gain over this one, in bits."""
         return self.upper_bound - self.rate
 
+    def plot(self) -> "Figure":
+        """The PMF, as a Plotly figure."""
+        return display.plot(self._summary(), self.pmf.points, self.pmf.probabilities)
+
+    def __repr__(self) -> str:
+        return f"<Solution: {self._summary()}>"
+
+    def _summary(self) -> str:
+        snr = f"{asked_snr_db(self):g} dB{' peak' * (self.design == 'ac')}"
+        rate = f"{self.rate:.6f} bits per real use{', not converged' * (not self.converged)}"
+        return f"{self.design}, {len(self.pmf):,} points at {snr}, {rate}"
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "Solution": f"{self.design}, {len(self.pmf):,} points",
+            "SNR": f"{self.snr_db:.4g} dB, peak {self.peak_snr_db:.4g} dB",
+            "Rate": f"{self.rate:.6f} bits per real use",
+            "Upper bound": f"{self.upper_bound:.6f}, a gap of {self.gap:.2g}",
+            "Converged": "yes" if self.converged else "no",
+        }
+        return display.card(facts, self.pmf.points, self.pmf.probabilities)
+
 
 def asked_snr_db(solution: Solution) -> float:
     """The SNR that sets the channel: the peak SNR under an amplitude limit."""
@@ -55,13 +83,14 @@ def asked_snr_db(solution: Solution) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Step:
+class Step(Generic[Result]):
     """One thing that a solver did, as its `observer` is told of it. Immutable.
 
     Attributes:
-        action: "start", "probabilities", "move", "birth", "split" or "newton".
+        action: "start", "probabilities", "move", "birth", "split" or "newton", and "search" for
+            a trial of `design_constellation`.
         description: The same in a sentence.
-        solution: What the solver held afterwards.
+        solution: What the solver held afterwards, of the type that it returns.
 
     Example:
         >>> from dab_core import solve_ac
@@ -73,7 +102,12 @@ class Step:
 
     action: str
     description: str
-    solution: Solution
+    solution: Result
 
 
-Observer: TypeAlias = Callable[[Step], object]
+Observer: TypeAlias = Callable[[Step[Solution]], object]
+
+
+def check_observer(observer: object) -> None:
+    if observer is not None and not callable(observer):
+        raise TypeError(f"observer must be a function or None, not {observer!r}")

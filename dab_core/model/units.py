@@ -13,3 +13,7 @@ def from_db(decibels: float) -> float:
 def to_db(ratio: float) -> float:
     """10 log₁₀ of a power ratio."""
     return 10 * math.log10(ratio)
+
+
+def rate_unit(dimensions: int) -> str:
+    return f"bits per {'real' if dimensions == 1 else 'complex'} use"

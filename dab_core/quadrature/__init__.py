@@ -6,21 +6,30 @@ the number of points.
 
 `NodeWindows` integrates for any PMF. `Mixture` does so for a symmetric one, with the derivatives
 that the solvers need. `highest_divergence` finds the maximum of D(x), and `divergences_at` gives
-D(x) wherever it is asked for.
+D(x) wherever it is asked for. For labelled points on the line or in the plane, `equivocations`
+is exact, and `rate_gradient` is quick on a `Grid` of the caller's choice.
 """
 
 from dab_core.quadrature.anywhere import divergences_at
+from dab_core.quadrature.equivocation import Equivocations, equivocations
+from dab_core.quadrature.gradient import Gradient, rate_gradient
 from dab_core.quadrature.maximum import highest_divergence
 from dab_core.quadrature.mixture import Mixture, fold
 from dab_core.quadrature.rule import STEP, TINY
+from dab_core.quadrature.tiles import Grid
 from dab_core.quadrature.windows import NodeWindows
 
 __all__ = [
     "STEP",
     "TINY",
+    "Equivocations",
+    "Gradient",
+    "Grid",
     "Mixture",
     "NodeWindows",
     "divergences_at",
+    "equivocations",
     "fold",
     "highest_divergence",
+    "rate_gradient",
 ]

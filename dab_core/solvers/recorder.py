@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from dab_core.model import Observer, Solution, Step
+from dab_core.model import Observer, Solution, Step, check_observer
 from dab_core.quadrature import Mixture
 from dab_core.solvers.channels import AmplitudeChannel, PowerChannel
 
@@ -16,8 +16,7 @@ class Recorder:
     iterations: int = 0
 
     def __post_init__(self) -> None:
-        if self.observer is not None and not callable(self.observer):
-            raise TypeError(f"observer must be a function or None, not {self.observer!r}")
+        check_observer(self.observer)
 
     def record(self, action: str, mixture: Mixture, description: str) -> None:
         """Show the observer that `action` led to `mixture`."""

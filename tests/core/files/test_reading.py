@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 
 import dab_core as dab
 from dab_core import PMF
+from dab_core.files.reading.contents import contents_of
 from dab_core.files.reading.decoding import decode
-from dab_core.files.reading.reader import read_file, read_text
+from dab_core.files.reading.reader import Reading
 from tests.rig import SAMPLES
 
 SHAPED = PMF([-3, -1, 1, 3], [0.15, 0.35, 0.35, 0.15])
@@ -20,6 +21,11 @@ UNIFORM = PMF([-3, -1, 1, 3], [0.25] * 4)
 CLEAN = "point,probability\n-3,0.15\n-1,0.35\n1,0.35\n3,0.15\n"
 LEVELS = list(zip(SHAPED.points.tolist(), SHAPED.probabilities.tolist(), strict=True))
 QAM = [(i, q, p * r) for i, p in LEVELS for q, r in LEVELS]
+
+
+def pmf_in(text):
+    """What `read_pmf` makes of a file with this text."""
+    return Reading(contents_of(text)).pmf()[0]
 
 
 def assert_same(pmf, expected):
@@ -81,7 +87,7 @@ def test_refused_samples(name, cause):
     ],
 )
 def test_forms_of_points_with_probabilities(text):
-    assert_same(read_text(text).pmf, SHAPED)
+    assert_same(pmf_in(text), SHAPED)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +109,7 @@ def test_forms_of_points_with_probabilities(text):
     ],
 )
 def test_forms_of_points_alone(text):
-    assert_same(read_text(text).pmf, UNIFORM)
+    assert_same(pmf_in(text), UNIFORM)
 
 
 @pytest.mark.parametrize(
@@ -111,7 +117,7 @@ def test_forms_of_points_alone(text):
 )
 def test_encodings(encoding):
     text = "Größe µ\n" + CLEAN.replace("-3", "\u20133")
-    assert read_text(decode(text.encode(encoding))).pmf == SHAPED
+    assert pmf_in(decode(text.encode(encoding))) == SHAPED
 
 
 @pytest.mark.parametrize(
@@ -137,7 +143,7 @@ def test_encodings(encoding):
 )
 def test_what_is_wrong_is_named(text, message):
     with pytest.raises(ValueError, match=message):
-        read_text(text)
+        pmf_in(text)
 
 
 def workbook(**sheets):
@@ -153,7 +159,7 @@ def workbook(**sheets):
 def test_a_workbook(tmp_path):
     rows = [["Shaped 4-PAM"], [], [None, "Point", "Probability"], *([None, *row] for row in LEVELS)]
     (tmp_path / "a.xlsx").write_bytes(workbook(notes=[["read me"]], data=rows))
-    assert read_file(tmp_path / "a.xlsx").pmf == SHAPED
+    assert dab.read_pmf(tmp_path / "a.xlsx") == SHAPED
 
 
 def test_workbooks_that_are_refused():
@@ -178,14 +184,14 @@ def table_of(*solutions):
 
 def test_a_table_of_many_pmfs_is_refused():
     with pytest.raises(ValueError, match="holds 2 PMFs"):
-        read_text(table_of(*dab.sweep_pc([5, 6], 4)))
+        pmf_in(table_of(*dab.sweep_pc([5, 6], 4)))
 
 
 @given(st.lists(st.tuples(st.floats(0.01, 1e6), st.floats(1e-300, 1)), min_size=1, max_size=20))
 def test_what_is_written_reads_back_exactly(pairs):
     points, weights = np.array(pairs).T
     solution = dab.evaluate(PMF(points * (-1) ** np.arange(len(pairs)), weights / weights.sum()), 3)
-    assert read_text(table_of(solution)).pmf == solution.pmf
+    assert pmf_in(table_of(solution)) == solution.pmf
 
 
 PIECES = [
@@ -204,7 +210,7 @@ PIECES = [
 @given(st.one_of(st.lists(st.sampled_from(PIECES)).map("".join), st.text(), st.binary()))
 def test_any_content_gives_a_pmf_or_a_clear_error(content):
     try:
-        pmf = read_text(decode(content) if isinstance(content, bytes) else content).pmf
+        pmf = pmf_in(decode(content) if isinstance(content, bytes) else content)
         rate = dab.evaluate(pmf, 10).rate
     except ValueError as error:
         message = str(error)

@@ -44,7 +44,7 @@ def test_the_qam_is_gray_labelled_and_reads_back():
     assert sorted(labels) == list(range(64))
     for grid in labels.reshape(8, 8), labels.reshape(8, 8).T:
         assert (np.bitwise_count(grid[1:] ^ grid[:-1]) == 1).all()
-    pmf = read_text(text).pmf
+    pmf = read_text(text).pmf()[0]
     assert pmf.points.tolist() == SOLUTION.pmf.points.tolist()
     assert pmf.probabilities == pytest.approx(SOLUTION.pmf.probabilities, abs=1e-15)
 
@@ -52,4 +52,4 @@ def test_the_qam_is_gray_labelled_and_reads_back():
 def test_other_cardinalities_have_no_labels():
     solution = dab.solve_pc(9, 5)
     assert loadmat(io.BytesIO(matlab_bytes(solution)))["labels"].size == 0
-    assert len(read_text("".join(csv_text(qam_rows(solution)))).pmf) == 5
+    assert len(read_text("".join(csv_text(qam_rows(solution)))).pmf()[0]) == 5

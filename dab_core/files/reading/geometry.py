@@ -1,0 +1,121 @@
+"""From the columns that hold the points to the points themselves, and labels from their order."""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dab_core.files.reading.columns import Column
+from dab_core.model import Floats, gray_code
+
+_ROUNDING = 5e-7  # of a point's size: what single precision leaves in sin(π)
+_SAME_LEVEL = 1e-5  # of the largest point: printed digits may differ by this
+
+
+def points_in(roles: dict[str, Column], notes: list[str]) -> NDArray[Any]:
+    if "radius" in roles:
+        radius = roles["radius"]
+        if radius.reals().min() < 0 or re.search(r"(?i)\bdb\b", radius.name):
+            raise ValueError(f"{radius.span}: {radius.title} must be 0 or more, and not in dB")
+        return np.asarray(radius.reals() * _turns(roles["phase"], notes))
+    first = roles.get("I") or roles["point"]
+    if "Q" not in roles:
+        return first.values()
+    return np.asarray(np.column_stack([first.reals(), roles["Q"].reals()]).view(complex).ravel())
+
+
+def _turns(column: Column, notes: list[str]) -> NDArray[np.complex128]:
+    """exp(j phase). The unit is the heading's, or else the only one that the values allow."""
+    has_marks = any(cell.endswith("°") for cell in column.cells)
+    phases = Column(column.name, [cell.rstrip("° ") for cell in column.cells], column.lines).reals()
+    heading = column.name.lower()
+    largest = np.abs(phases).max()
+    if re.search(r"\bpi\b|π", heading):
+        return np.asarray(np.exp(1j * np.pi * (phases % 2)))
+    if "rad" in heading:
+        return np.asarray(np.exp(1j * phases))
+    if not (has_marks or "deg" in heading or "°" in heading):
+        if 2.1 < largest <= 2 * np.pi + 1e-3 and (phases % 1).any():
+            notes.append("The phases go no further than 2π, so they were read as radians.")
+            return np.asarray(np.exp(1j * phases))
+        if 0 < largest < 20:
+            raise ValueError(
+                f"{column.span}: the unit of the phase is unclear; head it phase (deg) or phase"
+                " (rad)"
+            )
+        notes.append("The phases go past 2π, so they were read as degrees.")
+    return np.exp(1j * np.radians(phases % 360))
+
+
+def lies_on_the_line(points: NDArray[Any]) -> bool:
+    """Whether Q is nothing but rounding."""
+    sizes = np.abs(points.real)
+    usual = np.sort(sizes)[len(sizes) // 2]
+    return bool((np.abs(points.imag) <= _ROUNDING * np.maximum(sizes, usual)).all())
+
+
+def _levels(values: Floats, scale: float) -> NDArray[np.intp]:
+    """The rank of each value among those that differ by more than their rounding."""
+    distinct = np.unique(values)
+    is_new = np.concatenate([[True], np.diff(distinct / 2) > _SAME_LEVEL * scale / 2])
+    return np.asarray(distinct[is_new].searchsorted(values, "right") - 1)
+
+
+def _grid_of(first: Floats, second: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]] | None:
+    """Each point's place along two coordinates, if every place is taken once."""
+    scale = max(np.abs(first).max(), np.abs(second).max())
+    rows = _levels(first, scale)
+    columns = _levels(second, scale)
+    size = (rows.max() + 1) * (columns.max() + 1)
+    is_full = size == len(first) == len(np.unique(rows * len(first) + columns))
+    return (rows, columns) if is_full else None
+
+
+def is_sorted(points: NDArray[Any]) -> bool:
+    """Along the line, or as a grid row by row; in either direction."""
+    if not np.iscomplexobj(points):
+        return bool((points[1:] >= points[:-1]).all() or (points[1:] <= points[:-1]).all())
+    if not (grid := _grid_of(points.real, points.imag)):
+        return False
+    return any(
+        (np.diff(row_way * rows * len(points) + column_way * columns) > 0).all()
+        for rows, columns in (grid, grid[::-1])
+        for row_way in (1, -1)
+        for column_way in (1, -1)
+    )
+
+
+def gray_labels_of(points: NDArray[Any]) -> NDArray[np.int64]:
+    """The Gray code along a line, along both sides of a grid, or across and around equal rings."""
+    if not np.iscomplexobj(points):
+        return gray_code(len(points))[points.argsort(kind="stable").argsort()]
+    grid = _grid_of(points.real, points.imag)
+    if not grid:
+        sizes = np.abs(points / 2)
+        rings = _levels(sizes, 100 * sizes.max())
+        angles = (np.angle(points) + 1e-3) % (2 * np.pi)
+        if len(set(np.bincount(rings))) > 1 or len(points) < 4 * (rings.max() + 1):
+            raise ValueError(
+                "the points are no line, full grid or set of equal rings, so they have no Gray"
+                " labels"
+            )
+        grid = rings, np.lexsort([angles, rings]).argsort() % np.count_nonzero(rings == 0)
+    rows, columns = grid
+    width = int(columns.max()) + 1
+    return np.asarray(gray_code(len(points))[rows] * width + gray_code(width)[columns])
+
+
+def one_sided(points: NDArray[Any]) -> str:
+    """ "half a line" or "one quadrant", if the points keep to one. Else nothing."""
+    axes = (points.real, points.imag) if np.iscomplexobj(points) else (points,)
+    if any(axis.min() < 0 < axis.max() for axis in axes):
+        return ""
+    return "one quadrant" if len(axes) == 2 else "half a line"
+
+
+def mirror_images(points: NDArray[Any]) -> NDArray[Any]:
+    """The images in order of their sign bits: that of I first, and 1 for a mirrored side."""
+    if not np.iscomplexobj(points):
+        return np.concatenate([points, -points])
+    return np.concatenate([points, points.conj(), -points.conj(), -points])

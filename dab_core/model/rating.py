@@ -1,0 +1,103 @@
+"""What a constellation carries at one SNR."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from dab_core import display
+from dab_core.model.constellation import Constellation, described, label_texts
+from dab_core.model.units import LN2, rate_unit, to_db
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Rating:
+    """A constellation on the channel Y = X + Z, with both of its rates. Immutable.
+
+    Rates are in bits per real use on the line, and per complex use in the plane.
+
+    Attributes:
+        constellation: The input X, as it was scaled for this channel.
+        noise_variance: E|Z|². In the plane that is N0, with half of it in each of I and Q.
+        snr_db: E|X|² / `noise_variance`, in dB, which in the plane is Es/N0. For a design under
+            a peak limit it is the SNR allowed.
+        peak_snr_db: max |x|² / `noise_variance`, in dB.
+        rate: The symbol rate I(X; Y).
+        bit_metric_rate: max(0, H(X) - Σ H(Bᵢ|Y)), which is also called GMI or BICM capacity.
+            None without labels.
+        upper_bound: Shannon capacity: ½ log₂(1 + SNR) on the line, and twice that in the plane.
+        converged: False if the search that made it was cut short. The rates hold either way.
+        design: "custom", or the shaping that `design_constellation` was asked for.
+
+    Example:
+        >>> from dab_core import qam, rate_constellation
+        >>> rating = rate_constellation(qam(16), 12)
+        >>> rating
+        <Rating: 16 labelled points in the plane at 12 dB, 3.579406 bits per complex use>
+        >>> round(rating.gap, 4), round(rating.gap_db, 4), round(rating.eb_n0_db, 4)
+        (0.4952, 1.6043, 6.4619)
+    """
+
+    constellation: Constellation
+    noise_variance: float
+    snr_db: float
+    peak_snr_db: float
+    rate: float
+    bit_metric_rate: float | None
+    upper_bound: float
+    converged: bool = True
+    design: str = "custom"
+
+    @property
+    def gap(self) -> float:
+        """`upper_bound` - `rate`, in bits."""
+        return self.upper_bound - self.rate
+
+    @property
+    def gap_db(self) -> float:
+        """`snr_db` less the SNR at which Shannon capacity is `rate`."""
+        return gap_db_of(self.snr_db, self.rate, self.constellation.dimensions)
+
+    @property
+    def eb_n0_db(self) -> float:
+        """SNR / (2 `rate`) on the line, and SNR / `rate` in the plane, in dB."""
+        return eb_n0_db_of(self.snr_db, self.rate, self.constellation.dimensions)
+
+    def plot(self) -> "Figure":
+        """The points with their labels, as a Plotly figure."""
+        shape = self.constellation
+        return display.plot(self._summary(), shape.points, shape.probabilities, label_texts(shape))
+
+    def __repr__(self) -> str:
+        return f"<Rating: {self._summary()}>"
+
+    def _summary(self) -> str:
+        unit = rate_unit(self.constellation.dimensions)
+        return f"{described(self.constellation)} at {self.snr_db:g} dB, {self.rate:.6f} {unit}"
+
+    def _repr_html_(self) -> str:
+        shape = self.constellation
+        unit = rate_unit(shape.dimensions)
+        facts = {
+            "Rating": described(shape),
+            "SNR" if shape.dimensions == 1 else "SNR (Es/N0)": f"{self.snr_db:g} dB",
+            "Symbol rate": f"{self.rate:.6f} {unit}",
+        }
+        if self.bit_metric_rate is not None:
+            facts["Bit-metric rate (GMI)"] = f"{self.bit_metric_rate:.6f} {unit}"
+        facts["Gap to Shannon"] = f"{self.gap:.6f} bits, or {self.gap_db:.3f} dB"
+        if not self.converged:
+            facts["Converged"] = "no"
+        return display.card(facts, shape.points, shape.probabilities)
+
+
+def gap_db_of(snr_db: float, rate: float, dimensions: int) -> float:
+    """How much less SNR a Gaussian input needs for `rate`. Infinite for a rate of 0."""
+    return snr_db - to_db(math.expm1(2 * LN2 * rate / dimensions)) if rate > 0 else math.inf
+
+
+def eb_n0_db_of(snr_db: float, rate: float, dimensions: int) -> float:
+    """The energy of a bit over the noise's spectral density. Infinite for a rate of 0."""
+    return snr_db - to_db(2 * rate / dimensions) if rate > 0 else math.inf

@@ -1,0 +1,33 @@
+"""Labelled constellations, on the line or in the plane, and what they carry. Nothing here searches.
+
+It offers the standard families; `rate_constellation` and `threshold_snr_db`; `rating_at`, which
+rates a constellation as it stands; and `carried_bits`, which says what each bit of a label brings.
+"""
+
+from dab_core.plane.families import apsk, has_qam, pam, psk, qam
+from dab_core.plane.rates import (
+    carried_bits,
+    rate_constellation,
+    rate_of,
+    rating_at,
+    rating_of_solution,
+    scaling_notes,
+    snr_for_rate,
+    threshold_snr_db,
+)
+
+__all__ = [
+    "apsk",
+    "carried_bits",
+    "has_qam",
+    "pam",
+    "psk",
+    "qam",
+    "rate_constellation",
+    "rate_of",
+    "rating_at",
+    "rating_of_solution",
+    "scaling_notes",
+    "snr_for_rate",
+    "threshold_snr_db",
+]

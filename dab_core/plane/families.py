@@ -1,0 +1,154 @@
+"""The standard constellations, each equally likely and at unit power."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dab_core import limits
+from dab_core.model import Constellation, as_vector, gray_code, has_labels, scaled
+
+# DVB-S2 (ETSI EN 302 307-1, 5.4): the labels of each ring, anticlockwise from the diagonal.
+_DVB_LABELS = {
+    (4, 12): ([12, 14, 15, 13], [0, 8, 10, 2, 6, 7, 3, 11, 9, 1, 5, 4]),
+    (4, 12, 16): (
+        [17, 21, 23, 19],
+        [0, 1, 5, 4, 20, 22, 6, 7, 3, 2, 18, 16],
+        [25, 9, 13, 29, 12, 28, 30, 14, 31, 15, 11, 27, 10, 26, 24, 8],
+    ),
+}
+
+
+def pam(cardinality: int) -> Constellation:
+    """Equally spaced points on the line, with the Gray code at a power of two.
+
+        xᵢ ∝ 2i - N - 1,    for i from 1 to N
+
+    Args:
+        cardinality: The number of points N, from 2 to 4,096.
+
+    Returns:
+        The `Constellation`, ascending and at unit power.
+
+    Example:
+        >>> pam(4).points.round(4), pam(4).labels
+        (array([-1.3416, -0.4472,  0.4472,  1.3416]), array([0, 1, 3, 2]))
+    """
+    count = limits.DESIGNED_POINTS.integer("cardinality", cardinality)
+    return scaled(Constellation(_levels(count), labels=_gray_or_none(count)))
+
+
+def qam(cardinality: int) -> Constellation:
+    """Points on a square grid in the plane.
+
+    A square has the Gray code of I, then that of Q. So have 2 and 8 points, which are rectangles.
+    For 32, 128, 512 and 2,048 the outer columns of that rectangle move above and below it, with
+    their labels. That makes a cross, on which no Gray code exists.
+
+    Args:
+        cardinality: The number of points, from 2 to 4,096: a square, or a power of two.
+
+    Returns:
+        The `Constellation` at unit power, with labels at a power of two.
+
+    Example:
+        >>> (qam(4).points * 2**0.5).round(), qam(4).labels
+        (array([-1.-1.j, -1.+1.j,  1.-1.j,  1.+1.j]), array([0, 1, 2, 3]))
+    """
+    count = limits.DESIGNED_POINTS.integer("cardinality", cardinality)
+    if not has_qam(count):
+        raise ValueError(f"cardinality must be a square or a power of two for a QAM, not {count}")
+    rows = math.isqrt(count if math.isqrt(count) ** 2 == count else count // 2)
+    columns = count // rows
+    i, q = np.meshgrid(_levels(columns), _levels(rows), indexing="ij")
+    if columns > rows > 2:
+        is_outer = np.abs(i) > 1.5 * rows
+        is_corner = np.abs(q) > rows / 2
+        moved_i = np.where(is_corner, np.abs(i) - rows, 2 * rows - np.abs(i))
+        moved_q = np.where(is_corner, 2 * rows - np.abs(q), np.abs(q) + rows)
+        i = np.where(is_outer, np.sign(i) * moved_i, i)
+        q = np.where(is_outer, np.sign(q) * moved_q, q)
+    labels = _gray_product(columns, rows) if has_labels(count) else None
+    return scaled(Constellation((i + 1j * q).ravel(), labels=labels))
+
+
+def has_qam(cardinality: int) -> bool:
+    return has_labels(cardinality) or math.isqrt(cardinality) ** 2 == cardinality > 1
+
+
+def psk(cardinality: int) -> Constellation:
+    """Equally spaced points on the unit circle, with the Gray code at a power of two.
+
+        xₖ = exp(2πjk / N),    for k from 0 to N - 1
+
+    Args:
+        cardinality: The number of points N, from 2 to 4,096.
+
+    Returns:
+        The `Constellation`, anticlockwise from 1.
+
+    Example:
+        >>> psk(8).labels
+        array([0, 1, 3, 2, 6, 7, 5, 4])
+    """
+    return apsk([limits.DESIGNED_POINTS.integer("cardinality", cardinality)], [1])
+
+
+def apsk(
+    ring_sizes: Sequence[int], radii: Sequence[float], phases: Sequence[float] | None = None
+) -> Constellation:
+    """Equally spaced points on each of several rings.
+
+        x = r exp(j(φ + 2πk / n)),    for k from 0 to n - 1 on a ring of n points
+
+    At a power of two, rings of one size get the Gray code of the ring, then that of k. The sizes
+    (4, 12) and (4, 12, 16) get the labels of DVB-S2. Other rings have no Gray code, and no labels.
+
+    Args:
+        ring_sizes: The number of points n on each ring, up to 4,096 in all.
+        radii: The radius r of each ring, 0 or more, in any unit.
+        phases: The angle φ of each ring's first point, in radians. The default is 0.
+
+    Returns:
+        The `Constellation`, ring by ring and at unit power.
+
+    Example:
+        >>> from dab_core import rate_constellation
+        >>> rating = rate_constellation(apsk([4, 12], [1, 3.15]), 12)
+        >>> round(rating.rate, 5), round(rating.bit_metric_rate, 5)
+        (3.54507, 3.52943)
+    """
+    as_vector("ring_sizes", ring_sizes)
+    sizes = tuple(limits.RATED_POINTS.integer("each of ring_sizes", size) for size in ring_sizes)
+    limits.RATED_POINTS.integer("the sum of ring_sizes", sum(sizes))
+    r = as_vector("radii", radii)
+    first = np.zeros(len(sizes)) if phases is None else as_vector("phases", phases)
+    for name, values in ("radii", r), ("phases", first):
+        if len(values) != len(sizes):
+            raise ValueError(f"{name} must be one a ring: {len(values)} for {len(sizes)} rings")
+    if r.min() < 0 or not r.max():
+        raise ValueError(f"radii must be 0 or more, and not all 0, not {r.tolist()}")
+    rings = [
+        radius * np.exp(1j * (phase + 2 * np.pi * np.arange(size) / size))
+        for size, radius, phase in zip(sizes, r, first, strict=True)
+    ]
+    labels = None
+    if sizes in _DVB_LABELS:  # the diagonal is where the innermost ring begins
+        turns = np.rint((first[0] - first) * sizes / (2 * np.pi)).astype(int)
+        labels = np.concatenate(list(map(np.roll, _DVB_LABELS[sizes], turns)))
+    elif has_labels(sum(sizes)) and len(set(sizes)) == 1:
+        labels = _gray_product(len(sizes), sizes[0])
+    return scaled(Constellation(np.concatenate(rings), labels=labels))
+
+
+def _levels(count: int) -> NDArray[np.int64]:
+    return np.arange(1 - count, count, 2)
+
+
+def _gray_or_none(count: int) -> NDArray[np.int64] | None:
+    return gray_code(count) if has_labels(count) else None
+
+
+def _gray_product(outer: int, inner: int) -> NDArray[np.int64]:
+    return (gray_code(outer)[:, None] * inner + gray_code(inner)).ravel()

@@ -1,0 +1,95 @@
+"""An equally spaced rule in the plane, cut into tiles. Lengths are in σ of one dimension.
+
+The Gaussian is separable. With A and B the kernels of I and Q on a tile's nodes, the output
+density there is Aᵀ diag(p) B: one matrix product, over only the points that reach the tile.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dab_core.model import Floats
+
+Reals: TypeAlias = NDArray[np.floating[Any]]
+
+_FARTHEST = 7.75  # a kernel stops falling here, before its products leave single precision
+
+
+class Grid(NamedTuple):
+    """Nodes `step` apart, in tiles of `side` nodes, out to `reach` from each point."""
+
+    step: float
+    reach: float
+    side: int
+    dtype: type[np.floating[Any]] = np.float64
+
+
+class Axis(NamedTuple):
+    """For each point of a tile and each node along one side: the distance and the weight."""
+
+    offsets: Reals
+    kernel: Reals
+
+
+class Tile(NamedTuple):
+    members: NDArray[np.intp]  # the points that reach it
+    i: Axis
+    q: Axis
+
+    def masses(self, weights: Reals) -> Reals:
+        """For each column of `weights`, the output's mass at each node: [column, I, Q]."""
+        count, columns = weights.shape
+        weighted = weights[:, :, None] * self.i.kernel[:, None, :]
+        flat = weighted.reshape(count, -1).T @ self.q.kernel
+        return np.asarray(flat.reshape(columns, -1, flat.shape[1]))
+
+
+def tiles(points: Floats, grid: Grid, folded: int = 0, least: int = 1) -> Iterator[Tile]:
+    """The tiles that `least` of the `points` reach. These are rows of I and Q, or of I alone.
+
+    Along the first `folded` axes only the positive side is covered.
+    """
+    for in_strip, i_nodes in _strips(points[:, 0], grid, folded > 0, least):
+        i_axis = _axis(points[in_strip, 0], i_nodes, grid)
+        if points.shape[1] == 1:
+            ones = np.ones((len(in_strip), 1), grid.dtype)
+            yield Tile(in_strip, i_axis, Axis(0 * ones, ones))
+            continue
+        q = points[in_strip, 1]
+        for inside, q_nodes in _strips(q, grid, folded > 1, least):
+            x = points[in_strip[inside], 0]
+            used = slice(*i_nodes.searchsorted([x.min() - grid.reach, x.max() + grid.reach]))
+            i_part = Axis(i_axis.offsets[inside, used], i_axis.kernel[inside, used])
+            if i_part.kernel.size:
+                yield Tile(in_strip[inside], i_part, _axis(q[inside], q_nodes, grid))
+
+
+def _strips(
+    positions: Floats, grid: Grid, is_folded: bool, least: int
+) -> Iterator[tuple[NDArray[np.intp], Floats]]:
+    """Which points reach each strip of one axis, and its nodes. None lies on 0."""
+    order = positions.argsort()
+    ascending = positions[order] / grid.step - 0.5  # so that a node is a whole number
+    reach = grid.reach / grid.step
+    first = 0 if is_folded else math.ceil(ascending[0] - reach)
+    end = math.floor(ascending[-1] + reach) + 1
+    count = max(round((end - first) / grid.side), 1)
+    edges = first + (end - first) * np.arange(count + 1) // count
+    starts = ascending.searchsorted(edges[:-1] - reach)
+    stops = ascending.searchsorted(edges[1:] - 1 + reach)
+    for strip in np.flatnonzero(stops - starts >= least).tolist():
+        low = max(edges[strip], math.ceil(ascending[starts[strip]] - reach))
+        high = min(edges[strip + 1], math.floor(ascending[stops[strip] - 1] + reach) + 1)
+        if low < high:
+            yield order[starts[strip] : stops[strip]], (np.arange(low, high) + 0.5) * grid.step
+
+
+def _axis(positions: Floats, nodes: Floats, grid: Grid) -> Axis:
+    offsets = (nodes - positions[:, None]).astype(grid.dtype, copy=False)
+    offsets.clip(-_FARTHEST, _FARTHEST, out=offsets)
+    kernel = np.exp(-0.5 * offsets**2)
+    kernel *= grid.step / math.sqrt(2 * math.pi)
+    return Axis(offsets, kernel)

@@ -1,0 +1,132 @@
+"""Running a search: `design_constellation`, and a design for a target rate."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from threadpoolctl import threadpool_limits
+
+from dab_core import limits
+from dab_core.model import Constellation, Rating, Step, check_observer
+from dab_core.search.plan import Search, Trial
+from dab_core.search.problem import Problem, checked_problem
+from dab_core.search.workload import expected_seconds, expected_trials
+
+_WORTH_PROCESSES = 6  # seconds of work; starting them takes one
+
+
+class Progress(NamedTuple):
+    """After one trial. `share` is about how much of the search is done."""
+
+    best: Rating
+    description: str
+    share: float
+
+
+def design_constellation(
+    snr_db: float,
+    cardinality: int,
+    *,
+    dimensions: int = 2,
+    shaping: str = "joint",
+    metric: str = "symbol",
+    peak_limit_db: float | None = None,
+    start: Constellation | None = None,
+    effort: int = 1,
+    seed: int = 0,
+    observer: Callable[[Step[Rating]], object] | None = None,
+) -> Rating:
+    """The best constellation that a search finds for a Gaussian channel. It is not proven best.
+
+        max I(X; Y), or max H(X) - Σ H(Bᵢ|Y),    over X of N points with E|X|² ≤ 1
+
+    The same arguments give the same result on one machine. It is never below the QAM or PAM of its
+    size, unless it must keep the geometry of `start`. A long search uses every core.
+
+    Args:
+        snr_db: The power allowed over the noise variance, in dB, from -20 to 50. In the plane
+            that is Es/N0.
+        cardinality: The number of points N, from 2 to 4,096.
+        dimensions: 2 for the plane, or 1 for the line.
+        shaping: "geometric" moves equally likely points. "probabilistic" keeps the geometry of
+            `start`, or of QAM, up to scale, and chooses the probabilities. "joint" does both.
+        metric: "symbol", or "bit" for the bit-metric rate (GMI), which needs a power of two. At a
+            power of two the result has labels either way.
+        peak_limit_db: Also hold max |x|² ≤ 10^(limit/10), for a limit from -20 to 50 dB. At 0 or
+            below the peak alone binds. The result's `snr_db` stays as it was asked for.
+        start: A `Constellation` of N points to improve. The result is no worse than it is once
+            scaled to the limits, and for "geometric" made equally likely.
+        effort: The number of rounds, from 1 to 1,000. More never give a lower rate.
+        seed: Chooses the search's random moves, from 0 to 2³² - 1.
+        observer: A function that is called with a `Step` after each trial. Its `solution` is the
+            best `Rating` so far.
+
+    Returns:
+        The `Rating` of the design, in bits per complex use, or per real use on the line.
+
+    Raises:
+        ValueError, TypeError: An argument is outside its limits. The message names it.
+
+    Example:
+        >>> design = design_constellation(10.117, 16, shaping="geometric", metric="bit")
+        >>> round(design.bit_metric_rate, 3)
+        3.206
+    """
+    problem = checked_problem(
+        snr_db, cardinality, dimensions, shaping, metric, peak_limit_db, start, seed
+    )
+    rounds = limits.EFFORT.integer("effort", effort)
+    check_observer(observer)
+    for progress in run_search(problem, rounds):
+        if observer and progress.share < 1:
+            observer(
+                Step(action="search", description=progress.description, solution=progress.best)
+            )
+    if observer:
+        observer(Step(action="search", description=progress.description, solution=progress.best))
+    return progress.best
+
+
+def run_search(problem: Problem, effort: int) -> Iterator[Progress]:
+    """The search, a trial at a time. Only the last progress has `share` 1, and is `converged`."""
+    search = Search(problem)
+    stages = search.stages(effort)
+    is_long = expected_seconds(problem, effort) > _WORTH_PROCESSES
+    total = expected_trials(problem, effort)
+    done = 0
+    with suppress(StopIteration):
+        stage = next(stages)
+        while True:
+            found = []
+            for rating in _results(stage.trials, limits.usable_cores() if is_long else 1):
+                found.append(rating)
+                search.keep(rating)
+                done += 1
+                assert search.best
+                so_far = replace(search.best, converged=False)
+                yield Progress(so_far, stage.description, min(done / total, 0.99))
+            stage = stages.send(found)
+    assert search.best
+    yield Progress(search.best, "The search has ended.", 1)
+
+
+def _results(trials: Sequence[Trial], cores: int) -> Iterable[Rating]:
+    """In order. Threads would not do: a trial is many short calls, which hold Python's lock."""
+    if min(cores, len(trials)) == 1:
+        return map(_on_one_thread, trials)
+    from joblib import (
+        Parallel,
+        delayed,
+    )  # unlike multiprocessing, it never runs the caller's script
+
+    in_processes = Parallel(
+        cores, backend="loky", return_as="generator", batch_size=1, max_nbytes=None
+    )
+    return in_processes(delayed(_on_one_thread)(trial) for trial in trials)  # type: ignore[no-any-return]
+
+
+def _on_one_thread(trial: Trial) -> Rating:
+    """BLAS threads would slow matrices of this size, and change the rounding."""
+    with threadpool_limits(1):
+        return trial()

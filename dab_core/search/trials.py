@@ -1,0 +1,78 @@
+"""The pieces of work that a search is made of. Each depends on its arguments alone."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dab_core import limits
+from dab_core.model import Constellation, Rating, from_db, gray_code, has_labels
+from dab_core.problems import solve_pc
+from dab_core.search.anneal import anneal
+from dab_core.search.climb import FINE, ROUGH, Accuracy, climb
+from dab_core.search.folding import folded
+from dab_core.search.problem import Problem
+
+_SHAKE = 0.02  # in σ: enough to leave a saddle that symmetry would hold a climb on
+
+
+def climbed(problem: Problem, start: Constellation, accuracy: Accuracy = ROUGH) -> Rating:
+    return problem.rated(climb(problem, folded(start), accuracy).constellation())
+
+
+def annealed(
+    problem: Problem, start: Constellation, axes: int, temperature: float, steps: int, draw: int
+) -> Rating:
+    """`start`, folded in at most `axes` axes, heated and cooled. Probabilities stay meanwhile."""
+    chance = np.random.default_rng([problem.seed, draw])
+    cooled = anneal(problem, folded(problem.fitted(start), axes), temperature, steps, chance)
+    return problem.rated(climb(problem, cooled, ROUGH).constellation())
+
+
+def polished(problem: Problem, start: Constellation) -> Rating:
+    """`start` with its symmetry set free, and climbed to the very top."""
+    whole = folded(start, 0)
+    shaken = whole
+    if problem.shaping != "probabilistic":
+        shake = np.random.default_rng(problem.seed).standard_normal(whole.points.shape)
+        shaken = whole.moved(whole.points + shake * min(_SHAKE / problem.unit, 0.002))
+    return problem.rated(climb(problem, climb(problem, shaken, ROUGH), FINE).constellation())
+
+
+def with_gaussian_weights(problem: Problem, start: Constellation, narrowness: float) -> Rating:
+    """A climb from the points of `start` with p ∝ exp(-`narrowness` |x|² / mean |x|²)."""
+    energies = np.abs(start.points / np.abs(start.points).max()) ** 2
+    weights = np.exp(-narrowness * (energies - energies.min()) / energies.mean())
+    return climbed(problem, Constellation(start.points, weights / weights.sum(), start.labels))
+
+
+def by_newton(problem: Problem) -> Rating:
+    """The best line for the symbol rate, by `solve_pc`. If it needs fewer, points are shared."""
+    count = problem.cardinality
+    most = min(count, int(limits.CARDINALITY.high))
+    pmf = solve_pc(problem.snr_db, most, peak_limit_db=problem.peak_limit_db).pmf
+    owners = (np.arange(count) * 2 + 1) * len(pmf) // (2 * count)
+    p = pmf.probabilities[owners] / np.bincount(owners)[owners]
+    labels = gray_code(count) if has_labels(count) else None
+    return problem.rated(Constellation(pmf.points[owners], p, labels))
+
+
+def product_of(first: Constellation, second: Constellation) -> Constellation:
+    """One line as I and one as Q."""
+    labels = None
+    if first.labels is not None and second.labels is not None:
+        labels = (first.labels[:, None] * len(second) + second.labels).ravel()
+    points = (first.points[:, None] + 1j * second.points).ravel()
+    return Constellation(
+        points, np.outer(first.probabilities, second.probabilities).ravel(), labels
+    )
+
+
+def refined(problem: Problem, start: Constellation, snr_db: float) -> Rating:
+    """The design for a nearby SNR, on the hill of `start`."""
+    problem = replace(problem, snr_db=snr_db)
+    return max(problem.rated(start), climbed(problem, start, FINE), key=problem.score)
+
+
+def saturation(problem: Problem) -> float:
+    """The SNR over what so many points can use. Past 1 little is left to gain."""
+    return float(from_db(problem.snr_db) / problem.cardinality ** (2 / problem.dimensions))

@@ -1,0 +1,49 @@
+"""Rates in the plane by other means than the product's: a rule around each point, in logarithms."""
+
+import numpy as np
+from scipy.special import entr
+
+
+def polar_rule(radii=48, angles=96):
+    """Gauss-Legendre in the radius and equal steps in the angle, for noise of variance 1."""
+    nodes, weights = np.polynomial.legendre.leggauss(radii)
+    r = 2.6 * (1 + nodes)
+    turn = np.exp(2j * np.pi * (np.arange(angles) + 0.3) / angles)
+    radial = 2.6 * weights * 2 * r * np.exp(-(r**2))
+    return np.outer(r, turn).ravel(), np.repeat(radial / angles, angles)
+
+
+def hermite_rule(order=10):
+    """The product rule that the field uses."""
+    nodes, weights = np.polynomial.hermite.hermgauss(order)
+    return (nodes[:, None] + 1j * nodes).ravel(), np.outer(weights, weights).ravel() / np.pi
+
+
+def rates(points, probabilities, labels, noise_variance, rule=None, senders=None):
+    """The symbol rate and the bit-metric rate, in bits per complex use.
+
+    For a symmetric input, `senders` may list one point of each set of mirror images.
+    """
+    noise, weights = rule or polar_rule()
+    p = np.asarray(probabilities)
+    x = np.asarray(points, complex) / np.sqrt(noise_variance)
+    width = 0 if labels is None else len(x).bit_length() - 1
+    bits = (np.asarray(labels if width else [0] * len(x))[:, None] >> np.arange(width)) & 1
+    senders = np.flatnonzero(p) if senders is None else np.asarray(senders)
+    losses = np.zeros(1 + width)
+    for sent in senders:
+        near = np.flatnonzero((np.abs(x - x[sent]) < 11) & (p > 0))
+        d = (x[sent] - x[near])[:, None]
+        cross = d.real * noise.real + d.imag * noise.imag
+        ratios = p[near, None] * np.exp(-(np.abs(d) ** 2) - 2 * cross)
+        agrees = np.column_stack([near == sent, bits[near] == bits[sent]])
+        losses += p[sent] * (np.log(ratios.sum(axis=0)) - np.log(agrees.T @ ratios)) @ weights
+    losses /= p[senders].sum() * np.log(2)
+    entropy = entr(p).sum() / np.log(2)
+    return entropy - losses[0], max(0, entropy - losses[1:].sum()) if width else None
+
+
+def rates_of(rating, **options):
+    shape = rating.constellation
+    variance = rating.noise_variance * (2 if shape.dimensions == 1 else 1)
+    return rates(shape.points, shape.probabilities, shape.labels, variance, **options)
