@@ -66,8 +66,9 @@
       this.write("ask", { values: this.values, serial: ++this.serial });
     }
 
-    drawn({ serial, refusal, failure, reel, notes, work, canSave }) {
+    drawn({ serial, refusal, outage, failure, reel, notes, work, canSave }) {
       if (serial !== this.serial || !this.askedAt) return;
+      failure ??= outage;
       const now = performance.now();
       this.nextAskAt = now + Math.max(700, 3 * (now - this.askedAt)); // most time goes to solving
       Object.assign(this, { askedAt: null, refusal, work, canSave, notes: notes ?? [] });

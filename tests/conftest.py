@@ -4,7 +4,7 @@ import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
-import dab_core  # noqa: F401  # loads both BLAS libraries, so that the limit below reaches them
+import dab_core.problems  # noqa: F401  # loads both BLAS libraries, so that the limit below reaches them
 from tests.rig.faulty import Faulty
 from tests.rig.service import Service, chromium
 from tests.rig.tabs import Tab

@@ -2,12 +2,12 @@
 # Installs the two programs that the tests drive, Chromium and Redis, where they are missing.
 set -e
 has() { command -v "$1" >/dev/null; }
-has_chromium() { has chromium || has chromium-browser; }
+has_chromium() { has chromium-headless-shell || has chromium || has chromium-browser; }
 
 if [ "$(id -u)" = 0 ] && has apt-get && ! { has_chromium && has redis-server; }; then
     apt-get update -qq
     DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends \
-        chromium redis-server fonts-inter >/dev/null
+        chromium-headless-shell redis-server fonts-inter >/dev/null
 fi
 has_chromium || "${PYTHON:-python3}" -m playwright install chromium
 has redis-server || echo "redis-server is missing, so its tests will fail." \

@@ -5,6 +5,6 @@ and notes which are missing; `solved` leaves those out of a list.
 """
 
 from dab_app.cache.results import Results, Task, solved, sweep_task, task_key
-from dab_app.cache.stores import shared_store
+from dab_app.cache.stores import Store, shared_store
 
-__all__ = ["Results", "Task", "shared_store", "solved", "sweep_task", "task_key"]
+__all__ = ["Results", "Store", "Task", "shared_store", "solved", "sweep_task", "task_key"]

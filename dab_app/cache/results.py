@@ -12,12 +12,16 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Task(Generic[T]):
-    """One result, and how to solve it. First come tasks at the slider's `snr`, then by `rank`."""
+    """One result, and how to solve it. First come tasks at the slider's `snr`, then by `rank`.
+
+    Tasks that are `is_shared` take long enough for a job to spread them over the free solvers.
+    """
 
     key: str
     solve: Callable[["Results"], T]
     rank: int = 0
     snr: float | None = None
+    is_shared: bool = False
 
 
 def task_key(kind: str, *arguments: object) -> str:
@@ -39,8 +43,9 @@ def solved(values: Iterable[T | None]) -> list[T]:
 class Results:
     """The results that one request or one job has asked for. With no store, it starts empty."""
 
-    def __init__(self, store: Store | None) -> None:
+    def __init__(self, store: Store | None, after_solve: Callable[[], None] = lambda: None) -> None:
         self._store = store
+        self._after_solve = after_solve
         self.held: dict[str, Any] = {}
         self.missing: dict[str, Task[Any]] = {}
 
@@ -70,4 +75,5 @@ class Results:
             del self.missing[task.key]
             if self._store:
                 self._store.write(task.key, encode(task.key, value))
+            self._after_solve()
         return value

@@ -100,7 +100,7 @@ class _Database:
         with lock("database"):
             self._inode = self._inode_now()
             self._open = None
-            self._open = database = diskcache.Cache(
+            self._open = database = _ClosingCache(
                 str(self.file.parent),
                 timeout=5,
                 disk=_BytesOnly,
@@ -117,7 +117,7 @@ class _Database:
     def _surviving(self) -> Iterator[None]:
         try:
             yield
-        except (OSError, diskcache.Timeout) as error:
+        except (OSError, MemoryError, diskcache.Timeout) as error:
             self._warn_unusable(error)
         except Exception as error:  # a corrupt database can raise nearly anything
             code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) & 0xFF
@@ -127,15 +127,29 @@ class _Database:
                 self._warn_unusable(error)
 
     def _warn_unusable(self, error: Exception) -> None:
-        warn_once(f"{self.file} cannot be used ({error}); new results are kept until a reboot")
+        cause = str(error) or "no memory"
+        warn_once(f"{self.file} cannot be used ({cause}); new results are kept until a reboot")
 
     def _replace(self, error: Exception) -> None:
         warn_once(f"{self.file} is corrupt ({error}); its results will be solved again")
         with suppress(OSError), lock("database"):
+            if self._open is not None:
+                self._open.close()  # Windows deletes no file that is open
+            self._open = None
             if self._inode == self._inode_now():  # or another process was first
                 for suffix in "-wal", "-shm", "":
                     Path(f"{self.file}{suffix}").unlink(missing_ok=True)
-            self._open = None
+
+
+class _ClosingCache(diskcache.Cache):  # type: ignore[misc]
+    """The stock class leaves a database open if it fails to read it."""
+
+    def __init__(self, folder: str, **options: object) -> None:
+        try:
+            super().__init__(folder, **options)
+        except sqlite3.Error:
+            self.close()
+            raise
 
 
 class _BytesOnly(diskcache.Disk):  # type: ignore[misc]

@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from dab_app.cli import commands
 from dab_app.cli.output import say
-from dab_app.runtime import REDIS_DOWN, RedisDownError
+from dab_app.runtime import RedisDownError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -30,8 +30,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0
     except KeyboardInterrupt:
         return 130
-    except RedisDownError:
-        problem = REDIS_DOWN
+    except RedisDownError as error:
+        problem = str(error)
     except OSError as error:
         problem = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except (ValueError, TypeError) as error:

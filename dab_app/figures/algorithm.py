@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from dab_app.figures.style import BLUE, GREY, RED, Figure, axis, figure, line
-from dab_core import Step
+from dab_core import Solution, Step
 
 _COLOURS = {"newton": BLUE, "classic": RED}
 _FLOOR = 1e-13  # the quadrature's own error
 
 
-def convergence(runs: Mapping[str, Sequence[Step]], tol: float, *, is_ac: bool) -> Figure:
+def convergence(runs: Mapping[str, Sequence[Step[Solution]]], tol: float, *, is_ac: bool) -> Figure:
     """The gap after each iteration. Under a power limit it stays open, so there: the gain."""
     traces = []
     for method, steps in runs.items():

@@ -1,14 +1,14 @@
 """Background work that is bounded, shared between visitors, and never fails in silence.
 
-A job solves what one study lacks (`solve_study`), and visitors who need the same solves get the
+A job solves what one study lacks (`solve_request`), and visitors who need the same solves get the
 same `job_name`. There is no scheduler. The queue is one document (`open_queue`), which every poll
 by a visitor and every heartbeat of a job brings up to date, so any process may die at any time.
 Whoever admits a job calls `start_jobs`. `worker` is apart, since it imports Celery.
 """
 
-from dab_app.jobs.processes import start_jobs, warm_up
+from dab_app.jobs.processes import start_jobs
 from dab_app.jobs.queue import BUSY, Status
-from dab_app.jobs.solving import job_name, solve_study
+from dab_app.jobs.solving import job_name, solve_request
 from dab_app.jobs.storage import open_queue, read_request, write_request
 
 __all__ = [
@@ -17,8 +17,7 @@ __all__ = [
     "job_name",
     "open_queue",
     "read_request",
-    "solve_study",
+    "solve_request",
     "start_jobs",
-    "warm_up",
     "write_request",
 ]

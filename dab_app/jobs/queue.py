@@ -1,14 +1,16 @@
 """The rules of the queue, as changes to one document. It knows no clock, process or server."""
 
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from dab_app.runtime import Settings
 
 TICKET_SECONDS = 10  # a visitor who has not polled for this long has left
-SILENCE_SECONDS = 6  # a job or a worker with no heartbeat for this long is dead
+SILENCE_SECONDS = 6  # a run or a worker with no heartbeat for this long is dead
 START_SECONDS = 20  # how much longer the first heartbeat may take
+TURN_SECONDS = 1  # how long a job solves before a newcomer may take its place
 
 KILLED = "The solver was stopped before it finished."
 NO_WORKER = "No worker is running, so nothing new can be solved. The server needs `dab worker`."
@@ -27,12 +29,14 @@ class Status(NamedTuple):
 
 @dataclass
 class Job:
-    """`tickets` says when each visitor who wants this last asked. `run` names one attempt."""
+    """What some visitors want solved. A run is one process that works on it, in one slot."""
 
-    tickets: dict[str, float] = field(default_factory=dict)
+    tickets: dict[str, float] = field(default_factory=dict)  # when each visitor last asked
+    runs: dict[str, float] = field(default_factory=dict)  # the last heartbeat of each
+    claims: dict[str, str] = field(default_factory=dict)  # the run that took each shared task
+    unclaimed: int = 0  # shared tasks that more runs could take
     state: str = "waiting"
-    run: str = ""
-    beat: float = 0.0  # the time of its last heartbeat
+    seconds: float = 0.0  # of solving, over all its runs
     done: int = 0
     total: int = 0
     message: str = ""
@@ -41,6 +45,16 @@ class Job:
     def end(self, state: str, message: str = "") -> None:
         self.state = state
         self.message = message
+        self.runs = {}
+        self.claims = {}
+        self.unclaimed = 0
+
+    def drop(self, run: str) -> None:
+        """Go on without `run`: with the other runs, or else from the queue."""
+        del self.runs[run]
+        self.claims = {key: owner for key, owner in self.claims.items() if owner != run}
+        if not self.runs:
+            self.end("waiting")
 
 
 @dataclass
@@ -56,8 +70,8 @@ class JobQueue:
         """Ask for the job `name`, sharing it if someone has already. False if the queue is full."""
         self._tidy()
         job = self.jobs.get(name)
-        if job is None or job.state in ("done", "failed"):
-            unfinished = len(self._names_in("running")) + len(self._names_in("waiting"))
+        if job is None or job.state not in ("waiting", "running"):
+            unfinished = sum(other.state in ("waiting", "running") for other in self.jobs.values())
             if unfinished >= max(self._slots(), 1) + self.limits.max_queue:
                 return False
             self.jobs.pop(name, None)
@@ -75,57 +89,86 @@ class JobQueue:
         for name, job in self.jobs.items():
             if ticket in job.tickets:
                 job.tickets[ticket] = self.now
-                if job.state != "waiting":
-                    return Status(job.state, job.message, name, job.done, job.total)
-                place = self._names_in("waiting").index(name) + 1
-                return Status(
-                    "waiting", f"Waiting for a free solver: number {place} in line.", name
-                )
+                message = job.message
+                if job.state == "waiting":
+                    place = self._line().index(name) + 1
+                    message = f"Waiting for a free solver: number {place} in line."
+                return Status(job.state, message, name, job.done, job.total)
         return Status("lost")
 
     def admit(self) -> list[tuple[str, str]]:
-        """Fill the free slots. The caller must start each (name, run) that comes back."""
+        """Fill the free slots. The caller must start each (name, run) that comes back.
+
+        What the waiting jobs leave goes to jobs whose tasks can be shared.
+        """
         self._tidy()
-        waiting = self._names_in("waiting")
-        slots = self._slots()
-        if not slots:
-            for name in waiting:
+        if not self._slots():
+            for name in self._line():
                 self.jobs[name].end("failed", NO_WORKER)
-        admitted = waiting[: max(slots - len(self._names_in("running")), 0)]
-        for name in admitted:
+        helpers = [name for name, job in self.jobs.items() for _ in range(job.unclaimed)]
+        admitted = []
+        for name in (self._line() + helpers)[: self._free_slots()]:
             job = self.jobs[name]
+            job.unclaimed = max(job.unclaimed - 1, 0)
             job.is_asked_anew = False
             job.state = "running"
-            job.run = secrets.token_hex(8)
-            job.beat = self.now + START_SECONDS
-        return [(name, self.jobs[name].run) for name in admitted]
+            run = secrets.token_hex(8)
+            job.runs[run] = self.now + START_SECONDS
+            admitted.append((name, run))
+        return admitted
 
-    def heartbeat(self, name: str, run: str, done: int, total: int) -> bool:
-        """Record a job's progress. False if nobody wants this run any more."""
+    def heartbeat(self, name: str, run: str, done: int, total: int) -> str:
+        """Record a run's progress. It is to "go" on, to "give way" after this solve, or "stop"."""
         self._tidy()
-        if job := self._running(name, run):
-            job.beat = self.now
+        if not (job := self._running(name, run)) or not job.tickets:
+            return "stop"
+        job.seconds += max(self.now - job.runs[run], 0)
+        job.runs[run] = self.now
+        job.is_asked_anew = False
+        if (done, total) > (job.done, job.total):  # a new run starts its count from nothing
             job.done = done
             job.total = total
-            job.is_asked_anew = False
-        return bool(job and job.tickets)
+        if job.seconds > self.limits.job_seconds:
+            job.end("failed", f"The time limit of {self.limits.job_seconds} s ran out.")
+            return "stop"
+        if self._free_slots() or not (line := self._line()):
+            return "go"
+        # Turns grow longer with the jobs, so that long ones seldom change places.
+        has_had_its_turn = job.seconds > 2 * self.jobs[line[0]].seconds + TURN_SECONDS
+        is_a_helper = run != next(iter(job.runs))
+        return "give way" if has_had_its_turn or is_a_helper else "go"
+
+    def claim(self, name: str, run: str, key: str, later: Sequence[str]) -> bool:
+        """Take the task `key`, unless another run has. The `later` ones are offered to others."""
+        if not (job := self._running(name, run)):
+            return False
+        job.unclaimed = sum(other not in job.claims for other in later)
+        return job.claims.setdefault(key, run) == run
 
     def finish(self, name: str, run: str, state: str, message: str = "") -> None:
-        """End a run. With the state "waiting", whoever has joined meanwhile gets a new one."""
+        """End the job. With the state "waiting" only this run ends, and the job goes on."""
         if job := self._running(name, run):
-            job.end(state, message)
+            if state == "waiting":
+                job.drop(run)
+            else:
+                job.end(state, message)
 
     def _running(self, name: str, run: str) -> Job | None:
         job = self.jobs.get(name)
-        return job if job and job.state == "running" and job.run == run else None
+        return job if job and run in job.runs else None
 
-    def _names_in(self, state: str) -> list[str]:
-        return [name for name, job in self.jobs.items() if job.state == state]
+    def _line(self) -> list[str]:
+        """The waiting jobs. First is the one that has solved the least, then the earliest."""
+        waiting = [name for name, job in self.jobs.items() if job.state == "waiting"]
+        return sorted(waiting, key=lambda name: self.jobs[name].seconds)
 
     def _slots(self) -> int:
         if not self.limits.redis_url:
             return self.limits.max_jobs
         return min(self.limits.max_jobs, sum(slots for _, slots in self.workers.values()))
+
+    def _free_slots(self) -> int:
+        return max(self._slots() - sum(len(job.runs) for job in self.jobs.values()), 0)
 
     def _tidy(self) -> None:
         dead = self.now - SILENCE_SECONDS
@@ -133,10 +176,10 @@ class JobQueue:
         self.workers = {name: entry for name, entry in self.workers.items() if entry[0] > dead}
         for name, job in list(self.jobs.items()):
             job.tickets = {ticket: seen for ticket, seen in job.tickets.items() if seen > gone}
-            if job.state == "running" and (job.beat < dead or not self._slots()):
+            if job.runs and (min(job.runs.values()) < dead or not self._slots()):
                 if job.is_asked_anew:  # whoever asked after it died has not seen it fail
                     job.end("waiting")
                 else:
                     job.end("failed", KILLED)
-            if job.state != "running" and not job.tickets:
+            if not job.runs and not job.tickets:
                 del self.jobs[name]

@@ -2,63 +2,97 @@
 
 import logging
 import os
-import signal
 import sys
 import threading
-import time
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import NoReturn, TypeVar
 
-from threadpoolctl import threadpool_limits
-
-from dab_app.jobs.solving import solve_study
+from dab_app.cache import Store, shared_store
+from dab_app.jobs.queue import JobQueue
+from dab_app.jobs.solving import GiveWay, solve_request
 from dab_app.jobs.storage import open_queue, read_request
-from dab_app.runtime import REDIS_DOWN, RedisDownError, settings
-from dab_app.studies import all_studies
+from dab_app.runtime import RedisDownError, patiently
+
+T = TypeVar("T")
 
 _BEAT_SECONDS = 0.1
 FAILED = "The solver failed; the server's log has the cause."
 
-all_studies()  # the fork server imports this file, and so the studies, once for all its jobs
+
+def run_job(name: str, run: str, is_orphan: Callable[[], bool] = lambda: False) -> NoReturn:
+    """Solve the request that is filed under `name`. The process ends with it."""
+    try:
+        if sys.platform != "win32":
+            os.nice(5)  # pages come before solves
+        with suppress(RedisDownError):  # the pages say so themselves
+            _Run(name, run).watch(is_orphan)
+    except Exception:
+        logging.getLogger("dab_app").exception("A job lost its queue")
+    finally:
+        os._exit(0)  # also ends a solve in mid-step; SQLite rolls back a write that is cut off
 
 
-def run_job(name: str, run: str) -> None:
-    """Solve the request that is filed under `name`. Never returns: the process ends with it."""
-    threadpool_limits(1)  # the matrices are small, and the other cores have their own jobs
-    if sys.platform != "win32":
-        os.nice(5)  # pages come before solves
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-    progress = 0, 0  # tasks done, and tasks in all
-    outcome: list[tuple[str, str]] = []
+class _Run:
+    """What the solving thread and the watchdog tell each other."""
 
-    def set_progress(counts: tuple[int, int]) -> None:
-        nonlocal progress
-        progress = counts
+    def __init__(self, name: str, run: str) -> None:
+        self.ids = name, run
+        self.progress = 0, 0  # tasks done, and tasks in all
+        self.order = "go"
+        self.outcome: tuple[str, str] | None = None  # a state and a message
 
-    def solve() -> None:
+    def watch(self, is_orphan: Callable[[], bool]) -> None:
+        solver = threading.Thread(target=self._solve, daemon=True)
+        while not self.outcome and not is_orphan():
+            self.order = _in_queue(lambda queue: queue.heartbeat(*self.ids, *self.progress))
+            if self.order == "stop":
+                break
+            if solver.ident is None:
+                solver.start()
+            solver.join(_BEAT_SECONDS)
+        state, message = self.outcome or ("waiting", "")
+        _in_queue(lambda queue: queue.finish(*self.ids, state, message))
+
+    def _solve(self) -> None:
         try:
-            solve_study(set_progress, read_request(name))
-            outcome.append(("done", ""))
-        except RedisDownError:
-            outcome.append(("failed", REDIS_DOWN))
+            if request := patiently(lambda: read_request(self.ids[0])):
+                solve_request(request, _PatientStore(shared_store()), self._report, self._claim)
+            self.outcome = ("done" if request else "lost", "")
+        except GiveWay:
+            self.outcome = "waiting", ""
+        except RedisDownError as error:
+            self.outcome = "failed", str(error)
         except Exception:
             logging.getLogger("dab_app").exception("A job failed")
-            outcome.append(("failed", FAILED))
+            self.outcome = "failed", FAILED
 
-    solver = threading.Thread(target=solve, daemon=True)
-    deadline = time.monotonic() + settings().job_seconds
-    with suppress(RedisDownError):  # the pages say so themselves
-        while not outcome and _is_wanted(name, run, *progress):
-            if time.monotonic() > deadline:
-                outcome.append(("failed", f"The time limit of {settings().job_seconds} s ran out."))
-            elif solver.ident is None:
-                solver.start()
-            else:
-                solver.join(_BEAT_SECONDS)
+    def _report(self, done: int, total: int) -> None:
+        has_gained = self.progress[1] > 0 and self.progress[0] < done
+        self.progress = done, total
+        if has_gained and done < total and self.order == "give way":
+            raise GiveWay
+
+    def _claim(self, key: str, later: Sequence[str]) -> bool:
+        return _in_queue(lambda queue: queue.claim(*self.ids, key, later))
+
+
+class _PatientStore:
+    """A store whose reads and writes wait out a pause of Redis."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def read(self, keys: Sequence[str]) -> list[bytes | None]:
+        return patiently(lambda: self._store.read(keys))
+
+    def write(self, key: str, entry: bytes) -> None:
+        patiently(lambda: self._store.write(key, entry))
+
+
+def _in_queue(change: Callable[[JobQueue], T]) -> T:
+    def attempt() -> T:
         with open_queue() as queue:
-            queue.finish(name, run, *(outcome[0] if outcome else ("waiting", "")))
-    os._exit(0)  # also ends a solve in mid-step; SQLite rolls back a write that is cut off
+            return change(queue)
 
-
-def _is_wanted(name: str, run: str, done: int, total: int) -> bool:
-    with open_queue() as queue:
-        return queue.heartbeat(name, run, done, total)
+    return patiently(attempt)

@@ -1,12 +1,20 @@
 """What a job does, and what it is called."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
 
-from dab_app.cache import Results, shared_store
+from dab_app.cache import Results, Store, Task
 from dab_app.forms import Form
 from dab_app.runtime import RedisDownError
 from dab_app.studies import Study, parse_request, slider_of
+
+# Takes a task's key, and those of the tasks that could be solved beside it. False if it is taken.
+Claim: TypeAlias = Callable[[str, Sequence[str]], bool]
+
+
+class GiveWay(Exception):
+    """This process stops between two solves. What is left is for a later one, or for another."""
 
 
 def job_name(kind: type[Study], form: Form) -> str:
@@ -16,24 +24,48 @@ def job_name(kind: type[Study], form: Form) -> str:
     return hashlib.sha256(repr([kind.name, later, *results.missing]).encode()).hexdigest()[:24]
 
 
-def solve_study(set_progress: Callable[[tuple[int, int]], object], request: object) -> Study:
-    """Solve and cache what a study lacks. One solve that fails does not hold up the others."""
+def solve_request(
+    request: object,
+    store: Store,
+    report: Callable[[int, int], object] = lambda done, total: None,
+    claim: Claim = lambda key, later: True,
+) -> Study:
+    """Solve and cache what a study lacks. `report` gets the tasks done and the tasks in all."""
     kind, form = parse_request(request)
     slider = slider_of(request)
-    results = Results(shared_store())
+
+    def report_progress() -> None:
+        report(len(results.held), len(results.held) + len(results.missing))
+
+    results = Results(store, after_solve=report_progress)
     while True:  # some tasks are known only from the results of others
+        results.missing.clear()
         study = kind(form, results)
         if not results.missing:
             return study
-        failure = None
-        for task in sorted(results.missing.values(), key=lambda t: (t.snr != slider, t.rank)):
-            set_progress((len(results.held), len(results.held) + len(results.missing)))
-            try:
-                results.solve(task)
-            except RedisDownError:
-                raise
-            except Exception as error:
-                error.add_note(f"while solving {task.key}")
-                failure = failure or error
-        if failure:
-            raise failure
+        report_progress()
+        tasks = sorted(results.missing.values(), key=lambda task: (task.snr != slider, task.rank))
+        _solve_each(tasks, results, claim)
+
+
+def _solve_each(tasks: list[Task[Any]], results: Results, claim: Claim) -> None:
+    """One solve that fails does not hold up the others."""
+    failure = None
+    known = len(results.held)
+    shared = [task.key for task in tasks if task.is_shared]
+    for task in tasks:
+        try:
+            if task.is_shared:
+                shared.remove(task.key)
+                if results.peek(task) is None and not claim(task.key, shared):
+                    continue
+            results.solve(task)
+        except (RedisDownError, GiveWay):
+            raise
+        except Exception as error:
+            error.add_note(f"while solving {task.key}")
+            failure = failure or error
+    if failure:
+        raise failure
+    if len(results.held) == known:  # other processes are at work on all that is left
+        raise GiveWay

@@ -10,19 +10,26 @@ from celery import Celery, signals
 from celery.exceptions import OperationalError
 
 from dab_app.jobs.processes import supervise
-from dab_app.jobs.queue import SILENCE_SECONDS, START_SECONDS
-from dab_app.jobs.storage import open_queue
-from dab_app.runtime import CORES, REDIS_TIMEOUT, RedisDownError, settings
+from dab_app.jobs.queue import SILENCE_SECONDS
+from dab_app.jobs.storage import QUEUE, open_queue
+from dab_app.runtime import (
+    CORES,
+    REDIS_TIMEOUT,
+    RedisDownError,
+    settings,
+    start_launcher,
+    verified_url,
+)
 
 _TASK = "dab.job"
 
 
 @cache
 def _celery() -> Celery:
-    app = Celery("dab", broker=settings().redis_url)
+    app = Celery("dab", broker=verified_url())
     app.conf.update(
         accept_content=["json"],
-        task_default_queue="dab",
+        task_default_queue=f"dab-{QUEUE}",
         task_ignore_result=True,
         task_acks_late=True,  # with the next line: a worker takes only what it can start
         worker_prefetch_multiplier=1,
@@ -36,11 +43,15 @@ def _celery() -> Celery:
 
 
 def send(name: str, run: str) -> None:
-    """Have the first free worker run a job."""
+    """Have the first free worker run a job.
+
+    The message never expires, since Celery would compare two machines' clocks. A run that comes
+    too late finds that the queue has forgotten it, and stops.
+    """
     try:
-        _celery().send_task(_TASK, (name, run), retry=False, expires=START_SECONDS)
+        _celery().send_task(_TASK, (name, run), retry=False)
     except OperationalError as error:
-        raise RedisDownError(str(error)) from error
+        raise RedisDownError(error) from error
 
 
 def work_forever() -> None:
@@ -48,6 +59,7 @@ def work_forever() -> None:
     name = f"dab-{secrets.token_hex(3)}@{socket.gethostname()}"
     slots = min(CORES, settings().max_jobs)
     stopping = threading.Event()
+    start_launcher()
 
     def announce() -> None:
         while not stopping.is_set():

@@ -1,28 +1,45 @@
-"""The machine that this process runs on.
+"""The machine that this process runs on. Nothing here imports NumPy.
 
 It offers the `settings`; the folder, the locks and the secret that a server's processes share;
-and the connection to Redis.
+the way to give a job a process of its own; and the connection to Redis.
 """
 
-from dab_app.runtime.environment import CORES, Settings, lock, runtime_dir, settings, signing_secret
+from dab_app.runtime.environment import (
+    CORES,
+    ONE_BLAS_THREAD,
+    REQUEST_SECONDS,
+    Settings,
+    lock,
+    runtime_dir,
+    settings,
+    signing_secret,
+)
+from dab_app.runtime.launcher import prepare_server, run_in_process, start_launcher
 from dab_app.runtime.redis_link import (
-    REDIS_DOWN,
     REDIS_TIMEOUT,
     RedisDownError,
     connected,
+    patiently,
     require_extra,
+    verified_url,
 )
 
 __all__ = [
     "CORES",
-    "REDIS_DOWN",
+    "ONE_BLAS_THREAD",
     "REDIS_TIMEOUT",
+    "REQUEST_SECONDS",
     "RedisDownError",
     "Settings",
     "connected",
     "lock",
+    "patiently",
+    "prepare_server",
     "require_extra",
+    "run_in_process",
     "runtime_dir",
     "settings",
     "signing_secret",
+    "start_launcher",
+    "verified_url",
 ]

@@ -13,9 +13,12 @@ from pathlib import Path
 from filelock import FileLock
 from platformdirs import user_cache_path
 
-from dab_core.limits import Interval
+from dab_core.limits import Interval, usable_cores
 
-CORES = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+CORES = usable_cores()
+REQUEST_SECONDS = 120  # the longest that a client may take to send a request and read its answer
+# The matrices are too small to share out. BLAS reads these as it is loaded.
+ONE_BLAS_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,6 @@ def signing_secret() -> str:
         return given
     with lock("secret"):
         file = runtime_dir() / "secret"
-        if not file.exists() or not file.read_text():
+        if not file.exists() or len(file.read_bytes()) != 64 or not file.read_bytes().isalnum():
             file.write_text(secrets.token_hex(32))
         return file.read_text()

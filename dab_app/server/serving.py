@@ -1,16 +1,13 @@
-"""`dab serve`: gunicorn where it exists, and waitress elsewhere."""
+"""`dab serve`"""
 
+import signal
 import socket
 import sys
 from importlib.util import find_spec
+from typing import Any
 
-from flask import Flask
-
-from dab_app.jobs import warm_up
-from dab_app.runtime import CORES, require_extra, signing_secret
-from dab_app.web.app import create_server
-
-_THREADS = 8
+from dab_app.runtime import REQUEST_SECONDS, prepare_server, require_extra, signing_secret
+from dab_app.server import gunicorn_settings
 
 
 def serve(host: str, port: int) -> None:
@@ -29,37 +26,40 @@ def serve(host: str, port: int) -> None:
     if sys.platform != "win32" and find_spec("gunicorn"):
         _gunicorn(address)
     else:
-        import waitress
-
-        waitress.serve(_load(), listen=address, threads=2 * _THREADS, connection_limit=500)
+        _waitress(address)
 
 
-def _load() -> Flask:
-    """Runs in each worker, after the fork."""
-    warm_up()
+def _application() -> Any:
+    from dab_app.web import create_server
+
     return create_server()
+
+
+def _waitress(address: str) -> None:
+    import waitress
+
+    prepare_server()
+    limits = {"threads": 32, "connection_limit": 500, "channel_timeout": REQUEST_SECONDS}
+    waitress.serve(_application(), listen=address, **limits)
 
 
 def _gunicorn(address: str) -> None:
     from gunicorn.app.base import BaseApplication
 
-    options = {
-        "bind": address,
-        "workers": min(max(CORES, 2), 4),
-        "worker_class": "gthread",
-        "threads": _THREADS,
-        "keepalive": 30,
-        "graceful_timeout": 2,
-        "loglevel": "warning",
-        "control_socket_disable": True,
-    }
+    is_under_nohup = signal.getsignal(signal.SIGHUP) is signal.SIG_IGN
+
+    def when_ready(arbiter: Any) -> None:
+        if not is_under_nohup:  # gunicorn would take a closed terminal for "reload"
+            arbiter.handle_hup = arbiter.handle_int
+
+    options = vars(gunicorn_settings) | {"bind": address, "when_ready": when_ready}
 
     class Server(BaseApplication):  # type: ignore[misc]
         def load_config(self) -> None:
             for name in options.keys() & self.cfg.settings.keys():
                 self.cfg.set(name, options[name])
 
-        def load(self) -> Flask:
-            return _load()
+        def load(self) -> Any:
+            return _application()
 
     Server().run()

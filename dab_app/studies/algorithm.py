@@ -26,7 +26,7 @@ _StoredRun: TypeAlias = tuple[Solution, list[_StoredStep]]
 
 
 @dataclass(frozen=True, kw_only=True)
-class StepWithExcess(Step):
+class StepWithExcess(Step[Solution]):
     """A step, and where its solution could still gain."""
 
     excess: Excess
@@ -100,14 +100,14 @@ def _run_task(
     """The task of running `solve` and keeping its steps. The faster method goes first."""
 
     def run(results: Results) -> _StoredRun:
-        steps: list[Step] = []
+        steps: list[Step[Solution]] = []
         result = solve(results, steps.append)
         return result, [_stored(step) for step in steps]
 
     return Task(key, run, rank=int(method == "classic"))
 
 
-def _stored(step: Step) -> _StoredStep:
+def _stored(step: Step[Solution]) -> _StoredStep:
     return step.action, step.description, step.solution, *highest_excess(step.solution)
 
 
@@ -118,7 +118,7 @@ def _restored(stored: _StoredStep) -> StepWithExcess:
     )
 
 
-def _step_rows(steps: Sequence[Step]) -> Iterator[Sequence[object]]:
+def _step_rows(steps: Sequence[Step[Solution]]) -> Iterator[Sequence[object]]:
     """Each step's own columns, then those of the table but `converged`."""
     yield "step", "iteration", "action", "description", *TABLE_COLUMNS[:-1]
     for index, step in enumerate(steps):

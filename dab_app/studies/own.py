@@ -10,8 +10,9 @@ from dab_app.forms import Field, Form, FormError, range_fields
 from dab_app.studies.base import SweepStudy
 from dab_app.studies.pc import pc_task
 from dab_core import PMF, Solution, evaluate, limits, optimize_probabilities
-from dab_core.files import Reading, read_text
-from dab_core.gaussian import scaling_notes
+from dab_core.files import read_text
+from dab_core.model import gray_labelled
+from dab_core.plane import scaling_notes
 
 EXAMPLE = """point, probability
 -7, 0.08
@@ -54,9 +55,9 @@ class OwnStudy(SweepStudy):
 
 
 @lru_cache(maxsize=8)  # a page asks again at every step of its progress
-def _read(text: str) -> Reading:
+def _read(text: str) -> tuple[PMF, list[str]]:
     try:
-        pmf, notes = read_text(text)
-        return Reading(pmf, notes + scaling_notes(pmf))
+        pmf, notes = read_text(text).pmf()
+        return pmf, notes + scaling_notes(gray_labelled(pmf))
     except ValueError as error:
         raise FormError(f"The constellation cannot be read: {error}.") from error

@@ -26,8 +26,8 @@ from dash.development.base_component import Component
 from dab_app.cache import Results, shared_store
 from dab_app.figures.style import blank
 from dab_app.forms import Form, FormError, as_number
-from dab_app.jobs import job_name, solve_study
-from dab_app.runtime import REDIS_DOWN, RedisDownError
+from dab_app.jobs import job_name
+from dab_app.runtime import RedisDownError
 from dab_app.studies import Study
 from dab_app.ui.parts import data, download, row
 from dab_app.ui.slider_frames import SliderFrames
@@ -151,7 +151,7 @@ class View(Generic[S]):
             progress=[Output(*store("progress"))],
             interval=_POLL_MS,
             prevent_initial_call=True,
-        )(solve_study)
+        )(_solved_by_a_job)
         fields = Input({"view": self.name, "field": ALL}, "value")
         load = Input(*store("load"))
         # Only a callback with an output runs when its page loads, so this one has a mock one.
@@ -178,13 +178,17 @@ class View(Generic[S]):
             drawn["work"] = job_name(self._study, form) if results.missing else None
         except FormError as error:
             drawn["refusal"] = str(error)
-        except RedisDownError:
-            drawn["failure"] = REDIS_DOWN
+        except RedisDownError as error:
+            drawn["outage"] = str(error)
         except Exception:
             logging.getLogger("dab_app").exception("The %s view could not be drawn", self.name)
             drawn["failure"] = "This view could not be drawn; the server's log has the cause."
         slots = ctx.outputs_list[1:]
         return [drawn, *([parts.get(o["id"]["part"], no_update) for o in slot] for slot in slots)]
+
+
+def _solved_by_a_job(set_progress: object, request: object) -> None:
+    """Dash wants a function here. dab_app/web/job_manager.py queues the request in its place."""
 
 
 def _unconverged(study: Study, results: Results) -> list[str]:

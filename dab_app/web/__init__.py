@@ -1,10 +1,9 @@
 """The dashboard as a web application.
 
 It offers the Dash app (`create_app`) and its WSGI callable (`create_server`), with their routes,
-limits and headers, and `serve`, which runs them under gunicorn or waitress.
+limits and headers.
 """
 
 from dab_app.web.app import create_app, create_server
-from dab_app.web.servers import serve
 
-__all__ = ["create_app", "create_server", "serve"]
+__all__ = ["create_app", "create_server"]

@@ -1,19 +1,18 @@
 """The Dash app."""
 
+import mimetypes
 from pathlib import Path
 
 from dash import Dash
 from flask import Flask
 from threadpoolctl import threadpool_limits
 
-from dab_app.jobs import warm_up
 from dab_app.runtime import require_extra, signing_secret
 from dab_app.ui.shell import INDEX, shell
 from dab_app.web.job_manager import QueueManager
-from dab_app.web.routes import healthz, routes
+from dab_app.web.routes import PLOTLY, healthz, routes
 from dab_app.web.security import protect
 
-_PLOTLY = "/_dash-component-suites/plotly/package_data/plotly.min.js"
 _PACKAGE = Path(__file__).parents[1]
 SITE = _PACKAGE / "site" if (_PACKAGE / "site").is_dir() else _PACKAGE.parent  # a wheel, or a clone
 
@@ -22,6 +21,9 @@ def create_app() -> Dash:
     """The dashboard. Dash's register of pages is global, so call this once in a process."""
     require_extra()
     threadpool_limits(1)
+    # Some Windows machines map these to text/plain, which a browser then refuses to run.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     app = Dash(
         __name__,
         title="DAB for AWGN",
@@ -37,7 +39,7 @@ def create_app() -> Dash:
         add_log_handler=False,
     )
     # With the page, and not on demand: run later, it holds up the first job for a second.
-    app.config.external_scripts.append(app.get_relative_path(_PLOTLY))
+    app.config.external_scripts.append(app.get_relative_path(PLOTLY))
     app.layout = shell()
     server: Flask = app.server
     server.secret_key = signing_secret()
@@ -46,7 +48,6 @@ def create_app() -> Dash:
     for path in {"/healthz", f"{prefix}healthz"}:
         server.add_url_rule(path, view_func=healthz)
     protect(app)
-    server.before_request(warm_up)  # not now: a server may yet fork this process
     return app
 
 

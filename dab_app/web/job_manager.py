@@ -1,4 +1,4 @@
-"""Dash's side of the queue: it runs the pages' one background callback, `solve_study`.
+"""Dash's side of the queue: it stands behind the pages' one background callback.
 
 The stock managers start a process for every request, without bound, and show nothing when one
 dies. Here the handle that Dash signs for the browser is a ticket for a shared job.
@@ -13,14 +13,14 @@ from flask import g
 
 from dab_app.forms import FormError
 from dab_app.jobs import BUSY, Status, job_name, open_queue, read_request, start_jobs, write_request
-from dab_app.runtime import REDIS_DOWN, RedisDownError
+from dab_app.runtime import RedisDownError
 from dab_app.studies import parse_request, slider_of
 
 # In place of a ticket, the handle may be the name of an answer that needs no job.
 _ANSWERS = {
     "idle": Status("idle"),
     "busy": Status("failed", BUSY),
-    "down": Status("failed", REDIS_DOWN),
+    "down": Status("lost"),  # the page asks again, and is then told what is wrong with Redis
     "refused": Status("failed", "These settings are outside the limits."),
     "broken": Status("failed", "The server cannot start a job; its log has the cause."),
 }
@@ -60,6 +60,8 @@ class QueueManager(BaseBackgroundCallbackManager):
                 admitted = queue.admit()
                 g.status = queue.poll(key)
             start_jobs(admitted)
+        except RedisDownError as error:  # the job waits for Redis, and so does the page
+            g.status = Status("waiting", f"{error} Still trying…")
         except Exception as error:
             g.status = _ANSWERS[_excuse(error)]
         return [_stamped(g.status)]

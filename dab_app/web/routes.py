@@ -1,50 +1,47 @@
-"""What the server answers besides Dash's own routes: health, downloads and uploads."""
+"""What the server answers besides Dash's own routes: health, Plotly, downloads and uploads."""
 
+import gzip
+import pkgutil
+from functools import cache
+
+import plotly
 from flask import Blueprint, Response, request
 
-from dab_app.cache import Results, shared_store
-from dab_app.forms import FormError
-from dab_app.runtime import REDIS_DOWN, RedisDownError
-from dab_app.studies import parse_request, slider_of
+from dab_app.web.downloads import download
 from dab_core.files import decode
 
+PLOTLY = f"/_plotly/{plotly.__version__}/plotly.min.js"
+
 routes = Blueprint("dab", __name__)
+routes.add_url_rule("/_download/<what>", view_func=download, methods=["POST"])
 
 
 def healthz() -> Response:
     """Touches neither the cache nor Redis: a restart of this process would mend neither."""
-    return _text("ok", 200)
+    return Response("ok", mimetype="text/plain")
 
 
-@routes.post("/_download/<what>")
-def download(what: str) -> Response:
-    """A file of what is on the page. The body is the page's request."""
-    body = request.get_json(silent=True)
-    results = Results(shared_store())
-    try:
-        kind, form = parse_request(body)
-        study = kind(form, results)
-    except FormError as error:
-        return _text(str(error), 400)
-    except RedisDownError:
-        return _text(REDIS_DOWN, 503)
-    if not study.can_save(results) and what != "pmf":  # the slider's PMF needs no other result
-        return _text("The results for this file are not all solved.", 409)
-    if not (file := study.download(what, slider_of(body))):
-        return _text("There is nothing solved to put in this file.", 400)
-    response = Response(file.content, mimetype=file.media_type)
-    response.headers["Content-Disposition"] = f'attachment; filename="{file.name}"'
+@routes.get(PLOTLY)
+def plotly_script() -> Response:
+    """Dash's own copy has no version in its address, and is compressed for each request."""
+    is_packed = bool(request.accept_encodings["gzip"])
+    response = Response(_plotly_bytes(is_packed), mimetype="text/javascript")
+    response.headers["Cache-Control"] = "public, max-age=31536000, immutable"
+    if is_packed:
+        response.headers["Content-Encoding"] = "gzip"
     return response
+
+
+@cache
+def _plotly_bytes(is_packed: bool) -> bytes:
+    script = pkgutil.get_data("plotly", "package_data/plotly.min.js") or b""
+    return gzip.compress(script, 3) if is_packed else script
 
 
 @routes.post("/_decode")
 def decode_upload() -> Response:
     """The text of an uploaded file, which the page puts in its box. Nothing is kept."""
     try:
-        return _text(decode(request.get_data()), 200)
+        return Response(decode(request.get_data()), mimetype="text/plain")
     except ValueError as error:
-        return _text(str(error), 400)
-
-
-def _text(text: str, status: int) -> Response:
-    return Response(text, status, mimetype="text/plain")
+        return Response(str(error), 400, mimetype="text/plain")

@@ -15,12 +15,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from dab_app.jobs import solve_study
+    from dab_app.cache import shared_store
+    from dab_app.jobs import solve_request
     from dab_app.studies.paper import PaperStudy, claim_rows
 
     require_extra()
     with opened(options.output) as file:
-        study = solve_study(lambda counts: show_progress(*counts), {"study": "paper", "values": {}})
+        study = solve_request({"study": "paper", "values": {}}, shared_store(), show_progress)
         show_progress(1, 1)
         assert isinstance(study, PaperStudy)
         file.writelines(csv_text(claim_rows(study.sweeps)))

@@ -7,7 +7,8 @@ from dab_app.cli.arguments import add_output, add_snrs, checked_snrs
 from dab_app.cli.output import say, write_solutions
 from dab_core import evaluate, limits
 from dab_core.files import read_file
-from dab_core.gaussian import scaling_notes
+from dab_core.model import gray_labelled
+from dab_core.plane import scaling_notes
 
 HELP = "the rate of your own constellation, at unit power"
 
@@ -23,8 +24,8 @@ def run(options: Namespace) -> int:
     if options.output and Path(options.output).resolve() == Path(options.file).resolve():
         raise ValueError("-o names the input file, which would be lost")
     try:
-        pmf, notes = read_file(options.file)
-        say("\n".join(notes + scaling_notes(pmf)))
+        pmf, notes = read_file(options.file).pmf()
+        say("\n".join(notes + scaling_notes(gray_labelled(pmf))))
     except ValueError as error:
         raise ValueError(f"{options.file}: {error}") from error
     return write_solutions((evaluate(pmf, snr) for snr in snrs), len(snrs), options.output)

@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from dab_app.web import serve
+    from dab_app.server import serve
 
     serve(options.host, Interval(1, 65535).integer("--port", options.port))
     return 0

@@ -4,13 +4,14 @@ import plotly.graph_objects as go
 import pytest
 
 import dab_core as dab
+from dab_app.cache import shared_store
 from dab_app.figures import ac, algorithm, design, live, own
 from dab_app.figures.evolution import MOST_MARKERS, evolution
-from dab_app.jobs import solve_study
+from dab_app.jobs import solve_request
 
 
 def solved(study, **values):
-    return solve_study(lambda _: None, {"study": study, "values": values})
+    return solve_request({"study": study, "values": values}, shared_store())
 
 
 def test_the_figures_are_valid():

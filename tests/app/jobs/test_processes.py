@@ -98,9 +98,9 @@ def test_stopping_the_server_leaves_no_process(faulty):
     assert "Traceback" not in faulty.log
 
 
-def test_jobs_run_under_spawn_and_waitress_as_on_windows(tmp_path):
+def test_jobs_run_without_fork_and_under_waitress_as_on_windows(tmp_path):
     script = (
-        "import multiprocessing, sys; multiprocessing.set_start_method('spawn');"
+        "import sys; from dab_app.runtime import launcher; launcher.CAN_FORK = False;"
         " sys.modules['gunicorn'] = None; from dab_app.cli import main; main(sys.argv[1:])"
     )
     with Faulty(tmp_path, [sys.executable, "-c", script, "serve", "--port", "{port}"]) as server:
@@ -109,7 +109,7 @@ def test_jobs_run_under_spawn_and_waitress_as_on_windows(tmp_path):
         visitor.start()
         until(lambda: visitor.poll()["done"] == 1)
         (job,) = server.jobs()
-        assert "spawn_main" in " ".join(job.cmdline())
+        assert "job" in job.cmdline()
         assert job.ppid() == server.process.pid
         server.switch("stall", None)
         assert visitor.wait()["state"] == "done"

@@ -27,10 +27,10 @@ def test_a_visitor_who_stops_polling_has_left(queue):
     (job,) = queue.admit()
     for queue.now in range(2 * TICKET_SECONDS):
         queue.poll("stays")
-        assert queue.heartbeat(*job, 1, 2)
+        assert queue.heartbeat(*job, 1, 2) == "go"
     assert queue.poll("gone").state == "lost"
     queue.leave("stays")
-    assert not queue.heartbeat(*job, 1, 2)
+    assert queue.heartbeat(*job, 1, 2) == "stop"
 
 
 def test_a_visitor_who_joins_as_a_job_winds_down_gets_a_new_one(queue):

@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import plotly.graph_objects as go
 
+from dab_app.cache import shared_store
 from dab_app.cli import main
 from dab_app.figures.style import stacked
-from dab_app.jobs import solve_study
+from dab_app.jobs import solve_request
 from dab_app.studies.paper import FIGURES, claims
 
 
@@ -22,7 +23,7 @@ def test_the_claims_are_computed_and_a_wrong_value_flips_each_verdict(capsys):
     for row, expected in zip(rows, [*figures, "0.2546"], strict=True):
         assert all(figure in row[2] for figure in expected.split()), row
 
-    paper = solve_study(lambda _: None, {"study": "paper", "values": {}}).sweeps
+    paper = solve_request({"study": "paper", "values": {}}, shared_store()).sweeps
     for shown in FIGURES.values():
         go.Figure(stacked(*shown.panels(paper)))
     wrong = copy.deepcopy(paper)

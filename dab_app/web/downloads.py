@@ -1,0 +1,71 @@
+"""The route of the download buttons. It bounds how many files are under way, and for how long."""
+
+import errno
+import threading
+import time
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+
+from flask import Response, abort, request
+
+from dab_app.cache import Results, shared_store
+from dab_app.downloads import Download
+from dab_app.forms import FormError
+from dab_app.runtime import REQUEST_SECONDS, RedisDownError
+from dab_app.studies import parse_request, slider_of
+
+AT_ONCE = 4  # in each web worker
+TURNED_AWAY = "Too many downloads are under way. Try again in a minute."
+_WAIT_SECONDS = 0.5
+_places = threading.BoundedSemaphore(AT_ONCE)
+
+
+def download(what: str) -> Response:
+    """A file of what is on the page. The body is the page's request."""
+    body = request.get_json(silent=True)
+    with ExitStack() as place:
+        if what != "pmf":  # which is small
+            if not _places.acquire(timeout=_WAIT_SECONDS):
+                return Response(TURNED_AWAY, 503, {"Retry-After": "60"}, "text/plain")
+            place.callback(_places.release)
+        file = _file(what, body)
+        pieces = _pieces(file.content)
+        headers = {"Content-Disposition": f'attachment; filename="{file.name}"'}
+        if request.accept_encodings["gzip"]:
+            pieces = _gzipped(pieces)
+            headers["Content-Encoding"] = "gzip"
+        response = Response(pieces, headers=headers, mimetype=file.media_type)
+        response.call_on_close(place.pop_all().close)
+        return response
+
+
+def _file(what: str, body: object) -> Download:
+    results = Results(shared_store())
+    try:
+        kind, form = parse_request(body)
+        study = kind(form, results)
+    except FormError as error:
+        abort(400, str(error))
+    except RedisDownError as error:
+        abort(503, str(error))
+    if not study.can_save(results) and what != "pmf":  # the slider's PMF needs no other result
+        abort(409, "The results for this file are not all solved.")
+    if not (file := study.download(what, slider_of(body))):
+        abort(400, "There is nothing solved to put in this file.")
+    return file
+
+
+def _pieces(content: Iterable[str] | bytes) -> Iterator[bytes]:
+    """Past the time limit the connection breaks, so that no browser keeps half a file."""
+    deadline = time.monotonic() + REQUEST_SECONDS
+    for piece in [content] if isinstance(content, bytes) else map(str.encode, content):
+        if time.monotonic() > deadline:
+            raise BrokenPipeError(errno.EPIPE, "the download took too long")
+        yield piece
+
+
+def _gzipped(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    packer = zlib.compressobj(level=2, wbits=31)  # 31 asks for gzip's header
+    yield from filter(None, map(packer.compress, pieces))
+    yield packer.flush()
