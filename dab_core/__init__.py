@@ -1,8 +1,9 @@
 """Few signal points that come close to the capacity of a Gaussian channel, or of another.
 
-Start with `solve_ac` for an amplitude limit, `solve_pc` or `fewest_points` for a power limit, or
-`rate_constellation` for a constellation of your own. Rates are in bits per real channel use on the
-line, and per complex use in the plane.
+Start with `solve_ac` for an amplitude limit, and `solve_pc` or `fewest_points` for a power limit.
+`rate_constellation` rates a constellation of your own, `design_constellation` finds a better one,
+and `solve_channel` takes other channels. Rates are in bits per real channel use on the line, and
+per complex use in the plane.
 
 The names listed here are the library, and keep working in every later release. The folders below
 this one are private to the project.
@@ -13,6 +14,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from dab_core.capacity import Channel, solve_channel
+    from dab_core.channels import (
+        BinomialChannel,
+        IntensityChannel,
+        PoissonChannel,
+        QuantizedChannel,
+        RingChannel,
+    )
     from dab_core.design import composition, optimize_probabilities, required_snr_db
     from dab_core.files import (
         read_constellation,
@@ -41,8 +50,14 @@ if TYPE_CHECKING:
 
 __all__ = [
     "PMF",
+    "BinomialChannel",
+    "Channel",
     "Constellation",
+    "IntensityChannel",
+    "PoissonChannel",
+    "QuantizedChannel",
     "Rating",
+    "RingChannel",
     "Solution",
     "Step",
     "ac_transitions",
@@ -68,6 +83,7 @@ __all__ = [
     "read_table",
     "required_snr_db",
     "solve_ac",
+    "solve_channel",
     "solve_pc",
     "sweep_ac",
     "sweep_fewest_points",
@@ -77,7 +93,17 @@ __all__ = [
     "write_table",
 ]
 
-_FOLDERS = "model", "files", "gaussian", "problems", "plane", "design", "search"
+_FOLDERS = (
+    "model",
+    "files",
+    "gaussian",
+    "problems",
+    "plane",
+    "design",
+    "search",
+    "capacity",
+    "channels",
+)
 
 if not TYPE_CHECKING:
 

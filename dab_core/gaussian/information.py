@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dab_core import limits
-from dab_core.model import LN2, PMF, Floats, Solution, as_reals, check_pmf
+from dab_core.model import LN2, PMF, ChannelSolution, Floats, Solution, as_reals, check_pmf
 from dab_core.quadrature import NodeWindows, divergences_at
 
 
@@ -32,7 +32,7 @@ def mutual_information(pmf: PMF, noise_variance: float) -> float:
     return min(max(0.0, float(nats) / LN2), pmf.entropy)  # rounding must not cross either bound
 
 
-def divergence(solution: Solution, points: ArrayLike) -> Floats:
+def divergence(solution: Solution | ChannelSolution, points: ArrayLike) -> Floats:
     """D(x): how far the output for the input x lies from the output of `solution` as a whole.
 
         D(x) = ∫ φ(y - x) log₂(φ(y - x) / f(y)) dy,    f(y) = Σ pᵢ φ(y - xᵢ)
@@ -43,12 +43,15 @@ def divergence(solution: Solution, points: ArrayLike) -> Floats:
 
     Args:
         solution: Any `Solution`, also one from `evaluate` or `read_table`. Its `pmf` and its
-            `noise_variance` are used.
+            `noise_variance` are used. Or a result of `solve_channel`, with that channel's
+            p(y|x) in place of φ.
         points: The inputs x, in the unit of the PMF's points: a number, or an array of any shape
-            and order. They may lie anywhere, between the mass points or outside them.
+            and order. They may lie anywhere, between the mass points or outside them; for
+            `solve_channel`, anywhere in the channel's range.
 
     Returns:
         D(x) in bits, in the shape of `points`, to 1e-10 bit or to ten digits if that is more.
+        For `solve_channel` it is rougher where x is over five widths of noise from every point.
 
     Example:
         >>> from dab_core import solve_ac
@@ -59,6 +62,9 @@ def divergence(solution: Solution, points: ArrayLike) -> Floats:
         >>> divergence(solution, [0, 1, 1.2]).round(4)
         array([1.8807, 1.8815, 3.0095])
     """
+    if isinstance(solution, ChannelSolution):
+        given = as_reals("points", points)
+        return solution.channel._divergences(solution.pmf, given.ravel()).reshape(given.shape)
     if not isinstance(solution, Solution):
         raise TypeError(f"solution must be a Solution, not {solution!r:.60}")
     sigma = math.sqrt(limits.NOISE_VARIANCE.number("noise_variance", solution.noise_variance))

@@ -12,6 +12,8 @@ TOL = Interval(1e-7, 1e-2, "bit")
 MAX_GAP = Interval(1e-6, 1, "bit")
 NOISE_VARIANCE = Interval(1e-300, 1e300)
 PEAK_LIMIT_DB = Interval(-20, 50, "dB")
+RING_SNR_DB = Interval(-20, 40, "dB")
+MEAN = Interval(1e-6, 10_000)
 BLOCK_LENGTH = Interval(1, 10**9)
 # Above this, what decides a transition nears the rounding error of D(x).
 TRANSITIONS_UP_TO_DB = Interval(-20, 25, "dB, where double precision still resolves a transition")

@@ -1,9 +1,10 @@
 """The things that every other folder speaks of. Nothing here integrates or solves.
 
-It offers the `PMF`, the `Solution` that holds one and the `Step` of a solve; the `Constellation`,
-its `Rating`, and ways to scale it and take it apart; bit labels; and conversions between units.
+It offers the `PMF`, the `Solution` or `ChannelSolution` that holds one, and the `Step` of a solve;
+the `Constellation`, its `Rating`, and ways to scale it and take it apart; bit labels; and units.
 """
 
+from dab_core.model.channel_solution import ChannelSolution
 from dab_core.model.constellation import (
     Constellation,
     bits_of,
@@ -36,6 +37,7 @@ __all__ = [
     "LN2",
     "PMF",
     "SUM_TOLERANCE",
+    "ChannelSolution",
     "Constellation",
     "Floats",
     "Observer",

@@ -1,9 +1,11 @@
 """Labelled constellations, on the line or in the plane, and what they carry. Nothing here searches.
 
 It offers the standard families; `rate_constellation` and `threshold_snr_db`; `rating_at`, which
-rates a constellation as it stands; and `carried_bits`, which says what each bit of a label brings.
+rates a constellation as it stands; `carried_bits`, which says what each bit of a label brings; and
+`aligned`, which turns one constellation to look like another.
 """
 
+from dab_core.plane.alignment import aligned
 from dab_core.plane.families import apsk, has_qam, pam, psk, qam
 from dab_core.plane.rates import (
     carried_bits,
@@ -17,6 +19,7 @@ from dab_core.plane.rates import (
 )
 
 __all__ = [
+    "aligned",
     "apsk",
     "carried_bits",
     "has_qam",

@@ -5,12 +5,14 @@ has equally spaced nodes, and each point touches only a window of them, so the c
 the number of points.
 
 `NodeWindows` integrates for any PMF. `Mixture` does so for a symmetric one, with the derivatives
-that the solvers need. `highest_divergence` finds the maximum of D(x), and `divergences_at` gives
+that the solvers need, whose Hessian comes from `banded_products`.
+`highest_divergence` finds the maximum of D(x), and `divergences_at` gives
 D(x) wherever it is asked for. For labelled points on the line or in the plane, `equivocations`
 is exact, and `rate_gradient` is quick on a `Grid` of the caller's choice.
 """
 
 from dab_core.quadrature.anywhere import divergences_at
+from dab_core.quadrature.band import banded_products
 from dab_core.quadrature.equivocation import Equivocations, equivocations
 from dab_core.quadrature.gradient import Gradient, rate_gradient
 from dab_core.quadrature.maximum import highest_divergence
@@ -27,6 +29,7 @@ __all__ = [
     "Grid",
     "Mixture",
     "NodeWindows",
+    "banded_products",
     "divergences_at",
     "equivocations",
     "fold",

@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dab_core.model import PMF, Floats
+from dab_core.quadrature.band import banded_products
 from dab_core.quadrature.rule import (
     DENSITY,
     NOISE_ENTROPY,
@@ -21,7 +21,6 @@ from dab_core.quadrature.rule import (
 
 # Nodes lie half a step off the centre, so folding the axis needs no special weight at 0.
 _NODES = (WINDOW + 0.5) * STEP
-_BLOCK = 16
 _OVERLAP = 13.0  # two points further apart than this share under 1e-18 of curvature
 
 
@@ -118,32 +117,7 @@ class Mixture:
         rows = np.empty((count, 2, WIDTH))
         rows[:, 0] = self.kernel * scale
         rows[:, 1] = self._kernel_slope * scale * free[:, None]
-        starts = np.zeros_like(index)  # of the windows, with any gap between them closed
-        np.minimum(self.first[1:] - self.first[:-1], WIDTH).cumsum(out=starts[1:])
-        size = max(_BLOCK, band)
-        blocks = [
-            _overlaps(rows[low : low + size + band], starts[low : low + size + band], size, band)
-            for low in range(0, count, size)
-        ]
-        return np.concatenate(blocks).T
-
-
-def _overlaps(rows: Floats, starts: NDArray[np.intp], size: int, band: int) -> Floats:
-    """The products of the first `size` points' rows with those of the next `band` points.
-
-    A few points at a time are laid on one grid, so that this is one small matrix product.
-    """
-    size = min(size, len(rows))
-    starts = starts - starts[0]
-    grid = np.zeros((size + band, 2, starts[-1] + WIDTH))
-    shape = len(rows), 2, starts[-1] + 1, WIDTH  # every window that a row of the grid has
-    step = grid.itemsize
-    windows = np.ndarray(shape, buffer=grid, strides=(*grid.strides, step))
-    windows[np.arange(len(rows)), :, starts] = rows
-    flat = grid.reshape(2 * len(grid), -1)[:, : starts[size - 1] + WIDTH]
-    products = flat[: 2 * size] @ flat.T
-    diagonals = products.strides[0] + step, step
-    return np.ndarray((2 * size, 2 * band), buffer=products, strides=diagonals)
+        return banded_products(rows, self.first, band)
 
 
 def fold(points: Floats, weights: Floats) -> tuple[Floats, Floats]:

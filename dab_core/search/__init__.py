@@ -1,5 +1,28 @@
-"""The search for a constellation."""
+"""The search for a constellation, on the line or in the plane.
 
-from dab_core.search.design import design_constellation
+It offers `design_constellation`. For a progress bar there are `run_search` and
+`run_search_for_rate`, on a `checked_problem`. For a caller with a cache and workers, a `Search`
+hands out its trials a stage at a time. `expected_seconds` says what a search will cost, and the
+two gains what it has saved.
+"""
 
-__all__ = ["design_constellation"]
+from dab_core.search.design import Progress, design_constellation, run_search
+from dab_core.search.gains import gain_over_lines_db, gain_over_plain_db
+from dab_core.search.plan import Search, Trial
+from dab_core.search.problem import Problem, checked_problem
+from dab_core.search.target import run_search_for_rate
+from dab_core.search.workload import expected_seconds
+
+__all__ = [
+    "Problem",
+    "Progress",
+    "Search",
+    "Trial",
+    "checked_problem",
+    "design_constellation",
+    "expected_seconds",
+    "gain_over_lines_db",
+    "gain_over_plain_db",
+    "run_search",
+    "run_search_for_rate",
+]

@@ -1,4 +1,4 @@
-"""Running a search: `design_constellation`, and a design for a target rate."""
+"""Running a search: `design_constellation`, and the same a trial at a time."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -115,10 +115,8 @@ def _results(trials: Sequence[Trial], cores: int) -> Iterable[Rating]:
     """In order. Threads would not do: a trial is many short calls, which hold Python's lock."""
     if min(cores, len(trials)) == 1:
         return map(_on_one_thread, trials)
-    from joblib import (
-        Parallel,
-        delayed,
-    )  # unlike multiprocessing, it never runs the caller's script
+    # Unlike multiprocessing, joblib never runs the caller's script again.
+    from joblib import Parallel, delayed
 
     in_processes = Parallel(
         cores, backend="loky", return_as="generator", batch_size=1, max_nbytes=None

@@ -30,7 +30,7 @@ class Stage(NamedTuple):
 
 Steps: TypeAlias = Generator[Stage, list[Rating], None]
 
-_TEMPERATURES = {"bit": (0.09, 0.06, 0.13, 0.04), "symbol": (0.03, 0.015, 0.05, 0.008)}
+_TEMPERATURES = {"bit": (0.1, 0.13, 0.07, 0.11, 0.05), "symbol": (0.03, 0.015, 0.05, 0.008)}
 _NARROWNESSES = 0.0, 0.5, 1.5, 5.0
 _SETTLED = 1e-8  # in bits: this near its ceiling, a design is left as it is
 
@@ -136,8 +136,8 @@ class Search:
         tries = []
         for index in range(count):
             draw = self.rounds_done * count + index
-            source = hills[draw % min(len(hills), 3)]
-            if self._leader and index % 2:
+            source = hills[(draw // 2 + draw % 2 * 2) % len(hills)]
+            if self._leader and index % 3 == 2:
                 source = self._leader
             axes = (2, 1, 0, 2, 1)[draw % 5] if problem.cardinality <= 32 else 2
             heat = temperatures[draw % len(temperatures)]

@@ -53,17 +53,7 @@ class QuadraticModel:
 
     def step(self, damping: float) -> tuple[Floats, float] | None:
         """The step to the damped model's top and the gain it predicts, if there is a top."""
-        band = self.band.copy(order="F")
-        band[0] += damping
-        _, solved, failed = dpbsv(band, self.columns, lower=1, overwrite_ab=1)
-        if failed:
-            return None
-        products = self.columns.T @ solved
-        *_, multipliers, failed = dgesv(products[1:, 1:], products[1:, 0])
-        if failed:
-            return None
-        step = solved[:, 0] - solved[:, 1:] @ multipliers
-        return step, 0.5 * float(step @ (self.columns[:, 0] + damping * step))
+        return damped_step(self.band, self.columns, damping)
 
     def take(self, step: Floats) -> Mixture | None:
         """The mixture at the end of `step`, unless points would cross on the way."""
@@ -74,6 +64,24 @@ class QuadraticModel:
         if crossed or np.abs(growth).max() > 10 or not self.constraints.can_restore(x):
             return None
         return self.constraints.restore(x, self.mixture.masses * np.exp(growth))
+
+
+def damped_step(band: Floats, columns: Floats, damping: float) -> tuple[Floats, float] | None:
+    """Newton's step along some constraints, and the gain that it predicts. None if it has no top.
+
+    `band` is minus the Hessian. The first of `columns` is the gradient, and the rest are normals.
+    """
+    band = band.copy(order="F")
+    band[0] += damping
+    _, solved, failed = dpbsv(band, columns, lower=1, overwrite_ab=1)
+    if failed:
+        return None
+    products = columns.T @ solved
+    *_, multipliers, failed = dgesv(products[1:, 1:], products[1:, 0])
+    if failed:
+        return None
+    step = solved[:, 0] - solved[:, 1:] @ multipliers
+    return step, 0.5 * float(step @ (columns[:, 0] + damping * step))
 
 
 def ascend(
@@ -109,7 +117,7 @@ def ascend(
             if damping > _MOST_DAMPING:
                 return mixture, False
         gain = trial.rate - mixture.rate + _ROUNDING
-        damping = _relaxed(damping, gain / predicted_gain)
+        damping = relaxed(damping, gain / predicted_gain)
         mixture = trial
         recorder.iterations += 1
         recorder.record(
@@ -118,7 +126,7 @@ def ascend(
     return mixture, False
 
 
-def _relaxed(damping: float, share_of_prediction: float) -> float:
+def relaxed(damping: float, share_of_prediction: float) -> float:
     """The next damping: the more of its predicted gain a step has made, the less."""
     if share_of_prediction > 0.9:
         damping *= 0.03

@@ -1,0 +1,23 @@
+"""The certified capacity of any channel with a bounded input.
+
+It offers `Channel` and `solve_channel`. A built-in channel is a `BuiltInChannel` with some
+`Parameter`s, and a `FixedRuleLaw` on one of the sets of `Outputs`.
+"""
+
+from dab_core.capacity.channel import BuiltInChannel, Channel, Parameter
+from dab_core.capacity.fixed_rule import FixedRuleLaw
+from dab_core.capacity.outputs import REACH, Outputs, count_outputs, even_outputs, radius_outputs
+from dab_core.capacity.solver import solve_channel
+
+__all__ = [
+    "REACH",
+    "BuiltInChannel",
+    "Channel",
+    "FixedRuleLaw",
+    "Outputs",
+    "Parameter",
+    "count_outputs",
+    "even_outputs",
+    "radius_outputs",
+    "solve_channel",
+]

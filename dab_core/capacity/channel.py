@@ -1,0 +1,145 @@
+"""What a user holds: a channel, which makes the `Law` that the solver works on."""
+
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from dab_core.capacity.family import FamilyLaw
+from dab_core.capacity.law import Law
+from dab_core.limits import Interval
+from dab_core.model import LN2, PMF, Floats, as_vector
+
+_FINITE = Interval(-1e300, 1e300)
+
+
+class Channel:
+    """A channel whose input lies in an interval, for `solve_channel`. Immutable.
+
+    Take a built-in one, such as `PoissonChannel`, or make your own with `from_distribution`.
+
+    Example:
+        >>> from scipy import stats
+        >>> from dab_core import solve_channel
+        >>> laplace = Channel.from_distribution(lambda x: stats.laplace(x, 1), 0, 1)
+        >>> solution = solve_channel(laplace)
+        >>> solution.pmf.points, solution.converged
+        (array([0., 1.]), True)
+    """
+
+    @staticmethod
+    def from_distribution(
+        family: Callable[[Floats], Any], low: float, high: float, *, mean: float | None = None
+    ) -> "Channel":
+        """A channel of your own, from the distribution of Y given x. It needs no derivative.
+
+        Args:
+            family: Takes an array x, and gives a `scipy.stats` distribution, continuous or on the
+                whole numbers, such as `lambda x: scipy.stats.laplace(loc=x, scale=0.3)`.
+            low: The least input.
+            high: The greatest input.
+            mean: Also hold E[X] ≤ `mean`, which must be above `low`.
+
+        Returns:
+            The `Channel`. Its bound rests on samples of x, so the family must have no feature
+            that is narrower than the noise and also than 1/128 of the range.
+
+        Raises:
+            ValueError: At some x the family gives NaN, or does not sum to 1. The message has the x.
+        """
+        if not callable(family):
+            raise TypeError(f"family must be a function of x, not {family!r:.60}")
+        low = _FINITE.number("low", low)
+        high = _FINITE.number("high", high)
+        if not low < high:
+            raise ValueError(f"high must be above low, which is {low:g}, not {high:g}")
+        if mean is not None and not (mean := _FINITE.number("mean", mean)) > low:
+            raise ValueError(f"mean must be above low, which is {low:g}, not {mean:g}")
+        return _OwnChannel(FamilyLaw(family, low, high, mean))
+
+    def _law(self) -> Law:
+        raise TypeError("channel must be a built-in one, or come from Channel.from_distribution")
+
+    def _divergences(self, pmf: PMF, inputs: Floats) -> Floats:
+        """D(x) in bits, for `divergence`."""
+        law = self._law()
+        outside = inputs[(inputs < law.low) | (inputs > law.high)]
+        if len(outside):
+            raise ValueError(f"points must be {Interval(law.low, law.high)}, not {outside[0]:g}")
+        curve = law.curve(law.places(pmf.points), pmf.probabilities)
+        pieces = np.array_split(law.places(inputs), len(inputs) // 2000 + 1)
+        nats = np.concatenate([curve(piece)[0] for piece in pieces])
+        return np.where(nats < law.infinite, nats.clip(min=0) / LN2, np.inf)
+
+
+@dataclass(frozen=True, repr=False)
+class _OwnChannel(Channel):
+    law: FamilyLaw
+
+    def _law(self) -> Law:
+        return copy(self.law)  # each solve counts its own work
+
+    def __repr__(self) -> str:
+        mean = "" if self.law.mean is None else f", mean at most {self.law.mean:g}"
+        return f"<Channel: your own, on [{self.law.low:g}, {self.law.high:g}]{mean}>"
+
+
+def law_of(channel: object) -> Law:
+    if not isinstance(channel, Channel):
+        raise TypeError(f"channel must be a Channel, not {channel!r:.60}")
+    return channel._law()
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """An argument of a built-in channel, which is also a flag and a control.
+
+    `example` is its text on the page. One that `is_optional` may be None.
+    """
+
+    name: str
+    label: str
+    allowed: Interval
+    example: str
+    kind: Literal["number", "whole", "list"] = "number"
+    is_optional: bool = False
+    most: int = 255  # numbers in a list
+
+    def checked(self, value: object, name: str = "") -> Any:
+        name = name or self.name
+        if value is None and self.is_optional:
+            return None
+        if self.kind == "whole":
+            return self.allowed.integer(name, value)
+        if self.kind == "number":
+            return self.allowed.number(name, value)
+        if not isinstance(value, Iterable):
+            raise TypeError(f"{name} must be a list of numbers, not {value!r}")
+        numbers = as_vector(name, value)  # type: ignore[arg-type]
+        Interval(1, self.most).integer(f"the number of {name}", len(numbers))
+        if (numbers[1:] <= numbers[:-1]).any():
+            raise ValueError(f"{name} must be ascending, with none repeated, not {value!r:.60}")
+        return tuple(self.allowed.number(f"each of {name}", number) for number in numbers)
+
+
+class BuiltInChannel(Channel):
+    """A frozen dataclass in `dab_core/channels`. Its first parameter is the one to sweep."""
+
+    name: ClassVar[str]  # in the command and in links
+    title: ClassVar[str]
+    about: ClassVar[str]  # one sentence on where it arises
+    parameters: ClassVar[Sequence[Parameter]]
+    sweep: ClassVar[tuple[float, float]]  # of the first parameter, on the page
+    point_name: ClassVar[str] = "Point"
+    are_points_radii: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        for parameter in self.parameters:
+            value = parameter.checked(getattr(self, parameter.name))
+            object.__setattr__(self, parameter.name, value)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {parameter.name: getattr(self, parameter.name) for parameter in self.parameters}

@@ -1,0 +1,82 @@
+"""A channel as the solver sees it. Everything is in nats.
+
+An input x has a *place* u from 0 to `span`, in which the noise has a width of about 1 everywhere.
+Optima are then nearly lattices, and only near neighbours overlap. The output is a finite set of
+*nodes*: its own values if it is discrete, or else those of a quadrature rule.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dab_core.model import Floats
+from dab_core.solvers import amplitude_start
+
+# From places to D there, and to how far the rule may have fallen short of it.
+Curve: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
+
+_GRID_STEP = 0.25
+
+
+class Likelihoods(NamedTuple):
+    """For each of some points, at each of some nearby places, on that point's window of nodes.
+
+    With f the output's mass on each node, D = `own` - Σ `masses` ln f.
+    """
+
+    first: NDArray[np.intp]  # [point]: the node at which its window begins
+    masses: Floats  # [place, point, node]
+    own: Floats  # [place, point]
+
+
+class Law(ABC):
+    """How Y follows from an X between `low` and `high`, whose mean may be limited."""
+
+    low: float
+    high: float
+    mean: float | None
+    span: float
+    infinite = math.inf  # a D(x) above this stands for one that is infinite
+    least_samples = 25  # of D(x), before its hills are refined
+
+    @abstractmethod
+    def inputs(self, places: Floats) -> Floats:
+        """x at each u."""
+
+    @abstractmethod
+    def places(self, inputs: Floats) -> Floats:
+        """u at each x."""
+
+    @abstractmethod
+    def likelihoods(self, places: Floats, probabilities: Floats) -> Likelihoods:
+        """The first row of `places` has the points, ascending. Other rows lie very near it."""
+
+    @abstractmethod
+    def curve(self, places: Floats, probabilities: Floats) -> Curve:
+        """D anywhere, for the input with these points."""
+
+    def lattice(self, count: int, tol: float) -> Floats:
+        """About `count` places to start from: as the optimum lies under Gaussian noise."""
+        points = amplitude_start(1, count, tol).unfold(1).points
+        return (points + 1) / 2 * self.span
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether the solve has had all the work that it may, and is to end as it stands."""
+        return False
+
+    @property
+    def lattice_length(self) -> float:
+        """The length over which `lattice` spreads its `count`."""
+        return self.span
+
+    @cached_property
+    def grid(self) -> Floats:
+        """Places near enough together to show every hill of D."""
+        count = max(math.ceil(self.span / _GRID_STEP) + 1, self.least_samples)
+        return np.linspace(0, self.span, count)
