@@ -1,24 +1,42 @@
 """The flags that several subcommands have."""
 
 from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
 from decimal import Decimal, DecimalException
 
 from dab_core import limits
 
-_SNR_HELP = "one SNR, or FIRST:LAST:STEP with both ends included, such as 0:33:0.1"
+_RANGE_HELP = "one number, or FIRST:LAST:STEP with both ends included, such as 0:33:0.1"
 
 
-def add_output(parser: ArgumentParser) -> None:
-    parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+def add_output(parser: ArgumentParser, text: str = "default: standard output") -> None:
+    parser.add_argument("-o", "--output", type=path, metavar="FILE", help=text)
+
+
+def add_report(parser: ArgumentParser, **output: str) -> None:
+    """The flags that `report` reads."""
+    add_output(parser, **output)
+    parser.add_argument("--summary", action="store_true", help="one row a result, not one a point")
+    parser.add_argument("--csv", action="store_true", help="write CSV even to a terminal")
+    parser.add_argument("--plot", type=path, metavar="FILE.html", help="also draw the result")
 
 
 def add_method(parser: ArgumentParser) -> None:
     parser.add_argument("--method", choices=limits.METHODS, default="newton")
 
 
-def add_snrs(parser: ArgumentParser, flag: str) -> None:
-    """A required flag for one SNR or a range of them, which gives a list either way."""
-    parser.add_argument(flag, type=_snrs, required=True, metavar="DB", help=_SNR_HELP)
+def add_tol(parser: ArgumentParser) -> None:
+    parser.add_argument("--tol", type=float, default=1e-5, help="in bits; default: %(default)s")
+
+
+def add_snrs(add_argument: Callable[..., object], flag: str, *, required: bool = True) -> None:
+    """A flag for one SNR or a range of them, which gives a list either way."""
+    add_argument(flag, type=number_range, required=required, metavar="DB", help=_RANGE_HELP)
+
+
+def path(text: str) -> str:
+    """Without the space that `main` has put before a minus sign."""
+    return text[1:] if text.startswith(" -") else text
 
 
 def checked_snrs(flag: str, snrs: list[float], allowed: limits.Interval) -> list[float]:
@@ -26,8 +44,9 @@ def checked_snrs(flag: str, snrs: list[float], allowed: limits.Interval) -> list
     return [allowed.number(flag, snr) for snr in snrs]
 
 
-def _snrs(text: str) -> list[float]:
+def number_range(text: str) -> list[float]:
     """In decimal arithmetic, so that 0:33:0.1 holds 15.1 and not 15.100000000000001."""
+    text = text.strip()
     try:
         numbers = [Decimal(part) for part in text.replace("\u2212", "-").split(":")]
         first, last, step = numbers if len(numbers) > 1 else (numbers[0], numbers[0], Decimal(1))
@@ -35,8 +54,8 @@ def _snrs(text: str) -> list[float]:
         if not 0 <= steps < limits.MAX_SWEEP or steps % 1:
             raise ArgumentTypeError(
                 f"{text} is FIRST:LAST:STEP, and must reach LAST in a whole number of steps,"
-                f" with at most {limits.MAX_SWEEP:,} SNRs"
+                f" with at most {limits.MAX_SWEEP:,} values"
             )
     except (DecimalException, ValueError):
-        raise ArgumentTypeError(f"must be {_SNR_HELP}, not {text!r}") from None
+        raise ArgumentTypeError(f"must be {_RANGE_HELP}, not {text!r}") from None
     return [float(first + index * step) for index in range(int(steps) + 1)]

@@ -5,24 +5,28 @@ import os
 import re
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from importlib import import_module
-from importlib.metadata import PackageNotFoundError, version
-from typing import NoReturn
-
-from threadpoolctl import threadpool_limits
+from typing import Any, NoReturn
 
 from dab_app.cli import commands
-from dab_app.cli.output import say
-from dab_app.runtime import RedisDownError
+
+_EXAMPLES = """
+dab serve
+dab ac --peak-snr-db 15
+dab pc --snr-db 0:33:0.1 --max-gap 0.01 -o fewest.csv
+dab rate mine.mat --snr-db 12
+dab design --points 64 --snr-db 15 --metric bit -o best.mat
+dab capacity poisson --peak 10
+"""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Exit status: 0; 1 if a solve did not converge; 2 for bad input."""
-    threadpool_limits(1)  # the matrices are too small to share out
+    """Exit status: 0; 1 if a solve did not converge; 2 for bad input; 130 after Ctrl+C."""
+    given = sys.argv[1:] if arguments is None else arguments
+    # A space in front keeps argparse from taking -5:5:1 or -1e1 for an option.
+    words = [f" {word}" if re.match(r"-\.?\d", word) else word for word in given]
     try:
-        options = _parser().parse_args(arguments)
-        status: int = options.run(options)
+        status = _run(_parser(words[:1]).parse_args(words))
         sys.stdout.flush()
         return status
     except BrokenPipeError:  # as in `dab ... | head`
@@ -30,36 +34,66 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0
     except KeyboardInterrupt:
         return 130
-    except RedisDownError as error:
-        problem = str(error)
     except OSError as error:
         problem = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except (ValueError, TypeError) as error:
         problem = str(error)
-    say("dab: " + "".join(char if char.isprintable() else " " for char in problem))
+    line = "".join(char if char.isprintable() else " " for char in problem)
+    print(f"dab: {line}", file=sys.stderr)
     return 2
 
 
+def _run(options: argparse.Namespace) -> int:
+    from threadpoolctl import threadpool_limits  # here, so that the help waits for neither
+
+    from dab_app.runtime import RedisDownError
+
+    threadpool_limits(1)  # the matrices are too small to share out
+    try:
+        return int(options.run(options))
+    except RedisDownError as error:
+        raise ValueError(str(error)) from error
+
+
 class _Parser(argparse.ArgumentParser):
-    def __init__(self, **options: object) -> None:
-        super().__init__(allow_abbrev=False, **options)  # type: ignore[arg-type]
-        # Or argparse takes -5:5:1 and -1e1 for options.
-        self._negative_number_matcher = re.compile(r"-\.?\d")
+    def __init__(self, examples: str = "", **options: Any) -> None:
+        lines = "".join(f"\n  {line}" for line in examples.strip().splitlines())
+        super().__init__(
+            allow_abbrev=False,
+            epilog=f"examples:{lines}" if lines else None,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            **options,
+        )
 
     def error(self, message: str) -> NoReturn:
         raise ValueError(message)
 
 
-def _parser() -> _Parser:
-    parser = _Parser(
-        prog="dab", description="Few points, close to the capacity of an AWGN channel."
-    )
-    with suppress(PackageNotFoundError):  # as in a clone that was never installed
-        parser.add_argument("--version", action="version", version=version("dab-awgn"))
+class _Version(argparse.Action):
+    """It looks the version up only when it is asked for."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import PackageNotFoundError, version
+
+        try:
+            print(version("dab-awgn"))
+        except PackageNotFoundError:
+            parser.error("this is a clone that was never installed, and has no version")
+        parser.exit()
+
+
+def _parser(chosen: Sequence[str]) -> _Parser:
+    about = "Few signal points that come close to the capacity of a channel."
+    parser = _Parser(_EXAMPLES, prog="dab", description=about)
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the release and exit")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name in commands.NAMES:
+    for name, text in commands.HELP.items():
+        if name not in chosen:
+            subparsers.add_parser(name, help=text)
+            continue
         command = import_module(f"{commands.__name__}.{name}")
-        subparser = subparsers.add_parser(name, help=command.HELP, description=command.HELP)
+        examples = command.__doc__ or ""
+        subparser = subparsers.add_parser(name, help=text, description=text, examples=examples)
         subparser.set_defaults(run=command.run)
         command.add_arguments(subparser)
     return parser

@@ -2,34 +2,10 @@
 
 import io
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
-
-from dab_core import Solution, write_table
-
-
-def write_solutions(
-    solutions: Iterable[Solution], total: int, output: str | None, max_gap: float | None = None
-) -> int:
-    """Write the table of `total` solutions as they are solved. Returns the exit status."""
-    missed = []
-
-    def watched() -> Iterator[Solution]:
-        for done, solution in enumerate(solutions, 1):
-            show_progress(done, total)
-            if not solution.converged:
-                missed.append(solution)
-            yield solution
-
-    with opened(output) as file:
-        write_table(watched(), file)
-    if missed:
-        too_few = f"even {len(missed[-1].pmf):,} points miss the gap"
-        cause = too_few if max_gap and missed[-1].gap > max_gap else "the solve did not converge"
-        say(f"dab: at {len(missed)} of {total} SNRs {cause}; see the column `converged`")
-    return int(bool(missed))
 
 
 @contextmanager
@@ -45,14 +21,32 @@ def opened(path: str | None) -> Iterator[TextIO]:
         Path(path).write_text(text.getvalue(), encoding="utf-8", newline="\n")
 
 
-def show_progress(done: int, total: int) -> None:
-    """On a terminal only. The cursor goes back, so the next line of a table covers the count."""
-    if sys.stderr.isatty():
-        print(
-            f"\r{done:,} of {total:,}\r" if done < total else f"\r{'':20}\r",
-            end="",
-            file=sys.stderr,
-        )
+@contextmanager
+def progress_bar(title: str, *, is_wanted: bool = True) -> Iterator[Callable[..., None]]:
+    """Yields a function of the work done, the work in all, and perhaps a new title.
+
+    The bar shows on a terminal only, and goes when the work ends.
+    """
+    if not (is_wanted and sys.stderr.isatty()):
+        yield lambda *_: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(title, total=None)
+
+        def advance(done: float, total: float, text: str = title) -> None:
+            bar.update(task, completed=done, total=total, description=text)
+
+        yield advance
+
+
+def refuse_to_overwrite(inputs: list[str | None], outputs: list[str | None]) -> None:
+    read = {Path(name).resolve() for name in inputs if name}
+    for name in outputs:
+        if name and Path(name).resolve() in read:
+            raise ValueError(f"{name} is an input file, which would be lost")
 
 
 def say(text: str) -> None:

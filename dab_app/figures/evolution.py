@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from dab_app.figures.style import BLUE, Trace, dots
-from dab_core import Solution
+from dab_core import PMF, Solution
 from dab_core.model import asked_snr_db
 
 MOST_MARKERS = 4500  # a browser takes about a second for so many
@@ -14,15 +15,29 @@ _CROWDED = 100  # more points than this overlap in a plot of ordinary height
 _ROWS = 121
 
 
+class Column(NamedTuple):
+    """A PMF, and where along the axis it stands."""
+
+    at: float
+    pmf: PMF
+
+
 def evolution(solutions: Sequence[Solution], reach: float) -> list[Trace]:
     """Markers for PMFs that have few points, and a shade from -`reach` to `reach` for the rest."""
-    sparse = _thinned([solution for solution in solutions if len(solution.pmf) <= _CROWDED])
-    crowded = [solution for solution in solutions if len(solution.pmf) > _CROWDED]
-    probabilities = [p for solution in sparse for p in solution.pmf.probabilities.tolist()]
-    markers = dots(
+    columns = [Column(asked_snr_db(solution), solution.pmf) for solution in solutions]
+    sparse = [column for column in columns if len(column.pmf) <= _CROWDED]
+    crowded = [column for column in columns if len(column.pmf) > _CROWDED]
+    stride = math.ceil(sum(len(column.pmf) for column in sparse) / MOST_MARKERS)
+    thinned = [column for column in sparse if round(10 * column.at) % stride == 0]
+    return [markers(thinned, "dB"), *([_shade(crowded, reach)] if crowded else [])]
+
+
+def markers(columns: Sequence[Column], unit: str) -> Trace:
+    probabilities = [p for column in columns for p in column.pmf.probabilities.tolist()]
+    trace = dots(
         "Mass point",
-        [asked_snr_db(solution) for solution in sparse for _ in range(len(solution.pmf))],
-        [x for solution in sparse for x in solution.pmf.points.tolist()],
+        [column.at for column in columns for _ in range(len(column.pmf))],
+        [x for column in columns for x in column.pmf.points.tolist()],
         BLUE,
         size=probabilities,
         sizemode="area",
@@ -30,29 +45,22 @@ def evolution(solutions: Sequence[Solution], reach: float) -> list[Trace]:
         line={"width": 0},
         opacity=0.8,
     )
-    hover = "%{x} dB<br>point %{y:.4f}<br>probability %{marker.size:.4f}<extra></extra>"
-    markers |= {"hovertemplate": hover, "showlegend": False}
-    return [markers, _shade(crowded, reach)] if crowded else [markers]
+    hover = f"%{{x}} {unit}<br>point %{{y:.4f}}<br>probability %{{marker.size:.4f}}<extra></extra>"
+    return trace | {"hovertemplate": hover, "showlegend": False}
 
 
-def _thinned(solutions: list[Solution]) -> list[Solution]:
-    """Every second SNR, or third, or as few as leave few enough markers."""
-    stride = math.ceil(sum(len(solution.pmf) for solution in solutions) / MOST_MARKERS)
-    return [solution for solution in solutions if round(10 * asked_snr_db(solution)) % stride == 0]
-
-
-def _shade(solutions: list[Solution], reach: float) -> Trace:
+def _shade(columns: list[Column], reach: float) -> Trace:
     edges = np.linspace(-reach, reach, _ROWS + 1)
     # Each point's probability is spread out to its neighbours, or the rows would show a moiré.
     below = [
         np.interp(edges, pmf.points, pmf.probabilities.cumsum() - pmf.probabilities / 2, 0, 1)
-        for pmf in (solution.pmf for solution in solutions)
+        for _, pmf in columns
     ]
     density = np.diff(below).T / (edges[1] - edges[0])
     return {
         "type": "heatmap",
         "name": f"Density of over {_CROWDED} points",
-        "x": [asked_snr_db(solution) for solution in solutions],
+        "x": [column.at for column in columns],
         "y": ((edges[1:] + edges[:-1]) / 2).tolist(),
         "z": density.round(3).tolist(),
         "zmin": 0,

@@ -51,8 +51,8 @@ class _Model:
         columns[:, 0] = np.column_stack([mass_gradient, np.ones(count), held.costs])
         columns[:, 1, 0] = place_gradient
         columns[:, 1, 2] = cost_slopes
-        columns = (columns * self.root[:, None, None]).reshape(2 * count, 3)
-        self.columns = columns if held.price else columns[:, :2]
+        scaled = (columns * self.root[:, None, None]).reshape(2 * count, 3)
+        self.columns = scaled if held.price else scaled[:, :2]
 
         first, masses, _ = near.likelihoods
         scale = self.root[:, None] / np.sqrt(near.output + 1e-30 * np.abs(row_slopes))

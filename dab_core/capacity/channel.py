@@ -107,6 +107,10 @@ class Parameter:
     is_optional: bool = False
     most: int = 255  # numbers in a list
 
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.allowed.unit})" if self.allowed.unit else self.label
+
     def checked(self, value: object, name: str = "") -> Any:
         name = name or self.name
         if value is None and self.is_optional:

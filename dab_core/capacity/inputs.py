@@ -112,7 +112,7 @@ def _within_mean(law: Law, costs: Floats, masses: Floats, spend_all: bool) -> Fl
     """`masses`, summing to 1. If they pass the mean, or must `spend_all`, tilted to meet it."""
     masses = masses / masses.sum()
     if law.mean is None or costs[-1] <= 0 or (masses @ costs <= 0 and not spend_all):
-        return masses
+        return np.asarray(masses)
     tilt = np.minimum(costs, 10)  # so that far, rare points change no faster than the rest
     for _ in range(200):  # Newton's method on the logarithm of the mean
         spent = masses @ (costs + 1)
@@ -121,4 +121,4 @@ def _within_mean(law: Law, costs: Floats, masses: Floats, spend_all: bool) -> Fl
         slope = (masses * (costs + 1)) @ (tilt - masses @ tilt) / spent
         masses = masses * np.exp(-tilt * np.clip(np.log(spent) / (slope + TINY), -0.5, 0.5))
         masses = np.maximum(masses / masses.sum(), 1e-100)
-    return masses
+    return np.asarray(masses)

@@ -220,7 +220,7 @@ class _Solve:
         return held
 
     def _rare_masses(self, held: Input, places: Floats) -> Floats:
-        return held.barrier / (1 + held.price * costs_at(self.law, places).clip(min=0))
+        return np.asarray(held.barrier / (1 + held.price * costs_at(self.law, places).clip(min=0)))
 
     def _with_births(self, held: Input, bound: Bound) -> Input:
         """On the highest hill, and on each other that is too high and far from those."""

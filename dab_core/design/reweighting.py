@@ -1,18 +1,20 @@
 """The best probabilities on a user's own points, symmetric or not."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import minimize
 
 from dab_core import limits
+from dab_core.design.newton import settle
 from dab_core.gaussian import evaluate, power_solution
 from dab_core.model import PMF, Floats, Solution, from_db
 from dab_core.quadrature import NodeWindows
 
 _FARTHEST = 1e150  # at unit power; the square of more would overflow
 _STARTS = 3
-_MAX_ITERATIONS = 500  # tens suffice, unless the points span many orders of magnitude
+_MAX_ITERATIONS = 500  # tens suffice, unless some points are very near and others far
 
 
 def optimize_probabilities(pmf: PMF, snr_db: float) -> Solution:
@@ -29,7 +31,7 @@ def optimize_probabilities(pmf: PMF, snr_db: float) -> Solution:
 
     Returns:
         A `Solution` of the design "custom" at unit power, with its `rate` in bits per real
-        channel use. `converged` is False if 500 iterations did not settle it.
+        channel use. `converged` is False if it did not settle.
 
     Example:
         >>> best = optimize_probabilities(PMF([-3, -1, 1, 3], [0.25] * 4), 10)
@@ -43,6 +45,8 @@ def optimize_probabilities(pmf: PMF, snr_db: float) -> Solution:
     starts = [given, *(evaluate(start, snr_db) for start in _gaussian_starts(given.pmf.points))]
     starts.sort(key=lambda start: -start.rate)
     best = max((_best_from(start) for start in starts[:_STARTS]), key=lambda found: found.rate)
+    if best.iterations == _MAX_ITERATIONS:
+        best = _finished(best)
     return best if best.rate > given.rate else given
 
 
@@ -83,3 +87,13 @@ def _best_from(start: Solution) -> Solution:
     best = evaluate(PMF(start.pmf.points, weights / weights.sum()), start.snr_db)
     settled = found.nit < _MAX_ITERATIONS or bool(np.linalg.norm(found.jac) < 1e-5)
     return power_solution("custom", best.pmf, start.snr_db, best.rate, settled, int(found.nit))
+
+
+def _finished(found: Solution) -> Solution:
+    """`found`, taken by Newton's method to where L-BFGS would need far longer to go."""
+    x = found.pmf.points.clip(-_FARTHEST, _FARTHEST)
+    p, settled, steps = settle(x, found.pmf.probabilities, from_db(found.snr_db))
+    top = max(
+        evaluate(PMF(found.pmf.points, p / p.sum()), found.snr_db), found, key=lambda s: s.rate
+    )
+    return replace(top, converged=settled or found.converged, iterations=found.iterations + steps)

@@ -1,10 +1,12 @@
 """Solutions, ratings and constellations, to and from files.
 
-It offers the table, the plane table and the summary, which the command and the pages write; files
-for a simulator; and the reader of a user's own constellation, from a path (`read_constellation`,
-`read_pmf`, `read_file`) or from bytes and text (`decode`, `read_text`).
+It offers the table, the plane table, the channel table and the summary, which the command and the
+pages write; files for a simulator; and the reader of a user's own constellation, from a path
+(`read_constellation`, `read_pmf`, `read_file`) or from bytes and text
+(`decode`, `read_text`).
 """
 
+from dab_core.files.channel_table import channel_table_text
 from dab_core.files.reading import (
     LABEL_RULES,
     Reading,
@@ -31,6 +33,7 @@ __all__ = [
     "SUFFIXES",
     "TABLE_COLUMNS",
     "Reading",
+    "channel_table_text",
     "constellation_bytes",
     "decode",
     "matlab_bytes",

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dab_core.model import Floats
+from dab_core.quadrature.band import banded_products
 from dab_core.quadrature.rule import DENSITY, NOISE_ENTROPY, REACH, STEP, TINY, WEIGHT, WINDOW
 
 
@@ -35,3 +36,15 @@ class NodeWindows:
         """D'(x) at each point, in nats per σ."""
         log_density = np.log(self.density(probabilities))[self.nodes]
         return np.asarray(-WEIGHT * np.vecdot(self.kernel * self._offsets, log_density))
+
+    def overlaps(self, probabilities: Floats) -> Floats:
+        """√(pᵢ pⱼ) ∫ φᵢ φⱼ / f for each pair of points: minus the Hessian of the rate."""
+        count = len(probabilities)
+        shares = WEIGHT * DENSITY * probabilities[:, None] / self.density(probabilities)[self.nodes]
+        first = self.nodes[:, 0]
+        width = int((first.searchsorted(first + len(WINDOW)) - np.arange(count)).max())
+        band = banded_products((self.kernel * np.sqrt(shares))[:, None], first, width)
+        columns = np.arange(count)
+        lower = np.zeros((count + width, count))
+        lower[np.arange(width)[:, None] + columns, columns] = band
+        return np.asarray(lower[:count] + np.tril(lower[:count], -1).T)

@@ -1,8 +1,10 @@
 """Running a search: `design_constellation`, and the same a trial at a time."""
 
+import signal
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from multiprocessing import parent_process
 from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
@@ -121,7 +123,13 @@ def _results(trials: Sequence[Trial], cores: int) -> Iterable[Rating]:
     in_processes = Parallel(
         cores, backend="loky", return_as="generator", batch_size=1, max_nbytes=None
     )
-    return in_processes(delayed(_on_one_thread)(trial) for trial in trials)  # type: ignore[no-any-return]
+    return in_processes(delayed(_in_a_worker)(trial) for trial in trials)  # type: ignore[no-any-return]
+
+
+def _in_a_worker(trial: Trial) -> Rating:
+    if parent_process():
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the caller to answer
+    return _on_one_thread(trial)
 
 
 def _on_one_thread(trial: Trial) -> Rating:

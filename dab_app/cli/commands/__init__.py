@@ -1,15 +1,16 @@
-"""The subcommands. Each file has a `HELP` line, `add_arguments(parser)` and `run(options)`.
+"""The subcommands. Each is a file with `add_arguments(parser)` and `run(options)`.
 
 `run` returns the exit status. For bad input it raises `ValueError`, with a message that names the
-cause. What only `run` needs and is slow to import, such as Dash, is imported there.
+cause. A file's docstring is its examples in the help. Only the file that is asked for is imported.
 """
 
-# In the order of `dab --help`.
-NAMES = [
-    "serve",
-    "ac",
-    "pc",
-    "rate",
-    "claims",
-    "worker",
-]
+HELP = {
+    "serve": "serve the dashboard",
+    "ac": "the capacity under an amplitude limit, and its PMF",
+    "pc": "the best PMF under a power limit, or a textbook one",
+    "rate": "the rates of your own constellation",
+    "design": "search for a constellation, in the plane or on the line",
+    "capacity": "the capacity of another channel, and its PMF",
+    "claims": "the paper's claims, recomputed",
+    "worker": "solve for the dashboards that share DAB_REDIS_URL",
+}

@@ -1,18 +1,18 @@
-"""dab ac"""
+"""dab ac --peak-snr-db 15
+dab ac --peak-snr-db 0:25:0.1 --summary -o capacity.csv --plot tree.html
+"""
 
 from argparse import ArgumentParser, Namespace
 
-from dab_app.cli.arguments import add_method, add_output, add_snrs, checked_snrs
-from dab_app.cli.output import write_solutions
+from dab_app.cli.arguments import add_method, add_report, add_snrs, add_tol, checked_snrs
+from dab_app.cli.report import report, solutions_csv
 from dab_core import limits, sweep_ac
-
-HELP = "the capacity under an amplitude limit, and its PMF"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_output(parser)
-    add_snrs(parser, "--peak-snr-db")
-    parser.add_argument("--tol", type=float, default=1e-5, help="in bits; default: %(default)s")
+    add_report(parser)
+    add_snrs(parser.add_argument, "--peak-snr-db")
+    add_tol(parser)
     add_method(parser)
 
 
@@ -20,4 +20,4 @@ def run(options: Namespace) -> int:
     snrs = checked_snrs("--peak-snr-db", options.peak_snr_db, limits.AC_SNR_DB[options.method])
     tol = limits.TOL.number("--tol", options.tol)
     solutions = sweep_ac(snrs, tol=tol, method=options.method)
-    return write_solutions(solutions, len(snrs), options.output)
+    return report(solutions, len(snrs), options, solutions_csv(options))

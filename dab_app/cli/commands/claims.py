@@ -1,13 +1,14 @@
-"""dab claims"""
+"""dab claims -o claims.csv"""
 
 from argparse import ArgumentParser, Namespace
 
+from dab_app.cache import shared_store
 from dab_app.cli.arguments import add_output
-from dab_app.cli.output import opened, show_progress
+from dab_app.cli.output import opened, progress_bar
 from dab_app.downloads import csv_text
+from dab_app.jobs import solve_request
 from dab_app.runtime import require_extra
-
-HELP = "the paper's claims, recomputed"
+from dab_app.studies.paper import PaperStudy, claim_rows
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -15,14 +16,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from dab_app.cache import shared_store
-    from dab_app.jobs import solve_request
-    from dab_app.studies.paper import PaperStudy, claim_rows
-
     require_extra()
     with opened(options.output) as file:
-        study = solve_request({"study": "paper", "values": {}}, shared_store(), show_progress)
-        show_progress(1, 1)
+        with progress_bar("Solving") as advance:
+            study = solve_request({"study": "paper", "values": {}}, shared_store(), advance)
         assert isinstance(study, PaperStudy)
         file.writelines(csv_text(claim_rows(study.sweeps)))
     return 0

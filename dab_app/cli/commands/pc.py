@@ -1,18 +1,18 @@
-"""dab pc"""
+"""dab pc --snr-db 15 --points 8
+dab pc --snr-db 0:33:0.1 --max-gap 0.01 -o fewest.csv
+"""
 
 from argparse import ArgumentParser, Namespace
 
-from dab_app.cli.arguments import add_method, add_output, add_snrs, checked_snrs
-from dab_app.cli.output import write_solutions
-from dab_core import limits, sweep_fewest_points, sweep_pc
+from dab_app.cli.arguments import add_method, add_report, add_snrs, checked_snrs
+from dab_app.cli.report import report, solutions_csv
+from dab_core import Solution, limits, sweep_fewest_points, sweep_pc
 from dab_core.problems import PC_DESIGNS
-
-HELP = "the best PMF under a power limit, or a textbook one"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_output(parser)
-    add_snrs(parser, "--snr-db")
+    add_report(parser)
+    add_snrs(parser.add_argument, "--snr-db")
     size = parser.add_mutually_exclusive_group(required=True)
     size.add_argument("--points", type=int, help="the cardinality")
     size.add_argument("--max-gap", type=float, help="use the fewest points within this many bits")
@@ -36,4 +36,10 @@ def run(options: Namespace) -> int:
             solutions = sweep_pc(snrs, count, method=method)
         else:
             solutions = (PC_DESIGNS[options.design](snr, count) for snr in snrs)
-    return write_solutions(solutions, len(snrs), options.output, options.max_gap)
+
+    def miss(solution: Solution) -> str:
+        if options.max_gap and solution.gap > options.max_gap:
+            return f"even {len(solution.pmf):,} points miss the gap"
+        return "the solve did not converge"
+
+    return report(solutions, len(snrs), options, solutions_csv(options), miss)

@@ -1,31 +1,109 @@
-"""dab rate"""
+"""dab rate mine.csv --snr-db 12
+dab rate points.txt --labels labels.mat --rate 3.2 --metric bit --summary
+dab rate quadrant.txt --mirror --snr-db 0:20:0.5 --plot rates.html
+"""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
+from collections.abc import Iterable
+from contextlib import suppress
 
-from dab_app.cli.arguments import add_output, add_snrs, checked_snrs
-from dab_app.cli.output import say, write_solutions
-from dab_core import evaluate, limits
-from dab_core.files import read_file
-from dab_core.model import gray_labelled
+from dab_app.cli.arguments import add_report, add_snrs, checked_snrs, path
+from dab_app.cli.output import refuse_to_overwrite, say
+from dab_app.cli.report import is_for_a_person, report
+from dab_core import (
+    PMF,
+    Constellation,
+    Rating,
+    Solution,
+    evaluate,
+    limits,
+    rate_constellation,
+    threshold_snr_db,
+)
+from dab_core.files import Reading, plane_table_text, read_file, summary_text, table_text
+from dab_core.model import rate_unit
 from dab_core.plane import scaling_notes
-
-HELP = "the rate of your own constellation, at unit power"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_output(parser)
-    parser.add_argument("file", metavar="FILE", help="a constellation, as text or .xlsx")
-    add_snrs(parser, "--snr-db")
+    add = parser.add_argument
+    add("file", type=path, metavar="FILE", help="as text, .xlsx, .mat, .npy or .npz")
+    where = parser.add_mutually_exclusive_group(required=True)
+    add_snrs(where.add_argument, "--snr-db", required=False)
+    add_snrs(where.add_argument, "--peak-snr-db", required=False)
+    where.add_argument("--rate", type=float, metavar="BITS", help="find the SNR that this takes")
+    add("--metric", choices=limits.METRICS, help="the rate that --rate means; default: symbol")
+    add("--labels", type=path, metavar="order|gray|FILE", help="default: the file's own")
+    add("--mirror", action="store_true", help="the file is half a line, or one quadrant")
+    add("--dimensions", type=int, choices=(1, 2), help="2 rates a square QAM per complex use")
+    add_report(parser)
 
 
 def run(options: Namespace) -> int:
-    snrs = checked_snrs("--snr-db", options.snr_db, limits.SNR_DB)
-    if options.output and Path(options.output).resolve() == Path(options.file).resolve():
-        raise ValueError("-o names the input file, which would be lost")
+    if options.metric and options.rate is None:
+        raise ValueError("--metric goes with --rate: at a given SNR both rates are found")
+    flag = "--snr-db" if options.snr_db else "--peak-snr-db"
+    snrs = checked_snrs(flag, options.snr_db or options.peak_snr_db or [], limits.SNR_DB)
+    refuse_to_overwrite([options.file, options.labels], [options.output, options.plot])
     try:
-        pmf, notes = read_file(options.file).pmf()
-        say("\n".join(notes + scaling_notes(gray_labelled(pmf))))
+        reading = read_file(options.file, options.labels, options.mirror)
+        shape, pmf, notes = _as_asked(reading, options)
+        say("\n".join(notes + scaling_notes(shape, to_unit_peak=bool(options.peak_snr_db))))
     except ValueError as error:
         raise ValueError(f"{options.file}: {error}") from error
-    return write_solutions((evaluate(pmf, snr) for snr in snrs), len(snrs), options.output)
+    if options.rate is not None:
+        snrs = [_threshold(shape, options.rate, options.metric or "symbol")]
+    setting = "peak_snr_db" if options.peak_snr_db else "snr_db"
+    ratings = (rate_constellation(shape, **{setting: snr}) for snr in snrs)
+
+    def as_csv(found: Iterable[Rating]) -> Iterable[str]:
+        if options.summary:
+            return summary_text(found)
+        if shape.dimensions == 2:
+            return plane_table_text(found)
+        if pmf and not options.peak_snr_db:
+            return table_text(evaluate(pmf, rating.snr_db) for rating in found)
+        return table_text(map(_as_solution, found))
+
+    return report(ratings, len(snrs), options, as_csv)
+
+
+def _as_asked(reading: Reading, options: Namespace) -> tuple[Constellation, PMF | None, list[str]]:
+    """What is rated. A line, or one dimension of a square QAM, is a PMF as well."""
+    points = reading.contents.points
+    is_line = points.dtype.kind == "f"
+    may_halve = not (options.dimensions or options.summary or options.metric == "bit")
+    if not is_line and (options.dimensions == 1 or (may_halve and points.imag.any())):
+        try:
+            pmf, notes = reading.pmf()
+        except ValueError:
+            if options.dimensions:
+                raise
+        else:
+            notes.append("With --dimensions 2 they are per complex use, and the labels count.")
+            return Constellation(pmf.points, pmf.probabilities), pmf, notes
+    shape, notes = reading.constellation()
+    if options.dimensions == 2 or not is_line:
+        return Constellation(shape.points + 0j, shape.probabilities, shape.labels), None, notes
+    with suppress(ValueError):  # too many points for a PMF
+        pmf, notes_on_pmf = reading.pmf()
+        shows_labels = options.summary or options.metric or is_for_a_person(options)
+        return shape, pmf, notes if shows_labels else notes_on_pmf
+    return shape, None, notes
+
+
+def _threshold(shape: Constellation, rate: float, metric: str) -> float:
+    """The SNR for `metric`. A note has that of each metric."""
+    snr = threshold_snr_db(shape, rate, metric=metric)
+    for name, words in ("symbol", "symbol"), ("bit", "bit-metric"):
+        with suppress(ValueError):  # no labels, or out of reach
+            at = snr if name == metric else threshold_snr_db(shape, rate, metric=name)
+            say(f"The {words} rate is {rate:g} {rate_unit(shape.dimensions)} at {at:z.4f} dB.")
+    return snr
+
+
+def _as_solution(rating: Rating) -> Solution:
+    shape = rating.constellation
+    shared = "design", "noise_variance", "snr_db", "peak_snr_db", "rate", "upper_bound"
+    fields = {name: getattr(rating, name) for name in shared}
+    return Solution(pmf=PMF(shape.points, shape.probabilities), **fields)

@@ -1,10 +1,8 @@
-"""dab serve"""
+"""dab serve --port 9000"""
 
 from argparse import ArgumentParser, Namespace
 
 from dab_core.limits import Interval
-
-HELP = "serve the dashboard"
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -1,10 +1,8 @@
-"""dab worker"""
+"""DAB_REDIS_URL=redis://localhost:6379 dab worker"""
 
 from argparse import ArgumentParser, Namespace
 
 from dab_app.runtime import require_extra, settings
-
-HELP = "solve for the dashboards that share DAB_REDIS_URL"
 
 
 def add_arguments(parser: ArgumentParser) -> None:

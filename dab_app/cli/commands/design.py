@@ -1,0 +1,99 @@
+"""dab design --points 64 --snr-db 15 --metric bit -o best.mat
+dab design --points 256 --rate 6.4 --shaping geometric --metric bit --effort 8
+dab design --start mine.csv --snr-db 12 --peak-limit-db 3
+"""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from dab_app.cli.arguments import add_report, path
+from dab_app.cli.output import progress_bar, refuse_to_overwrite, say
+from dab_app.cli.readable import readable
+from dab_app.cli.report import check_plot, report
+from dab_core import Constellation, Rating, limits, write_constellation
+from dab_core.files import SUFFIXES, plane_table_text, read_file, summary_text
+from dab_core.plane import rate_of
+from dab_core.search import Problem, Progress, checked_problem, run_search, run_search_for_rate
+
+_INTERRUPTED = 130
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--points", type=int, help="the cardinality; default: that of --start")
+    goal = parser.add_mutually_exclusive_group(required=True)
+    goal.add_argument("--snr-db", type=float, metavar="DB", help="in the plane, Es/N0")
+    goal.add_argument("--rate", type=float, metavar="BITS", help="reach this at the lowest SNR")
+    add("--dimensions", type=int, choices=(1, 2), help="default: those of --start, or 2")
+    add("--shaping", choices=limits.SHAPINGS, default="joint", help="default: %(default)s")
+    add("--metric", choices=limits.METRICS, default="symbol", help="default: %(default)s")
+    add("--peak-limit-db", type=float, metavar="DB", help="the most for |x|² over the power")
+    add("--start", type=path, metavar="FILE", help="a constellation to improve")
+    add("--effort", type=int, default=1, help="rounds of the search; default: 1")
+    add("--seed", type=int, default=0, help="of its random moves; default: 0")
+    add_report(parser, text="a .mat, .npz, .json or .mod file for a simulator, or else the table")
+
+
+def run(options: Namespace) -> int:
+    problem = _problem(options)
+    effort = limits.EFFORT.integer("--effort", options.effort)
+    refuse_to_overwrite([options.start], [options.output, options.plot])
+    check_plot(options)
+    if options.output:
+        Path(options.output).open("a").close()  # fails now, and not after the search
+    if options.rate is None:
+        best = _best_of(run_search(problem, effort), problem.metric)
+    else:
+        best = _best_of(run_search_for_rate(problem, options.rate, effort), problem.metric)
+    if Path(options.output or "").suffix.lower() in set(SUFFIXES) - {".csv"}:
+        write_constellation(best.constellation, options.output)
+        options.output = None
+        options.summary = True
+    elif options.output:
+        say(readable(best).sentence)
+    as_csv = summary_text if options.summary else plane_table_text
+    report([best], 1, options, as_csv, lambda _: "the search was stopped, and its best so far kept")
+    return 0 if best.converged else _INTERRUPTED
+
+
+def _problem(options: Namespace) -> Problem:
+    start = _read(options.start) if options.start else None
+    if options.points is None and start is None:
+        raise ValueError("--points is needed, unless there is a --start")
+    count = len(start) if start and options.points is None else options.points
+    if options.peak_limit_db is not None:
+        limits.PEAK_LIMIT_DB.number("--peak-limit-db", options.peak_limit_db)
+    return checked_problem(
+        0 if options.snr_db is None else limits.SNR_DB.number("--snr-db", options.snr_db),
+        limits.DESIGNED_POINTS.integer("--points", count),
+        options.dimensions or (start.dimensions if start else 2),
+        options.shaping,
+        options.metric,
+        options.peak_limit_db,
+        start,
+        limits.SEED.integer("--seed", options.seed),
+    )
+
+
+def _read(file: str) -> Constellation:
+    try:
+        shape, notes = read_file(file).constellation()
+    except ValueError as error:
+        raise ValueError(f"{file}: {error}") from error
+    say("\n".join(notes))
+    return shape
+
+
+def _best_of(search: Iterator[Progress], metric: str) -> Rating:
+    """The last result of `search`, or after Ctrl+C its best so far."""
+    best = None
+    try:
+        with progress_bar("Searching") as advance:
+            for best, _, share in search:
+                advance(share, 1, f"{rate_of(best, metric):.6f} bits at {best.snr_db:.3f} dB")
+    except KeyboardInterrupt:
+        if best is None:
+            raise
+    assert best
+    return best

@@ -1,0 +1,57 @@
+"""Results for a person at a terminal: a sentence and a small table."""
+
+from argparse import Namespace
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from dab_app.cli.readable import Result, readable
+from dab_core import PMF, Constellation
+from dab_core.model import label_texts
+
+_MOST_POINTS = 32
+
+
+def show(results: Sequence[Result], options: Namespace) -> None:
+    console = Console(highlight=False, markup=False)
+    shown = [readable(result, getattr(options, "tol", 1e-6)) for result in results]
+    first = shown[0]
+    if len(shown) == 1:
+        console.print(first.sentence, style="bold")
+        if not options.summary:
+            console.print(_points(first.points))
+        return
+    columns = [first.setting[0], *first.cells]
+    rows = [[f"{each.setting[1]:g}", *each.cells.values()] for each in shown]
+    if not all(result.converged for result in results):
+        columns.append("converged")
+        for row, result in zip(rows, results, strict=True):
+            row.append("yes" if result.converged else "no")
+    console.print(f"Rates are in {first.unit}. --csv gives the points too.", style="bold")
+    console.print(_table(columns, rows))
+
+
+def _points(shape: PMF | Constellation) -> Table:
+    x = shape.points
+    columns = {"Point": x} if x.dtype.kind == "f" else {"I": x.real, "Q": x.imag}
+    cells = {name: [f"{value:z.4f}" for value in values] for name, values in columns.items()}
+    cells["Probability"] = [f"{p:.4f}" if p > 5e-5 else f"{p:.1e}" for p in shape.probabilities]
+    if isinstance(shape, Constellation) and shape.labels is not None:
+        cells["Label"] = label_texts(shape)
+    rows = list(zip(*cells.values(), strict=True))
+    if len(rows) <= _MOST_POINTS:
+        return _table(cells, rows)
+    table = _table(cells, [*rows[:8], ["…"] * len(cells), *rows[-8:]])
+    table.caption = f"--csv gives all {len(rows):,}"
+    return table
+
+
+def _table(columns: Iterable[str], rows: Iterable[Sequence[str]]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD)
+    for column in columns:
+        table.add_column(column, justify="right", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    return table
