@@ -32,7 +32,7 @@ Object.assign((window.dab ??= {}), {
 
   markMenu() {
     for (const link of document.querySelectorAll("nav a")) {
-      const isHome = location.pathname === dab.route("") && !link.previousSibling;
+      const isHome = location.pathname === dab.route("") && link.matches("nav > :first-child");
       if (isHome || link.pathname === location.pathname.replace(/\/$/, "")) link.ariaCurrent = "page";
     }
   },

@@ -1,12 +1,20 @@
-// Shows the frame of a reel (dab_app/ui/slider_frames.py) that the slider is at. It leaves the large
-// figures alone, since Plotly takes a second to redraw one: their cursor is a line in CSS.
-(window.dab ??= {}).Player = class {
+// Shows the frame of a reel (dab_app/ui/slider_frames.py) that the slider is at.
+window.dab ??= {};
+dab.Player = class {
+  static REST_MS = 350;
+  static SMEAR = 8; // a frame this much lower than its axis gets an axis of its own, at rest
+  static END_SIGMAS = [16, 3]; // what the zoom shows, inside the end and outside it
+
   constructor(root, slider) {
     const part = (name) => root.querySelector(`[data-part=${name}]`);
-    Object.assign(this, { root, slider, plot: part("live"), facts: part("facts"), text: part("text") });
-    new ResizeObserver(() => this.plot.data && Plotly.Plots.resize(this.plot)).observe(this.plot);
+    Object.assign(this, { root, slider, plot: part("live"), facts: part("facts") });
+    this.text = part("text");
+    const placeOf = (index) => this.reel?.frames[index]?.cursor ?? slider.stops[index];
+    this.cursors = new dab.Cursors(root, slider, placeOf);
+    new ResizeObserver(() => dab.fitToItsBox(this.plot)).observe(this.plot);
     root.addEventListener("click", (event) => this.follow(event));
     root.addEventListener("keydown", (event) => event.key === "Enter" && this.follow(event));
+    part("ends")?.addEventListener("click", ({ target }) => this.toggleEnds(target));
   }
 
   get frame() {
@@ -15,28 +23,76 @@
 
   load(json) {
     this.reel = JSON.parse(json);
+    this.layout = structuredClone(this.reel.figure.layout);
     this.layFacts();
     this.slider.setStops(this.reel.stops);
-    this.request();
+    this.refit();
+    this.draw();
   }
 
   // However fast the slider's events come, one drawing a screen refresh.
   request() {
-    this.isWaiting ||= requestAnimationFrame(() => {
-      this.isWaiting = false;
-      this.draw();
-    });
+    this.isWaiting ||= requestAnimationFrame(() => this.draw());
+    clearTimeout(this.resting);
+    this.resting = setTimeout(() => this.rest(), dab.Player.REST_MS);
+  }
+
+  rest() {
+    if (this.root.querySelector(":is(input[type=range], .cursor):active")) return this.request();
+    if (this.refit()) this.draw();
+  }
+
+  // Fits the axis of probability to the stops in view. True if that has changed it.
+  refit() {
+    if (!this.reel?.is_fitted) return false;
+    const tallest = (frame) => (frame ? 1.08 * Math.max(...frame.pmfs[0][1]) : Number.NaN);
+    const [first, last] = this.cursors.inView.map((stop) => this.slider.nearest(stop));
+    const inView = Math.max(...this.reel.frames.slice(first, last + 1).map(tallest));
+    const whole = inView || this.reel.figure.layout.yaxis.range[1];
+    const own = tallest(this.frame);
+    const top = own * dab.Player.SMEAR < whole ? 1.5 * own : whole;
+    if (top === this.layout.yaxis.range[1]) return false;
+    this.layout = { ...this.layout, yaxis: { ...this.layout.yaxis, range: [0, top] } };
+    return true;
+  }
+
+  toggleEnds(button) {
+    if (!this.frame) return;
+    const [inside, outside] = dab.Player.END_SIGMAS.map((count) => count * this.frame.sigma);
+    this.ends = this.ends ? null : [Math.max(1 - inside, -0.05), 1 + Math.min(outside, 0.4)];
+    button.textContent = this.ends ? "Show all" : "Zoom to the end";
+    this.draw();
   }
 
   draw() {
+    this.isWaiting = cancelAnimationFrame(this.isWaiting);
     if (!this.reel) return;
-    const { frame, reel } = this;
-    const config = { displayModeBar: false, showSendToCloud: false, showTips: false };
-    Plotly.react(this.plot, dab.fillTraces(reel.figure.data, frame), reel.figure.layout, config);
-    this.cells.forEach((cell, index) => (cell.textContent = frame?.facts[index] ?? "…"));
-    this.text.textContent = frame?.text ?? "";
+    const { frame } = this;
+    const layout = { ...this.layout, ...frame?.layout };
+    if (this.ends) {
+      Object.assign(layout, {
+        xaxis: { ...layout.xaxis, range: [...this.ends] },
+        uirevision: "ends",
+      });
+    }
+    Plotly.react(this.plot, this.traces(frame), layout, dab.PLOT_CONFIG);
+    this.cells.forEach((cell, index) => {
+      cell.textContent = frame?.facts[index] ?? "…";
+    });
+    if (this.text) this.text.textContent = frame?.text ?? "";
     this.root.toggleAttribute("data-unsolved", !frame);
-    this.mark();
+    this.cursors.mark();
+    this.markRow();
+  }
+
+  traces(frame) {
+    const traces = dab.fillTraces(this.reel.figure.data, frame);
+    for (const trace of frame ? traces : []) {
+      const patch = frame.patches[trace.meta?.patch];
+      if (patch) Object.assign(trace, patch, { marker: { ...trace.marker, ...patch.marker } });
+      if (trace.meta?.shade) Object.assign(trace, dab.shadeOf(trace.meta, traces[0], frame.sigma));
+    }
+    return traces;
   }
 
   layFacts() {
@@ -44,58 +100,44 @@
     const { labels, columns } = this.reel;
     this.cells = [];
     const cell = (tag) => this.cells[this.cells.push(element(tag)) - 1];
+    if (!columns.length) {
+      const fact = (label) => element("div", {}, element("dt", {}, label), cell("dd"));
+      return this.facts.replaceChildren(element("dl", {}, ...labels.map(fact)));
+    }
     const head = (scope) => (text) => element("th", { scope }, text);
-    const fact = (label) => element("div", {}, element("dt", {}, label), cell("dd"));
     const row = (label) =>
       element("tr", {}, head("row")(label), ...columns.slice(1).map(() => cell("td")));
     const titles = element("thead", {}, element("tr", {}, ...columns.map(head("col"))));
-    this.facts.replaceChildren(
-      columns.length
-        ? element("table", { className: "numbers" }, titles, element("tbody", {}, ...labels.map(row)))
-        : element("dl", {}, ...labels.map(fact)),
-    );
+    const body = element("tbody", {}, ...labels.map(row));
+    this.facts.replaceChildren(element("table", { className: "numbers" }, titles, body));
   }
 
-  // Puts the cursors and the table's highlight where the slider is.
-  mark() {
-    const at = this.frame?.cursor ?? this.slider.value;
-    for (const box of this.root.querySelectorAll(".cursored")) {
-      const { xaxis, _size: size } = box.querySelector(".js-plotly-plot")?._fullLayout ?? {};
-      const x = xaxis?.visible ? xaxis.l2p(at) : NaN;
-      const place = `transform: translate(${size?.l + x}px, ${size?.t}px); height: ${size?.h}px`;
-      const line = box.cursor ??= box.appendChild(dab.element("div", { className: "cursor" }));
-      line.style.cssText = x >= 0 && x <= size.w ? place : "display: none";
-    }
+  // Lights up the grid's row for this frame, and scrolls to it.
+  markRow() {
+    const id = this.frame?.row;
     for (const row of this.root.querySelectorAll(".ag-row[row-id]")) {
-      row.toggleAttribute("data-current", row.getAttribute("row-id") === this.frame?.row);
+      row.toggleAttribute("data-current", row.getAttribute("row-id") === id);
     }
-    this.revealRow();
+    if (!id || !this.root.querySelector(".ag-root")) return;
+    this.grid ??= dash_ag_grid.getApiAsync({
+      view: this.root.dataset.view,
+      part: "table",
+      sets: "rowData",
+    });
+    const reveal = (grid) => {
+      const node = grid.getRowNode(id);
+      const place = `${id} of ${grid.getDisplayedRowCount()}`;
+      if (node && place !== this.revealed) grid.ensureNodeVisible(node);
+      this.revealed = place;
+    };
+    this.grid.then(reveal, () => {
+      this.grid = null; // it is still loading
+    });
   }
 
-  revealRow() {
-    const row = this.frame?.row;
-    if (!row) return;
-    const id = { view: this.root.dataset.view, part: "table", sets: "rowData" };
-    this.grid ??= dash_ag_grid.getApiAsync(id);
-    this.grid.then(
-      (grid) => {
-        const [node, place] = [grid.getRowNode(row), `${row} of ${grid.getDisplayedRowCount()}`];
-        if (node && place !== this.revealed) grid.ensureNodeVisible(node);
-        this.revealed = place;
-      },
-      () => (this.grid = null), // it is still loading
-    );
-  }
-
-  // A click on a row of the table, or on a plot against SNR, moves the slider there.
-  follow({ target, clientX }) {
+  // A row's id is its SNR.
+  follow({ target }) {
     const row = target.closest(".ag-row[row-id]");
-    const graph = target.closest(".cursored .js-plotly-plot");
     if (row) this.slider.choose(this.slider.nearest(Number(row.getAttribute("row-id"))));
-    if (graph && this.slider.isSweep && !target.closest(".legend")) {
-      const { xaxis, _size: size } = graph._fullLayout;
-      const snr = xaxis.p2l(clientX - graph.getBoundingClientRect().left - size.l);
-      if (Number.isFinite(snr)) this.slider.choose(this.slider.nearest(snr));
-    }
   }
 };

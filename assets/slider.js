@@ -1,11 +1,14 @@
 // A native range input with a play button, step buttons and a box to type in.
-(window.dab ??= {}).Slider = class {
+window.dab ??= {};
+dab.Slider = class {
+  static THUMB = 18; // its width in the style sheet
+
   constructor(root, onMove, onProblem) {
     const { element } = dab;
     const { label, name, value, unit } = root.dataset;
     Object.assign(this, { label, name, unit, onMove, onProblem, stops: [], index: 0 });
     this.wanted = value; // until there are stops to choose from
-    this.isSweep = unit !== "";
+    this.isSweep = name !== "step";
 
     const button = (className, ariaLabel, onclick) =>
       element("button", { className: `icon ${className}`, ariaLabel, title: ariaLabel, onclick });
@@ -19,8 +22,8 @@
       this.play,
       button("back", "Step back", () => this.choose(this.index - 1)),
       button("forward", "Step forward", () => this.choose(this.index + 1)),
-      this.range,
       element("label", {}, element("span", {}, label), this.box, unit),
+      element("div", { className: "track" }, this.range),
     );
   }
 
@@ -37,7 +40,8 @@
     const value = this.value ?? 0;
     this.stops = stops;
     if (!stops.length) return;
-    Object.assign(this.range, { min: stops[0], max: stops.at(-1), step: this.step });
+    this.range.step = this.step;
+    this.lay([stops[0], stops.at(-1)]);
     const wanted = this.wanted;
     this.wanted = null;
     this.move(this.nearest(wanted === null ? value : Number(wanted) || 0));
@@ -45,18 +49,32 @@
     else if (new URLSearchParams(location.search).has(this.name)) this.type(wanted);
   }
 
+  // The track runs between two stops, and with `pixels` the thumb stands there on the screen.
+  lay([min, max], pixels) {
+    if (!this.stops.length) return;
+    Object.assign(this.range, { min, max });
+    this.range.value = this.value;
+    if (!pixels) return this.range.removeAttribute("style");
+    const { THUMB } = dab.Slider;
+    const left = pixels[0] - THUMB / 2 - this.range.parentNode.getBoundingClientRect().left;
+    const width = pixels[1] - pixels[0] + THUMB;
+    this.range.style.cssText = `margin-left: ${left}px; width: ${width}px`;
+  }
+
   nearest(value) {
     return Math.round((value - this.stops[0]) / this.step);
   }
 
   type(text) {
-    const value = text.trim() ? Number(text.replace("−", "-").replace(",", ".")) : NaN;
+    const value = text.trim() ? Number(text.replace("−", "-").replace(",", ".")) : Number.NaN;
     if (this.stops.includes(value)) return this.choose(this.stops.indexOf(value));
     if (!this.stops.length) return;
     const found = text.trim() ? `not “${text.slice(0, 40)}”` : "and is empty";
     const range = `from ${this.stops[0]} to ${this.stops.at(-1)} ${this.unit}`.trim();
     this.box.value = this.format();
-    this.onProblem(`“${this.label}” must be a number ${range}, in steps of ${this.step}, ${found}.`);
+    this.onProblem(
+      `“${this.label}” must be a number ${range}, in steps of ${this.step}, ${found}.`,
+    );
   }
 
   // A move by the visitor, which stops the playing.
@@ -78,7 +96,7 @@
   }
 
   format() {
-    return this.value.toFixed(this.isSweep ? 1 : 0);
+    return this.value.toFixed(this.unit === "dB" || this.step < 1 ? 1 : 0);
   }
 
   setPlaying(isPlaying) {
@@ -88,7 +106,8 @@
       const last = () => this.stops.length - 1;
       if (this.index === last()) this.move(0);
       // A step has a sentence to read; a sweep is a film.
-      const pause = this.isSweep ? 500 * this.step : Math.max(Math.min(1100, 40000 / last()), 60);
+      const film = Math.min(Math.max(12000 / last(), 50), 500);
+      const pause = this.isSweep ? film : Math.max(Math.min(1100, 40000 / last()), 60);
       this.timer = setInterval(() => {
         this.move(this.index + 1);
         if (this.index >= last()) this.setPlaying(false);

@@ -1,7 +1,9 @@
-// When to draw and when to solve: the browser's half of dab_app/ui/view.py.
+// When to draw and when to solve: the browser's half of dab_app/ui/callbacks.py.
 // Writing the store "ask" draws what is cached; writing "job" starts a job, or with null ends it.
 (() => {
   const PATIENCE_MS = 6000;
+  const MOST_PATIENCE_MS = 15000;
+  const OUTAGE_MS = 2000;
   const LONGEST_IN_LINK = 2500; // servers refuse an address of 4,000 characters
   const MOST_FRUITLESS_JOBS = 3;
   const SILENT = "The server is not answering. Still trying…";
@@ -10,13 +12,28 @@
 
   class View {
     constructor(root) {
-      Object.assign(this, { root, name: root.dataset.view, serial: 0, jobs: 0, silences: 0, notes: [] });
+      Object.assign(this, {
+        root,
+        name: root.dataset.view,
+        serial: 0,
+        jobs: 0,
+        silences: 0,
+        notes: [],
+      });
       const slider = root.querySelector(".slider");
       if (slider) {
-        this.slider = new dab.Slider(slider, () => this.player.request(), (text) => this.complain(text));
+        this.slider = new dab.Slider(
+          slider,
+          () => this.player.request(),
+          (text) => this.complain(text),
+        );
         this.player = new dab.Player(root, this.slider);
       }
+      this.figures = new dab.Figures(root, () => this.figuresChanged());
+      if (root.dataset.first) this.player.load(root.dataset.first);
+      this.part("handover")?.addEventListener("click", () => this.handOver());
       dab.handleFiles(this);
+      dab.keepChoicesNative(root);
       dab.markMenu();
       this.part("cancel").onclick = () => this.halt(CANCELLED);
       this.part("retry").onclick = () => this.restart();
@@ -36,12 +53,53 @@
       dash_clientside.set_props(`${this.name}-${store}`, { data });
     }
 
+    setField(field, value) {
+      dash_clientside.set_props({ view: this.name, field }, { value });
+    }
+
+    // To another page, at this SNR, with a text that may be too long for its address.
+    handOver() {
+      const { path, query, view, field, value } = this.handover;
+      const snr = this.slider.value;
+      sessionStorage.setItem(`dab-${view}`, JSON.stringify([field, value]));
+      location.assign(`${path}?${new URLSearchParams({ ...query, from: snr, to: snr, snr })}`);
+    }
+
+    // True if `values` are about to be replaced, by what was handed over or by what a change chooses.
+    isRedirected(values) {
+      const handed = sessionStorage.getItem(`dab-${this.name}`);
+      if (handed) {
+        sessionStorage.removeItem(`dab-${this.name}`);
+        this.values = values;
+        this.setField(...JSON.parse(handed));
+        return true;
+      }
+      for (const { dataset } of this.root.querySelectorAll("[data-chooses], [data-reloads]")) {
+        const { field, chooses, reloads } = dataset;
+        if (!this.values || values[field] === this.values[field]) continue;
+        const [name, value] = chooses?.split("=") ?? [];
+        if (reloads) location.search = new URLSearchParams({ [field]: values[field] });
+        else if (values[name] === value) continue;
+        else this.setField(name, value);
+        return true;
+      }
+      return false;
+    }
+
     setValues(values) {
       if (JSON.stringify(values) === JSON.stringify(this.values)) return;
-      const isTyping = this.values && values.own !== this.values.own;
+      if (this.isRedirected(values)) return;
+      const isTyping = ["own", "start"].some(
+        (box) => this.values && values[box] !== this.values[box],
+      );
       if (this.values) this.link(values);
       if (this.values && this.slider?.isSweep === false) this.slider.choose(0);
-      Object.assign(this, { values, isStale: true, halted: "", complaint: "", jobs: 0 });
+      const isStale = Boolean(this.values) || !this.root.dataset.first;
+      Object.assign(this, { values, isStale, halted: "", complaint: "", jobs: 0 });
+      for (const control of this.root.querySelectorAll("[data-chooses]")) {
+        const [name, value] = control.dataset.chooses.split("=");
+        control.toggleAttribute("data-unused", values[name] !== value);
+      }
       for (const control of this.root.querySelectorAll("[data-when*='=']")) {
         const [name, value] = control.dataset.when.split("=");
         control.toggleAttribute("data-shown", values[name] === value);
@@ -66,19 +124,35 @@
       this.write("ask", { values: this.values, serial: ++this.serial });
     }
 
-    drawn({ serial, refusal, outage, failure, reel, notes, work, canSave }) {
+    drawn(answer) {
+      const { serial, outage, refusal, failure, work, canSave, handover } = answer;
       if (serial !== this.serial || !this.askedAt) return;
-      failure ??= outage;
       const now = performance.now();
       this.nextAskAt = now + Math.max(700, 3 * (now - this.askedAt)); // most time goes to solving
-      Object.assign(this, { askedAt: null, refusal, work, canSave, notes: notes ?? [] });
+      Object.assign(this, { askedAt: null, outage });
       this.hear();
+      if (outage) {
+        // A job that is running waits for Redis too, so it is left alone.
+        setTimeout(() => serial === this.serial && this.ask(), OUTAGE_MS);
+        return this.render();
+      }
+      Object.assign(this, { refusal, work, canSave, handover, notes: answer.notes ?? [] });
       this.isStale = Boolean(refusal || failure);
-      if (reel) this.player.load(reel);
       if (failure) this.halted = failure;
       if (!work && !failure) this.halted = "";
       if (work && !this.halted && this.job !== work) this.start(work);
       if (!work) this.stop();
+      if (answer.reel) this.player.load(answer.reel);
+      if (answer.figures) this.figures.load(answer.figures, !work || Boolean(this.halted));
+      for (const button of answer.hidden ? this.root.querySelectorAll("[data-download]") : []) {
+        button.hidden = answer.hidden.includes(button.dataset.download);
+      }
+      this.figuresChanged();
+    }
+
+    figuresChanged() {
+      this.player?.cursors.align();
+      if (this.player?.refit()) this.player.draw();
       this.render();
     }
 
@@ -107,7 +181,7 @@
     }
 
     progress(status) {
-      if (!this.job || status?.work !== this.job) return;
+      if (!this.job || !status || (status.work && status.work !== this.job)) return;
       this.hear();
       this.status = status;
       const isDue = !this.askedAt && (!this.shownDone || performance.now() > this.nextAskAt);
@@ -132,9 +206,10 @@
 
     // Dash drops a request that fails, and says nothing.
     watch() {
-      this.player?.mark(); // a figure may have been zoomed or resized
+      this.player?.markRow(); // the grid makes its rows as it scrolls
       const isExpecting = (this.askedAt || this.job) && !document.hidden;
-      if (isExpecting && performance.now() - this.heardAt > PATIENCE_MS * 2 ** this.silences) {
+      const patience = Math.min(PATIENCE_MS * 2 ** this.silences, MOST_PATIENCE_MS);
+      if (isExpecting && performance.now() - this.heardAt > patience) {
         this.silences++;
         this.restart();
       }
@@ -149,10 +224,12 @@
     render() {
       const { status, halted, work, isStale } = this;
       const isSilent = this.silences > 0;
-      const problem = (isSilent && SILENT) || this.refusal || halted || this.complaint;
+      const outage = this.outage && `${this.outage} Still trying…`;
+      const problem = (isSilent && SILENT) || outage || this.refusal || halted || this.complaint;
       const isSolving = Boolean(work && !halted);
       const count = status?.total ? `: ${status.done} of ${status.total}` : "…";
-      const doing = isSolving && (status?.state === "waiting" ? status.message : `Solving${count}`);
+      const doing =
+        isSolving && !outage && (status?.state === "waiting" ? status.message : `Solving${count}`);
       const notes = [...this.notes, this.isUnlinked && "This is too long to be kept in the link."];
       const message = this.part("message");
       message.textContent = [problem, doing, ...notes].filter(Boolean).join(" ");
@@ -161,12 +238,15 @@
       const bar = this.root.querySelector("progress");
       Object.assign(bar, { hidden: !isSolving, max: status?.total || 1, value: status?.done ?? 0 });
       this.part("cancel").toggleAttribute("data-shown", isSolving && Boolean(this.job && status));
-      this.part("retry").toggleAttribute("data-shown", Boolean(halted || isSilent));
+      this.part("retry").toggleAttribute("data-shown", Boolean(halted || isSilent || outage));
       this.part("retry").textContent = halted === CANCELLED ? "Resume" : "Retry";
       for (const button of this.root.querySelectorAll("[data-download]")) {
-        button.disabled = isStale || (!this.canSave && button.dataset.download !== "pmf");
+        button.disabled = isStale || (!this.canSave && !button.dataset.download.startsWith("pmf"));
       }
-      this.root.dataset.state = isStale ? "stale" : isSolving ? "solving" : work ? "halted" : "done";
+      this.part("handover")?.toggleAttribute("disabled", isStale || !this.handover);
+      const isDrawing = this.work === undefined || this.figures.timer;
+      const atRest = work ? "halted" : isDrawing ? "loading" : "done";
+      this.root.dataset.state = isStale ? "stale" : isSolving ? "solving" : atRest;
     }
   }
 
@@ -175,12 +255,14 @@
     const name = dash_clientside.callback_context.inputs_list.at(-1).id.split("-")[0];
     const find = () => document.querySelector(`[data-view=${name}]`);
     while (!find()) await new Promise((resume) => setTimeout(resume, 10));
-    return (find().view ??= new View(find()));
+    find().view ??= new View(find());
+    return find().view;
   }
 
   const passOn = (method) => (data) => void current().then((view) => view[method](data));
 
-  (window.dash_clientside ??= {}).dab = {
+  window.dash_clientside ??= {};
+  dash_clientside.dab = {
     controls() {
       const [fields] = dash_clientside.callback_context.inputs_list;
       const values = fields.map(({ id, value }) => [id.field, String(value ?? "")]);

@@ -8,7 +8,18 @@ from dash import html, register_page
 from dab_app.figures.ac import ac_evolution, ac_rates, true_snr
 from dab_app.figures.live import pmf_and_divergence, tallest_of
 from dab_app.studies.ac import AcStudy
-from dab_app.ui import Frame, SliderFrames, View, folded, heading, row, signed
+from dab_app.ui import (
+    Frame,
+    SliderFrames,
+    View,
+    data,
+    folded,
+    glossary,
+    heading,
+    row,
+    signed,
+    sweep_downloads,
+)
 from dab_core import Solution
 
 
@@ -20,9 +31,10 @@ def draw(study: AcStudy) -> dict[str, Any]:
         facts = f"{len(s.pmf)}", f"{s.rate:.{digits}f}", f"{s.gap:.1e}", f"{s.pmf.entropy:.2f}"
         return Frame([s], [*facts, signed(s.snr_db, 2)])
 
+    at_the_ends = min(0.5, 1.25 / 10 ** (study.snrs[0] / 20))  # roughly, until that is solved
     live = pmf_and_divergence(
         reach=1.4,
-        tallest=tallest_of(solutions, 0.5),
+        tallest=max(tallest_of(solutions, 0), at_the_ends),
         scale=min(100 * study.tol, 0.01),
         above=max(100 * study.tol, 0.001),
         title="D(x) − C (bits)",
@@ -30,11 +42,11 @@ def draw(study: AcStudy) -> dict[str, Any]:
     labels = "Points", "Capacity (bits)", "Gap to bound", "H(X) (bits)", "True SNR (dB)"
     frames = [frame(solution) if solution else None for solution in study.sweep]
     return {
-        "evolution": ac_evolution(study.snrs, study.sweep, study.transitions),
+        "evolution": ac_evolution(study.snrs, study.sweep, study.transitions, study.branches),
         "rates": ac_rates(study.snrs, solutions, study.bounds),
         "excess": ac_rates(study.snrs, solutions, study.bounds, less_capacity=True),
         "true-snr": true_snr(study.snrs, solutions),
-        "slider": SliderFrames(live, study.snrs, frames, labels, digits=10),
+        "slider": SliderFrames(live, study.snrs, frames, labels, digits=10, is_fitted=True),
     }
 
 
@@ -42,6 +54,7 @@ view = View(AcStudy, draw)
 
 
 def layout(**query: str) -> html.Section:
+    ends = html.Button("Zoom to the end", **data(part="ends"))
     return view.section(
         row(
             "top",
@@ -57,12 +70,15 @@ def layout(**query: str) -> html.Section:
                 folded(*(view.control(name, query) for name in ("tol", "method", "bounds"))),
             ),
         ),
-        view.status(),
-        view.snr_bar("Peak SNR", query),
+        view.status(*sweep_downloads()),
         row(
             "stage",
-            view.graph("evolution", "Optimal mass points; area is probability"),
-            row("side", view.live("D(x) touches capacity at each point"), view.facts()),
+            row(
+                "main",
+                view.graph("evolution", "Optimal mass points; area is probability"),
+                view.slider("Peak SNR", query),
+            ),
+            row("side", view.live("D(x) touches capacity at each point", ends), view.facts()),
         ),
         view.sentence(),
         row(
@@ -71,6 +87,10 @@ def layout(**query: str) -> html.Section:
             view.graph("excess", "The same, with C subtracted"),
             view.graph("true-snr", "The power that is really spent"),
         ),
+        glossary(
+            "AC, AWGN, capacity, mass points, PMF, peak SNR, SNR, D(x), gap, tolerance, H(X), PC"
+        ),
+        with_first_frame=not query,
     )
 
 

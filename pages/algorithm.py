@@ -7,7 +7,7 @@ from dash import get_relative_path, html, register_page
 from dab_app.figures.algorithm import convergence
 from dab_app.figures.live import pmf_and_divergence, tallest_of
 from dab_app.studies.algorithm import AlgorithmStudy
-from dab_app.ui import Frame, SliderFrames, View, download, heading, row
+from dab_app.ui import Frame, SliderFrames, View, download, glossary, heading, row
 from dab_core.gaussian import highest_output_density
 
 EXAMPLES = {
@@ -32,10 +32,11 @@ def ending(study: AlgorithmStudy) -> str:
 
 def slider_frames(study: AlgorithmStudy) -> SliderFrames:
     frames = []
-    for step in study.steps:
+    work = study.work.get(study.method) or [0] * len(study.steps)
+    for step, done in zip(study.steps, work, strict=False):
         s = step.solution
         facts = f"{s.iterations}", f"{len(s.pmf)}", f"{s.rate:.8f}", f"{s.gap:.2e}"
-        frames.append(Frame([s], facts, step.description, step.excess))
+        frames.append(Frame([s], facts, step.description, step.excess, cursor=done))
     if frames:
         frames[-1].text += ending(study)
     solutions = [step.solution for step in study.steps]
@@ -61,7 +62,7 @@ def slider_frames(study: AlgorithmStudy) -> SliderFrames:
 
 def draw(study: AlgorithmStudy) -> dict[str, Any]:
     return {
-        "convergence": convergence(study.runs, study.tol, is_ac=study.is_ac),
+        "convergence": convergence(study.runs, study.work, study.tol, is_ac=study.is_ac),
         "slider": slider_frames(study),
     }
 
@@ -90,8 +91,8 @@ def layout(**query: str) -> html.Section:
                 view.control("tol", query, when="channel=ac"),
             ),
         ),
-        view.status(),
-        row("bar", view.slider("Step", query, "step", "0"), download("Download steps", "steps")),
+        view.status(download("Download steps", "steps")),
+        view.slider("Step", query, "step", 0, unit=""),
         view.sentence(),
         row(
             "stage short",
@@ -105,11 +106,21 @@ def layout(**query: str) -> html.Section:
             " and the maximum of D(x) bounds capacity, so the gap proves how good a PMF is. Under a"
             " power limit each x is charged λ a unit of power, and the best PMF levels the curve"
             " at its points. The classic method starts an amplitude limit from the solution 0.1 dB"
-            " below, and Newton's starts cold, so it has further to go.",
+            " below, and Newton's starts cold, so it has further to go. Work is counted in "
+            "integrals, and a Hessian as eight.",
             className="prose",
         ),
+        glossary("DAB, Newton, D(x), mass points, PMF, rate, capacity, gap, tolerance, SNR"),
     )
 
 
 TITLE = "DAB, one step at a time · DAB"
-register_page(__name__, "/algorithm", name="Algorithm", title=TITLE, order=4, in_menu=True)
+register_page(
+    __name__,
+    "/algorithm",
+    name="Algorithm",
+    title=TITLE,
+    order=4,
+    in_menu=True,
+    group="How it works",
+)

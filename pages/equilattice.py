@@ -8,7 +8,17 @@ from dab_app.cache import solved
 from dab_app.figures.comparison import gaps, rates
 from dab_app.figures.live import pmf_grid, tallest_of
 from dab_app.studies.equilattice import EquilatticeStudy
-from dab_app.ui import Frame, SliderFrames, View, folded, heading, row, signed
+from dab_app.ui import (
+    Frame,
+    SliderFrames,
+    View,
+    folded,
+    glossary,
+    heading,
+    row,
+    signed,
+    sweep_downloads,
+)
 from dab_core import Solution
 from dab_core.gaussian import gap_db
 
@@ -69,15 +79,23 @@ def layout(**query: str) -> html.Section:
                 folded(*(view.control(name, query) for name in ("points", "from", "to", "method"))),
             ),
         ),
-        view.status(),
-        view.snr_bar("SNR", query),
+        view.status(*sweep_downloads()),
         row(
             "stage",
-            view.graph("gaps", "Gap to Shannon capacity, a curve for each cardinality"),
+            row(
+                "main",
+                view.graph("gaps", "Gap to Shannon capacity, a curve for each cardinality"),
+                view.slider("SNR", query),
+            ),
             row("side", view.live("The PMFs; each row has its own scale"), view.facts()),
         ),
         view.sentence(),
         row("panels tall", view.graph("rates", "Rates against Shannon capacity")),
+        glossary(
+            "DAB, PAM, equilattice, shaping, Maxwell-Boltzmann, Gauss quadrature, Shannon, rate, "
+            "gap, cardinality, PMF, SNR"
+        ),
+        with_first_frame=not query,
     )
 
 

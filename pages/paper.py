@@ -6,7 +6,7 @@ from dash import get_relative_path, html, register_page
 
 from dab_app.figures.style import stacked
 from dab_app.studies.paper import CITATION, FIGURES, Claim, PaperStudy, claims
-from dab_app.ui import View, data, download, heading, row, table
+from dab_app.ui import View, data, download, glossary, heading, row, table
 
 
 def claim_row(claim: Claim) -> list[Any]:
@@ -43,8 +43,11 @@ def layout(**query: str) -> html.Section:
         view.text("claims"),
         heading("Its five figures", "Redrawn from this solver's results.", html.H2),
         row("panels stacked", *figures),
+        glossary("DAB, AC, PC, capacity, cardinality, H(X), equilattice, gap, peak SNR"),
     )
 
 
 TITLE = "The paper, recomputed · DAB"
-register_page(__name__, "/paper", name="Paper", title=TITLE, order=5, in_menu=True)
+register_page(
+    __name__, "/paper", name="Paper", title=TITLE, order=5, in_menu=True, group="How it works"
+)

@@ -8,25 +8,26 @@ from dash_ag_grid import AgGrid
 
 from dab_app.figures.live import pmf_over_gaussian
 from dab_app.figures.pc import cardinalities, pc_evolution
-from dab_app.studies.pc import PcStudy, Span
-from dab_app.ui import Frame, SliderFrames, View, folded, heading, row, signed
+from dab_app.studies.pc import SPAN_COLUMNS, PcStudy, Span
+from dab_app.ui import (
+    Frame,
+    SliderFrames,
+    View,
+    download,
+    folded,
+    glossary,
+    heading,
+    row,
+    signed,
+    sweep_downloads,
+)
 from dab_core import Solution
 
-COLUMNS = [  # field, heading, explanation, format, least width
-    ("points", "Points", "The cardinality", "d", 50),
-    ("low", "From dB", "Where one point fewer stops keeping the gap", ".3f", 62),
-    ("high", "To dB", "The highest SNR at which these points keep the gap", ".3f", 58),
-    ("snr", "At dB", "The last step of the sweep in this span", ".1f", 48),
-    ("rate", "Rate", "In bits, at that step", ".4f", 56),
-    ("gap", "Gap", "To Shannon capacity, in bits, at that step", ".3r", 66),
-    ("entropy", "H(X)", "In bits, at that step", ".3f", 50),
-]
+LEAST_WIDTHS = 50, 62, 58, 48, 56, 70, 50
 
 
 def table_row(span: Span) -> dict[str, float | None]:
-    last = span.last
-    cells = len(last.pmf), span.low, span.high, last.snr_db, last.rate, last.gap, last.pmf.entropy
-    return {column[0]: cell for column, cell in zip(COLUMNS, cells, strict=True)}
+    return {column.name: cell for column, cell in zip(SPAN_COLUMNS, span.cells(), strict=True)}
 
 
 def draw(study: PcStudy) -> dict[str, Any]:
@@ -69,14 +70,14 @@ def grid() -> html.Figure:
                 "function": f"params.value == null ? '' : d3.format('{spec}')(params.value)"
             },
         }
-        for field, title, explanation, spec, width in COLUMNS
+        for (field, title, explanation, spec), width in zip(SPAN_COLUMNS, LEAST_WIDTHS, strict=True)
     ]
     table = AgGrid(
         id=view.id_of("table", "rowData"),
         rowData=[],
         columnDefs=columns,
         defaultColDef={"flex": 1, "resizable": False, "type": "rightAligned"},
-        getRowId="'' + params.data.snr",
+        getRowId="'' + params.data.snr_db",
         dashGridOptions={
             "rowHeight": 28,
             "headerHeight": 32,
@@ -86,7 +87,13 @@ def grid() -> html.Figure:
         },
         style={"height": "100%"},
     )
-    caption = html.Figcaption("The fewest points within the gap; click a row")
+    caption = html.Figcaption(
+        [
+            html.Span("The fewest points; click a row"),
+            download("CSV", "cardinalities"),
+            download("LaTeX", "latex"),
+        ]
+    )
     return html.Figure([caption, row("plot result", table)], className="grid")
 
 
@@ -106,11 +113,14 @@ def layout(**query: str) -> html.Section:
                 folded(*(view.control(name, query) for name in ("from", "to", "method"))),
             ),
         ),
-        view.status(),
-        view.snr_bar("SNR", query),
+        view.status(*sweep_downloads()),
         row(
             "stage three",
-            view.graph("evolution", "Best mass points; area is probability"),
+            row(
+                "main",
+                view.graph("evolution", "Best mass points; area is probability"),
+                view.slider("SNR", query),
+            ),
             row("side", view.live("The Gaussian that they stand in for"), view.facts()),
             grid(),
         ),
@@ -120,6 +130,8 @@ def layout(**query: str) -> html.Section:
             view.graph("cardinality", "What the fewest points cost in bits", cursor=False),
             view.graph("excess", "The same, with capacity subtracted", cursor=False),
         ),
+        glossary("PC, AWGN, capacity, cardinality, mass points, PMF, SNR, rate, gap, H(X)"),
+        with_first_frame=not query,
     )
 
 

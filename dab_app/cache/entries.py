@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import orjson
 
-from dab_core import PMF, Solution
+from dab_core import PMF, Constellation, Rating, Solution
 
 FORMAT = "v1"  # part of the folder's name, and of every key in Redis
 _DIGEST_SIZE = 32
 
 
 def encode(key: str, value: object) -> bytes:
-    """`value` is a number, a text, a `Solution`, or a list of these."""
+    """`value` is a number, a text, a `Solution`, `Rating` or `Constellation`, or a list."""
     body = orjson.dumps(_plain(value), option=orjson.OPT_SERIALIZE_NUMPY)
     return _digest(key, body) + body
 
@@ -35,10 +35,27 @@ def _plain(value: object) -> object:
     if isinstance(value, Solution):
         rows = np.array([value.pmf.points, value.pmf.probabilities], dtype="<f8")
         return vars(value) | {"pmf": b64encode(rows.tobytes()).decode()}
+    if isinstance(value, Rating):
+        return vars(value) | {"constellation": _plain(value.constellation)}
+    if isinstance(value, Constellation):
+        points = value.points.astype("<c16" if value.dimensions == 2 else "<f8")
+        return {
+            "dimensions": value.dimensions,
+            "points": b64encode(points.tobytes()).decode(),
+            "probabilities": b64encode(value.probabilities.astype("<f8").tobytes()).decode(),
+            "labels": value.labels,
+        }
     return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
 
 
-def _rich(value: object) -> object:
+def _rich(value: object) -> Any:
+    if isinstance(value, dict) and "constellation" in value:
+        return Rating(constellation=_rich(value.pop("constellation")), **value)
+    if isinstance(value, dict) and "points" in value:
+        kind = "<c16" if value["dimensions"] == 2 else "<f8"
+        points = np.frombuffer(b64decode(value["points"]), kind)
+        probabilities = np.frombuffer(b64decode(value["probabilities"]), "<f8")
+        return Constellation(points, probabilities, value["labels"])
     if isinstance(value, dict):
         rows = np.frombuffer(b64decode(value.pop("pmf")), dtype="<f8").reshape(2, -1)
         return Solution(pmf=PMF(*rows), **value)

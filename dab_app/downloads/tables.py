@@ -5,8 +5,8 @@ import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from dab_core import Solution
-from dab_core.files import table_text
+from dab_core import Rating, Solution
+from dab_core.files import plane_table_text, summary_text, table_text
 
 _PIECE_SIZE = 100_000
 
@@ -24,8 +24,31 @@ def table_download(name: str, solutions: Sequence[Solution]) -> Download | None:
     return Download(name, table_text(solutions)) if solutions else None
 
 
+def ratings_download(
+    name: str, what: str, ratings: Sequence[Rating], snr: float
+) -> Download | None:
+    """Of a sweep: the "pmf" at the slider's `snr`, the whole "table" or the "summary"."""
+    if what == "pmf" and (at_slider := [rating for rating in ratings if rating.snr_db == snr]):
+        return Download(f"{name}-pmf-{snr:g}dB.csv", plane_table_text(at_slider))
+    if what == "table":
+        return Download(f"{name}-table.csv", plane_table_text(ratings))
+    if what == "summary":
+        return Download(f"{name}-summary.csv", summary_text(ratings))
+    return None
+
+
 def csv_download(name: str, rows: Iterable[Iterable[object]]) -> Download:
     return Download(name, csv_text(rows))
+
+
+def latex_download(
+    name: str, caption: str, headings: Sequence[str], rows: Iterable[Sequence[str]]
+) -> Download:
+    """A `tabular` that needs no package. Its cells are LaTeX already."""
+    head, *body = (" & ".join(row) + r" \\" for row in [headings, *rows])
+    begin = r"\begin{tabular}{" + "r" * len(headings) + "}"
+    lines = f"% {caption}", begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"
+    return Download(name, [f"{line}\n" for line in lines], "application/x-tex")
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import groupby, pairwise
+from typing import TypeAlias
 
 from dab_app.figures.evolution import evolution
 from dab_app.figures.style import (
@@ -15,6 +16,7 @@ from dab_app.figures.style import (
     Figure,
     Numbers,
     Sweep,
+    Trace,
     axis,
     dots,
     figure,
@@ -24,6 +26,9 @@ from dab_app.figures.style import (
 from dab_core import Solution
 from dab_core.gaussian import mckellips_bound, shannon_capacity, thangaraj_bound
 
+# For one cardinality: some peak SNRs, with the exact optimum's points at each.
+Branches: TypeAlias = Sequence[tuple[float, Sequence[float]]]
+
 PEAK_SNR = "Peak SNR (dB)"
 _BOUNDS = {
     "mckellips": ("McKellips", mckellips_bound, "dot"),
@@ -31,7 +36,12 @@ _BOUNDS = {
 }
 
 
-def ac_evolution(snrs: Sequence[float], sweep: Sweep, transitions: Sequence[float]) -> Figure:
+def ac_evolution(
+    snrs: Sequence[float],
+    sweep: Sweep,
+    transitions: Sequence[float],
+    branches: Sequence[Branches] = (),
+) -> Figure:
     """The PMFs, with the changes of cardinality at the tolerance and those of the exact optimum."""
     solutions = [solution for solution in sweep if solution]
     width = max(snrs[-1] - snrs[0], 1)
@@ -58,11 +68,28 @@ def ac_evolution(snrs: Sequence[float], sweep: Sweep, transitions: Sequence[floa
     marks["marker"]["symbol"] = "triangle-up"
     marks["text"] = [f"{n} → {n + 1} points at {snr:.4f} dB" for n, snr in exact.items()]
     return figure(
-        [*evolution(solutions, 1), rules, marks | {"hoverinfo": "text"}],
+        [
+            *evolution(solutions, 1),
+            *([_tree(branches)] if branches else []),
+            rules,
+            marks | {"hoverinfo": "text"},
+        ],
         snr_axis(snrs, PEAK_SNR) | {"showgrid": False},
         axis("Point", [-1.16, 1.18], showgrid=False),
         annotations=_cardinality_labels(solutions, width) if all(sweep) else [],
     )
+
+
+def _tree(branches: Sequence[Branches]) -> Trace:
+    x: list[float | None] = []
+    y: list[float | None] = []
+    for span in branches:
+        for branch in zip(*(points for _, points in span), strict=True):
+            x += [*(round(snr, 4) for snr, _ in span), None]
+            y += [*(round(point, 4) for point in branch), None]
+    tree = line("Exact optimum", x, y, AMBER, hoverinfo="skip", zorder=-1)
+    tree["line"]["width"] = 1.2
+    return tree
 
 
 def _cardinality_labels(solutions: Sequence[Solution], width: float) -> list[dict[str, object]]:

@@ -1,5 +1,6 @@
 """How fast each method closes in."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
@@ -10,22 +11,34 @@ _COLOURS = {"newton": BLUE, "classic": RED}
 _FLOOR = 1e-13  # the quadrature's own error
 
 
-def convergence(runs: Mapping[str, Sequence[Step[Solution]]], tol: float, *, is_ac: bool) -> Figure:
-    """The gap after each iteration. Under a power limit it stays open, so there: the gain."""
+def convergence(
+    runs: Mapping[str, Sequence[Step[Solution]]],
+    work: Mapping[str, Sequence[int]],
+    tol: float,
+    *,
+    is_ac: bool,
+) -> Figure:
+    """The gap after each iteration. Under a power limit it stays open, so there: the gain.
+
+    An iteration of one method may cost a thousand of the other's, so the axis is the `work`.
+    """
     traces = []
     for method, steps in runs.items():
-        after = {step.solution.iterations: step.solution for step in steps}
+        counted = zip(work.get(method, ()), steps, strict=False)
+        after = {step.solution.iterations: (count, step.solution) for count, step in counted}
         if is_ac:
-            values = {count: solution.gap for count, solution in after.items()}
+            values = [(count, solution.gap) for count, solution in after.values()]
         else:
-            values = {b.iterations: b.rate - a.rate for a, b in pairwise(after.values())}
-        y = [max(value, _FLOOR) for value in values.values()]
+            values = [(count, b.rate - a.rate) for (_, a), (count, b) in pairwise(after.values())]
+        x = [count for count, _ in values]
+        y = [max(value, _FLOOR) for _, value in values]
         style = {"mode": "lines+markers", "marker": {"size": 5}, "yhoverformat": ".2e"}
-        traces.append(line(method.title(), [*values], y, _COLOURS[method]) | style)
-    last = max([1, *(steps[-1].solution.iterations for steps in runs.values())])
+        traces.append(line(method.title(), x, y, _COLOURS[method]) | style)
+    most = 1.3 * max([10, *(counts[-1] for counts in work.values())])
     rule = "Tolerance" if is_ac else "Classic stops below this"
+    ends = [-0.1, math.log10(most)]
     return figure(
-        [*traces, line(rule, [0, last], [tol] * 2, GREY, "dash")],
-        axis("Iteration", [-last / 40, last * 1.025], **({"dtick": 1} if last < 8 else {})),
+        [*traces, line(rule, [0.8, most], [tol] * 2, GREY, "dash")],
+        axis("Work done (integrals of the output)", ends, type="log", dtick=1),
         axis("Gap (bits)" if is_ac else "Gain (bits)", type="log", exponentformat="power"),
     )

@@ -23,8 +23,8 @@ def stems(solution: Solution) -> Figure:
 
 def peak_limits(
     power_alone: Solution,
-    peak_alone: Mapping[float, Solution | None],
-    both: Mapping[float, Solution | None],
+    peak_alone: Mapping[float, float | None],
+    both: Mapping[float, float | None],
     marked: tuple[float, Solution | None],
 ) -> Figure:
     """The rate against the peak limit in dB, between the two results that it meets."""
@@ -43,6 +43,6 @@ def peak_limits(
     return figure(traces, x, axis("Rate (bits)", [lowest - margin, power_alone.rate + margin]))
 
 
-def _rates(name: str, by_limit: Mapping[float, Solution | None], colour: str, dash: str) -> Trace:
-    found = {limit: solution.rate for limit, solution in by_limit.items() if solution}
+def _rates(name: str, by_limit: Mapping[float, float | None], colour: str, dash: str) -> Trace:
+    found = {limit: rate for limit, rate in by_limit.items() if rate is not None}
     return line(name, list(found), list(found.values()), colour, dash)

@@ -1,7 +1,8 @@
 """The small plots that follow the slider. Each is a figure with empty traces.
 
 A trace's `meta` says what assets/curves.js fills it with: `role` is the kind of curve, and
-`places` lists [which PMF of the frame, shift in x, shift in y, scale of y].
+`places` lists [which PMF of the frame, shift in x, shift in y, scale of y]. With `patch` in place
+of a role, each frame brings the trace's data itself, under that name.
 """
 
 import math
@@ -36,7 +37,7 @@ def tallest_of(solutions: Iterable[Solution], default: float) -> float:
 
 def _stems(name: str, colour: str, size: float = 7, **meta: Any) -> list[Trace]:
     stems = line(name, [], [], colour, showlegend=False, hoverinfo="skip")
-    heads = dots(name, [], [], colour, size=size) | {"hovertemplate": _HOVER, "cliponaxis": False}
+    heads = dots(name, [], [], colour, size=size) | {"hovertemplate": _HOVER}
     stems["line"]["width"] = size / 4
     return [
         stems | {"meta": {"role": "stems", **meta}},
@@ -76,26 +77,29 @@ def pmf_and_divergence(
     if mark_top:
         top = dots("Maximum", [], [], RED, size=10, symbol="diamond-open", line={"width": 2})
         traces.append(top | {"meta": {"role": "top", "scale": scale}, **upper})
+    split = 0.45 if mark_top else 0.55
+    still = {"fixedrange": True}  # so that a drag zooms along x alone
+    return figure(
+        traces,
+        axis("Point x", [-reach, reach], showgrid=False),
+        axis("Probability", [0, 1.08 * tallest], domain=[0, split - 0.03], **still),
+        yaxis2=stretched_axis(title, scale, above) | {"domain": [split + 0.03, 1]},
+        yaxis3=axis("Density", [0, densest], overlaying="y", side="right", showgrid=False, **still)
+        | {"tickmode": "auto", "nticks": 4},
+    )
+
+
+def stretched_axis(title: str, scale: float, above: float) -> dict[str, Any]:
+    """For asinh(bits / `scale`), from -1.5 bits to `above`."""
     powers = range(0, math.floor(math.log10(scale)), -1 if scale >= 1e-4 else -2)
     ticks = {0.0: "0"} | {
         math.asinh(sign * 10.0**power / scale): ("−" if sign < 0 else "") + _power_of_ten(power)
         for power in powers
         for sign in (1, -1)
     }
-    split = 0.45 if mark_top else 0.55
     ends = [-math.asinh(1.5 / scale), math.asinh(above / scale)]
-    return figure(
-        traces,
-        axis("Point x", [-reach, reach], showgrid=False),
-        axis("Probability", [0, 1.08 * tallest], domain=[0, split - 0.03]),
-        yaxis2=axis(
-            title, ends, domain=[split + 0.03, 1], tickvals=[*ticks], ticktext=[*ticks.values()]
-        )
-        | {"zeroline": True, "zerolinecolor": GREY},
-        yaxis3=axis("Density", [0, densest], overlaying="y", side="right", showgrid=False)
-        | {"tickmode": "auto", "nticks": 4},
-        dragmode=False,
-    )
+    marks = {"tickvals": [*ticks], "ticktext": [*ticks.values()]}
+    return axis(title, ends, zeroline=True, zerolinecolor=GREY, fixedrange=True, **marks)
 
 
 def _power_of_ten(power: int) -> str:

@@ -1,24 +1,59 @@
-"""A visitor's own constellation across SNR. Its sweep is the first of `sweeps`."""
+"""A visitor's own constellation across SNR, beside others."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-from dab_app.figures.comparison import curve, shannon
-from dab_app.figures.style import Figure, Sweep, axis, figure, snr_axis
-from dab_core.gaussian import gap_db, shannon_capacity
-
-
-def own_rates(snrs: Sequence[float], sweeps: Mapping[str, Sweep], cardinality: int) -> Figure:
-    traces = [curve(name, sweep, lambda s: s.rate) for name, sweep in sweeps.items()]
-    most_bits = (cardinality - 1).bit_length()
-    y = axis("Rate (bits)", [0, min(shannon_capacity(snrs[-1]), most_bits + 0.5)])
-    return figure([*traces, shannon(snrs)], snr_axis(snrs), y)
+from dab_app.figures.style import GREY, Figure, Trace, axis, figure, line, snr_axis
+from dab_core.gaussian import shannon_capacity
+from dab_core.model import eb_n0_db_of, gap_db_of
 
 
-def own_gaps(snrs: Sequence[float], sweeps: Mapping[str, Sweep]) -> Figure:
+class Series(NamedTuple):
+    """One rate at each SNR, or None where it is not yet solved."""
+
+    name: str
+    colour: str
+    dash: str
+    rates: Sequence[float | None]
+
+
+class Scale(NamedTuple):
+    """The horizontal axis."""
+
+    snrs: Sequence[float]
+    dimensions: int
+    by_eb_n0: bool
+
+    def at(self, snr: float, rate: float) -> float:
+        return eb_n0_db_of(snr, rate, self.dimensions) if self.by_eb_n0 else snr
+
+    def trace(self, series: Series, of: Callable[[float, float], float]) -> Trace:
+        found = [(snr, rate) for snr, rate in zip(self.snrs, series.rates, strict=True) if rate]
+        x = [self.at(*pair) for pair in found]
+        return line(series.name, x, [of(*pair) for pair in found], series.colour, series.dash)
+
+    def figure(self, traces: Sequence[Trace], title: str, top: float) -> Figure:
+        x = snr_axis(self.snrs, "SNR (dB)" if self.dimensions == 1 else "SNR = Es/N0 (dB)")
+        if self.by_eb_n0:
+            ends = [-1.8, max([2, *traces[0]["x"]]) + 0.2]
+            x = axis("Eb/N0 (dB)", ends, hoverformat=".2f")
+        return figure(traces, x, axis(title, [-top / 100, top]))
+
+
+def own_rates(scale: Scale, series: Sequence[Series], cardinality: int) -> Figure:
+    capacities = [scale.dimensions * shannon_capacity(snr) for snr in scale.snrs]
+    curves = [*series, Series("Shannon capacity", GREY, "dash", capacities)]
+    traces = [scale.trace(curve, lambda _, rate: rate) for curve in curves]
+    top = min(capacities[-1], (cardinality - 1).bit_length() + 0.5)
+    return scale.figure(
+        traces, f"Bits per {'real' if scale.dimensions == 1 else 'complex'} use", top
+    )
+
+
+def own_gaps(scale: Scale, series: Sequence[Series]) -> Figure:
     """In dB, up to where the points run out and every gap grows without end."""
     traces = [
-        curve(name, [s for s in sweep if s and s.rate > 0], gap_db)
-        for name, sweep in sweeps.items()
+        scale.trace(curve, lambda snr, rate: gap_db_of(snr, rate, scale.dimensions))
+        for curve in series
     ]
-    top = 2.5 + 2 * min(traces[0]["y"], default=0)
-    return figure(traces, snr_axis(snrs), axis("Gap to Shannon (dB)", [-0.03, top]))
+    return scale.figure(traces, "Gap to Shannon (dB)", 2.5 + 2 * min(traces[0]["y"], default=0))

@@ -16,6 +16,7 @@ RED = "#d55e00"
 GREEN = "#009e73"
 PINK = "#c86ba0"
 AMBER = "#c99000"
+VIOLET = "#8a6fd6"
 GREY = "#7d8590"
 SHADE = "rgba(125,133,144,0.18)"
 DESIGNS = {
@@ -24,7 +25,7 @@ DESIGNS = {
     "maxwell_boltzmann": ("Maxwell-Boltzmann", GREEN),
     "gauss_quadrature": ("Gauss quadrature", PINK),
     "custom": ("Yours", AMBER),
-    "optimized": ("Yours, reweighted", "#8a6fd6"),
+    "optimized": ("Yours, reweighted", VIOLET),
 }
 
 _AXIS = {

@@ -24,6 +24,7 @@ class Field:
     unit: str = ""
     choices: Mapping[str, str] = field(default_factory=dict)
     many: bool = False
+    is_text: bool = False  # of many lines
 
 
 METHOD = Field("method", "Method", "newton", choices={"newton": "Newton", "classic": "Classic"})
@@ -60,6 +61,16 @@ class Form:
             steps = ", in steps of 0.1" if tenths else ""
             raise self._refusal(name, f"a number {allowed}{steps}")
         return value
+
+    def optional(self, name: str, allowed: Interval) -> float | None:
+        """A number, or None for an empty box."""
+        return self.number(name, allowed) if self.values[name].strip() else None
+
+    def numbers(self, name: str, allowed: Interval) -> list[float]:
+        values = [as_number(text) for text in re.findall(r"[^\s,;]+", self.values[name][:10_000])]
+        if not values or not all(allowed.low <= value <= allowed.high for value in values):
+            raise self._refusal(name, f"numbers {allowed}, such as -0.5, 0, 0.5")
+        return values
 
     def integer(self, name: str, allowed: Interval) -> int:
         text = re.sub(r"(?<=\d),(?=\d{3}\b)", "", self.values[name])

@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import NoReturn, TypeVar
 
 from dab_app.cache import Store, shared_store
+from dab_app.forms import FormError
 from dab_app.jobs.queue import JobQueue
 from dab_app.jobs.solving import GiveWay, solve_request
 from dab_app.jobs.storage import open_queue, read_request
@@ -59,6 +60,8 @@ class _Run:
             if request := patiently(lambda: read_request(self.ids[0])):
                 solve_request(request, _PatientStore(shared_store()), self._report, self._claim)
             self.outcome = ("done" if request else "lost", "")
+        except FormError:
+            self.outcome = "done", ""
         except GiveWay:
             self.outcome = "waiting", ""
         except RedisDownError as error:

@@ -40,7 +40,7 @@ def solve_request(
     results = Results(store, after_solve=report_progress)
     while True:  # some tasks are known only from the results of others
         results.missing.clear()
-        study = kind(form, results)
+        study = kind(form, results)  # a `FormError` now is for the page to find and show
         if not results.missing:
             return study
         report_progress()

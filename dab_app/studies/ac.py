@@ -1,12 +1,14 @@
 """The amplitude-constrained sweep."""
 
+from bisect import bisect
 from functools import partial
 
 from dab_app.cache import Results, Task, solved, sweep_task, task_key
+from dab_app.figures.ac import Branches
 from dab_app.forms import METHOD, TOL, Field, Form, range_fields
 from dab_app.studies.base import SweepStudy
 from dab_core import Solution, ac_transitions, limits, solve_ac
-from dab_core.problems import classic_start_snrs, solve_ac_classic
+from dab_core.problems import ac_branches, classic_start_snrs, solve_ac_classic
 
 BOUNDS = {"mckellips": "McKellips", "thangaraj": "Thangaraj-Kramer-Böcherer"}
 
@@ -20,6 +22,8 @@ class AcStudy(SweepStudy):
         Field("bounds", "Upper bounds", "", choices=BOUNDS, many=True),
     )
 
+    draws_branches = True
+
     def __init__(self, form: Form, results: Results) -> None:
         method = form.choice("method")
         self.tol = form.number("tol", limits.TOL)
@@ -27,6 +31,15 @@ class AcStudy(SweepStudy):
         self.snrs = form.snrs(limits.SNR_DB, limits.AC_SNR_DB[method])
         self.sweep = results.peek_all(ac_task(snr, self.tol, method) for snr in self.snrs)
         self.transitions = results.peek(_transitions_task()) or []
+        self.branches: list[Branches] = []
+        last = min(self.snrs[-1], limits.TRANSITIONS_UP_TO_DB.high)
+        if self.draws_branches and self.transitions and self.snrs[0] < last > self.transitions[0]:
+            fewest, most = (2 + bisect(self.transitions, snr) for snr in (self.snrs[0], last))
+            found = results.peek_all([_branches_task(n) for n in range(fewest, most + 1)])
+            self.branches = solved(found)
+
+    def can_save(self, results: Results) -> bool:
+        return all(self.sweep)
 
     def table(self) -> list[Solution]:
         return solved(self.sweep)
@@ -52,3 +65,7 @@ def classic_start(results: Results, snr: float, tol: float) -> Solution | None:
 def _transitions_task() -> Task[list[float]]:
     highest = limits.TRANSITIONS_UP_TO_DB.high
     return Task(task_key("transitions", highest), lambda _: ac_transitions(highest), rank=3)
+
+
+def _branches_task(cardinality: int) -> Task[Branches]:
+    return Task(task_key("branches", cardinality), lambda _: ac_branches(cardinality), rank=4)

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from functools import partial
+from typing import NamedTuple, TypeAlias
 
 from dab_app.cache import Results, Task, task_key
 from dab_app.downloads import Download, csv_download
@@ -16,6 +17,7 @@ from dab_core.problems import (
     CLASSIC_PC_LEAST_GAIN,
     Excess,
     classic_start_snrs,
+    counting_work,
     highest_excess,
     solve_ac_classic,
 )
@@ -50,27 +52,33 @@ class AlgorithmStudy(Study):
         has_classic = snr <= snrs["classic"].high
         if self.is_ac:
             self.tol = form.number("tol", limits.TOL)
-            tasks = {method: _ac_run_task(snr, self.tol, method) for method in limits.METHODS}
+            runs = {method: _ac_run(snr, self.tol, method) for method in limits.METHODS}
             if has_classic:  # asked for here so that the progress bar counts them
                 results.peek_all(ac_task(at, self.tol, "classic") for at in classic_start_snrs(snr))
         else:
             self.tol = CLASSIC_PC_LEAST_GAIN
             count = form.integer("points", limits.PC_CARDINALITY[self.method])
-            tasks = {method: _pc_run_task(snr, count, method) for method in limits.METHODS}
+            runs = {method: _pc_run(snr, count, method) for method in limits.METHODS}
             has_classic = has_classic and count <= limits.PC_CARDINALITY["classic"].high
         if not has_classic:
-            del tasks["classic"]
+            del runs["classic"]
             form.notes.append("This is beyond the classic method, so only Newton's is drawn.")
 
         self.runs: dict[str, list[StepWithExcess]] = {}
         self.result: Solution | None = None
-        for method, run in zip(tasks, results.peek_all(tasks.values()), strict=True):
-            if run:
-                result, steps = run
+        self.work: dict[str, list[int]] = {}
+        for method, run in runs.items():
+            if work := results.peek(_work_task(run)):
+                self.work[method] = work
+            if stored := results.peek(_steps_task(run)):
+                result, steps = stored
                 self.runs[method] = [_restored(step) for step in steps]
                 if method == self.method:
                     self.result = result
         self.steps = self.runs.get(self.method, [])
+
+    def can_save(self, results: Results) -> bool:
+        return bool(self.steps)
 
     def download(self, what: str, snr: float) -> Download | None:
         if what == "steps":
@@ -78,33 +86,52 @@ class AlgorithmStudy(Study):
         return None
 
 
-def _ac_run_task(snr: float, tol: float, method: str) -> Task[_StoredRun]:
-    def solve(results: Results, observer: Observer) -> Solution:
+class _Run(NamedTuple):
+    """`prepared` gives the solve, once what it starts from is solved. It takes the observer."""
+
+    key: str
+    method: str
+    prepared: Callable[[Results], Callable[[Observer], Solution]]
+
+
+def _ac_run(snr: float, tol: float, method: str) -> _Run:
+    def prepared(results: Results) -> Callable[[Observer], Solution]:
         if method == "newton":
-            return solve_ac(snr, tol=tol, observer=observer)
-        return solve_ac_classic(classic_start(results, snr, tol), snr, tol, observer)
+            return lambda observer: solve_ac(snr, tol=tol, observer=observer)
+        return partial(solve_ac_classic, classic_start(results, snr, tol), snr, tol)
 
-    return _run_task(task_key("ac_steps", snr, tol, method), method, solve)
+    return _Run(task_key("ac_steps", snr, tol, method), method, prepared)
 
 
-def _pc_run_task(snr: float, count: int, method: str) -> Task[_StoredRun]:
-    def solve(_: Results, observer: Observer) -> Solution:
+def _pc_run(snr: float, count: int, method: str) -> _Run:
+    def solve(observer: Observer) -> Solution:
         return solve_pc(snr, count, method=method, observer=observer)
 
-    return _run_task(task_key("pc_steps", snr, count, method), method, solve)
+    return _Run(task_key("pc_steps", snr, count, method), method, lambda _: solve)
 
 
-def _run_task(
-    key: str, method: str, solve: Callable[[Results, Observer], Solution]
-) -> Task[_StoredRun]:
-    """The task of running `solve` and keeping its steps. The faster method goes first."""
+def _steps_task(run: _Run) -> Task[_StoredRun]:
+    """The faster method goes first."""
 
-    def run(results: Results) -> _StoredRun:
+    def solve(results: Results) -> _StoredRun:
         steps: list[Step[Solution]] = []
-        result = solve(results, steps.append)
+        result = run.prepared(results)(steps.append)
         return result, [_stored(step) for step in steps]
 
-    return Task(key, run, rank=int(method == "classic"))
+    return Task(run.key, solve, rank=int(run.method == "classic"))
+
+
+def _work_task(run: _Run) -> Task[list[int]]:
+    """The integrals that the run has taken by each of its steps."""
+
+    def solve(results: Results) -> list[int]:
+        solver = run.prepared(results)
+        counts: list[int] = []
+        with counting_work() as work:
+            solver(lambda _: counts.append(max(work.integrals, 1)))
+        return counts
+
+    return Task(task_key("work", run.key), solve, rank=2)
 
 
 def _stored(step: Step[Solution]) -> _StoredStep:

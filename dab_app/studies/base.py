@@ -7,7 +7,9 @@ from dab_app.cache import Results
 from dab_app.downloads import Download, table_download
 from dab_app.forms import Field, Form
 from dab_core import Solution
+from dab_core.files import summary_text
 from dab_core.model import asked_snr_db
+from dab_core.plane import rating_of_solution
 
 
 class Study:
@@ -34,7 +36,7 @@ class Study:
 
 
 class SweepStudy(Study):
-    """A study of solutions across SNR, with the downloads "pmf" and "table"."""
+    """A study of solutions across SNR, with the downloads "pmf", "table" and "summary"."""
 
     def table(self) -> list[Solution]:
         """Every solution that is solved so far."""
@@ -46,4 +48,7 @@ class SweepStudy(Study):
             return table_download(f"{self.name}-pmf-{snr:g}dB.csv", at_slider)
         if what == "table":
             return table_download(f"{self.name}-table.csv", self.table())
+        if what == "summary":
+            ratings = map(rating_of_solution, self.table())
+            return Download(f"{self.name}-summary.csv", summary_text(ratings))
         return None

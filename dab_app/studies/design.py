@@ -11,6 +11,7 @@ from dab_app.studies.base import Study
 from dab_app.studies.pc import design_task
 from dab_core import Solution, limits, required_snr_db, solve_pc
 from dab_core.files import matlab_bytes, qam_rows
+from dab_core.problems import rough_peak_limited_rate
 
 CANDIDATES = {
     "pc": "DAB",
@@ -21,6 +22,7 @@ CANDIDATES = {
 _RATE = limits.Interval(0.01, 10, "bits a dimension")
 _BLOCK_LENGTH = limits.Interval(1, 20_000, "symbols")  # its input bits are counted exactly
 _LIMITS_DRAWN = 32
+_MOST_DRAWN_EXACTLY = 32
 
 
 class DesignStudy(Study):
@@ -54,8 +56,8 @@ class DesignStudy(Study):
             else:
                 self.needs[name] = snr
         self.clipped: Solution | None = None
-        self.curve: dict[float, Solution | None] = {}
-        self.ac_curve: dict[float, Solution | None] = {}
+        self.curve: dict[float, float | None] = {}
+        self.ac_curve: dict[float, float | None] = {}
         best = self.needs["pc"]
         self.best = best if isinstance(best, Solution) else None
         if self.best:
@@ -70,9 +72,14 @@ class DesignStudy(Study):
             drawn += [round(start + (self.limit - start) * step / 8, 2) for step in range(1, 9)]
         self.clipped = results.peek(_clipped_task(snr, self.count, self.limit))
         for limit in sorted(drawn):
-            self.curve[limit] = results.peek(_clipped_task(snr, self.count, limit))
+            if self.count > _MOST_DRAWN_EXACTLY:
+                self.curve[limit] = results.peek(_rough_rate_task(snr, self.count, limit))
+            else:
+                exact = results.peek(_clipped_task(snr, self.count, limit))
+                self.curve[limit] = exact.rate if exact else None
             if limits.SNR_DB.low <= snr + limit <= limits.SNR_DB.high:
-                self.ac_curve[limit] = results.peek(ac_task(snr + limit, 1e-5, "newton"))
+                alone = results.peek(ac_task(snr + limit, 1e-5, "newton"))
+                self.ac_curve[limit] = alone.rate if alone else None
 
     def later_settings(self) -> object:
         return self.limit
@@ -115,3 +122,8 @@ def _required_task(rate: float, count: int, design: str) -> Task[float | str]:
 def _clipped_task(snr: float, count: int, limit_db: float) -> Task[Solution]:
     solve = partial(solve_pc, snr, count, peak_limit_db=limit_db)
     return sweep_task("clipped", snr, count, limit_db, solve=solve)
+
+
+def _rough_rate_task(snr: float, count: int, limit_db: float) -> Task[float]:
+    key = task_key("clipped_rate", snr, count, limit_db)
+    return Task(key, lambda _: rough_peak_limited_rate(snr, count, limit_db), 3, is_shared=True)

@@ -4,6 +4,7 @@ from functools import partial
 from typing import NamedTuple
 
 from dab_app.cache import Results, Task, solved, sweep_task, task_key
+from dab_app.downloads import Download, csv_download, latex_download
 from dab_app.forms import METHOD, Field, Form, range_fields
 from dab_app.studies.base import SweepStudy
 from dab_core import Solution, fewest_points, limits, pc_reach, solve_pc
@@ -20,6 +21,37 @@ class Span(NamedTuple):
     high: float | None
     last: Solution
 
+    def cells(self) -> tuple[float | None, ...]:
+        """In the order of `SPAN_COLUMNS`."""
+        last = self.last
+        return (
+            len(last.pmf),
+            self.low,
+            self.high,
+            last.snr_db,
+            last.rate,
+            last.gap,
+            last.pmf.entropy,
+        )
+
+
+class SpanColumn(NamedTuple):
+    name: str
+    heading: str
+    explanation: str
+    digits: str
+
+
+SPAN_COLUMNS = [
+    SpanColumn("cardinality", "Points", "The cardinality", "d"),
+    SpanColumn("from_snr_db", "From dB", "Where one point fewer stops keeping the gap", ".3f"),
+    SpanColumn("to_snr_db", "To dB", "The highest SNR at which these points keep the gap", ".3f"),
+    SpanColumn("snr_db", "At dB", "The last step of the sweep in this span", ".1f"),
+    SpanColumn("rate_bits", "Rate", "In bits, at that step", ".4f"),
+    SpanColumn("gap_bits", "Gap", "To Shannon capacity, in bits, at that step", ".6f"),
+    SpanColumn("entropy_bits", "H(X)", "In bits, at that step", ".3f"),
+]
+
 
 class PcStudy(SweepStudy):
     name = "pc"
@@ -33,7 +65,7 @@ class PcStudy(SweepStudy):
 
     def __init__(self, form: Form, results: Results) -> None:
         method = form.choice("method")
-        gap = form.number("gap", limits.MAX_GAP)
+        self.gap = gap = form.number("gap", limits.MAX_GAP)
         self.snrs = form.snrs(limits.SNR_DB, limits.PC_SNR_DB[method])
         self.sweep = results.peek_all(_fewest_task(snr, gap, method) for snr in self.snrs)
         found = solved(self.sweep)
@@ -58,6 +90,23 @@ class PcStudy(SweepStudy):
 
     def table(self) -> list[Solution]:
         return solved(self.sweep)
+
+    def download(self, what: str, snr: float) -> Download | None:
+        rows = [span.cells() for span in self.spans]
+        if what == "cardinalities":
+            return csv_download("pc-cardinalities.csv", [[c.name for c in SPAN_COLUMNS], *rows])
+        if what == "latex":
+            cells = [
+                [
+                    "" if x is None else f"${x:{c.digits}}$"
+                    for x, c in zip(row, SPAN_COLUMNS, strict=True)
+                ]
+                for row in rows
+            ]
+            headings = [column.heading.replace("H(X)", "$H(X)$") for column in SPAN_COLUMNS]
+            caption = f"The fewest points within {self.gap:g} bit of Shannon capacity"
+            return latex_download("pc-cardinalities.tex", caption, headings, cells)
+        return super().download(what, snr)
 
 
 def pc_task(snr: float, count: int, method: str = "newton") -> Task[Solution]:

@@ -2,22 +2,40 @@
 
 A `View` puts a study on a page: its controls, progress bar, slider and plots. `SliderFrames` is
 all that the slider can show, and each of its stops is a `Frame`. The rest are small pieces with no
-callback. `shell` surrounds every page; `design` and `own` are the tables of the design page.
+callback. `shell` surrounds every page, `design` has the design page's tables, and `rate` is the
+section that two pages show.
 """
 
-from dab_app.ui.parts import data, download, folded, heading, row, signed, table
-from dab_app.ui.slider_frames import Frame, SliderFrames
+from dab_app.ui.parts import (
+    cell,
+    data,
+    download,
+    folded,
+    heading,
+    row,
+    section_folded,
+    signed,
+    sweep_downloads,
+    table,
+)
+from dab_app.ui.slider_frames import NOT_CONVERGED, Frame, SliderFrames
 from dab_app.ui.view import View
+from dab_app.ui.words import glossary
 
 __all__ = [
+    "NOT_CONVERGED",
     "Frame",
     "SliderFrames",
     "View",
+    "cell",
     "data",
     "download",
     "folded",
+    "glossary",
     "heading",
     "row",
+    "section_folded",
     "signed",
+    "sweep_downloads",
     "table",
 ]

@@ -11,6 +11,24 @@ from dab_core.gaussian import eb_n0_db, gap_db, shannon_snr_db
 from dab_core.model import to_db
 
 
+def answer(study: DesignStudy) -> html.P:
+    """One sentence: these points, this SNR, this gain."""
+    name = CANDIDATES[study.export]
+    if not (chosen := study.chosen):
+        reason = study.needs["pc" if study.export == "clipped" else study.export]
+        return html.P(f"Out of reach: the {reason}." if isinstance(reason, str) else "…")
+    points = f"{len(chosen.pmf):,} points" + f" ({name})" * (study.export != "pc")
+    words: list[str | Component] = [
+        f"These {points} carry {round(chosen.rate, 4):g} bits per real use at an SNR of ",
+        html.Strong(f"{signed(chosen.snr_db, 2)} dB"),
+    ]
+    plain = study.needs["equilattice"]
+    if isinstance(plain, Solution) and study.export not in ("equilattice", "clipped"):
+        gain = html.Strong(f"{signed(plain.snr_db - chosen.snr_db, 2)} dB less")
+        words += [", which is ", gain, " than plain PAM needs"]
+    return html.P([*words, "."])
+
+
 def candidates(study: DesignStudy) -> list[Component]:
     """Each design at the SNR that it needs, and DAB at its own SNR under the peak limit."""
 
@@ -22,7 +40,7 @@ def candidates(study: DesignStudy) -> list[Component]:
         return [f"{len(s.pmf)}", *(signed(value, 3) for value in decibels), *rates]
 
     columns = ["Design", "Points", "SNR (dB)", "Eb/N0 (dB)", "Gap to Shannon (dB)", "Peak (dB)"]
-    columns += ["Symbol rate", "Bit-metric rate"]
+    columns += ["Symbol rate", "Bit-metric rate (GMI)"]
     rows = [[CANDIDATES[name], *cells(found)] for name, found in study.needs.items()]
     remark = (
         f"Shannon needs {signed(shannon_snr_db(study.rate), 3)} dB. Eb/N0 is SNR ÷ (2 × rate), and"

@@ -1,5 +1,6 @@
 """Small pieces of a page that need no callback."""
 
+import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from dab_app.ui.words import explained
 from dab_core import Solution, bit_metric_rate
 from dab_core.model import has_labels
 
@@ -25,12 +27,22 @@ def row(kind: str, *children: Component) -> html.Div:
 
 def heading(title: str, notice: str, level: type[html.H1 | html.H2] = html.H1) -> html.Div:
     """A title, and one sentence on what to notice."""
-    return row("heading", level(title), html.P(notice))
+    return row("heading", level(explained(title)), html.P(explained(notice)))
 
 
 def folded(*controls: Component) -> html.Details:
     """Controls that most visitors leave alone."""
     return html.Details([html.Summary("More"), row("folded", *controls)])
+
+
+def section_folded(title: str, *children: Component, is_open: bool = False) -> html.Details:
+    """Results that most visitors do not need."""
+    return html.Details([html.Summary(title), *children], open=is_open, className="more")
+
+
+def sweep_downloads() -> list[Component]:
+    names = {"pmf": "PMF", "table": "table", "summary": "summary"}
+    return [download(f"Download {name}", what) for what, name in names.items()]
 
 
 def download(label: str, what: str) -> html.Button:
@@ -50,6 +62,11 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[Any]], kind: str) -> h
 
     head = html.Thead(html.Tr([html.Th(column, scope="col") for column in columns]))
     return html.Table([head, html.Tbody([html.Tr(cells(*row)) for row in rows])], className=kind)
+
+
+def cell(number: float | None, digits: int) -> str:
+    """`signed`, for a number that may be missing or infinite."""
+    return NO_VALUE if number is None or math.isinf(number) else signed(number, digits)
 
 
 def signed(number: float, digits: int) -> str:

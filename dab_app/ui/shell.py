@@ -18,20 +18,22 @@ stroke-width='2.4' stroke-linecap='round'/%3E%3C/svg%3E">
 
 def shell() -> html.Div:
     """The links are plain ones: a page that is left takes its polls and its plots with it."""
-    links = [
-        html.A(page["name"], href=page["relative_path"])
-        for page in page_registry.values()
-        if page.get("in_menu")
-    ]
+    groups: dict[str, list[html.A]] = {}
+    for page in page_registry.values():
+        if page.get("in_menu"):
+            link = html.A(page["name"], href=page["relative_path"])
+            groups.setdefault(page.get("group", ""), []).append(link)
+    links = groups.pop("")
+    menus = [html.Details([html.Summary(name), html.Div(pages)]) for name, pages in groups.items()]
     brand = html.A(["DAB", html.Span(" for AWGN")], href=get_relative_path("/"), className="brand")
     conventions = (
-        "The channel is real, Y = X + Z, and rates are bits per real channel use. SNR is E[X²] over"
-        " the noise variance: 2Es/N0 of a real signal, and Es/N0 of the square QAM made of two"
-        " copies, which carries twice the rate. Peak SNR is max x² over the noise variance."
+        "On the line the channel is Y = X + Z, rates are bits per real use, and SNR is E[X²] over"
+        " the noise variance, or 2Es/N0. In the plane rates are bits per complex use, and SNR is"
+        " Es/N0. So a square QAM carries twice what its PAM does at the same SNR."
     )
     return html.Div(
         [
-            html.Header([brand, html.Nav(links)]),
+            html.Header([brand, html.Nav([*links, *menus])]),
             html.Main(page_container),
             html.Footer([html.P(conventions), html.P(f"The method is from {CITATION}.")]),
         ]

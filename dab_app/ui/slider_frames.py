@@ -1,14 +1,17 @@
 """Everything that a slider can show, sent once, so that a drag asks the server for nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import orjson
 
-from dab_app.figures.style import Figure
+from dab_app.figures.style import Figure, Trace
 from dab_core import PMF, Solution
 from dab_core.problems import Excess
+
+NOT_CONVERGED = "This solve did not converge. The numbers are true of the PMF shown."
 
 
 @dataclass
@@ -20,6 +23,10 @@ class Frame:
     text: str = ""
     excess: Excess | None = None  # of a solver's step, to mark on D(x)
     row: str = ""  # the id of the row to light up in the page's grid
+    cursor: float | None = None  # where it stands on the large plots, if not at the slider's value
+    sigma: float | None = None  # of the noise in one dimension, for a frame with no solutions
+    patches: Mapping[str, Trace] = field(default_factory=dict)  # the data of traces, by name
+    layout: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass
@@ -32,6 +39,7 @@ class SliderFrames:
     labels: Sequence[str]
     columns: Sequence[str] = field(default_factory=list)
     digits: int = 5  # of points; enough to draw, unless D(x) is computed from them
+    is_fitted: bool = False  # whether the axis of probability fits the frames in view
 
     def to_json(self) -> str:
         """As one string, which Dash passes on without walking through it."""
@@ -41,23 +49,15 @@ class SliderFrames:
         ).decode()
 
     def _plain(self, frame: Frame) -> dict[str, object]:
-        first = frame.solutions[0]
-        plain = {
-            "pmfs": [self._half(solution.pmf) for solution in frame.solutions],
-            "facts": frame.facts,
-            "text": frame.text,
-            "row": frame.row,
-            "sigma": first.noise_variance**0.5,
-            "rate": first.rate,
-        }
-        if frame.excess:
-            plain |= {
-                "price": frame.excess.price,
-                "top": (frame.excess.position, frame.excess.height),
-                "cursor": first.iterations,
-            }
+        plain = vars(frame) | {"pmfs": [self._half(each.pmf) for each in frame.solutions]}
+        del plain["solutions"], plain["excess"]
+        if frame.solutions:
+            first = frame.solutions[0]
+            plain |= {"sigma": first.noise_variance**0.5, "rate": first.rate}
+        if excess := frame.excess:
+            plain |= {"price": excess.price, "top": (excess.position, excess.height)}
         elif not frame.text and not all(solution.converged for solution in frame.solutions):
-            plain["text"] = "This solve did not converge. The numbers are true of the PMF shown."
+            plain["text"] = NOT_CONVERGED
         return plain
 
     def _half(self, pmf: PMF) -> list[object]:

@@ -25,7 +25,7 @@ def download(what: str) -> Response:
     """A file of what is on the page. The body is the page's request."""
     body = request.get_json(silent=True)
     with ExitStack() as place:
-        if what != "pmf":  # which is small
+        if not is_at_slider(what):  # which is small
             if not _places.acquire(timeout=_WAIT_SECONDS):
                 return Response(TURNED_AWAY, 503, {"Retry-After": "60"}, "text/plain")
             place.callback(_places.release)
@@ -40,6 +40,10 @@ def download(what: str) -> Response:
         return response
 
 
+def is_at_slider(what: str) -> bool:
+    return what.startswith("pmf")
+
+
 def _file(what: str, body: object) -> Download:
     results = Results(shared_store())
     try:
@@ -49,7 +53,9 @@ def _file(what: str, body: object) -> Download:
         abort(400, str(error))
     except RedisDownError as error:
         abort(503, str(error))
-    if not study.can_save(results) and what != "pmf":  # the slider's PMF needs no other result
+    if not study.can_save(results) and not is_at_slider(
+        what
+    ):  # the slider's PMF needs no other result
         abort(409, "The results for this file are not all solved.")
     if not (file := study.download(what, slider_of(body))):
         abort(400, "There is nothing solved to put in this file.")

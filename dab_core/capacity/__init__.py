@@ -1,10 +1,11 @@
 """The certified capacity of any channel with a bounded input.
 
-It offers `Channel` and `solve_channel`. A built-in channel is a `BuiltInChannel` with some
-`Parameter`s, and a `FixedRuleLaw` on one of the sets of `Outputs`.
+It offers `Channel` and `solve_channel`, and `excess_curve` for a figure. A built-in channel is a
+`BuiltInChannel` with some `Parameter`s, and a `FixedRuleLaw` on one of the sets of `Outputs`.
 """
 
 from dab_core.capacity.channel import BuiltInChannel, Channel, Parameter
+from dab_core.capacity.excess import excess_curve
 from dab_core.capacity.fixed_rule import FixedRuleLaw
 from dab_core.capacity.outputs import REACH, Outputs, count_outputs, even_outputs, radius_outputs
 from dab_core.capacity.solver import solve_channel
@@ -18,6 +19,7 @@ __all__ = [
     "Parameter",
     "count_outputs",
     "even_outputs",
+    "excess_curve",
     "radius_outputs",
     "solve_channel",
 ]

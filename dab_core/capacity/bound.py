@@ -43,7 +43,7 @@ def bound_of(held: Input, within: float, hopeless: float = np.inf) -> Bound:
         order = order[np.diff(places[order], prepend=-1) > 1e-12 * law.span]
         places = places[order]
         values = values[order]
-        net = _at_best_price(values, costs_at(law, places))
+        net = at_best_price(values, costs_at(law, places))
         caps = _caps(places, net)
         gap = net.max() - rate
         unsure = np.flatnonzero(caps > net.max() + max(within, gap / 10 if gap > hopeless else 0))
@@ -72,7 +72,7 @@ def _caps(places: Floats, values: Floats) -> Floats:
     return np.asarray(np.maximum(values[1:], values[:-1]) + past_the_end**2 / (2 * bends + 1e-300))
 
 
-def _at_best_price(values: Floats, costs: Floats) -> Floats:
+def at_best_price(values: Floats, costs: Floats) -> Floats:
     """`values` - λ `costs`, at the λ ≥ 0 that makes its maximum least."""
     dear = int(values.argmax())
     cheap = 0

@@ -145,5 +145,10 @@ class BuiltInChannel(Channel):
             object.__setattr__(self, parameter.name, value)
 
     @property
+    def input_range(self) -> tuple[float, float]:
+        law = self._law()
+        return law.low, law.high
+
+    @property
     def arguments(self) -> dict[str, Any]:
         return {parameter.name: getattr(self, parameter.name) for parameter in self.parameters}

@@ -49,7 +49,7 @@ class PoissonChannel(BuiltInChannel):
         Parameter("dark_current", "Dark current", limits.Interval(0, 10_000, "counts"), "0"),
         Parameter("mean", "Mean at most", limits.MEAN, "", is_optional=True),
     )
-    sweep = 0.5, 100
+    sweep = 1, 100
     point_name = "Expected count"
 
     def _law(self) -> FixedRuleLaw:

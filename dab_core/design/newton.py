@@ -40,7 +40,7 @@ def settle(x: Floats, p: Floats, snr: float) -> tuple[Floats, bool, int]:
             damping *= 5
             if damping > 1e6:
                 return p, False, iteration
-        damping = relaxed(damping, gain / predicted_gain)
+        damping = relaxed(damping, float(gain / predicted_gain))
         p = trial
     return p, False, _MAX_ITERATIONS
 

@@ -1,5 +1,7 @@
 """Bit labels: as numbers, or as one row of bits a point with the highest bit first."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -26,6 +28,8 @@ def label_numbers(labels: ArrayLike, cardinality: int) -> NDArray[np.int64]:
     if not has_labels(cardinality):
         raise ValueError(f"labels need 2, 4, 8, ... points, not {cardinality}")
     width = cardinality.bit_length() - 1
+    if isinstance(labels, np.ndarray | list) and _are_in_order(labels, cardinality):
+        return np.array(labels, np.int64)
     given = np.asarray(labels, dtype=object)
     if given.shape == (cardinality, width) and np.isin(given, (0, 1)).all():
         given = given @ 2 ** np.arange(width)[::-1]
@@ -36,6 +40,12 @@ def label_numbers(labels: ArrayLike, cardinality: int) -> NDArray[np.int64]:
             f" of {width} bits, but {fault}: {labels!r:.60}"
         )
     return np.array(numbers).astype(np.int64)
+
+
+def _are_in_order(labels: NDArray[Any] | list[Any], cardinality: int) -> bool:
+    """A quick test for the usual case: each whole number once."""
+    numbers = labels if isinstance(labels, list) else np.atleast_1d(labels).tolist()
+    return set(map(type, numbers)) == {int} and sorted(numbers) == list(range(cardinality))
 
 
 def _number(label: object, width: int) -> object:

@@ -4,27 +4,38 @@ It offers the amplitude-constrained (AC) capacity and its transitions; the best 
 (PC) input and the fewest points for a gap; and the textbook baselines. `PC_DESIGNS` has DAB and
 the baselines by name. For a caller with a cache, the classic AC method comes one SNR at a time:
 `classic_start_snrs` and `solve_ac_classic`. `highest_excess` shows where a PMF could still gain.
+For figures there are `ac_branches`, `rough_peak_limited_rate` and `counting_work`.
 """
 
 from dab_core.problems.ac import classic_start_snrs, solve_ac, solve_ac_classic, sweep_ac
 from dab_core.problems.baselines import equilattice, gauss_quadrature, maxwell_boltzmann
 from dab_core.problems.excess import Excess, highest_excess
 from dab_core.problems.fewest import fewest_points, pc_reach, sweep_fewest_points
-from dab_core.problems.pc import CLASSIC_PC_LEAST_GAIN, PC_DESIGNS, solve_pc, sweep_pc
-from dab_core.problems.transitions import ac_transitions
+from dab_core.problems.pc import (
+    CLASSIC_PC_LEAST_GAIN,
+    PC_DESIGNS,
+    rough_peak_limited_rate,
+    solve_pc,
+    sweep_pc,
+)
+from dab_core.problems.transitions import ac_branches, ac_transitions
+from dab_core.quadrature import counting_work
 
 __all__ = [
     "CLASSIC_PC_LEAST_GAIN",
     "PC_DESIGNS",
     "Excess",
+    "ac_branches",
     "ac_transitions",
     "classic_start_snrs",
+    "counting_work",
     "equilattice",
     "fewest_points",
     "gauss_quadrature",
     "highest_excess",
     "maxwell_boltzmann",
     "pc_reach",
+    "rough_peak_limited_rate",
     "solve_ac",
     "solve_ac_classic",
     "solve_pc",

@@ -20,6 +20,7 @@ from dab_core.solvers import (
     best_peak_limited,
     classic_pc,
     power_start,
+    roughly_peak_limited,
 )
 
 CLASSIC_PC_LEAST_GAIN = 1e-5  # in bits: the paper stops after a round that gains less
@@ -131,6 +132,14 @@ def _peak_limited(
     if mixture.amplitudes[-1] > peak:
         mixture, settled = best_peak_limited(snr, peak, cardinality, recorder)
     return recorder.solution(mixture, settled)
+
+
+def rough_peak_limited_rate(snr_db: float, cardinality: int, limit_db: float) -> float:
+    """The rate of `solve_pc` under a peak limit, to 1e-4 bit: for a curve with many points."""
+    recorder = Recorder(PowerChannel(snr_db))
+    snr = from_db(snr_db)
+    peak = math.sqrt(snr * from_db(limit_db))
+    return roughly_peak_limited(snr, peak, cardinality, recorder).rate / LN2
 
 
 def _classic(snr_db: float, cardinality: int, observer: Observer | None) -> Solution:

@@ -1,12 +1,14 @@
-"""The peak SNRs at which the exact AC optimum gains a point."""
+"""The peak SNRs at which the exact AC optimum gains a point, and its branches between."""
 
 from functools import cache
 
 from scipy.optimize import brentq
 
 from dab_core import limits
+from dab_core.quadrature import Mixture
 from dab_core.solvers import AmplitudeChannel, Constraints, Recorder, amplitude_start, ascend
 
+_BRANCH_STEPS = 6
 _FIRST_BRACKETS_DB = {2: (4.0, 5.0), 3: (8.0, 10.0)}
 
 
@@ -51,11 +53,39 @@ def _gain_at_centre(peak_snr_db: float, cardinality: int) -> float:
 
     That is D(0) - I for an even count, and D''(0) for an odd one.
     """
-    recorder = Recorder(AmplitudeChannel(peak_snr_db))
-    start = amplitude_start(recorder.channel.unit, cardinality, 1e-12)
-    best, settled = ascend(start, Constraints(pin_peak=True), recorder, damping=1e-6, settled=1e-22)
-    if not settled:
-        raise ArithmeticError(f"{cardinality} points did not settle at {peak_snr_db} dB")
+    best = _optimum(peak_snr_db, cardinality)
     if best.has_centre:
         return float(best.curvatures[0])
     return float(best.with_centre(0.0).divergences[0] - best.rate)
+
+
+def ac_branches(cardinality: int) -> list[tuple[float, list[float]]]:
+    """The exact optimum's points while it has that many: some peak SNRs, with the points at each.
+
+    The first has them as they are born, with two of them at 0 for a split.
+    """
+    end = _transition(cardinality)
+    if cardinality == 2:
+        return [(limits.SNR_DB.low, [-1, 1]), (end, [-1, 1])]
+    birth = _transition(cardinality - 1)
+    found = []
+    above = None
+    for step in range(_BRANCH_STEPS, 0, -1):  # a split opens as a square root does
+        snr_db = birth + (end - birth) * (step / _BRANCH_STEPS) ** 2
+        above = _optimum(snr_db, cardinality, above)
+        found.append((snr_db, above.unfold(above.amplitudes[-1]).points.tolist()))
+    before = _optimum(birth, cardinality - 1)
+    found.append((birth, sorted([0.0, *before.unfold(before.amplitudes[-1]).points.tolist()])))
+    return found[::-1]
+
+
+def _optimum(peak_snr_db: float, cardinality: int, near: Mixture | None = None) -> Mixture:
+    recorder = Recorder(AmplitudeChannel(peak_snr_db))
+    peak = recorder.channel.unit
+    start = amplitude_start(peak, cardinality, 1e-12)
+    if near:
+        start = Mixture(near.amplitudes * (peak / near.amplitudes[-1]), near.masses)
+    best, settled = ascend(start, Constraints(pin_peak=True), recorder, damping=1e-6, settled=1e-22)
+    if not (settled or near):
+        raise ArithmeticError(f"{cardinality} points did not settle at {peak_snr_db} dB")
+    return best

@@ -20,6 +20,7 @@ from dab_core.quadrature.mixture import Mixture, fold
 from dab_core.quadrature.rule import STEP, TINY
 from dab_core.quadrature.tiles import Grid
 from dab_core.quadrature.windows import NodeWindows
+from dab_core.quadrature.work import counting_work
 
 __all__ = [
     "STEP",
@@ -30,6 +31,7 @@ __all__ = [
     "Mixture",
     "NodeWindows",
     "banded_products",
+    "counting_work",
     "divergences_at",
     "equivocations",
     "fold",

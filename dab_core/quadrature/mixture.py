@@ -18,9 +18,11 @@ from dab_core.quadrature.rule import (
     WIDTH,
     WINDOW,
 )
+from dab_core.quadrature.work import count_work
 
 # Nodes lie half a step off the centre, so folding the axis needs no special weight at 0.
 _NODES = (WINDOW + 0.5) * STEP
+_HESSIAN_WORK = 8  # with its Newton step, it takes about as long as so many rates
 _OVERLAP = 13.0  # two points further apart than this share under 1e-18 of curvature
 
 
@@ -45,6 +47,7 @@ class Mixture:
         self._weigh(masses)
 
     def _weigh(self, masses: Floats) -> None:
+        count_work(1)
         self.masses = masses
         self._slopes: Floats | None = None
         terms = self.kernel * (0.5 * DENSITY * masses)[:, None]
@@ -110,6 +113,7 @@ class Mixture:
         The variables alternate: log-mass, amplitude, log-mass, ... Each is scaled by the
         root of its mass, so that a rare point in the tail is as well conditioned as any.
         """
+        count_work(_HESSIAN_WORK)
         count = len(self.masses)
         index = np.arange(count)
         band = int((self.amplitudes.searchsorted(self.amplitudes + _OVERLAP) - index).max())

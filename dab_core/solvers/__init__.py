@@ -10,7 +10,7 @@ from dab_core.solvers.channels import AmplitudeChannel, PowerChannel
 from dab_core.solvers.classic import classic_ac, classic_pc
 from dab_core.solvers.constraints import Constraints
 from dab_core.solvers.newton import SETTLED, ascend, damped_step, relaxed
-from dab_core.solvers.peak_limited import best_peak_limited
+from dab_core.solvers.peak_limited import best_peak_limited, roughly_peak_limited
 from dab_core.solvers.recorder import Recorder
 from dab_core.solvers.starts import (
     WIDEST_CUTOFF,
@@ -37,4 +37,5 @@ __all__ = [
     "guess_points_per_sigma",
     "power_start",
     "relaxed",
+    "roughly_peak_limited",
 ]

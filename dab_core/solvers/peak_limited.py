@@ -6,11 +6,12 @@ import numpy as np
 
 from dab_core.quadrature import Mixture
 from dab_core.solvers.constraints import Constraints
-from dab_core.solvers.newton import ascend
+from dab_core.solvers.newton import SETTLED, ascend
 from dab_core.solvers.recorder import Recorder
 from dab_core.solvers.starts import amplitude_start, guess_ac_cardinality, power_start
 
 _LEAST_GAIN = 1e-10  # in nats: what more points must bring
+_ROUGHLY_SETTLED = 1e-7
 _MERGE_DISTANCE = 3e-3  # merging points nearer than this costs under 1e-11 nats
 
 
@@ -34,6 +35,12 @@ def best_peak_limited(
     return _merged(best), settled
 
 
+def roughly_peak_limited(power: float, peak: float, most: int, recorder: Recorder) -> Mixture:
+    """A mixture whose rate is within about 1e-5 nats of the best, in a tenth of the time."""
+    cardinality = min(most, guess_ac_cardinality(peak, 1e-4) + 2)
+    return _best_with(cardinality, power, peak, recorder, _ROUGHLY_SETTLED)[0]
+
+
 def _merged(mixture: Mixture) -> Mixture:
     """`mixture` with each cluster of collided points made one point, at the same power."""
     x = np.where(mixture.amplitudes < _MERGE_DISTANCE, 0, mixture.amplitudes)
@@ -45,7 +52,7 @@ def _merged(mixture: Mixture) -> Mixture:
 
 
 def _best_with(
-    cardinality: int, power: float, peak: float, recorder: Recorder
+    cardinality: int, power: float, peak: float, recorder: Recorder, least_gain: float = SETTLED
 ) -> tuple[Mixture, bool]:
     """Try each limit alone. If neither answer keeps the other limit, both bind."""
     ceiling = min(0.5 * math.log1p(power), math.log(cardinality))
@@ -54,7 +61,9 @@ def _best_with(
         recorder.record("start", start, f"Start from {cardinality} points, holding {held}.")
         if cardinality == 2:
             return start, True
-        return ascend(start, constraints, recorder, damping=1e-5, ceiling=ceiling)
+        return ascend(
+            start, constraints, recorder, damping=1e-5, settled=least_gain, ceiling=ceiling
+        )
 
     start = amplitude_start(peak, cardinality, 1e-7)
     at_peak, settled = best_from(start, Constraints(pin_peak=True), "the peak")

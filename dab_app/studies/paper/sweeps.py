@@ -7,11 +7,15 @@ from dab_app.studies.equilattice import EquilatticeStudy
 from dab_app.studies.pc import PcStudy, design_task, pc_task
 
 
+class _AcAsPrinted(AcStudy):
+    draws_branches = False
+
+
 class PaperSweeps:
     """The other pages' defaults are the paper's settings, so this shares their cache entries."""
 
     def __init__(self, results: Results) -> None:
-        self.ac = AcStudy(Form(AcStudy.fields, {}), results)
+        self.ac = _AcAsPrinted(Form(AcStudy.fields, {}), results)
         self.pc = PcStudy(Form(PcStudy.fields, {}), results)
         self.lattices = EquilatticeStudy(Form(EquilatticeStudy.fields, {}), results)
         self.wide_lattice = results.peek(design_task("equilattice", 50, 1024))

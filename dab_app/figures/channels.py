@@ -1,0 +1,116 @@
+"""Any channel across its first parameter: the points, the capacity, and the certificate."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from dab_app.figures.evolution import Column, markers
+from dab_app.figures.live import stretched_axis
+from dab_app.figures.style import (
+    AMBER,
+    BLUE,
+    GREEN,
+    RED,
+    Figure,
+    Trace,
+    axis,
+    dots,
+    figure,
+    line,
+    snr_axis,
+)
+from dab_core import PMF
+from dab_core.capacity import BuiltInChannel
+
+_HOVER = "%{customdata:.5g}<br>probability %{y:.4f}<extra></extra>"
+
+
+def channel_evolution(
+    kind: type[BuiltInChannel],
+    stops: Sequence[float],
+    columns: Sequence[Column],
+    ends: Sequence[float],
+) -> Figure:
+    first = kind.parameters[0]
+    margin = (ends[1] - ends[0]) / 25
+    return figure(
+        [markers(columns, first.allowed.unit)],
+        snr_axis(stops, first.title) | {"showgrid": False},
+        axis(kind.point_name, [ends[0] - margin, ends[1] + margin], showgrid=False),
+    )
+
+
+def channel_rates(
+    title: str, stops: Sequence[float], columns: Sequence[Column], rates: Sequence[float]
+) -> Figure:
+    x = [column.at for column in columns]
+    traces = [
+        line("Capacity C", x, rates, BLUE),
+        line("H(X)", x, [column.pmf.entropy for column in columns], GREEN),
+        line("log₂|X|", x, [math.log2(len(column.pmf)) for column in columns], AMBER),
+    ]
+    return figure(traces, snr_axis(stops, title), axis("Bits per use", rangemode="tozero"))
+
+
+def certificate(
+    x_title: str,
+    ends: Sequence[float],
+    tallest: float,
+    scale: float,
+    title: str,
+    *,
+    has_rings: bool,
+) -> Figure:
+    """The PMF under D(x). Each frame brings a `certificate_patch`, and for rings `ring_shapes`."""
+    upper = {"yaxis": "y2", "hoverinfo": "skip"}
+    stems = {"type": "percent", "value": 0, "valueminus": 100, "width": 0, "color": BLUE}
+    traces = [
+        dots("Probability", [], [], BLUE, size=7)
+        | {"error_y": stems, "hovertemplate": _HOVER, "meta": {"patch": "pmf"}},
+        line("D(x)", [], [], RED, meta={"patch": "curve"}, **upper),
+        dots("At the points", [], [], BLUE, size=5) | {"meta": {"patch": "touch"}, **upper},
+    ]
+    margin = (ends[1] - ends[0]) / 25
+    x = axis(x_title, [ends[0] - margin, ends[1] + margin], showgrid=False)
+    y = axis("Probability", [0, 1.08 * tallest], domain=[0, 0.52], fixedrange=True)
+    more: dict[str, Any] = {"yaxis2": stretched_axis(title, scale, scale) | {"domain": [0.58, 1]}}
+    if has_rings:
+        x["domain"] = [0, 0.44]
+        hidden = {
+            "visible": False,
+            "range": [-1.06, 1.06],
+            "fixedrange": True,
+            "constrain": "domain",
+        }
+        more["xaxis3"] = hidden | {"domain": [0.47, 1], "anchor": "y3"}
+        more["yaxis3"] = hidden | {"scaleanchor": "x3", "anchor": "x3"}
+        traces.append(dots("Rings", [], [], BLUE) | {"xaxis": "x3", "yaxis": "y3"})
+    return figure(traces, x, y, showlegend=False, **more)
+
+
+def certificate_patch(
+    pmf: PMF, x: Sequence[float], excess: Sequence[float], scale: float, unit: float
+) -> dict[str, Trace]:
+    """Inputs are drawn over `unit`."""
+    along = [round(at / unit, 5) for at in x]
+    heights = [round(math.asinh(value / scale), 3) for value in excess]
+    points = (pmf.points / unit).round(5).tolist()
+    nearest = np.abs(np.array(x) - pmf.points[:, None]).argmin(axis=1)
+    return {
+        "pmf": {"x": points, "y": pmf.probabilities.tolist(), "customdata": pmf.points.tolist()},
+        "curve": {"x": along, "y": heights},
+        "touch": {"x": points, "y": [heights[index] for index in nearest]},
+    }
+
+
+def ring_shapes(pmf: PMF) -> list[dict[str, Any]]:
+    """The area of a ring's line is its probability, until it would be too thin or too thick."""
+    shapes = []
+    for radius, probability in zip(pmf.points.tolist(), pmf.probabilities.tolist(), strict=True):
+        drawn = round(max(radius, 0.012), 4)
+        width = round(min(max(9 * probability / drawn, 0.5), 9), 1)
+        box = {"x0": -drawn, "x1": drawn, "y0": -drawn, "y1": drawn, "xref": "x3", "yref": "y3"}
+        shapes.append({"type": "circle", "line": {"color": BLUE, "width": width}, **box})
+    return shapes

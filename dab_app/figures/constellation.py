@@ -1,0 +1,113 @@
+"""A constellation that follows the slider. assets/plane.js draws the shades behind it."""
+
+from typing import Any
+
+import numpy as np
+
+from dab_app.figures.style import BLUE, GREY, RED, SHADE, Figure, Trace, axis, dots, figure, line
+from dab_core import Constellation
+from dab_core.model import bits_of, label_texts
+
+MOST_LABELLED = 64  # more labels than this would cover each other, and show on hover alone
+_RARE = 1e-4  # of the likeliest point's probability; a rarer one may be off the plot
+_CLOUD = [[0, "rgba(125,133,144,0)"], [1, "rgba(125,133,144,0.6)"]]
+_REGIONS = [[0, "rgba(26,127,193,0.2)"], [0.5, "rgba(125,133,144,0)"], [1, "rgba(213,94,0,0.2)"]]
+
+
+def reach_of(shape: Constellation) -> float:
+    """How far along I or Q the points go that are not too rare to see."""
+    x = shape.points[shape.probabilities >= _RARE * shape.probabilities.max()]
+    return float(max(np.abs(x.real).max(), np.abs(x.imag).max()))
+
+
+def points_patch(shape: Constellation, bit: int | None = None) -> Trace:
+    """The data of the trace "points". Area is probability, and `bit` chooses the colours."""
+    p = shape.probabilities
+    mean_size = min(13, 125 / len(shape) ** 0.5 + 0.6)
+    sizes = (mean_size * np.sqrt(len(shape) * p)).clip(1.5, 60)
+    marker = {"size": sizes.round(1).tolist() if np.ptp(p) else mean_size}
+    patch: Trace = {
+        "x": shape.points.real.clip(-1e9, 1e9).round(4).tolist(),
+        "y": shape.points.imag.clip(-1e9, 1e9).round(4).tolist(),
+        "customdata": [float(f"{value:.4g}") for value in p],
+        "text": label_texts(shape) or [""] * len(shape),
+        "marker": marker,
+    }
+    if bit is not None:
+        marker["color"] = bits_of(shape)[:, bit].tolist()
+    return patch
+
+
+def constellation(reach: float, colour: str, *, shade: str = "", is_labelled: bool) -> Figure:
+    """`shade` is "cloud" for the density of the output, or "regions" for the likelier bit."""
+    points = dots("Points", [], [], colour, opacity=0.85, line={"width": 0})
+    points["marker"] |= {"colorscale": [[0, BLUE], [1, RED]], "cmin": 0, "cmax": 1}
+    points |= {
+        "mode": "markers+text" if is_labelled else "markers",
+        "textposition": "top center",
+        "textfont": {"size": 10},
+        "hovertemplate": "%{text}<br>I %{x}, Q %{y}<br>probability %{customdata}<extra></extra>",
+        "meta": {"patch": "points"},
+    }
+    behind = {
+        "type": "heatmap",
+        "colorscale": _CLOUD if shade == "cloud" else _REGIONS,
+        "zmin": 0,
+        "zmax": 1,
+        "zsmooth": "fast",
+        "showscale": False,
+        "hoverinfo": "skip",
+        "meta": {"shade": shade, "reach": reach},
+    }
+    square = {"showgrid": False, "constrain": "domain", "zeroline": True, "zerolinecolor": SHADE}
+    return figure(
+        [points, behind] if shade else [points],
+        axis("In-phase I", [-reach, reach], **square),
+        axis("Quadrature Q", [-reach, reach], scaleanchor="x", **square),
+        showlegend=False,
+        margin={"t": 8},
+    )
+
+
+def noisy_line(shape: Constellation, reach: float, colour: str) -> Figure:
+    """Points on the line as stems, over the shape of the output's density."""
+    patch = points_patch(shape)
+    top = float(shape.probabilities.max())
+    stems = {"type": "percent", "value": 0, "valueminus": 100, "width": 0, "color": colour}
+    points = dots(
+        "Points", patch["x"], patch["customdata"], colour, size=7 if len(shape) < 65 else 3
+    )
+    points |= {
+        "mode": "markers+text" if len(shape) <= 16 else "markers",
+        "text": patch["text"],
+        "customdata": patch["customdata"],
+        "textposition": "top center",
+        "textfont": {"size": 10},
+        "error_y": stems | {"thickness": 1.5},
+        "hovertemplate": "%{text}<br>point %{x}<br>probability %{y}<extra></extra>",
+    }
+    density = line("Output", [], [], GREY, fill="tozeroy", fillcolor=SHADE, hoverinfo="skip")
+    density |= {"line": {"width": 0}, "zorder": -1, "meta": {"shade": "line", "reach": reach}}
+    x = axis("Point", [-reach, reach], showgrid=False)
+    y = axis("Probability", [0, 1.15 * top])
+    return figure([points, density], x, y, showlegend=False, margin={"t": 8})
+
+
+def with_bit_bars(picture: Figure, width: int, colour: str) -> Figure:
+    """`picture` over a bar for each bit of the label, whose heights are the patch "bits"."""
+    bars: dict[str, Any] = {
+        "type": "bar",
+        "name": "Carried",
+        "x": [*range(width)],
+        "marker": {"color": colour},
+        "hovertemplate": "bit %{x} carries %{y:.4f}<extra></extra>",
+        "xaxis": "x2",
+        "yaxis": "y2",
+        "meta": {"patch": "bits"},
+    }
+    layout = picture["layout"]
+    still: dict[str, Any] = {"fixedrange": True}
+    layout["yaxis"]["domain"] = [0.27, 1]
+    layout["xaxis2"] = axis("Bit of the label, from the left", anchor="y2", dtick=1, **still)
+    layout["yaxis2"] = axis("Carries", [0, 1], domain=[0, 0.13], anchor="x2", dtick=1, **still)
+    return {"data": [*picture["data"], bars], "layout": layout}

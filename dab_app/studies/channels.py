@@ -1,0 +1,120 @@
+"""One of the built-in channels, across its first parameter."""
+
+import math
+from typing import Any, NamedTuple
+
+from dab_app.cache import Results, Task, solved, task_key
+from dab_app.downloads import Download
+from dab_app.forms import TOL, Field, Form, FormError
+from dab_app.studies.base import Study
+from dab_core import PMF, limits, solve_channel
+from dab_core.capacity import BuiltInChannel, Parameter, excess_curve
+from dab_core.channels import all_channels
+from dab_core.files import channel_table_text
+from dab_core.model import ChannelSolution
+
+_MOST_STOPS = 130
+_STEPS_IN_TENTHS = [factor * 10**power for power in range(6) for factor in (1, 2, 5)]
+_OTHERS = {p.name: p for kind in all_channels().values() for p in kind.parameters[1:]}
+
+
+class Certified(NamedTuple):
+    """A solution, and the curve that shows it: D(x) - λ(x - mean) - rate at some x."""
+
+    solution: ChannelSolution
+    x: list[float]
+    excess: list[float]
+
+
+class ChannelsStudy(Study):
+    """It has the controls of every channel, and reads those of the chosen one."""
+
+    name = "channels"
+    fields = (
+        Field(
+            "channel", "Channel", "poisson", choices={n: k.title for n, k in all_channels().items()}
+        ),
+        Field("from", "From", ""),
+        Field("to", "To", ""),
+        *(Field(p.name, p.label, "" if p.is_optional else p.example) for p in _OTHERS.values()),
+        TOL,
+    )
+
+    def __init__(self, form: Form, results: Results) -> None:
+        self.kind = kind = all_channels()[form.choice("channel")]
+        self.tol = form.number("tol", limits.TOL)
+        first, *others = kind.parameters
+        self.stops = _stops(form, kind)
+        fixed = {other.name: _value(form, other) for other in others}
+        self.has_mean = fixed.get("mean") is not None
+        try:
+            channels = [kind(**{first.name: stop}, **fixed) for stop in self.stops]
+        except ValueError as error:
+            raise FormError(f"{str(error).capitalize()}.") from error
+        self.first_range = channels[0].input_range
+        self.last_range = channels[-1].input_range
+        entries = results.peek_all(_task(c, self.tol, index) for index, c in enumerate(channels))
+        self.sweep = [
+            _restored(channel, entry) if entry else None
+            for channel, entry in zip(channels, entries, strict=True)
+        ]
+        if missed := sum(not found.solution.converged for found in solved(self.sweep)):
+            form.notes.append(f"{missed} of the solves did not converge.")
+
+    def download(self, what: str, snr: float) -> Download | None:
+        pairs = zip(self.stops, self.sweep, strict=True)
+        solutions = [
+            found.solution for at, found in pairs if found and (what != "pmf" or at == snr)
+        ]
+        if what not in ("pmf", "table", "summary") or not solutions:
+            return None
+        name = f"{self.kind.name}-{what}{f'-{snr:g}' * (what == 'pmf')}.csv"
+        return Download(name, channel_table_text(solutions, is_summary=what == "summary"))
+
+
+def _stops(form: Form, kind: type[BuiltInChannel]) -> list[float]:
+    """The multiples of a round step that lie in the range."""
+    first = kind.parameters[0]
+    for name, end in zip(("from", "to"), kind.sweep, strict=True):
+        form.values[name] = form.values[name] or f"{end:g}"
+    allowed = first.allowed
+    low = form.number("from", allowed, tenths=True)
+    high = form.number("to", limits.Interval(low, allowed.high, allowed.unit), tenths=True)
+    is_whole = first.kind == "whole"
+    least = max(10 * (high - low) / _MOST_STOPS, 10 if is_whole else 1)
+    step = next(step for step in _STEPS_IN_TENTHS if step >= least)
+    tenths = range(math.ceil(round(10 * low) / step) * step, round(10 * high) + 1, step)
+    if not tenths:
+        raise FormError(f"The range holds no whole number of {first.label.lower()}.")
+    return [tenth // 10 if is_whole else tenth / 10 for tenth in tenths]
+
+
+def _value(form: Form, parameter: Parameter) -> object:
+    if parameter.kind == "list":
+        return form.numbers(parameter.name, parameter.allowed)
+    if parameter.kind == "whole":
+        return form.integer(parameter.name, parameter.allowed)
+    read = form.optional if parameter.is_optional else form.number
+    return read(parameter.name, parameter.allowed)
+
+
+def _task(channel: BuiltInChannel, tol: float, index: int) -> Task[list[Any]]:
+    def solve(_: Results) -> list[Any]:
+        found = solve_channel(channel, tol=tol)
+        x, excess = excess_curve(found)
+        pmf = found.pmf.points.tolist(), found.pmf.probabilities.tolist()
+        curve = [[float(f"{value:.6g}") for value in values] for values in (x, excess)]
+        return [*pmf, found.rate, found.upper_bound, found.converged, *curve]
+
+    arguments = [*channel.arguments.values()]
+    rank = 0 if index % 10 == 0 else 1 if index % 5 == 0 else 2
+    return Task(task_key("channel", channel.name, *arguments, tol), solve, rank, arguments[0])
+
+
+def _restored(channel: BuiltInChannel, entry: list[Any]) -> Certified:
+    points, probabilities, rate, upper_bound, converged, x, excess = entry
+    pmf = PMF(points, probabilities)
+    solution = ChannelSolution(
+        channel=channel, pmf=pmf, rate=rate, upper_bound=upper_bound, converged=converged
+    )
+    return Certified(solution, x, excess)

@@ -1,0 +1,171 @@
+"""The best constellation in the plane, across SNR."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from dab_app.cache import Results, Task, solved, sweep_task, task_key
+from dab_app.downloads import Download, ratings_download
+from dab_app.forms import Field, Form, FormError, range_fields
+from dab_app.runtime import settings
+from dab_app.studies.ac import ac_task
+from dab_app.studies.base import Study
+from dab_app.studies.pasted import read_pasted
+from dab_app.studies.searches import problem_key, searched
+from dab_core import Constellation, Rating, RingChannel, limits, solve_channel
+from dab_core.files import SUFFIXES, constellation_bytes
+from dab_core.model import has_labels
+from dab_core.plane import aligned
+from dab_core.search import (
+    Problem,
+    checked_problem,
+    expected_seconds,
+    gain_over_lines_db,
+    gain_over_plain_db,
+)
+
+_SHAPINGS = {"joint": "Both", "geometric": "Points", "probabilistic": "Probabilities"}
+_METRICS = {"symbol": "Symbol", "bit": "Bit-metric"}
+_SLOW_MACHINE = 2  # times what a search is expected to take
+
+
+class Design(NamedTuple):
+    """One stop of the slider. The gains are in dB, and are None until the search has ended."""
+
+    rating: Rating
+    gains: list[float | None] | None  # over QAM, and over a product of lines
+
+
+class PlaneStudy(Study):
+    """With a `start` on the line, the search stays on the line."""
+
+    name = "plane"
+    fields = (
+        Field("points", "Points", "16"),
+        Field("shaping", "Shape", "joint", choices=_SHAPINGS),
+        Field("metric", "Decoder", "symbol", choices=_METRICS),
+        *range_fields(0, 20),
+        Field("peak", "Peak limit", "", "dB"),
+        Field("effort", "Effort", "1"),
+        Field("seed", "Seed", "0"),
+        Field("labels", "", "", choices={"yes": "Show labels"}, many=True),
+        Field("bit", "Colour by bit", ""),
+        Field("start", "Start from", "", is_text=True),
+    )
+
+    def __init__(self, form: Form, results: Results) -> None:
+        self.snrs = form.snrs(limits.SNR_DB, limits.SNR_DB, every=10)
+        self.effort = form.integer("effort", limits.EFFORT)
+        self.problem = problem = _problem(form)
+        self.shows_labels = bool(form.choices("labels"))
+        self.bit = None
+        if form.values["bit"].strip() and has_labels(problem.cardinality):
+            self.bit = form.integer("bit", limits.Interval(0, problem.cardinality.bit_length() - 2))
+        elif not has_labels(problem.cardinality) and (self.shows_labels or form.values["bit"]):
+            form.notes.append("Only 2, 4, 8, … points have labels.")
+        self.designs: list[Design | None] = [None] * len(self.snrs)
+        self.has_ring_bound = False
+        if form.values["start"].strip():
+            if not (read := read_pasted(form.values["start"], results)):
+                return
+            self.problem = problem = _with_start(problem, read[0])
+        self._refuse_too_much()
+        problems = [replace(problem, snr_db=snr) for snr in self.snrs]
+        ratings = _lined_up([searched(each, self.effort, results) for each in problems], problem)
+        bounds = self._peak_capacities(results, form)
+        for index, (each, rating) in enumerate(zip(problems, ratings, strict=True)):
+            if rating and (bound := bounds[index] if self.has_ring_bound else rating.upper_bound):
+                gains = results.peek(self._gains_task(each, rating)) if rating.converged else None
+                self.designs[index] = Design(replace(rating, upper_bound=bound), gains)
+
+    def _refuse_too_much(self) -> None:
+        problem = self.problem
+        seconds = _SLOW_MACHINE * expected_seconds(problem, self.effort)
+        if (fit := int(settings().job_seconds / seconds)) >= len(self.snrs):
+            return
+        flags = f"--points {problem.cardinality} --snr-db {self.snrs[-1]:g}"
+        flags += f" --shaping {problem.shaping} --metric {problem.metric} --effort {self.effort}"
+        flags += f" --seed {problem.seed}" * bool(problem.seed) + " --start FILE" * bool(
+            problem.start
+        )
+        if problem.peak_limit_db is not None:
+            flags += f" --peak-limit-db {problem.peak_limit_db:g}"
+        narrow = f"Narrow the range to {fit} SNR{'s' * (fit > 1)}, or run" if fit else "Run"
+        raise FormError(
+            f"This would take longer than the {settings().job_seconds} s that a job may."
+            f" {narrow} it on your own machine: dab design {flags}"
+        )
+
+    def _peak_capacities(self, results: Results, form: Form) -> list[float | None]:
+        """Under a peak limit alone, the bound is that of rings, or on the line that of AC."""
+        limit = self.problem.peak_limit_db
+        if limit is None or limit > 0:
+            return []
+        peaks = [round(snr + limit, 9) for snr in self.snrs]
+        if not limits.RING_SNR_DB.low <= peaks[0] <= peaks[-1] <= limits.RING_SNR_DB.high:
+            form.notes.append(f"Capacity is Shannon's: rings are solved {limits.RING_SNR_DB}.")
+            return []
+        self.has_ring_bound = True
+        if self.problem.dimensions == 1:
+            found = results.peek_all(ac_task(peak, 1e-5, "newton") for peak in peaks)
+            return [solution.upper_bound if solution else None for solution in found]
+        return results.peek_all(map(_ring_task, peaks))
+
+    def _gains_task(self, problem: Problem, rating: Rating) -> Task[list[float | None]]:
+        def solve(_: Results) -> list[float | None]:
+            return [gain_over_plain_db(problem, rating), gain_over_lines_db(problem, rating)]
+
+        key = task_key(problem_key(problem), "gains", self.effort)
+        return Task(key, solve, snr=problem.snr_db, is_shared=True)
+
+    def later_settings(self) -> object:
+        return problem_key(self.problem), self.snrs, self.effort
+
+    def download(self, what: str, snr: float) -> Download | None:
+        ratings = [design.rating for design in solved(self.designs)]
+        at_slider = [rating.constellation for rating in ratings if rating.snr_db == snr]
+        if (suffix := what.removeprefix("pmf")) in SUFFIXES and at_slider:
+            name = f"plane-{len(at_slider[0])}-{snr:g}dB{suffix}"
+            return Download(
+                name, constellation_bytes(at_slider[0], suffix), "application/octet-stream"
+            )
+        return ratings_download(self.name, what, ratings, snr)
+
+
+def _problem(form: Form) -> Problem:
+    count = form.integer("points", limits.DESIGNED_POINTS)
+    if form.choice("metric") == "bit" and not has_labels(count):
+        raise FormError(f"A bit-metric decoder needs 2, 4, 8, … points, not {count}.")
+    peak = form.optional("peak", limits.PEAK_LIMIT_DB)
+    seed = form.integer("seed", limits.SEED)
+    return checked_problem(
+        0, count, 2, form.choice("shaping"), form.choice("metric"), peak, seed=seed
+    )
+
+
+def _with_start(problem: Problem, start: Constellation) -> Problem:
+    if len(start) != problem.cardinality:
+        raise FormError(
+            f"“Start from” has {len(start):,} points, not {problem.cardinality:,}. Empty it, under"
+            " More, to search from nothing."
+        )
+    return checked_problem(**vars(problem) | {"start": start, "dimensions": start.dimensions})
+
+
+def _lined_up(ratings: list[Rating | None], problem: Problem) -> list[Rating | None]:
+    """Each design turned to look like that of the next higher SNR, and the last like the start."""
+    if problem.dimensions == 1 or problem.shaping == "probabilistic":
+        return ratings
+    model = problem.start
+    lined_up = []
+    for rating in reversed(ratings):
+        if rating:
+            model = aligned(rating.constellation, model) if model else rating.constellation
+            rating = replace(rating, constellation=model)
+        lined_up.append(rating)
+    return lined_up[::-1]
+
+
+def _ring_task(peak_snr_db: float) -> Task[float]:
+    return sweep_task(
+        "ring_bound", peak_snr_db, solve=lambda: solve_channel(RingChannel(peak_snr_db)).upper_bound
+    )

@@ -1,0 +1,55 @@
+"""A search for a constellation as cached tasks, so that the solvers share it."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from dab_app.cache import Results, Task, solved, task_key
+from dab_app.studies.pasted import digest_of
+from dab_core import Rating
+from dab_core.model import bytes_of
+from dab_core.search import Problem, Search, Trial, expected_seconds, run_search
+
+_ONE_TASK_SECONDS = 1.0  # a shorter search is not worth taking apart
+
+
+def problem_key(problem: Problem) -> str:
+    """All that a search depends on. Change its number when the search changes."""
+    start = digest_of(bytes_of(problem.start)) if problem.start else None
+    return task_key("search-1", *(vars(problem) | {"start": start}).values())
+
+
+def searched(problem: Problem, effort: int, results: Results) -> Rating | None:
+    """The design, as `design_constellation` finds it. Until then its best, not `converged`."""
+    name = problem_key(problem)
+    key = task_key(name, "effort", effort)
+    whole = Task(key, lambda _: _last(problem, effort), snr=problem.snr_db, is_shared=True)
+    if (found := results.peek(whole)) or expected_seconds(problem, effort) < _ONE_TASK_SECONDS:
+        return found
+    del results.missing[key]
+    search = Search(problem)
+    stages = search.stages(effort)
+    number = 0
+    with suppress(StopIteration):
+        stage = next(stages)
+        while True:
+            number += 1
+            ratings = results.peek_all(
+                _trial_task(task_key(name, number, stage.description, index), trial, problem)
+                for index, trial in enumerate(stage.trials)
+            )
+            for rating in solved(ratings):
+                search.keep(rating)
+            if not all(ratings):
+                return replace(search.best, converged=False) if search.best else None
+            stage = stages.send(solved(ratings))
+    results.peek(Task(key, lambda _: search.best))  # so that a later visit reads one entry
+    return search.best
+
+
+def _trial_task(key: str, trial: Trial, problem: Problem) -> Task[Rating]:
+    return Task(key, lambda _: trial(), snr=problem.snr_db, is_shared=True)
+
+
+def _last(problem: Problem, effort: int) -> Rating:
+    *_, last = run_search(problem, effort)
+    return last.best

@@ -1,0 +1,61 @@
+"""The technical words of the pages, each explained once."""
+
+import re
+
+from dash import html
+from dash.development.base_component import Component
+
+WORDS = {
+    "SNR": "Signal-to-noise ratio: the mean power of the signal over that of the noise.",
+    "peak SNR": "The largest power that the signal takes, over the mean power of the noise.",
+    "capacity": "The most bits that one use of a channel can carry without error.",
+    "Shannon": "Shannon capacity is that of Gaussian noise under a power limit alone.",
+    "rate": "The bits that one use carries with this input and an ideal code.",
+    "PMF": "Probability mass function: the signal points, and how often each is sent.",
+    "mass points": "The values that the signal takes, each with its probability.",
+    "cardinality": "The number of points, also written |X|.",
+    "H(X)": "The entropy of the input: the bits that it would carry with no noise.",
+    "D(x)": "How much the output for the input x stands out. Its maximum bounds capacity.",
+    "gap": "How far a rate is below its bound: in bits, or in the dB of SNR that it wastes.",
+    "AWGN": "Additive white Gaussian noise.",
+    "AC": "Amplitude-constrained: the signal stays between −1 and 1.",
+    "PC": "Power-constrained: the mean square of the signal is 1.",
+    "DAB": "Dynamic-Assignment Blahut-Arimoto, which moves points and probabilities in turn.",
+    "Newton": "Newton's method moves every point and probability at once.",
+    "tolerance": "The gap to the upper bound at which a solve stops.",
+    "PAM": "Pulse-amplitude modulation: equally spaced, equally likely points on a line.",
+    "equilattice": "The paper's name for PAM.",
+    "shaping": "Choosing the places of the points, or their probabilities, to gain rate.",
+    "Maxwell-Boltzmann": "Equally spaced points with Gaussian probabilities.",
+    "Gauss quadrature": "The points whose moments match a Gaussian's, which are best at low SNR.",
+    "constellation": "A set of signal points, on the line or in the plane of I and Q.",
+    "QAM": "Quadrature amplitude modulation: equally likely points on a square grid.",
+    "label": "The bits that a point stands for. In a Gray code, neighbours differ in one.",
+    "symbol rate": "What a decoder of whole points gets: the mutual information.",
+    "bit-metric": "The rate of a decoder that takes each bit alone. Also GMI, or BICM capacity.",
+    "Eb/N0": "The SNR per bit that is carried.",
+    "peak limit": "The most that the power of any point may be, in dB over the mean allowed.",
+    "matcher": "Turns data into blocks of points that occur as often as the PMF says.",
+}
+_ANY = re.compile(
+    r"(?<!\w)(" + "|".join(map(re.escape, sorted(WORDS, key=len, reverse=True))) + r")(?!\w)",
+    re.IGNORECASE,
+)
+_MEANINGS = {word.lower(): meaning for word, meaning in WORDS.items()}
+
+
+def explained(text: str) -> list[str | Component]:
+    """`text`, in which each technical word shows its meaning under the pointer."""
+    return [
+        html.Abbr(piece, title=_MEANINGS[piece.lower()]) if index % 2 else piece
+        for index, piece in enumerate(_ANY.split(text))
+    ]
+
+
+def glossary(words: str) -> html.Div:
+    """The meanings of a list of words in plain sight, since a phone has no pointer."""
+    entries = [
+        html.Div([html.Dt(word[0].upper() + word[1:]), html.Dd(WORDS[word])])
+        for word in words.split(", ")
+    ]
+    return html.Div([html.H2("The words on this page"), html.Dl(entries)], className="words")

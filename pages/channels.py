@@ -1,0 +1,130 @@
+"""/channels: points being born on other channels than the Gaussian one."""
+
+import math
+from typing import Any
+
+from dash import html, register_page
+
+from dab_app.figures.channels import (
+    certificate,
+    certificate_patch,
+    channel_evolution,
+    channel_rates,
+    ring_shapes,
+)
+from dab_app.figures.evolution import Column
+from dab_app.studies.channels import Certified, ChannelsStudy
+from dab_app.ui import (
+    NOT_CONVERGED,
+    Frame,
+    SliderFrames,
+    View,
+    folded,
+    glossary,
+    heading,
+    row,
+    sweep_downloads,
+)
+from dab_app.ui.view import widened
+from dab_core.channels import all_channels
+
+
+def slider_frames(study: ChannelsStudy, columns: list[Column]) -> SliderFrames:
+    digits = math.ceil(-math.log10(study.tol) - 1e-9)
+    scale = min(100 * study.tol, 0.01)
+    kind = study.kind
+    grows = study.first_range != study.last_range  # then inputs are drawn over the slider's value
+
+    def frame(at: float, found: Certified) -> Frame:
+        s = found.solution
+        facts = f"{len(s.pmf)}", f"{s.rate:.{digits}f}", f"{s.gap:.1e}", f"{s.pmf.entropy:.2f}"
+        return Frame(
+            [],
+            facts,
+            "" if s.converged else NOT_CONVERGED,
+            patches=certificate_patch(s.pmf, found.x, found.excess, scale, at if grows else 1),
+            layout={"shapes": ring_shapes(s.pmf)} if kind.are_points_radii else {},
+        )
+
+    unit = study.stops[-1] if grows else 1
+    live = certificate(
+        kind.point_name + f" ÷ {kind.parameters[0].label.lower()}" * grows,
+        [end / unit for end in study.last_range],
+        max((float(column.pmf.probabilities.max()) for column in columns), default=1),
+        scale,
+        "D(x) − λ(x − mean) − C" if study.has_mean else "D(x) − C (bits)",
+        has_rings=kind.are_points_radii,
+    )
+    labels = (
+        "Rings" if kind.are_points_radii else "Points",
+        "Capacity (bits)",
+        "Gap to bound",
+        "H(X) (bits)",
+    )
+    pairs = zip(study.stops, study.sweep, strict=True)
+    return SliderFrames(live, study.stops, [frame(at, f) if f else None for at, f in pairs], labels)
+
+
+def draw(study: ChannelsStudy) -> dict[str, Any]:
+    found = {at: f.solution for at, f in zip(study.stops, study.sweep, strict=True) if f}
+    columns = [Column(at, solution.pmf) for at, solution in found.items()]
+    capacities = [solution.rate for solution in found.values()]
+    return {
+        "evolution": channel_evolution(study.kind, study.stops, columns, study.last_range),
+        "rates": channel_rates(study.kind.parameters[0].title, study.stops, columns, capacities),
+        "slider": slider_frames(study, columns),
+    }
+
+
+view = View(ChannelsStudy, draw)
+
+
+def layout(**query: str) -> html.Section:
+    kind = all_channels().get(str(query.get("channel")), all_channels()["poisson"])
+    first, *others = kind.parameters
+    slider = "snr" if first.allowed.unit == "dB" else first.name
+    ends = zip(("from", "to"), kind.sweep, strict=True)
+    defaults = {end: widened(end, value, query, slider, first.allowed) for end, value in ends}
+    query = defaults | {other.name: other.example for other in others} | query
+    unit = first.allowed.unit
+    return view.section(
+        row(
+            "top",
+            heading("Other channels", kind.about),
+            row(
+                "controls",
+                *(view.control(other.name, query, unit=other.allowed.unit) for other in others),
+                folded(
+                    view.control("from", query, unit=unit),
+                    view.control("to", query, unit=unit),
+                    view.control("tol", query),
+                ),
+            ),
+        ),
+        row("choices", view.control("channel", query, reloads="yes")),
+        view.status(*sweep_downloads()),
+        row(
+            "stage lower",
+            row(
+                "main",
+                view.graph("evolution", "Optimal mass points; area is probability"),
+                view.slider(first.label, query, slider, first.example, unit),
+            ),
+            row("side", view.live("D(x) touches capacity at each point"), view.facts()),
+        ),
+        view.sentence(),
+        row("panels", view.graph("rates", "Capacity")),
+        glossary("capacity, mass points, PMF, D(x), gap, tolerance, H(X), peak SNR"),
+    )
+
+
+TITLE = "Other channels · DAB"
+register_page(
+    __name__,
+    "/channels",
+    name="Other channels",
+    title=TITLE,
+    order=9,
+    in_menu=True,
+    group="Your own",
+)

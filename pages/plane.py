@@ -1,0 +1,156 @@
+"""/plane: the best constellation in the plane, as the SNR rises."""
+
+from typing import Any
+
+from dash import html, register_page
+
+from dab_app.cache import solved
+from dab_app.figures.constellation import constellation, points_patch, reach_of
+from dab_app.figures.style import BLUE, GREEN, GREY, RED, Figure, axis, figure, line, snr_axis
+from dab_app.studies.plane import Design, PlaneStudy
+from dab_app.ui import (
+    Frame,
+    SliderFrames,
+    View,
+    cell,
+    download,
+    folded,
+    glossary,
+    heading,
+    row,
+    sweep_downloads,
+)
+from dab_core.files import SUFFIXES
+from dab_core.model import gap_db_of, rate_unit
+
+
+def gains(study: PlaneStudy) -> Figure:
+    problem = study.problem
+    ended = [(design.rating, design.gains) for design in solved(study.designs) if design.gains]
+    x = [rating.snr_db for rating, _ in ended]
+    gaps = [gap_db_of(r.snr_db, problem.score(r), problem.dimensions) for r, _ in ended]
+    plain = "QAM" if problem.dimensions == 2 else "PAM"
+    traces = [
+        line(f"Gain over {plain}", x, [found[0] for _, found in ended], RED),
+        line("Gain over the best product of lines", x, [found[1] for _, found in ended], GREEN),
+        line("Gap to Shannon", x, [] if study.has_ring_bound else gaps, BLUE),
+    ]
+    drawn = [trace | {"mode": "lines+markers"} for trace in traces if any(trace["y"])]
+    values = [y for trace in traces[:2] for y in trace["y"] if y is not None]
+    ends = [min([0, *values]) - 0.03, max([1.3, *values]) + 0.1]
+    return figure(drawn, snr_axis(study.snrs), axis("dB, at the design's rate", ends))
+
+
+def rates(study: PlaneStudy) -> Figure:
+    ratings = [design.rating for design in solved(study.designs)]
+    x = [rating.snr_db for rating in ratings]
+    bound = "Capacity under the peak limit" if study.has_ring_bound else "Shannon capacity"
+    traces = [
+        line("Symbol rate", x, [rating.rate for rating in ratings], BLUE),
+        line("Bit-metric rate (GMI)", x, [r.bit_metric_rate for r in ratings], BLUE, "dot"),
+        line(bound, x, [rating.upper_bound for rating in ratings], GREY, "dash"),
+    ]
+    y = axis(rate_unit(study.problem.dimensions).capitalize(), rangemode="tozero")
+    return figure(traces, snr_axis(study.snrs), y)
+
+
+def slider_frames(study: PlaneStudy) -> SliderFrames:
+    problem = study.problem
+
+    def frame(design: Design) -> Frame:
+        rating = design.rating
+        gap = rating.upper_bound - problem.score(rating)
+        facts = [cell(rating.rate, 4), cell(rating.bit_metric_rate, 4), cell(gap, 4)]
+        facts += [cell(gain, 3) for gain in design.gains] if design.gains else ["…", "…"]
+        return Frame(
+            [],
+            [*facts, cell(rating.peak_snr_db - rating.snr_db, 2)],
+            "" if rating.converged else "The search goes on. This is its best so far.",
+            sigma=(rating.noise_variance / problem.dimensions) ** 0.5,
+            patches={
+                "points": points_patch(
+                    rating.constellation, None if rating.constellation.labels is None else study.bit
+                )
+            },
+        )
+
+    reaches = [reach_of(design.rating.constellation) for design in solved(study.designs)]
+    reach = min(max([2.0, *reaches]), problem.peak, 3.0) * 1.15
+    shade = "" if study.bit is None else "regions"
+    live = constellation(reach, BLUE, shade=shade, is_labelled=study.shows_labels)
+    labels = [
+        f"Bits per {'complex' if problem.dimensions == 2 else 'real'} use",
+        "Bit-metric (GMI)",
+        f"Gap to {'ring capacity' if study.has_ring_bound else 'Shannon'} (bits)",
+        f"Over {'QAM' if problem.dimensions == 2 else 'PAM'} (dB)",
+        "Over two lines (dB)",
+        "Peak over power (dB)",
+    ]
+    return SliderFrames(live, study.snrs, [frame(d) if d else None for d in study.designs], labels)
+
+
+def draw(study: PlaneStudy) -> dict[str, Any]:
+    return {"gains": gains(study), "rates": rates(study), "slider": slider_frames(study)}
+
+
+view = View(PlaneStudy, draw)
+
+
+def layout(**query: str) -> html.Section:
+    files = [download(suffix, f"pmf{suffix}") for suffix in SUFFIXES]
+    return view.section(
+        row(
+            "top",
+            heading(
+                "Design in the plane",
+                "The best constellation that a search finds. It opens out as the SNR rises.",
+            ),
+            row(
+                "controls",
+                *(view.control(name, query) for name in ("points", "shaping", "metric")),
+                folded(
+                    *(
+                        view.control(name, query)
+                        for name in ("from", "to", "peak", "effort", "seed", "start")
+                    )
+                ),
+            ),
+        ),
+        view.status(*sweep_downloads()),
+        row(
+            "stage even",
+            row(
+                "main",
+                view.graph("gains", "What it gains, and what is left"),
+                view.slider("SNR", query, default=10),
+                view.facts(),
+            ),
+            row(
+                "side",
+                view.live("Area is probability", *files),
+                row(
+                    "choices",
+                    view.control("labels", query),
+                    view.control("bit", query),
+                    view.sentence(),
+                ),
+            ),
+        ),
+        row("panels", view.graph("rates", "Both rates, beside capacity")),
+        glossary(
+            "constellation, shaping, symbol rate, bit-metric, label, QAM, Shannon, gap, peak "
+            "limit, SNR"
+        ),
+    )
+
+
+TITLE = "Design in the plane · DAB"
+register_page(
+    __name__,
+    "/plane",
+    name="Design in the plane",
+    title=TITLE,
+    order=8,
+    in_menu=True,
+    group="Your own",
+)
