@@ -62,7 +62,9 @@
       const { path, query, view, field, value } = this.handover;
       const snr = this.slider.value;
       sessionStorage.setItem(`dab-${view}`, JSON.stringify([field, value]));
-      location.assign(`${path}?${new URLSearchParams({ ...query, from: snr, to: snr, snr })}`);
+      location.assign(
+        `${dab.route(path)}?${new URLSearchParams({ ...query, from: snr, to: snr, snr })}`,
+      );
     }
 
     // True if `values` are about to be replaced, by what was handed over or by what a change chooses.

@@ -74,7 +74,7 @@ def layout(**query: str) -> list[html.Section]:
             "peak limit, matcher"
         ),
     )
-    return [section, rate_section(query, html.H2)] if query.keys() & RATED_HERE else [section]
+    return [section, rate_section(query, 15, html.H2)] if query.keys() & RATED_HERE else [section]
 
 
 TITLE = "Design on the line · DAB"

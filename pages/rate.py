@@ -6,7 +6,7 @@ from dab_app.ui.rate import rate_section
 
 
 def layout(**query: str) -> html.Section:
-    return rate_section(query if "own" in query else {"set": "16apsk"} | query)
+    return rate_section(query if "own" in query else {"set": "16apsk", "own": ""} | query, 10)
 
 
 TITLE = "Rate my constellation · DAB"

@@ -35,8 +35,10 @@ def channel_evolution(
 ) -> Figure:
     first = kind.parameters[0]
     margin = (ends[1] - ends[0]) / 25
+    points = markers(columns, first.allowed.unit)
+    points["marker"]["sizemin"] = 1  # a point is born with no probability, and should be seen
     return figure(
-        [markers(columns, first.allowed.unit)],
+        [points],
         snr_axis(stops, first.title) | {"showgrid": False},
         axis(kind.point_name, [ends[0] - margin, ends[1] + margin], showgrid=False),
     )

@@ -24,8 +24,8 @@ DESIGNS = {
     "equilattice": ("Equilattice", RED),
     "maxwell_boltzmann": ("Maxwell-Boltzmann", GREEN),
     "gauss_quadrature": ("Gauss quadrature", PINK),
-    "custom": ("Yours", AMBER),
-    "optimized": ("Yours, reweighted", VIOLET),
+    "custom": ("Yours", VIOLET),
+    "optimized": ("Yours, reweighted", AMBER),
 }
 
 _AXIS = {

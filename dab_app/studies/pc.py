@@ -1,5 +1,6 @@
 """The power-constrained sweep, and its table of cardinalities."""
 
+from decimal import Decimal
 from functools import partial
 from typing import NamedTuple
 
@@ -39,7 +40,12 @@ class SpanColumn(NamedTuple):
     name: str
     heading: str
     explanation: str
-    digits: str
+    digits: str  # a format of d3's, as the page's grid takes it
+
+    def text(self, number: float) -> str:
+        if self.digits.endswith("r"):  # significant digits, with no exponent
+            return format(Decimal(format(number, self.digits.replace("r", "g"))), "f")
+        return format(number, self.digits)
 
 
 SPAN_COLUMNS = [
@@ -48,7 +54,7 @@ SPAN_COLUMNS = [
     SpanColumn("to_snr_db", "To dB", "The highest SNR at which these points keep the gap", ".3f"),
     SpanColumn("snr_db", "At dB", "The last step of the sweep in this span", ".1f"),
     SpanColumn("rate_bits", "Rate", "In bits, at that step", ".4f"),
-    SpanColumn("gap_bits", "Gap", "To Shannon capacity, in bits, at that step", ".6f"),
+    SpanColumn("gap_bits", "Gap", "To Shannon capacity, in bits, at that step", ".3r"),
     SpanColumn("entropy_bits", "H(X)", "In bits, at that step", ".3f"),
 ]
 
@@ -98,7 +104,7 @@ class PcStudy(SweepStudy):
         if what == "latex":
             cells = [
                 [
-                    "" if x is None else f"${x:{c.digits}}$"
+                    "" if x is None else f"${c.text(x)}$"
                     for x, c in zip(row, SPAN_COLUMNS, strict=True)
                 ]
                 for row in rows

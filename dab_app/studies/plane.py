@@ -43,7 +43,7 @@ class PlaneStudy(Study):
         Field("points", "Points", "16"),
         Field("shaping", "Shape", "joint", choices=_SHAPINGS),
         Field("metric", "Decoder", "symbol", choices=_METRICS),
-        *range_fields(0, 20),
+        *range_fields(4, 18),
         Field("peak", "Peak limit", "", "dB"),
         Field("effort", "Effort", "1"),
         Field("seed", "Seed", "0"),

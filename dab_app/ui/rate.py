@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
-from dash import get_relative_path, html
+from dash import html
 
 from dab_app.figures.constellation import (
     MOST_LABELLED,
@@ -15,7 +15,7 @@ from dab_app.figures.constellation import (
     with_bit_bars,
 )
 from dab_app.figures.own import Scale, Series, own_gaps, own_rates
-from dab_app.figures.style import AMBER, DESIGNS, RED, Figure, blank
+from dab_app.figures.style import DESIGNS, RED, VIOLET, Figure, blank
 from dab_app.studies.own import OwnStudy, Rated
 from dab_app.ui.parts import cell, data, download, folded, heading, row, sweep_downloads
 from dab_app.ui.slider_frames import Frame, SliderFrames
@@ -50,7 +50,7 @@ def _usual_name(shape: Constellation) -> str:
 
 def _series(study: OwnStudy, shape: Constellation) -> Iterator[Series]:
     for name, colour, sweep in (
-        ("Yours", AMBER, study.rated),
+        ("Yours", VIOLET, study.rated),
         (_usual_name(shape), RED, study.usual),
     ):
         if sweep:
@@ -65,17 +65,17 @@ def _series(study: OwnStudy, shape: Constellation) -> Iterator[Series]:
 def _picture(shape: Constellation) -> Figure:
     reach = max(1.25 * reach_of(shape), 1.5)
     if shape.dimensions == 1:
-        picture = noisy_line(shape, reach, AMBER)
+        picture = noisy_line(shape, reach, VIOLET)
     else:
         picture = constellation(
-            reach, AMBER, shade="cloud", is_labelled=len(shape) <= MOST_LABELLED
+            reach, VIOLET, shade="cloud", is_labelled=len(shape) <= MOST_LABELLED
         )
         points = picture["data"][0]
         patch = points_patch(shape)
         points |= patch | {"marker": points["marker"] | patch["marker"]}
     if shape.labels is None:
         return picture
-    return with_bit_bars(picture, len(shape).bit_length() - 1, AMBER)
+    return with_bit_bars(picture, len(shape).bit_length() - 1, VIOLET)
 
 
 def _frames(study: OwnStudy, shape: Constellation, scale: Scale) -> SliderFrames:
@@ -123,7 +123,7 @@ def _handover(shape: Constellation) -> dict[str, Any]:
     shaping = "joint" if shape.probabilities.max() > 1.000001 / len(shape) else "geometric"
     metric = "symbol" if shape.labels is None else "bit"
     return {
-        "path": get_relative_path("/plane"),
+        "path": "plane",
         "query": {"points": len(shape), "shaping": shaping, "metric": metric},
         "view": "plane",
         "field": "start",
@@ -134,7 +134,7 @@ def _handover(shape: Constellation) -> dict[str, Any]:
 view = View(OwnStudy, draw)
 
 
-def rate_section(query: Query, level: type[html.H1 | html.H2] = html.H1) -> html.Section:
+def rate_section(query: Query, snr: int, level: type[html.H1 | html.H2] = html.H1) -> html.Section:
     return view.section(
         row(
             "top",
@@ -171,7 +171,7 @@ def rate_section(query: Query, level: type[html.H1 | html.H2] = html.H1) -> html
             row(
                 "main",
                 view.graph("gaps", "Gap to Shannon capacity"),
-                view.slider("SNR", query),
+                view.slider("SNR", query, default=snr),
                 view.facts(),
             ),
         ),

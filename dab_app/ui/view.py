@@ -21,6 +21,7 @@ Query: TypeAlias = Mapping[str, str | list[str]]
 
 _FIRST_SNR = 15
 _TYPING_SECONDS = 0.6
+_PLACEHOLDER = "Paste points, such as\n\nI, Q, label\n1, 1, 00\n-1, 1, 01\n…"
 
 
 class View(Generic[S]):
@@ -69,7 +70,7 @@ class View(Generic[S]):
             return html.Div([html.Span(field.label), choice], role="group", **named, **wrapper)
         box: Component = dcc.Input(value, type="text", id=id_, debounce=_TYPING_SECONDS)
         if field.is_text:
-            box = dcc.Textarea(value=value, id=id_, spellCheck=False)
+            box = dcc.Textarea(value=value, id=id_, spellCheck=False, placeholder=_PLACEHOLDER)
         return html.Label([html.Span(field.label), box, html.Span(unit or field.unit)], **wrapper)
 
     def status(self, *buttons: Component) -> html.Div:

@@ -18,7 +18,7 @@ from dab_core.model import Floats
 
 _WRONG_SUM = 1e-4  # a smaller miss may be the rule's own, and counts as its error
 _MOST_COUNTS = 30_000
-_MOST_SPAN = 120  # widths of the noise between the least input and the greatest
+_MOST_SPAN = 250  # widths of the noise between the least input and the greatest
 _MOST_DENSITIES = 400_000_000  # that one solve may evaluate
 _AT_ONCE = 32
 
@@ -32,6 +32,7 @@ class FamilyLaw(Law):
     ) -> None:
         self._family = family
         self._evaluated = 0
+        self._rounding = 0.0  # of y, in widths of the noise
         self.low = low
         self.high = high
         self.mean = mean
@@ -80,7 +81,7 @@ class FamilyLaw(Law):
             masses = np.exp(logs)
             ratios = logs - log_mixture(logs, probabilities)
             # Mass that the rule has missed counts as if it lay where the ratio is large.
-            errors = errors + 50 * np.abs(masses.sum(axis=1) - 1)
+            errors = errors + self._rounding + 50 * np.abs(masses.sum(axis=1) - 1)
             return np.stack([np.vecdot(masses, ratios), errors])[:, len(points) :]
 
         def divergences(at: Floats) -> tuple[Floats, Floats]:
@@ -157,6 +158,8 @@ class FamilyLaw(Law):
         spreads = quartiles[2] - quartiles[0]
         if not spreads.min() > 0:
             raise ValueError(f"the family has no spread at x = {x[spreads.argmin()]:.10g}")
+        _refuse_span((np.abs(np.diff(quartiles[1])) / np.maximum(spreads[1:], spreads[:-1])).sum())
+        self._rounding = float((np.spacing(np.abs(quartiles[1])) / spreads).max())
         inner = [quartiles.min()]
         for quartile in np.sort(quartiles.ravel()):
             nearest = np.abs(quartiles - quartile).min(axis=0).argmin()
@@ -182,16 +185,20 @@ class FamilyLaw(Law):
                 roots = np.exp(self._integrals(some, np.full(len(some), 1 / len(some)))[1] / 2)
                 chords = np.linalg.norm(roots[1:] - roots[:-1], axis=1)
                 distances += (4 * np.arcsin(chords.clip(max=2**0.5) / 2)).tolist()
-            if sum(distances) > _MOST_SPAN:
-                raise ValueError(
-                    f"from low to high the family's output moves by over {_MOST_SPAN} widths of its"
-                    " noise, which is the most that is solved"
-                )
+            _refuse_span(sum(distances))
             far = np.flatnonzero(np.array(distances) > 1.5)
             if not len(far):
                 return x, np.array(distances)
             x = np.union1d(x, (x[far] + x[far + 1]) / 2)
         raise ValueError(f"the family jumps at x = {x[far[0]]:.10g}, and must be continuous in x")
+
+
+def _refuse_span(widths: float) -> None:
+    if widths > _MOST_SPAN:
+        raise ValueError(
+            f"from low to high the family's output moves by over {_MOST_SPAN} widths of its"
+            " noise, which is the most that is solved"
+        )
 
 
 def _refuse_nan(x: Floats, rows: Floats) -> None:

@@ -4,10 +4,11 @@ import signal
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from multiprocessing import parent_process
 from typing import NamedTuple
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from dab_core import limits
 from dab_core.model import Constellation, Rating, Step, check_observer
@@ -134,5 +135,8 @@ def _in_a_worker(trial: Trial) -> Rating:
 
 def _on_one_thread(trial: Trial) -> Rating:
     """BLAS threads would slow matrices of this size, and change the rounding."""
-    with threadpool_limits(1):
+    with _blas().limit(limits=1):
         return trial()
+
+
+_blas = cache(ThreadpoolController)  # which takes milliseconds to find the libraries

@@ -6,18 +6,16 @@ import pytest
 from playwright.sync_api import expect
 from scipy.io import loadmat
 
-from tests.rig import SAMPLES
 from tests.rig.tables import checked_rate, pmfs_in
-
-
-def upload(tab, name, content):
-    with tab.page.expect_file_chooser() as chooser:
-        tab.part("upload").click()
-    chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
 
 
 def test_from_a_target_rate_to_the_files(tab, server):
     page = tab.open(f"{server.url}/design").page
+    expect(tab.part("answer")).to_contain_text("18.07 dB, which is 1.10 dB less than plain PAM")
+    expect(tab.part("candidates")).to_be_hidden()
+    for summary in page.locator(".more > summary").all():
+        summary.click()
+    assert tab.traces("peak")[0]["y"][-1] == pytest.approx(3)
     tab.fill("points", "8")
     expect(tab.part("message")).to_contain_text("8 points cannot carry 3 bits")
     tab.fill("rate", "2.450322355")
@@ -42,27 +40,6 @@ def test_from_a_target_rate_to_the_files(tab, server):
     expect(rows.last.locator("td").nth(5)).to_have_text("1.3171")
 
 
-def test_from_an_upload_to_its_gap(tab, server):
-    page = tab.open(f"{server.url}/design?snr=10").page
-    name = "<img src=x onerror=alert(1)>.csv"
-    upload(tab, name, (SAMPLES / "spreadsheet.csv").read_bytes())
-    yours = tab.part("facts").locator("tbody tr").first.locator("td")
-    expect(yours.nth(0)).to_have_text("1.6247")
-    expect(yours.nth(2)).to_have_text("0.1050")  # ½ log₂ 11 = 1.7297
-    expect(tab.part("facts").locator("tbody tr").last.locator("td").first).to_have_text("1.6294")
-    expect(tab.part("file")).to_have_text(f"From {name}")
-    expect(tab.part("notes")).to_contain_text("scaled by 0.542326")
-    for name, rate in ("yours", 1.62469017), ("reweighted", 1.62833201):
-        saved = tab.settle().save(f"Download {name}")
-        assert checked_rate(*pmfs_in(saved)) == pytest.approx(rate, abs=1e-7)
-    page.reload()
-    expect(yours.nth(0)).to_have_text("1.6247")
-
-    upload(tab, "large.csv", b"1\n" * 500_001)
-    expect(tab.part("file")).to_contain_text("larger than 1 MB")
-    expect(yours.nth(0)).to_have_text("1.6247")
-    tab.fill("own", "0 1")
-    expect(tab.part("notes")).to_contain_text("mean is not zero")
-    expect(yours.nth(0)).to_have_text("0.9504")
-    tab.fill("own", "point\n1\n<b>2</b>\n3")
-    expect(page.locator("[data-view=own] .status")).to_contain_text("line 3: '<b>2</b>'")
+def test_a_link_from_before_the_rate_page_still_shows_its_constellation(tab, server):
+    page = tab.open(f"{server.url}/design?own=-3+-1+1+3&from=9&to=11&snr=10").page
+    expect(page.locator("[data-view=own] .facts td").first).to_have_text("1.5820")

@@ -72,6 +72,17 @@ def test_a_solve_that_does_not_converge(tab, faulty):
     assert tab.save("Download PMF").endswith(b",false\n")
 
 
+def test_the_wait_between_tries_stops_growing(tab, server):
+    page = tab.open(f"{server.url}/ac?to=1").page
+    tries = """async () => {
+      const view = document.querySelector("[data-view]").view;
+      Object.assign(view, { silences: 20, askedAt: 1, heardAt: performance.now() - 16000 });
+      view.watch();
+      return view.silences;
+    }"""
+    assert page.evaluate(tries) == 21
+
+
 def test_a_server_that_is_killed_and_started_again(tab, faulty):
     stalled(tab, faulty)
     faulty.kill()

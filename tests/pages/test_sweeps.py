@@ -1,5 +1,7 @@
 """The three pages with an SNR slider, in Chromium."""
 
+import csv
+import io
 import re
 
 import numpy as np
@@ -8,7 +10,7 @@ from playwright.sync_api import expect
 
 import dab_core as dab
 from tests.rig import oracle
-from tests.rig.service import Service
+from tests.rig.service import Service, until
 from tests.rig.tables import checked_rate, pmfs_in
 
 COUNT_REDRAWS = """plot => { window.redraws = 0; plot.on('plotly_afterplot', () => redraws++) }"""
@@ -160,8 +162,54 @@ def test_a_bad_value_dims_the_old_results_until_it_is_mended(tab, server):
     expect(tab.part("message")).to_contain_text("from -1.5 to 2 dB, in steps of 0.1, and is empty")
 
 
-def test_a_phone_needs_no_sideways_scrolling(tab, server):
-    tab.page.set_viewport_size({"width": 360, "height": 740})
-    for path in "ac?to=6", "pc?to=6", "equilattice?to=3", "algorithm", "design":
-        assert tab.open(f"{server.url}/{path}").traces("pmf")
-        assert tab.page.evaluate("document.documentElement.scrollWidth") == 360, path
+def test_the_thumb_stands_under_the_cursor_which_can_be_dragged(tab, server):
+    page = tab.open(f"{server.url}/ac?from=8&to=13&snr=9").page
+    cursor = page.locator(".main .cursor")
+
+    def offset():
+        track, line = tab.slider.bounding_box(), cursor.bounding_box()
+        low, high = (float(tab.slider.get_attribute(end)) for end in ("min", "max"))
+        share = (float(tab.slider.input_value()) - low) / (high - low)
+        return abs(track["x"] + 9 + share * (track["width"] - 18) - line["x"] - 1)
+
+    for width in 390, 900, 1366:
+        page.set_viewport_size({"width": width, "height": 768})
+        until(
+            lambda width=width: (
+                width / 3 < tab.slider.bounding_box()["width"] < width and offset() < 1
+            )
+        )
+    page.wait_for_timeout(500)
+    track = tab.slider.bounding_box()
+    cursor.hover()
+    page.mouse.down()
+    page.mouse.move(track["x"] + 9 + 0.8 * (track["width"] - 18), 300, steps=4)
+    page.mouse.up()
+    expect(tab.slider).to_have_value("12")
+    until(lambda: offset() < 1)
+    page.locator(".main .js-plotly-plot").evaluate(
+        "p => Plotly.relayout(p, {'xaxis.range': [11, 12.5]})"
+    )
+    expect(tab.slider).to_have_attribute("min", "11")
+    assert offset() < 1
+    tree = tab.traces("evolution")[1]
+    assert (tree["name"], tree["x"].count(None)) == ("Exact optimum", 3 + 4 + 5)
+
+
+def test_a_high_snr_gets_an_axis_that_fits_and_a_zoom_on_its_end(tab, server):
+    page = tab.open(f"{server.url}/ac?from=45&to=45").page
+    plot = page.locator("[data-part=live]")
+    tallest = dab.solve_ac(45).pmf.probabilities.max()
+    assert plot.evaluate("p => p.layout.yaxis.range[1]") == pytest.approx(1.08 * tallest)
+    tab.button("Zoom to the end").click()
+    assert plot.evaluate("p => p.layout.xaxis.range") == pytest.approx([0.91, 1.017], abs=1e-3)
+
+
+def test_the_cardinality_table_and_the_summary_can_be_saved(tab, server):
+    tab.open(f"{server.url}/pc?to=12")
+    rows = {
+        row["cardinality"]: row for row in csv.DictReader(io.StringIO(tab.save("CSV").decode()))
+    }
+    assert float(rows["8"]["to_snr_db"]) == pytest.approx(11.7251, abs=1e-3)
+    assert b"$8$ & $10.577$ & $11.725$ & $11.7$" in tab.save("LaTeX")
+    assert len(tab.save("Download summary").splitlines()) == 1 + 121

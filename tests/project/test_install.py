@@ -49,7 +49,7 @@ def assert_works(tab, url):
     expect(page.locator(".bar")).to_have_css("position", "sticky")
     expect(page.locator(".ag-row")).to_have_count(2)
     assert checked_rate(*pmfs_in(tab.save("Download PMF"))) == pytest.approx(1.0226721185, abs=1e-9)
-    expect(page.locator("nav a")).to_have_count(6)
+    expect(page.locator("nav a")).to_have_count(9)
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
@@ -101,6 +101,7 @@ def test_behind_a_proxy_that_strips_a_prefix(tab, tmp_path):
         proxy = make_server("127.0.0.1", 0, ProxyMiddleware(NotFound(), targets, timeout=60), True)
         threading.Thread(target=proxy.serve_forever, daemon=True).start()
         assert_works(tab, f"http://127.0.0.1:{proxy.port}/course/dab")
+        tab.page.get_by_text("How it works").click()
         tab.page.get_by_role("link", name="Algorithm").click()
         expect(tab.part("text")).to_contain_text("Start from")
         tab.leave()

@@ -9,7 +9,9 @@ from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
+from scipy import stats
 
+import dab_core as dab
 from tests.rig import ROOT
 from tests.rig.service import DAB, Service
 
@@ -40,17 +42,23 @@ def run(folder, *command):
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
 
-def test_a_page_is_its_own_files(tab, extended):
+def test_a_page_is_its_own_files_and_a_channel_its_one(tab, extended):
+    own = dab.Channel.from_distribution(lambda x: stats.expon(scale=1 + x), 0, 100)
+    capacity = pytest.approx(dab.solve_channel(own).rate, abs=2e-5)
+    table = run(extended, *DAB, "capacity", "fading", "--peak", "100", "--summary").stdout
+    assert float(table.splitlines()[1].split(",")[3]) == capacity
     with Service(extended, cwd=extended) as server:
         page = tab.open(f"{server.url}/reach").page
         expect(page.get_by_role("link", name="Reach")).to_be_visible()
         assert tab.traces("reach")[0]["y"][2] == pytest.approx(11.725, abs=1e-3)
         assert b"\n8,11.72" in tab.save("Download table")
+        tab.open(f"{server.url}/channels?channel=fading&from=99&to=100&peak=100")
+        assert float(tab.fact("Capacity (bits)").inner_text()) == capacity
 
 
 def test_a_subcommand_is_its_file_and_one_line(extended):
     names = extended / "dab_app/cli/commands/__init__.py"
-    names.write_text(names.read_text().replace('    "rate",\n', '    "rate",\n    "reach",\n'))
+    names.write_text(names.read_text().replace("HELP = {", 'HELP = {"reach": "how far",'))
     assert run(extended, *DAB, "reach", "--points", "8").stdout == "11.725 dB\n"
 
 

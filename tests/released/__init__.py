@@ -10,4 +10,4 @@ def links_of(release):
     """Each link, with the studies on its page and its parameters."""
     for link in (release / "links.txt").read_text().split():
         page, values = urlsplit(link).path[1:], dict(parse_qsl(urlsplit(link).query))
-        yield link, [page, "own"] if page == "design" else [page], values
+        yield link, {"design": ["design", "own"], "rate": ["own"]}.get(page, [page]), values

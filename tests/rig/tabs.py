@@ -50,6 +50,16 @@ class Tab:
         self.box(field).fill(text)
         self.box(field).blur()
 
+    def choose(self, group, option):
+        self.page.get_by_role("group", name=group, exact=True).get_by_text(
+            option, exact=True
+        ).click()
+
+    def upload(self, name, content):
+        with self.page.expect_file_chooser() as chooser:
+            self.part("upload").click()
+        chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
+
     def fact(self, label):
         return self.page.locator(f"dt:text-is('{label}') + dd")
 

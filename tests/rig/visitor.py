@@ -3,6 +3,7 @@
 import gzip
 import http.client
 import re
+import socket
 import time
 from collections.abc import Iterator
 from functools import cache
@@ -56,7 +57,7 @@ class Visitor:
 
     def open(self) -> None:
         """Load the page, and learn which of its parts the server draws."""
-        path = f"{urlsplit(self.url).path}/{'design' if self.view == 'own' else self.view}"
+        path = f"{urlsplit(self.url).path}/{'rate' if self.view == 'own' else self.view}"
         self.request(path.removeprefix(urlsplit(self.url).path), kind="page")
         location = [
             {"id": "_pages_location", "property": "pathname", "value": path},
@@ -72,7 +73,7 @@ class Visitor:
     def show(self) -> dict[str, Any]:
         """What the server draws from its cache. "work" is set if there is more to solve."""
         outputs: list[object] = [{"id": f"{self.view}-drawn", "property": "data"}]
-        for sets in "figure", "children", "rowData":
+        for sets in "children", "rowData":
             outputs.append([{"id": p, "property": sets} for p in self._parts if p["sets"] == sets])
         ask = {"id": f"{self.view}-ask", "property": "data", "value": {"values": self.values}}
         answer = self._callback([ask], outputs, {}, "show")
@@ -120,6 +121,18 @@ class Visitor:
         if status != 200:
             raise RuntimeError(f"{output} answered {status}: {answer[:200]!r}")
         return orjson.loads(answer)
+
+
+def slow_download(port: int, request: object) -> socket.socket:
+    """A client that has asked for a table, and will read nothing unless its caller does."""
+    client = socket.socket()
+    client.settimeout(120)
+    client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
+    client.connect(("127.0.0.1", port))
+    body = orjson.dumps(request)
+    head = "POST /_download/table HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n"
+    client.sendall(f"{head}Content-Length: {len(body)}\r\n\r\n".encode() + body)
+    return client
 
 
 @cache

@@ -13,6 +13,9 @@ from dab_app.studies import parse_request
 from tests.released import RELEASES, links_of
 from tests.rig import oracle
 
+# The kinds of result that a page has gained, and that an older cache cannot hold.
+ADDED_SINCE = {"1.0": ("branches/", "work/", "rated/")}
+
 
 def test_the_cache_keeps_to_its_cap_and_drops_the_oldest(monkeypatch):
     monkeypatch.setenv("DAB_CACHE_MB", "1")
@@ -33,6 +36,7 @@ def test_the_cache_folder_may_be_deleted_under_a_running_server():
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 def test_a_released_cache_answers_its_links_with_no_solve(release: Path):
+    added = ADDED_SINCE.get(release.name, ())
     shutil.copytree(release / "cache", settings().cache_dir)
     for _, studies, values in links_of(release):
         for name in studies:
@@ -40,7 +44,7 @@ def test_a_released_cache_answers_its_links_with_no_solve(release: Path):
             results = Results(shared_store())
             kind(form, results)
             assert results.held
-            assert not results.missing
+            assert not [key for key in results.missing if not key.startswith(added)]
             for solution in (v for v in results.held.values() if isinstance(v, dab.Solution)):
                 assert solution.rate == pytest.approx(oracle.rate_of(solution), abs=1e-9)
 

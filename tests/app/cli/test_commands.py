@@ -6,16 +6,9 @@ import subprocess
 
 import pytest
 
-from dab_app.cli import main
-from tests.rig import ROOT, SAMPLES
+from tests.rig import ROOT
 from tests.rig.service import DAB
 from tests.rig.tables import checked_rate, pmfs_in
-
-
-@pytest.fixture
-def dab(capsys, monkeypatch):
-    monkeypatch.chdir(SAMPLES)
-    return lambda line: (main(shlex.split(line)), *capsys.readouterr())
 
 
 @pytest.mark.parametrize(
@@ -76,7 +69,17 @@ def test_a_miss_is_status_1_with_its_table(dab):
         ("pc --snr-db 5 --max-gap 0.1 --design equilattice", "takes --points"),
         ("pc --snr-db 5 --points 4 -o nowhere/out.csv", "nowhere/out.csv: No such file"),
         ("rate missing.csv --snr-db 5", "missing.csv: No such file"),
-        ("rate psk8.mod --snr-db 5", "two-dimensional"),
+        ("rate psk8.mod --snr-db 5 --dimensions 1", "two-dimensional"),
+        ("rate psk8.mod --snr-db 5 --rate 2", "not allowed with"),
+        ("rate psk8.mod --snr-db 5 --labels grey", "no file 'grey'"),
+        ("rate psk8.mod --snr-db 5 --mirror", "both sides"),
+        ("design --snr-db 5", "--points"),
+        ("design --points 4 --rate 2", "below log₂ 4"),
+        ("design --points 4 --snr-db 5 --effort 0", "--effort"),
+        ("capacity binomial --trials 2.5", "--trials must be a whole number"),
+        ("capacity rings --peak-snr-db 41", "--peak-snr-db"),
+        ("capacity poisson", "--peak"),
+        ("ac --peak-snr-db 5 --plot out.png", ".html"),
         ("rate clean.csv --snr-db 5 -o ./clean.csv", "would be lost"),
         ("serve --port 70000", "--port"),
         ("worker", "needs DAB_REDIS_URL"),

@@ -5,9 +5,10 @@ import pytest
 
 import dab_core as dab
 from dab_app.cache import shared_store
-from dab_app.figures import ac, algorithm, design, live, own
+from dab_app.figures import ac, algorithm, channels, constellation, design, live
 from dab_app.figures.evolution import MOST_MARKERS, evolution
 from dab_app.jobs import solve_request
+from dab_app.ui import rate
 
 
 def solved(study, **values):
@@ -17,15 +18,20 @@ def solved(study, **values):
 def test_the_figures_are_valid():
     wide = solved("ac", **{"from": "38", "to": "40", "bounds": "mckellips,thangaraj"})
     target = solved("design", points="4", rate="1")
-    mine = solved("own", to="1")
+    tree = solved("ac", **{"from": "9", "to": "10"})
+    steps = solved("algorithm", snr="4.5")
+    drawn = [rate.draw(solved("own", to="1", **values)) for values in ({}, {"set": "8psk"})]
     figures = [
         ac.ac_evolution(wide.snrs, wide.sweep, wide.transitions),
         ac.ac_rates(wide.snrs, wide.table(), wide.bounds, less_capacity=True),
         design.stems(target.chosen),
         design.peak_limits(target.best, target.ac_curve, target.curve, (5, target.clipped)),
-        own.own_gaps(mine.snrs, mine.sweeps),
-        own.own_rates(mine.snrs, mine.sweeps, 8),
-        algorithm.convergence(solved("algorithm", snr="4.5").runs, 1e-5, is_ac=True),
+        ac.ac_evolution(tree.snrs, tree.sweep, tree.transitions, tree.branches),
+        *(parts[name] for parts in drawn for name in ("gaps", "rates")),
+        *(parts["slider"].figure for parts in drawn),
+        constellation.constellation(2, "red", shade="regions", is_labelled=True),
+        channels.certificate("Radius", [0, 1], 1, 1e-3, "D", has_rings=True),
+        algorithm.convergence(steps.runs, steps.work, 1e-5, is_ac=True),
         live.pmf_and_divergence(reach=1, tallest=1, scale=1e-4, above=1, title="", mark_top=True),
         live.pmf_over_gaussian(),
         live.pmf_grid(["pc"], ["2"], [0.5]),

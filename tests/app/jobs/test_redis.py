@@ -1,13 +1,24 @@
 """A real Redis, two workers, and a dashboard that solves nothing itself."""
 
+import signal
+import subprocess
+import time
 from contextlib import ExitStack
 
+import orjson
+import pytest
 from playwright.sync_api import expect
 
+from dab_app.cache.stores import RedisStore
+from dab_app.jobs import worker as celery_link
+from dab_app.jobs.storage import QUEUE
+from dab_app.runtime import RedisDownError, connected, redis_link, settings
 from tests.rig.faulty import Faulty
 from tests.rig.service import DAB, Service, until
 from tests.rig.tables import checked_rate, pmfs_in
 from tests.rig.visitor import Visitor
+
+PAUSE_SECONDS = 30
 
 
 def test_workers_come_and_go_and_so_does_redis(tab, tmp_path):
@@ -23,7 +34,6 @@ def test_workers_come_and_go_and_so_does_redis(tab, tmp_path):
 
         stack.callback(redis.start().kill)
         until(lambda: "Ready to accept" in redis.log)
-        tab.button("Retry").click()
         expect(tab.part("message")).to_contain_text("No worker is running")
 
         workers = [
@@ -56,9 +66,78 @@ def test_workers_come_and_go_and_so_does_redis(tab, tmp_path):
         workers[1].switch("stall", 6)
         tab.fill("to", "7")
         expect(tab.button("Cancel")).to_be_visible()
-        redis.kill()
+        (job,) = until(workers[1].jobs)
+        redis.process.send_signal(signal.SIGSTOP)
         expect(tab.part("message")).to_contain_text("Redis")
-        until(lambda: not workers[1].jobs())
+        time.sleep(PAUSE_SECONDS)
+        redis.process.send_signal(signal.SIGCONT)
+        expect(tab.part("message")).to_contain_text("Solving")
+        assert workers[1].jobs() == [job]
+        workers[1].switch("stall", None)
+        tab.settle()
+
+
+@pytest.fixture
+def redis_with(tmp_path, monkeypatch):
+    """Starts a Redis with some flags, and points this process at a URL of it."""
+    with ExitStack() as stack:
+
+        def start(*flags):
+            command = ["redis-server", "--bind", "127.0.0.1", "--save", "", *flags]
+            redis = Service(tmp_path, command, cwd=tmp_path)
+            stack.callback(redis.start().kill)
+            until(lambda: "Ready to accept" in redis.log)
+
+            def use(url):
+                monkeypatch.setenv("DAB_REDIS_URL", url.format(port=redis.port))
+                for cached in (
+                    settings,
+                    redis_link._client,
+                    redis_link._log_once,
+                    celery_link._celery,
+                ):
+                    cached.cache_clear()
+
+            return use
+
+        yield start
+    redis_link._client.cache_clear()
+
+
+@pytest.mark.server
+def test_every_connection_verifies_the_certificate(redis_with, tmp_path):
+    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
+    request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -days 1"
+    names = "-addext subjectAltName=DNS:localhost"
+    subprocess.run(
+        f"{request} {names} -keyout {key} -out {certificate}".split(),
+        check=True,
+        capture_output=True,
+    )
+    tls = f"--port 0 --tls-port {{port}} --tls-cert-file {certificate} --tls-key-file {key}"
+    use = redis_with(*tls.split(), "--tls-auth-clients", "no")
+    trusted = f"?ssl_ca_certs={certificate}"
+    for url in "rediss://localhost:{port}", "rediss://127.0.0.1:{port}" + trusted:
+        use(url)
+        for connect in lambda: RedisStore().read(["key"]), lambda: celery_link.send("name", "run"):
+            with pytest.raises(RedisDownError) as raised:
+                connect()
+            assert "certificate verify failed" in str(raised.value.__cause__)
+    use("rediss://localhost:{port}" + trusted)
+    celery_link.send("name", "run")
+    with connected() as redis:
+        message = orjson.loads(redis.lpop(f"dab-{QUEUE}"))
+    assert message["headers"]["expires"] is None  # or a worker would compare two clocks
+
+
+@pytest.mark.server
+def test_a_wrong_password_and_a_full_memory_are_named_in_the_log(redis_with, caplog):
+    use = redis_with("--port", "{port}", "--requirepass", "right", "--maxmemory", "1")
+    for password, cause in ("wrong", "AuthenticationError"), ("right", "maxmemory"):
+        use(f"redis://:{password}@127.0.0.1:{{port}}")
+        with pytest.raises(RedisDownError, match="refuses"):
+            RedisStore().write("key", b"1")
+        assert cause in caplog.text
 
 
 def _ends(visitors):

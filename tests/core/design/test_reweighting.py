@@ -7,7 +7,7 @@ import pytest
 
 import dab_core as dab
 from dab_core import PMF
-from tests.rig import oracle
+from tests.rig import SAMPLES, oracle
 
 
 def test_the_best_probabilities_on_the_best_geometry_are_its_own():
@@ -46,3 +46,13 @@ def test_awkward_constellations_give_a_finite_rate_in_bounded_memory(pmf, snr):
     assert given.rate <= best.rate <= min(best.pmf.entropy, best.upper_bound)
     assert best.pmf.power == pytest.approx(1)
     assert peak < 50e6
+
+
+@pytest.mark.parametrize("snr", [7, 8])
+def test_points_that_nearly_coincide_reach_the_top(snr):
+    best = dab.optimize_probabilities(dab.read_pmf(SAMPLES / "forms" / "clustered.txt"), snr)
+    x, p = best.pmf.points, best.pmf.probabilities
+    divergences = np.array([oracle.divergence(at, x, p, best.noise_variance) for at in x])
+    price = p * (x**2 - 1) @ divergences / (p @ (x**2 - 1) ** 2)
+    assert best.converged
+    assert (divergences - price * (x**2 - 1)).max() < best.rate + 1e-6  # no point would gain

@@ -9,6 +9,7 @@ import pytest
 
 from dab_core import ac_transitions, solve_ac, sweep_ac
 from dab_core.gaussian import mckellips_bound, thangaraj_bound
+from dab_core.problems import ac_branches
 from dab_core.solvers import (
     AmplitudeChannel,
     Constraints,
@@ -153,3 +154,12 @@ def test_closed_form_bounds_lie_above_capacity():
             assert solution.rate <= thangaraj_bound(solution.peak_snr_db)
     assert thangaraj_bound(6.3) == pytest.approx(mckellips_bound(6.3), abs=1e-3)
     assert thangaraj_bound(10) is None  # its formula gives 1.3069 there, below capacity
+
+
+@pytest.mark.parametrize("count", [3, 4, 9])
+def test_the_branches_are_those_of_a_tight_solve_and_join_up(count):
+    branches = ac_branches(count)
+    snr, points = branches[4]
+    assert points == pytest.approx(solve_ac(snr, tol=1e-7).pmf.points, abs=1e-4)
+    snr_before, before = ac_branches(count - 1)[-1]
+    assert branches[0] == (snr_before, pytest.approx(sorted([0, *before]), abs=1e-5))

@@ -16,6 +16,7 @@ from dab_core import (
     sweep_fewest_points,
     sweep_pc,
 )
+from dab_core.problems import rough_peak_limited_rate
 from dab_core.solvers import newton
 from tests.rig import oracle
 
@@ -119,3 +120,9 @@ def test_both_limits_hold_and_a_looser_one_never_loses(snr, count, limit):
     assert solution.pmf.power <= 1 + 1e-12
     assert solution.pmf.points[-1] ** 2 <= 10 ** (limit / 10) * (1 + 1e-12)
     assert solution.rate <= solve_pc(snr, count, peak_limit_db=limit + 0.3).rate + 1e-8
+
+
+@pytest.mark.parametrize("limit_db", [-3, 2, 6, 12])
+def test_the_rough_rate_under_a_peak_limit_is_near_the_best(limit_db):
+    best = solve_pc(27, 128, peak_limit_db=limit_db).rate
+    assert best - 1e-4 < rough_peak_limited_rate(27, 128, limit_db) < best + 1e-8

@@ -1,0 +1,13 @@
+import shlex
+
+import pytest
+
+from dab_app.cli import main
+from tests.rig import SAMPLES
+
+
+@pytest.fixture
+def dab(capsys, monkeypatch):
+    """Runs a command line among the samples, and gives its status, output and errors."""
+    monkeypatch.chdir(SAMPLES)
+    return lambda line: (main(shlex.split(line)), *capsys.readouterr())

@@ -1,0 +1,124 @@
+"""`dab rate`, `dab design` and `dab capacity`, and what a terminal shows."""
+
+import csv
+import io
+import os
+import pty
+import re
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import dab_core
+from tests.rig import ROOT
+from tests.rig.service import DAB
+from tests.rig.tables import checked_plane_rates, checked_rate, pmfs_in
+
+
+def rows_in(table):
+    return list(csv.DictReader(io.StringIO(table)))
+
+
+def test_a_square_qam_is_per_real_dimension_unless_asked(dab):
+    rate = checked_rate(*pmfs_in(dab("rate qam16.mod --snr-db 12")[1]))
+    in_the_plane = checked_plane_rates(
+        *pmfs_in(dab("rate qam16.mod --snr-db 12 --dimensions 2")[1])
+    )
+    (summary,) = rows_in(dab("rate qam16.mod --snr-db 12 --summary")[1])
+    assert in_the_plane[0] == pytest.approx(2 * rate) == float(summary["rate_bits"])
+    assert summary["dimensions"] == "2"
+
+
+def test_the_flags_of_rate(dab):
+    def summary(flags):
+        (row,) = rows_in(dab(f"rate {flags} --summary")[1])
+        return {key: float(row[key]) for key in row if key not in ("design", "converged")}
+
+    assert summary("psk8.mod --rate 2.7879355 --metric bit")["snr_db"] == pytest.approx(
+        12, abs=1e-5
+    )
+    assert summary("psk8.mod --rate 2.8786539")["snr_db"] == pytest.approx(12, abs=1e-5)
+    assert summary("forms/quadrant.txt --mirror --snr-db 12")["cardinality"] == 16
+    relabelled = summary("forms/natural-labels.csv --labels gray --snr-db 12")
+    assert relabelled["bit_metric_rate_bits"] == pytest.approx(1.7897009, abs=1e-6)
+    (rows,) = pmfs_in(dab("rate forms/matlab-range.txt --peak-snr-db 10")[1])
+    assert checked_rate(rows) == pytest.approx(1.1546, abs=1e-4)  # kit-cel's uniform 8-PAM
+
+
+def test_a_summary_has_a_row_for_each_snr(dab):
+    rows = rows_in(dab("pc --snr-db 0:9:9 --points 2 --summary")[1])
+    assert [row["snr_db"] for row in rows] == ["0", "9"]
+    assert float(rows[0]["bit_metric_rate_bits"]) == pytest.approx(0.4859441541)
+
+
+def test_a_design_as_a_table_and_as_a_file(dab, tmp_path):
+    line = "design --points 8 --snr-db 7.215 --shaping geometric"
+    rate, _ = checked_plane_rates(*pmfs_in(dab(line)[1]))
+    assert rate == pytest.approx(2.409808, abs=1e-5)
+    assert dab(f"{line} -o {tmp_path / 'best.mat'}")[0] == 0
+    (better,) = rows_in(dab(f"design --start {tmp_path / 'best.mat'} --rate {rate} --summary")[1])
+    assert float(better["rate_bits"]) == pytest.approx(rate)
+    assert float(better["snr_db"]) < 7.215 - 0.1
+
+
+def test_capacity_over_a_range_with_a_plot(dab, tmp_path):
+    status, table, _ = dab(f"capacity binomial --trials 1:3:1 --plot {tmp_path / 'plot.html'}")
+    assert status == 0
+    assert table.startswith("channel,trials,cardinality,point,probability,rate_bits,upper_bound")
+    assert [2 ** float(rows[0]["rate_bits"]) for rows in pmfs_in(table)] == pytest.approx(
+        [2, 17 / 8, 19 / 8]
+    )
+    assert '"name":"Upper bound"' in (tmp_path / "plot.html").read_text()
+
+
+@pytest.mark.parametrize("thresholds", ["-0.5 0 0.5", "-0.5,0,0.5", "-0.5:0.5:0.5"])
+def test_a_list_of_negative_numbers(dab, thresholds):
+    (row,) = rows_in(
+        dab(f"capacity quantized --thresholds {thresholds} --peak-snr-db -3 --summary")[1]
+    )
+    assert (row["peak_snr_db"], row["thresholds"]) == ("-3", "-0.5 0 0.5")
+
+
+def test_a_terminal_gets_a_sentence_and_the_digits_of_the_tolerance(dab, monkeypatch):
+    piped = dab("ac --peak-snr-db 15 --tol 1e-3")[1]
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    shown = dab("ac --peak-snr-db 15 --tol 1e-3")[1]
+    assert re.search(r"capacity is 1\.88\d bits", shown)
+    assert "design," not in shown
+    assert dab("ac --peak-snr-db 15 --tol 1e-3 --csv")[1] == piped
+    assert "per complex use" in dab("rate psk8.mod --snr-db 0:2:1")[1]
+
+
+def test_the_help_has_examples_and_imports_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "dab_app", "--help"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
+    assert "dab ac --peak-snr-db 15" in done.stdout
+    assert not [name for name in ("numpy", "scipy", "rich", "filelock") if name in done.stderr]
+
+
+def test_ctrl_c_keeps_the_best_so_far(tmp_path):
+    ours, theirs = pty.openpty()
+    flags = f"--points 16 --snr-db 9 --shaping geometric --effort 100 -o {tmp_path / 'best.json'}"
+    search = subprocess.Popen(
+        [*DAB, "design", *flags.split()],
+        cwd=ROOT,
+        env=os.environ | {"TERM": "xterm"},
+        stdout=subprocess.PIPE,
+        stderr=theirs,
+        start_new_session=True,
+    )
+    os.close(theirs)
+    bar = b""
+    while not re.search(rb"3\.0\d+ bits", bar):  # above the 2.93 of 16QAM
+        bar += os.read(ours, 4096)
+    os.killpg(search.pid, signal.SIGINT)
+    assert search.communicate()[0].endswith(b",false\n")
+    assert search.returncode == 130
+    assert b"Traceback" not in os.read(ours, 65536)
+    kept = dab_core.read_constellation(tmp_path / "best.json")
+    assert (
+        dab_core.rate_constellation(kept, 9).rate
+        > dab_core.rate_constellation(dab_core.qam(16), 9).rate
+    )

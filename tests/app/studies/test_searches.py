@@ -1,0 +1,33 @@
+"""A search that is taken apart into tasks."""
+
+import pytest
+
+import dab_core as dab
+from dab_app.cache import Results, shared_store
+from dab_app.jobs import solve_request
+from dab_app.jobs.solving import GiveWay
+from dab_app.studies import parse_request, searches
+
+REQUEST = {
+    "study": "plane",
+    "values": {"points": "8", "shaping": "geometric", "from": "6", "to": "6"},
+}
+
+
+def test_it_shows_its_best_so_far_and_ends_where_the_library_does(monkeypatch):
+    monkeypatch.setattr(searches, "_ONE_TASK_SECONDS", 0)
+    offered = []
+
+    def claim_three(key, later):
+        offered.append(later)
+        return len(offered) <= 3
+
+    with pytest.raises(GiveWay):
+        solve_request(REQUEST, shared_store(), claim=claim_three)
+    assert max(map(len, offered)) == 3  # the other starts, for other solvers to take
+    kind, form = parse_request(REQUEST)
+    so_far = kind(form, Results(shared_store())).designs[0].rating
+    assert not so_far.converged
+    assert so_far.rate > dab.rate_constellation(dab.qam(8), 6).rate
+    (design,) = solve_request(REQUEST, shared_store()).designs
+    assert design.rating == dab.design_constellation(6, 8, shaping="geometric")

@@ -1,0 +1,204 @@
+"""The built-in channels against closed forms, published values, each other and the oracle."""
+
+import math
+import pickle
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import dab_core as dab
+from dab_core import (
+    BinomialChannel,
+    IntensityChannel,
+    PoissonChannel,
+    QuantizedChannel,
+    RingChannel,
+    solve_channel,
+)
+from tests.rig import channel_oracle
+
+LN2 = math.log(2)
+
+
+def assert_certified(channel, tol):
+    solution = solve_channel(channel, tol=tol)
+    rate, bound = channel_oracle.rate_and_bound(solution)
+    assert solution.converged
+    assert solution.rate == pytest.approx(rate, abs=3e-9)
+    assert bound - 3e-9 <= solution.upper_bound <= bound + tol / 10
+    assert solution.gap <= tol
+    if mean := getattr(channel, "mean", None):
+        assert solution.pmf.probabilities @ solution.pmf.points <= mean * (1 + 1e-12)
+    return solution
+
+
+@pytest.mark.parametrize(
+    ("channel", "capacity", "within"),
+    [
+        (BinomialChannel(1), 1, 0),  # closed forms
+        (BinomialChannel(2), math.log2(17 / 8), 0),
+        (BinomialChannel(3), math.log2(19 / 8), 0),
+        (QuantizedChannel(3, [0]), 1 - stats.bernoulli(stats.norm.sf(10**0.15)).entropy() / LN2, 0),
+        (PoissonChannel(3.3), 0.6145255569 / LN2, 0),  # from the PMFs of ucando83/PoissonCapacity
+        (PoissonChannel(3.4), 0.6203640098 / LN2, 0),
+        (PoissonChannel(37.5), 1.3696526339 / LN2, 0),
+        (PoissonChannel(100, dark_current=1), 1.6767693880 / LN2, 0),
+        (PoissonChannel(120, dark_current=100), 1.1946025404 / LN2, 0),
+        (RingChannel(20), 5.57949151, 1e-5),  # GrDu/BackscatterAtCapacity, which is a little low
+        (BinomialChannel(4), 1.37230097, 0),  # the rest are from a separate trial solver
+        (BinomialChannel(10), 1.77805904, 0),
+        (BinomialChannel(25), 2.26572, 2e-5),
+        (BinomialChannel(100), 3.1035, 1e-4),
+        (PoissonChannel(1), 0.43640105, 0),
+        (PoissonChannel(10), 1.32128702, 0),
+        (PoissonChannel(50), 2.13507519, 0),
+        (PoissonChannel(50, dark_current=10), 1.67010905, 0),
+        (PoissonChannel(20, dark_current=1, mean=3), 1.03225151, 0),
+        (IntensityChannel(20), 1.75840171, 0),
+        (IntensityChannel(10, mean=0.2), 0.56309566, 0),
+        (IntensityChannel(20, mean=0.2), 1.29088439, 0),
+        (IntensityChannel(26, mean=0.3), 2.27709715, 0),
+        (RingChannel(0), 0.98089252, 0),
+        (RingChannel(5), 1.86336708, 0),
+        (RingChannel(10), 2.92809645, 0),
+        (RingChannel(15), 4.17992003, 0),
+        (RingChannel(15.5), 4.31401400, 0),
+        (RingChannel(25), 7.08138499, 0),
+        (RingChannel(10, dimensions=4), 6.29907247, 0),
+        (RingChannel(10, dimensions=8), 13.17450339, 0),
+    ],
+    ids=repr,
+)
+def test_known_capacities(channel, capacity, within):
+    assert assert_certified(channel, 1e-7).rate == pytest.approx(capacity, abs=1e-7 + within)
+
+
+def test_poisson_gains_its_third_point_where_it_is_known_to():
+    assert [len(solve_channel(PoissonChannel(p), tol=1e-7).pmf) for p in (3.3, 3.4)] == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("n", "radius"), [(1, 1.665926), (2, 2.45339), (3, 3.065108), (4, 3.579646)]
+)
+def test_one_sphere_is_best_up_to_its_known_radius(n, radius):
+    snr = 10 * math.log10(radius**2 / n)
+    found = [solve_channel(RingChannel(snr + by, dimensions=n), tol=1e-7) for by in (-0.02, 0.02)]
+    assert [len(solution.pmf) for solution in found] == [1, 2]
+
+
+@pytest.mark.parametrize("snr", [-10, 6, 15, 27])
+def test_three_channels_are_the_amplitude_constrained_one(snr):
+    capacity = dab.solve_ac(snr, tol=1e-7).rate
+    for channel in RingChannel(snr, dimensions=1), IntensityChannel(snr + 20 * math.log10(2)):
+        assert solve_channel(channel, tol=1e-7).rate == pytest.approx(capacity, abs=2e-7)
+    end = 1 + 4 * 10 ** (-snr / 20)
+    quantized = (QuantizedChannel(snr, np.linspace(-end, end, count)) for count in (63, 255))
+    coarse, fine = (capacity - solve_channel(channel, tol=1e-7).rate for channel in quantized)
+    assert 0 < fine < coarse / 10  # the loss falls as the square of the step
+
+
+def random_channels(seed, highest_db=50):
+    chance = np.random.default_rng(seed)
+
+    def decades(low, high):
+        return float(f"{10 ** chance.uniform(low, high):.3g}")
+
+    def snr(most):
+        return round(chance.uniform(-20, min(most, highest_db)), 1)
+
+    most = highest_db / 12.5
+    peak = decades(-1, most)
+    dark = [0, decades(-3, most)][chance.integers(2)]
+    return [
+        PoissonChannel(peak, dark_current=dark),
+        PoissonChannel(peak, dark_current=dark, mean=peak * decades(-3, -0.2)),
+        BinomialChannel(int(decades(0, most))),
+        IntensityChannel(snr(50), mean=decades(-3, -0.2)),
+        RingChannel(snr(40)),
+        RingChannel(snr(highest_db - 18), dimensions=int(decades(0, 1.8))),
+        QuantizedChannel(snr(50), np.sort(chance.normal(0, 0.7, int(decades(0, 2.4))))),
+    ]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_channels_at_random(seed):
+    for channel in random_channels(seed, 30):
+        assert_certified(channel, [1e-7, 1e-5, 1e-2][seed])
+
+
+@pytest.mark.parametrize(
+    "channel",
+    [
+        RingChannel(40),
+        PoissonChannel(706, mean=16.87),  # each of these has a tail of very rare points
+        IntensityChannel(30.6, mean=0.00967),
+        RingChannel(9.2, dimensions=34),
+        RingChannel(4.8, dimensions=15),
+        PoissonChannel(1.49, dark_current=0.526, mean=0.001639),
+    ],
+    ids=repr,
+)
+def test_hard_channels(channel):
+    assert_certified(channel, 1e-7)
+
+
+AT_THE_LIMITS = [
+    *(PoissonChannel(p, dark_current=d) for p in (1e-6, 1, 1e4) for d in (0, 1e-3, 1e4)),
+    *(PoissonChannel(1e4, mean=mean) for mean in (1e-6, 3, 1000, 1e4)),
+    *(BinomialChannel(n) for n in (*range(1, 400, 7), 1000, 3000, 10_000)),
+    *(IntensityChannel(s, mean=m) for s in range(-20, 51, 10) for m in (None, 1e-6, 0.01, 0.3)),
+    *(RingChannel(snr) for snr in range(-20, 41)),
+    *(RingChannel(s, dimensions=n) for s in (-20, 10, 25, 40) for n in (1, 3, 8, 64)),
+    *(QuantizedChannel(s, np.linspace(-1, 1, n)) for s in (-20, 20, 50) for n in (1, 2, 15, 255)),
+    *(channel for seed in range(3, 23) for channel in random_channels(seed)),
+]
+
+
+@pytest.mark.whole_range
+@pytest.mark.parametrize("channel", AT_THE_LIMITS, ids=lambda channel: f"{channel!r:.70}")
+def test_out_to_the_limits(channel):
+    assert_certified(channel, 1e-7)
+
+
+def test_the_bound_can_be_recomputed_with_divergence():
+    solution = solve_channel(PoissonChannel(30, dark_current=2))
+    x = np.linspace(0, 30, 3001)
+    expected, _ = channel_oracle.divergence_of(solution)
+    found = dab.divergence(solution, x)
+    assert found[::100] == pytest.approx([expected(at) for at in x[::100]], abs=1e-9)
+    assert found.max() == pytest.approx(solution.upper_bound, abs=1e-6)
+    with pytest.raises(ValueError, match="from 0 to 30, not 31"):
+        dab.divergence(solution, [31])
+
+
+def test_each_step_brackets_capacity_and_changes_nothing():
+    steps = []
+    solution = solve_channel(BinomialChannel(10), observer=steps.append)
+    assert solution == solve_channel(BinomialChannel(10)) == pickle.loads(pickle.dumps(solution))
+    assert {"start", "newton"} <= {step.action for step in steps}
+    assert all(s.solution.rate - 1e-8 <= 1.77805904 <= s.solution.upper_bound + 1e-8 for s in steps)
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: PoissonChannel(10_001), "peak must be a number from 1e-06 to 10,000"),
+        (lambda: PoissonChannel(1, dark_current=math.nan), "dark_current"),
+        (lambda: PoissonChannel(1, mean=0), "mean"),
+        (lambda: BinomialChannel(2.5), "trials must be a whole number"),
+        (lambda: BinomialChannel(True), "trials"),
+        (lambda: RingChannel(40.1), "-20 to 40 dB"),
+        (lambda: RingChannel(0, dimensions=65), "dimensions"),
+        (lambda: IntensityChannel(None), "peak_snr_db"),
+        (lambda: QuantizedChannel(0, [1, 0]), "ascending"),
+        (lambda: QuantizedChannel(0, range(256)), "1 to 255"),
+        (lambda: QuantizedChannel(0, 0), "thresholds must be a list"),
+        (lambda: solve_channel("poisson"), "channel must be a Channel"),
+        (lambda: solve_channel(dab.Channel()), "built-in"),
+        (lambda: solve_channel(BinomialChannel(1), tol=1e-8), "tol"),
+    ],
+)
+def test_refusals(make, cause):
+    with pytest.raises((ValueError, TypeError), match=cause):
+        make()

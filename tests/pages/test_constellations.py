@@ -1,0 +1,116 @@
+"""/rate, /plane and /channels, in Chromium."""
+
+import io
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from scipy.io import savemat
+
+import dab_core as dab
+from tests.rig import SAMPLES
+from tests.rig.tables import checked_plane_rates, checked_rate, pmfs_in
+
+
+def yours(tab):
+    return tab.part("facts").locator("tbody tr").first.locator("td")
+
+
+def test_from_an_upload_on_the_line_to_its_gap(tab, server):
+    page = tab.open(f"{server.url}/rate?from=9&to=11").page
+    name = "<img src=x onerror=alert(1)>.csv"
+    tab.upload(name, (SAMPLES / "spreadsheet.csv").read_bytes())
+    expect(yours(tab).first).to_have_text("1.6247")
+    expect(tab.part("facts").locator("tbody tr").last.locator("td").first).to_have_text("1.6294")
+    expect(tab.part("file")).to_have_text(f"From {name}")
+    expect(tab.part("notes")).to_contain_text("scaled by 0.542326")
+    for name, rate in ("PMF", 1.62469017), ("reweighted", 1.62833201):
+        saved = tab.settle().save(f"Download {name}")
+        assert checked_rate(*pmfs_in(saved)) == pytest.approx(rate, abs=1e-7)
+    page.reload()
+    expect(yours(tab).first).to_have_text("1.6247")
+
+    tab.upload("large.csv", b"1\n" * 500_001)
+    expect(tab.part("file")).to_contain_text("larger than 1 MB")
+    expect(yours(tab).first).to_have_text("1.6247")
+    tab.fill("own", "0 1")
+    expect(tab.part("notes")).to_contain_text("mean is not zero")
+    expect(yours(tab).first).to_have_text("0.9504")
+    tab.fill("own", "point\n1\n<b>2</b>\n3")
+    expect(tab.part("message")).to_contain_text("line 3: '<b>2</b>'")
+    tab.fill("own", "point\n" + "1\n" * 20_000 + "two\n3")  # so long that a job reads it
+    expect(tab.part("message")).to_contain_text("line 20002: 'two'")
+
+
+def test_labels_mirroring_and_the_way_to_a_better_one(tab, server):
+    page = tab.open(f"{server.url}/rate?from=12&to=12&snr=12").page
+    expect(yours(tab).nth(2)).to_have_text("3.5294")  # the 16APSK of DVB-S2
+    expect(tab.button("Download reweighted")).to_have_count(0)
+    points, cloud, bits = tab.traces("pmf")
+    assert sum(bits["y"]) == pytest.approx(3.5294268, abs=1e-6)
+    assert (len(points["text"]), max(map(max, cloud["z"]))) == (16, 1)
+
+    file = io.BytesIO()
+    savemat(file, {"X": np.array([1 + 1j, 3 + 1j, 3 + 3j, 1 + 3j]), "labels": [0, 3, 1, 2]})
+    tab.upload("quadrant.mat", file.getvalue())
+    expect(tab.part("notes")).to_contain_text("ask for mirror")
+    page.get_by_text("Mirror a half").click()
+    expect(yours(tab).first).to_have_text("3.5794")
+    _, as_read = checked_plane_rates(*pmfs_in(tab.settle().save("Download PMF")))
+    tab.choose("Labels", "Gray")
+    expect(yours(tab).nth(2)).to_have_text("3.5794")
+    assert as_read < 3.4
+    tab.choose("Against", "Eb/N0")
+    expect(page.locator("[data-figure=gaps] .xtitle")).to_have_text("Eb/N0 (dB)")
+    assert tab.traces("gaps")[0]["x"] == [pytest.approx(12 - 10 * np.log10(3.5794057))]
+
+    with page.expect_navigation():
+        tab.button("Improve this").click()
+    expect(page).to_have_url(re.compile("/plane.*start=I"))
+    _, better = checked_plane_rates(*pmfs_in(tab.settle().save("Download PMF")))
+    assert better > 3.5794017
+
+
+def test_a_sweep_in_the_plane(tab, server, tmp_path):
+    page = tab.open(f"{server.url}/plane?points=8&shaping=geometric&from=7&to=9&snr=8").page
+    frames = pmfs_in(tab.save("Download table"))
+    for rows in frames:
+        checked_plane_rates(rows)
+    expected = dab.design_constellation(8, 8, shaping="geometric").rate
+    expect(tab.fact("Bits per complex use")).to_have_text(f"{expected:.4f}")
+    gain = dab.threshold_snr_db(dab.qam(8), expected) - 8
+    expect(tab.fact("Over QAM (dB)")).to_have_text(f"{gain:.3f}")
+    x = np.array([[complex(float(row["i"]), float(row["q"])) for row in rows] for rows in frames])
+    assert np.abs(x[0, :, None] - x[1]).min(axis=1).max() < 0.1  # it has not turned
+    (tmp_path / "saved").write_bytes(tab.save(".mat"))
+    assert dab.read_constellation(tmp_path / "saved").points.tolist() == x[1].tolist()
+
+    tab.fill("bit", "1")
+    expect(page.locator("[data-part=live] image")).to_be_attached()
+    points, _ = tab.traces("pmf")
+    assert points["marker"]["color"] == [int(label[1]) for label in points["text"]]
+    tab.fill("points", "4096")
+    tab.choose("Decoder", "Bit-metric")
+    expect(tab.part("message")).to_contain_text(
+        "dab design --points 4096 --snr-db 9 --shaping geometric --metric bit"
+    )
+
+
+def test_under_a_peak_limit_alone_the_bound_is_that_of_rings(tab, server):
+    tab.open(f"{server.url}/plane?shaping=geometric&peak=0&from=11&to=11")
+    expect(tab.fact("Gap to ring capacity (bits)")).to_have_text(f"{3.16430966 - 3.148037:.4f}")
+
+
+def test_the_channels(tab, server):
+    page = tab.open(f"{server.url}/channels?from=9&to=11&peak=10").page
+    expect(tab.fact("Capacity (bits)")).to_have_text("1.32129")
+    pmf, curve, _ = tab.traces("pmf")
+    assert (len(pmf["x"]), max(curve["y"])) == (4, pytest.approx(0, abs=0.01))
+    assert tab.save("Download PMF").splitlines()[1].startswith(b"poisson,10,0,,4,0,")
+    assert len(tab.save("Download summary").splitlines()) == 1 + 21
+    with page.expect_navigation():
+        tab.choose("Channel", "Rings")
+    page.get_by_role("slider", name="SNR").wait_for()
+    expect(tab.fact("Capacity (bits)")).to_have_text("5.00495")
+    expect(page.locator("[data-part=live] .shapelayer path")).to_have_count(6)

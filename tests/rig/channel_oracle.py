@@ -1,0 +1,134 @@
+"""Any channel's rate and bound from its PMF alone: `scipy.stats`, whole sums and Gauss panels."""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy import stats
+from scipy.integrate import quad
+from scipy.optimize import minimize_scalar
+from scipy.special import gammaln, logsumexp
+
+import dab_core as dab
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+
+
+def _panels(low, high):
+    edges = np.linspace(low, high, int(high - low) + 2)
+    half = (edges[1] - edges[0]) / 2
+    return (edges[:-1, None] + half * (1 + _NODES)).ravel(), np.tile(
+        half * _WEIGHTS, len(edges) - 1
+    )
+
+
+def _model(channel):
+    """The nodes y, their weights, ln p(y|x), and inputs that show every hill."""
+    if isinstance(channel, dab.PoissonChannel):
+        dark, top = channel.dark_current, channel.peak + channel.dark_current
+        y = np.arange(int(top + 12 * top**0.5 + 40))
+        x = np.linspace(dark**0.5, top**0.5, int(8 * (top**0.5 - dark**0.5)) + 30) ** 2 - dark
+        x[[0, -1]] = 0, channel.peak
+        return y, 1, lambda x: stats.poisson.logpmf(y, x + dark), x.clip(0, channel.peak)
+    if isinstance(channel, dab.BinomialChannel):
+        n = channel.trials
+        y = np.arange(n + 1)
+        x = np.sin(np.linspace(0, np.pi / 2, int(13 * n**0.5) + 30)) ** 2
+        return y, 1, lambda x: stats.binom.logpmf(y, n, x), x
+    span = (10 ** (channel.peak_snr_db / 10) * getattr(channel, "dimensions", 1)) ** 0.5
+    x = np.linspace(0, 1, int(4 * span) + 30)
+    if isinstance(channel, dab.IntensityChannel):
+        y, weights = _panels(-9, span + 9)
+        return y, weights, lambda x: stats.norm.logpdf(y, span * x), x
+    if isinstance(channel, dab.RingChannel):
+        n = channel.dimensions
+        y, weights = _panels(0, span + n**0.5 + 9)
+
+        def of_norm(x):
+            if span * x < 1e-4:
+                return stats.chi.logpdf(y, n)
+            return stats.ncx2.logpdf(y**2, n, (span * x) ** 2) + np.log(2 * y)
+
+        return y, weights, of_norm, x
+    edges = span * np.array([-np.inf, *channel.thresholds, np.inf])
+
+    def of_cell(x):
+        z = edges - span * x
+        masses = np.where(z[1:] < 0, np.diff(stats.norm.cdf(z)), -np.diff(stats.norm.sf(z)))
+        return np.log(masses + 1e-320)
+
+    return edges[1:], 1, of_cell, np.linspace(-1, 1, 2 * len(x))
+
+
+def divergence_of(solution):
+    """D(x) in bits as a function, and inputs that show every hill of it."""
+    channel, pmf = solution.channel, solution.pmf
+    y, weights, log_likelihood, grid = _model(channel)
+    rows = np.array([log_likelihood(x) for x in pmf.points])
+    log_output = logsumexp(rows + np.log(pmf.probabilities)[:, None], axis=0)
+
+    def divergence(x):
+        logs = log_likelihood(x)
+        used = logs > -80
+        own = logs[used]
+        if isinstance(channel, dab.RingChannel):
+            n = channel.dimensions
+            own = np.log(2) - gammaln(n / 2) + (n - 1) * np.log(y[used]) - n / 2 * np.log(2 * np.e)
+        return (weights * np.exp(logs))[used] @ (own - log_output[used]) / np.log(2)
+
+    return divergence, grid
+
+
+def rate_and_bound(solution, divergence=None, grid=None, mean=None):
+    if divergence is None:
+        divergence, grid = divergence_of(solution)
+        mean = getattr(solution.channel, "mean", None)
+    pmf = solution.pmf
+    grid = np.union1d(grid, pmf.points)
+    seen = {x: divergence(x) for x in grid}
+    rate = pmf.probabilities @ [seen[x] for x in pmf.points]
+    for _ in range(1 if mean is None else 3):
+        price = _best_price(seen, mean)
+        net = np.array([seen[x] - price * x for x in grid])
+        padded = np.pad(net, 1, constant_values=-np.inf)
+        is_hill = (net >= padded[:-2]) & (net >= padded[2:]) & (net > net.max() - 0.02)
+        for index in np.flatnonzero(is_hill):
+            low, high = grid[max(index - 1, 0)], grid[min(index + 1, len(grid) - 1)]
+            minimize_scalar(
+                lambda x, price=price: price * x - seen.setdefault(x, divergence(x)),
+                bounds=(low, high),
+                options={"xatol": 1e-4 * (high - low)},
+            )
+    price = _best_price(seen, mean)
+    return rate, max(value - price * (x - (mean or 0)) for x, value in seen.items())
+
+
+def _best_price(seen, mean):
+    """By bisection on the slope of the maximum."""
+    x, values = np.array([*seen.items()]).T
+    low, high = 0, 1e12
+    for _ in range(0 if mean is None else 110):
+        middle = (low + high) / 2
+        low, high = (middle, high) if x[(values - middle * x).argmax()] > mean else (low, middle)
+    return low
+
+
+def by_quadpack(family, pmf):
+    """D(x) for a continuous family, by adaptive quadrature between every break."""
+    mixed = family(pmf.points)
+
+    def divergence(x):
+        own = family(np.array(x))
+
+        def integrand(y):
+            log = own.logpdf(y)
+            if log < -200:
+                return 0
+            return np.exp(log) * (log - logsumexp(mixed.logpdf(y), b=pmf.probabilities))
+
+        low, high = own.support()
+        breaks = np.hstack([low, high, own.median(), mixed.median(), *mixed.support()])
+        breaks = np.unique(breaks.clip(low, high))
+        pieces = pairwise(breaks)
+        return sum(quad(integrand, a, b, epsabs=1e-9)[0] for a, b in pieces) / np.log(2)
+
+    return divergence
