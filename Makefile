@@ -8,22 +8,28 @@ endif
 LOCK = $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--no-annotate --custom-compile-command "make lock"
 
-.PHONY: run test test-quick certify bench lint lock browser
+.PHONY: run test test-quick certify records bench lint lock browser
 
 run: .venv/run.done  # make run ARGS="--port 9000"
 	$(BIN)/python app.py $(ARGS)
 
 test: browser
-	$(BIN)/python -m pytest -q -n 2 --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest -q -n 3 --dist worksteal $(ARGS)
 
 test-quick: .venv/dev.done  # all that needs no server and no browser
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m "not server and not whole_range" $(ARGS)
 
 certify: .venv/dev.done
-	$(BIN)/python -m pytest -q -n auto -m "whole_range or not whole_range" tests/core/problems/test_certified.py
+	$(BIN)/python -m pytest -q -n auto -m "whole_range or not whole_range" \
+		tests/core/problems/test_certified.py tests/core/capacity/test_channels.py
+
+records: .venv/dev.done  # ARGS="64 256" picks some cardinalities
+	$(BIN)/python -m benchmarks.records $(ARGS)
 
 bench: browser
 	$(BIN)/python -m benchmarks.solvers
+	$(BIN)/python -m benchmarks.plane
+	$(BIN)/python -m benchmarks.channels
 	$(BIN)/python -m benchmarks.pages
 	$(BIN)/python -m benchmarks.load
 

@@ -1,4 +1,4 @@
-"""A class opens the dashboard within one minute, on an empty cache. Prints Markdown.
+"""Bad neighbours, and then a class that opens the dashboard within one minute. Prints Markdown.
 
 Exits with 1 if a visitor met an error or a hang, or a process was left behind.
 """
@@ -7,17 +7,20 @@ import random
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import numpy as np
 import psutil
 
+from dab_app.runtime import CORES
 from tests.rig.service import Service, until
-from tests.rig.visitor import POLL_SECONDS, Visitor
+from tests.rig.visitor import POLL_SECONDS, Visitor, slow_download
 
-VISITORS = 100
+VISITORS = 300
+SLOW_CLIENTS = 50
 ARRIVAL_SECONDS = 60
 HANG_SECONDS = 300
 
@@ -32,8 +35,10 @@ def settings_of(chance: random.Random) -> tuple[str, dict[str, str]]:
         "design": {"rate": str(chance.randint(10, 35) / 10)},
         "own": {"own": f"-{chance.randint(2, 9)} -1 1 3"},
         "paper": {},
+        "plane": {"points": "8", "from": "5", "to": str(chance.randint(5, 9))},
+        "channels": {"channel": "binomial", "to": str(chance.randint(20, 200))},
     }
-    (view,) = chance.choices([*changes], [5, 4, 3, 2, 2, 1, 1])
+    (view,) = chance.choices([*changes], [5, 4, 3, 2, 2, 1, 1, 1, 1])
     return view, changes[view] if chance.random() < 0.5 else {}
 
 
@@ -83,7 +88,61 @@ def megabytes(server: Service) -> float:
     return total / 1e6
 
 
+def timed(action: Callable[[], object]) -> float:
+    started = time.monotonic()
+    action()
+    return time.monotonic() - started
+
+
+def bad_neighbours() -> None:
+    """What one visitor costs another: by long sweeps, by a large paste, by reading nothing."""
+    with tempfile.TemporaryDirectory() as folder, Service(Path(folder)) as server:
+
+        def newcomer(snr: str, others: Sequence[Visitor] = ()) -> float:
+            visitor = Visitor(server.url, "ac", **{"from": snr, "to": snr})
+            visitor.start()
+            return timed(
+                lambda: until(
+                    lambda: [*map(Visitor.poll, others), visitor.poll()][-1]["state"] == "done"
+                )
+            )
+
+        newcomer("1")
+        idle = newcomer("2")
+        heavy = [Visitor(server.url, "pc", gap=f"{n}e-6", to="50") for n in range(1, CORES + 1)]
+        for visitor in heavy:
+            visitor.start()
+        until(lambda: min(visitor.poll()["done"] for visitor in heavy) > 30)
+        print(
+            f"\nA newcomer's PMF: {idle:.2f} s idle, {newcomer('3', heavy):.2f} s among long "
+            "sweeps."
+        )
+        for visitor in heavy:
+            visitor.cancel()
+
+        paste = Visitor(server.url, "own", own="0.25 " * 190_000)
+        print(f"A paste of 190,000 cells holds a thread for {timed(paste.show):.2f} s.")
+
+        values = {"points": "1024", "from": "35", "to": "50"}
+        Visitor(server.url, "equilattice", **values).solve()
+        cached = Visitor(server.url, "ac", **{"from": "1", "to": "1"})
+        with ExitStack() as clients:
+            for _ in range(SLOW_CLIENTS):
+                clients.enter_context(
+                    slow_download(server.port, {"study": "equilattice", "values": values})
+                )
+            health = max(
+                timed(lambda: Visitor(server.url, "").request("/healthz")) for _ in range(30)
+            )
+            page = max(timed(cached.show) for _ in range(30))
+        print(
+            f"Beside {SLOW_CLIENTS} who read nothing: health {health:.2f} s, a view {page:.2f} s "
+            "at most."
+        )
+
+
 def main() -> int:
+    bad_neighbours()
     with tempfile.TemporaryDirectory() as folder, Service(Path(folder)) as server:
         probe = Visitor(server.url, "ac", **{"from": "-5", "to": "-1"})
         probe.open()

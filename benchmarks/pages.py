@@ -1,36 +1,51 @@
 """How soon a default page is drawn, and what a step of its slider costs. Prints Markdown."""
 
+import subprocess
+import sys
 import tempfile
 import time
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 from playwright.sync_api import Browser
 
-from tests.rig.service import Service, chromium
+from benchmarks.timing import print_row, race
+from tests.rig import ROOT
+from tests.rig.service import DAB, SERVE, Service, chromium
 
-# Notes when the first PMF is drawn and when the sweep is whole, in ms since the load event.
-WATCH = """addEventListener("load", () => {
-  const loaded = performance.now();
-  window.marks = { loaded };
-  setInterval(() => {
-    const now = performance.now() - loaded;
-    if (document.querySelector("[data-part=live] .point")) marks.first ??= now;
-    if (marks.first && document.querySelector("[data-state=done]")) marks.whole ??= now;
-  }, 10);
-})"""
+BARE = """
+import sys, dash
+app = dash.Dash(__name__, compress=True)
+app.layout = dash.dcc.Graph(figure={"data": [{"x": [-1, 1], "y": [0.5, 0.5], "mode": "markers"}]})
+app.server.add_url_rule("/healthz", view_func=lambda: "ok")
+app.run(port=sys.argv[1])
+"""
+RUNS = 3
+
+# Notes when the first point is drawn and when the view is whole, in ms since the navigation.
+WATCH = """window.marks = {};
+new MutationObserver(() => {
+  const isDrawn = document.querySelector(":is([data-part=live], .dash-graph) .point");
+  if (isDrawn) marks.first ??= performance.now();
+  if (isDrawn && !document.querySelector("[data-view]:not([data-state=done])")) {
+    marks.whole ??= performance.now();
+  }
+}).observe(document, { subtree: true, childList: true, attributeFilter: ["data-state"] })"""
+
 # The same frames twice: by the slider, and by Plotly.react alone on traces made beforehand.
 STEPS = """async () => {
   const { slider, player } = document.querySelector("[data-view]").view;
-  const { data, layout } = player.reel.figure;
+  const { layout } = player;
   const config = { displayModeBar: false, showSendToCloud: false, showTips: false };
   const times = [[], []];
-  for (let index = 0; index < slider.stops.length - 1; index += 2) {
-    const traces = dab.fillTraces(data, player.reel.frames[index + 1]);
+  for (let index = 0; index < slider.stops.length - 1; index += slider.stops.length > 99 ? 10 : 2) {
+    const traces = player.traces(player.reel.frames[index + 1]);
     const ways = [
       () => {
         slider.range.value = slider.stops[index];
         slider.range.dispatchEvent(new Event("input"));
-        player.isWaiting = cancelAnimationFrame(player.isWaiting);
         player.draw();
       },
       () => Plotly.react(player.plot, traces, layout, config),
@@ -48,33 +63,41 @@ STEPS = """async () => {
 }"""
 
 
-def measure(browser: Browser, path: str) -> None:
-    """A new browser on a new server, and then the same page again."""
-    with tempfile.TemporaryDirectory() as folder, Service(Path(folder)) as server:
-        time.sleep(3)  # for the other worker to start
+def visit(browser: Browser, path: str, command: Sequence[str] = SERVE) -> list[float]:
+    """A new browser on a new server: seconds to the first PMF and to the whole, and a step's ms."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Service(Path(folder), command, ROOT if path else Path(folder)) as server,
+    ):
+        time.sleep(2)  # for the other worker to start
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.add_init_script(WATCH)
         page.goto(server.url + path)
-        cold = page.wait_for_function("() => window.marks?.whole && marks").json_value()
-        requests: list[str] = []
-        page.on("request", lambda request: requests.append(request.url))
-        page.reload()
-        warm = page.wait_for_function("() => window.marks?.whole && marks").json_value()
-        polls = sum("cacheKey" in url for url in requests)
-        step, bare = page.evaluate(STEPS)
+        marks = page.wait_for_function("() => window.marks?.whole && marks").json_value()
+        steps = page.evaluate(STEPS) if path else []
         page.close()
-    seconds = (
-        f"{ms / 1000:.1f}" for ms in (cold["loaded"], cold["first"], cold["whole"], warm["whole"])
-    )
-    print("", path, *seconds, polls, f"{step:.1f}", f"{step / bare:.2f}", "", sep=" | ", flush=True)
+    return [marks["first"] / 1000, marks["whole"] / 1000, *steps]
 
 
 def main() -> None:
-    print("\n| Page | Load s | First PMF s | Whole s | Warm s | Polls | Step ms | Times react |")
-    print("|---" * 8 + "|")
+    print("\n| Page | First PMF, s | Bare page, s | Ratio | Whole, s | Step, ms | Times react |")
+    print("|---" * 7 + "|")
     with chromium() as browser:
-        for path in "/ac", "/pc", "/equilattice":
-            measure(browser, path)
+        for path in sys.argv[1:] or ["/ac", "/pc", "/equilattice", "/rate", "/plane", "/channels"]:
+            turns = [
+                [
+                    visit(browser, "", [sys.executable, "-c", BARE, "{port}"])[0],
+                    *visit(browser, path),
+                ]
+                for _ in range(RUNS if path in ("/ac", "/pc", "/equilattice") else 1)
+            ]
+            bare, first, whole, step, react = map(median, zip(*turns, strict=True))
+            cells = first, bare, first / bare, whole, step, step / react
+            print_row(path, *(f"{number:.2f}" for number in cells))
+    run = partial(subprocess.run, stdout=subprocess.DEVNULL, check=True)
+    for flag in "--help", "--version":
+        _, ratio = race(partial(run, [*DAB, flag]), partial(run, [sys.executable, "-c", "pass"]))
+        print(f"\n`dab {flag}` takes {ratio:.1f} times `python -c pass`.")
 
 
 if __name__ == "__main__":

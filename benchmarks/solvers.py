@@ -1,10 +1,7 @@
 """Newton's method beside three other ways to the same answer. Prints Markdown."""
 
-import time
-import tracemalloc
 from collections.abc import Callable
 from functools import partial
-from statistics import median
 from typing import Any
 
 import numpy as np
@@ -12,6 +9,7 @@ from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
 import dab_core
+from benchmarks.timing import megabytes, race
 from dab_core import Solution
 from dab_core.model import LN2, Floats, from_db
 from dab_core.quadrature import Mixture, fold
@@ -19,28 +17,6 @@ from dab_core.solvers import Constraints, amplitude_start, power_start
 from dab_core.solvers.classic import blahut_arimoto
 
 Solver = Callable[[], float]  # returns the rate that it reached, in bits
-
-
-def timed(solve: Callable[[], object]) -> float:
-    """The mean time of as many runs as fit in 20 ms, and of one at least."""
-    started = time.perf_counter()
-    runs = 0
-    while (spent := time.perf_counter() - started) < 0.02 or not runs:
-        solve()
-        runs += 1
-    return spent / runs
-
-
-def race(solve: Callable[[], object], yardstick: Callable[[], object]) -> tuple[float, float]:
-    """The median time of `solve`, and its median ratio to `yardstick`.
-
-    The two take turns, since a shared machine's speed changes from one second to the next.
-    """
-    turns: list[tuple[float, float]] = []
-    deadline = time.perf_counter() + 3
-    while len(turns) < 3 or time.perf_counter() < deadline:
-        turns.append((timed(solve), timed(yardstick)))
-    return median(own for own, _ in turns), median(own / other for own, other in turns)
 
 
 def slsqp(start: Mixture, held: Constraints, goal: float, *, explicit: bool) -> float:
@@ -127,11 +103,8 @@ def compare_ac(snr: float, tol: float) -> None:
 def scale(cases: dict[str, Callable[[], Solution]]) -> None:
     for case, solve in cases.items():
         seconds, ratio = race(solve, next(iter(cases.values())))
-        tracemalloc.start()
         count = len(solve().pmf)
-        megabytes = tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
-        cells = count, f"{1000 * seconds:,.1f}", f"{ratio:.1f}", f"{megabytes:.1f}"
+        cells = count, f"{1000 * seconds:,.1f}", f"{ratio:.1f}", f"{megabytes(solve):.1f}"
         print("", case, *cells, "", sep=" | ", flush=True)
 
 

@@ -32,6 +32,7 @@ def shared_page():
 def tab(shared_page):
     """A desktop tab. A test that expects console errors must clear them."""
     shared_page.set_viewport_size({"width": 1366, "height": 768})
+    shared_page.emulate_media(color_scheme="light")
     opened = Tab(shared_page)
     yield opened
     opened.leave()

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dab_core.capacity.inputs import END_DISTANCE, Input
+from dab_core.capacity.inputs import Input, nudge_of
 from dab_core.model import Floats
 from dab_core.quadrature import banded_products
 from dab_core.solvers import damped_step, relaxed
 
 _MAX_ITERATIONS = 80
 _MOST_DAMPING = 1e4
+_WANTED = 0.1  # of a step's predicted gain
 _ROUNDING = 1e-13
 _LONGEST_GROWTH = 3.0
 _LONGEST_SHIFT = 0.7
@@ -34,28 +35,25 @@ class _Model:
             (held.places > 0) & (held.places < held.law.span) & (held.masses > _RAREST_MOVED)
         )
         self.free &= move
-        near = held
-        place_gradient = bends = cost_slopes = np.zeros(count)
-        row_slopes = np.zeros_like(held.output)
-        if self.free.any():
-            nudge = END_DISTANCE / 2 * min(held.law.span, 1)
-            places = held.places + np.array([[0], [-nudge], [nudge]]) * self.free
-            likelihoods = held.law.likelihoods(places, held.masses)
-            near = Input(held.law, places, held.masses, held.barrier, likelihoods)
-            here, below, above = near.nearby_divergences - held.price * near.costs
-            place_gradient = (above - below) / (2 * nudge)
-            bends = (above - 2 * here + below) / nudge**2
-            cost_slopes = (near.costs[2] - near.costs[1]) / (2 * nudge)
-            row_slopes = (likelihoods.masses[2] - likelihoods.masses[1]) / (2 * nudge)
+        nudge = nudge_of(held.law)
+        _, below, above = costs = held.nearby_costs
+        cost_slopes = (above - below) * (self.free / (2 * nudge))
+        here, below, above = held.nearby_divergences - held.price * costs
+        place_gradient = (above - below) * (self.free / (2 * nudge))
+        bends = (above - 2 * here + below) / nudge**2
+        first, masses, _ = held.likelihoods
+        row_slopes = (masses[2] - masses[1]) * (self.free / (2 * nudge))[:, None]
+
         columns = np.zeros((count, 2, 3))  # the gradient, then the normal of each constraint
-        columns[:, 0] = np.column_stack([mass_gradient, np.ones(count), held.costs])
+        columns[:, 0, 0] = mass_gradient
+        columns[:, 0, 1] = 1
+        columns[:, 0, 2] = held.costs
         columns[:, 1, 0] = place_gradient
         columns[:, 1, 2] = cost_slopes
         scaled = (columns * self.root[:, None, None]).reshape(2 * count, 3)
         self.columns = scaled if held.price else scaled[:, :2]
 
-        first, masses, _ = near.likelihoods
-        scale = self.root[:, None] / np.sqrt(near.output + 1e-30 * np.abs(row_slopes))
+        scale = self.root[:, None] / np.sqrt(held.output + 1e-30 * np.abs(row_slopes))
         rows = np.stack([masses[0] * scale, row_slopes * scale], axis=1)
         width = int((first.searchsorted(first + rows.shape[2]) - np.arange(count)).max())
         self.band = banded_products(rows, first, width)  # becomes minus the Hessian
@@ -86,12 +84,12 @@ def ascent(held: Input, tol: float, *, move: bool) -> Iterator[Input]:
         if held.law.is_spent:
             return
         model = _Model(held, move=move)
-        if model.residual < tol / 20:
+        if model.residual < tol / 10:
             return
         while True:
             if proposal := damped_step(model.band, model.columns, damping):
                 step, predicted_gain = proposal
-                trial = _refitted(model.take(step), held.objective + 0.9 * predicted_gain)
+                trial = _refitted(model.take(step), held.objective + _WANTED * predicted_gain)
                 gain = trial.objective - held.objective + _ROUNDING
                 if gain > 0:
                     break

@@ -1,6 +1,6 @@
 """The input that the solver holds, and the ways to change its set of points."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,8 @@ from dab_core.capacity.law import Law, Likelihoods
 from dab_core.model import Floats
 from dab_core.quadrature import TINY
 
-END_DISTANCE = 2e-3  # a point nearer than this to an end goes there; scaled down with a short span
+_NEARBY = np.array([[0], [-1], [1]])
+_END_DISTANCE = 2e-3  # a point nearer than this to an end goes there; less on a short span
 _MERGE_DISTANCE = 0.02
 
 
@@ -25,9 +26,11 @@ class Input:
     places: Floats
     masses: Floats
     barrier: float
-    likelihoods: Likelihoods
+    likelihoods: Likelihoods  # at the places, a nudge below them and a nudge above
+    nearby_costs: Floats  # likewise
 
     def __post_init__(self) -> None:
+        self.costs: Floats = self.nearby_costs[0]
         first, rows, own = self.likelihoods
         nodes = first[:, None] + np.arange(rows.shape[2])
         terms = self.masses[:, None] * rows[0]
@@ -38,15 +41,14 @@ class Input:
         self.objective = self.rate + self.barrier * float(np.log(self.masses).sum())
 
     @cached_property
-    def costs(self) -> Floats:
-        """By how much each point passes the limit on the mean. All 0 without one."""
-        return costs_at(self.law, self.places)
-
-    @cached_property
     def price(self) -> float:
         """The rate that a unit more of the mean would bring, or 0 if its limit does not bind."""
         weights = self.masses * self.costs
-        if not weights.any() or weights.sum() < -1e-9 * np.abs(weights).sum():
+        if (
+            self.law.mean is None
+            or not weights.any()
+            or weights.sum() < -1e-9 * np.abs(weights).sum()
+        ):
             return 0.0
         worths = self.divergences - self.rate + self.barrier / self.masses
         return max(float(weights @ worths / (weights @ self.costs)), 0.0)
@@ -58,7 +60,7 @@ class Input:
 
     def reweighted(self, masses: Floats, *, spend_all: bool = False) -> "Input":
         masses = _within_mean(self.law, self.costs, masses, spend_all)
-        return Input(self.law, self.places, masses, self.barrier, self.likelihoods)
+        return replace(self, masses=masses)
 
     def moved(self, places: Floats, masses: Floats, *, spend_all: bool = False) -> "Input":
         return placed(self.law, places, masses, self.barrier, spend_all=spend_all)
@@ -86,8 +88,8 @@ def placed(
     order = places.argsort()
     places = places[order]
     masses = masses[order]
-    places[places < END_DISTANCE * scale] = 0
-    places[places > law.span - END_DISTANCE * scale] = law.span
+    places[places < _END_DISTANCE * scale] = 0
+    places[places > law.span - _END_DISTANCE * scale] = law.span
     is_apart = places[1:] - places[:-1] > _MERGE_DISTANCE * scale
     if not is_apart.all():
         clusters = np.append(0, is_apart.cumsum())
@@ -97,14 +99,21 @@ def placed(
         centres[-1] = centres[-1] if places[-1] < law.span else law.span
         places = centres
         masses = merged
-    masses = _within_mean(law, costs_at(law, places), masses, spend_all)
-    return Input(law, places, masses, barrier, law.likelihoods(places[None], masses))
+    nearby = places + nudge_of(law) * _NEARBY * ((places > 0) & (places < law.span))
+    costs = costs_at(law, nearby)
+    masses = _within_mean(law, costs[0], masses, spend_all)
+    return Input(law, places, masses, barrier, law.likelihoods(nearby, masses), costs)
+
+
+def nudge_of(law: Law) -> float:
+    """The step of a central difference. It never reaches past an end."""
+    return _END_DISTANCE / 2 * min(law.span, 1)
 
 
 def costs_at(law: Law, places: Floats) -> Floats:
-    """x - mean, in units of how far the mean lies above the lowest x."""
+    """x - mean, in units of how far the mean lies above the lowest x. All 0 without a mean."""
     if law.mean is None:
-        return np.zeros_like(places)
+        return 0 * places
     return (law.inputs(places) - law.mean) / (law.mean - law.low)
 
 

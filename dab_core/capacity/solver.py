@@ -108,7 +108,7 @@ class _Solve:
                     break
                 best = min(best, sparser, key=lambda found: len(found.held.places))
             return best
-        for more in range(1, _MOST_LATTICES):
+        for more in range(1, _MOST_LATTICES if len(best.held.places) <= _FEW else 2):
             denser = self._from_lattice(count + more * stride)
             best = min(best, denser, key=_gap)
             if self.is_met(best) or self.law.is_spent:

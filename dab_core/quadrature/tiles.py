@@ -42,7 +42,7 @@ class Tile(NamedTuple):
     def masses(self, weights: Reals) -> Reals:
         """For each column of `weights`, the output's mass at each node: [column, I, Q]."""
         count, columns = weights.shape
-        weighted = weights[:, :, None] * self.i.kernel[:, None, :]
+        weighted = np.einsum("pc,pn->pcn", weights, self.i.kernel, order="C")
         flat = weighted.reshape(count, -1).T @ self.q.kernel
         return np.asarray(flat.reshape(columns, -1, flat.shape[1]))
 

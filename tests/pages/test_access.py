@@ -1,7 +1,6 @@
-"""Every page on a phone and under axe-core, in light and in dark."""
+"""Every page on a phone and under axe-core, in light and in dark. /paper is in its own test."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 PAGES = [
@@ -9,7 +8,6 @@ PAGES = [
     "pc?to=6",
     "equilattice?to=3",
     "algorithm",
-    "paper",
     "design",
     "rate?to=1&snr=1",
     "plane?points=4&from=5&to=5",
@@ -24,11 +22,7 @@ def test_no_serious_finding_and_no_sideways_scrolling(tab, server, path):
     page = tab.open(f"{server.url}/{path}").page
     page.evaluate("document.querySelectorAll('main details').forEach((d) => { d.open = true; })")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
-    # The thousands of markers in a plot hold nothing to check, and would take most of the time.
-    findings = Axe().run(page, {"exclude": [[".scatterlayer"]]}).response["violations"]
-    page.emulate_media(color_scheme="light")
-    serious = [f for f in findings if f["impact"] in ("serious", "critical")]
-    assert [(f["id"], f["nodes"][0]["html"]) for f in serious] == []
+    assert tab.serious_findings() == []
 
 
 def test_the_menu_shows_three_pages_and_groups_the_rest(tab, server):

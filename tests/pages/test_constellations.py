@@ -39,8 +39,10 @@ def test_from_an_upload_on_the_line_to_its_gap(tab, server):
     expect(yours(tab).first).to_have_text("0.9504")
     tab.fill("own", "point\n1\n<b>2</b>\n3")
     expect(tab.part("message")).to_contain_text("line 3: '<b>2</b>'")
-    tab.fill("own", "point\n" + "1\n" * 20_000 + "two\n3")  # so long that a job reads it
-    expect(tab.part("message")).to_contain_text("line 20002: 'two'")
+    tab.upload(
+        "long.txt", b"point\n" + b"0.123456789012345\n" * 1500 + b"two\n3"
+    )  # so long that a job reads it
+    expect(tab.part("message")).to_contain_text("line 1502: 'two'")
 
 
 def test_labels_mirroring_and_the_way_to_a_better_one(tab, server):

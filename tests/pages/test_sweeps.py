@@ -125,8 +125,8 @@ def test_the_table_sorts_and_a_row_moves_the_slider(tab, server):
 
 def test_the_other_designs_are_a_click_away(tab, server):
     page = tab.open(f"{server.url}/equilattice?from=14&to=16&points=8").page
-    page.get_by_text("Maxwell-Boltzmann").click()
-    page.get_by_text("Gauss quadrature").first.click()
+    tab.choose("Also", "Maxwell-Boltzmann")
+    tab.choose("Also", "Gauss quadrature")
     cells = tab.part("facts").locator("td")
     expect(cells).to_have_text(["2.4503", "2.3407", "0.1096", "0.0040", "0.5393"])
     page.get_by_role("group", name="Gaps in").get_by_text("dB").click()

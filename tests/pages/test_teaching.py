@@ -61,5 +61,6 @@ def test_the_claims_and_the_figures(tab, server):
         drawn = [y for trace in tab.traces(f"figure-{number}") for y in trace["y"] if y is not None]
         assert [float(row["y"]) for row in rows] == drawn
 
+    assert tab.serious_findings() == []
     page.get_by_role("link", name="See it").nth(6).click()
     expect(tab.fact("Rate (bits)")).to_have_text("3.000000")

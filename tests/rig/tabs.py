@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 expect.set_options(timeout=60_000)
@@ -81,6 +82,12 @@ class Tab:
         plot = self.page.locator(f"[data-figure='{figure}'] .js-plotly-plot")
         expect(plot.locator(".trace").first).to_be_attached()
         return plot.evaluate("plot => plot.data")
+
+    def serious_findings(self):
+        """Of axe-core. A plot's markers hold nothing to check, and would take most of the time."""
+        found = Axe().run(self.page, {"exclude": [[".scatterlayer"]]}).response["violations"]
+        serious = [each for each in found if each["impact"] in ("serious", "critical")]
+        return [(each["id"], each["nodes"][0]["html"]) for each in serious]
 
     def save(self, button):
         with self.page.expect_download() as download:
