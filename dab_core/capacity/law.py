@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dab_core.model import Floats
-from dab_core.solvers import amplitude_start
+from dab_core.solvers import amplitude_start, guess_ac_cardinality
 
 # From places to D there, and to how far the rule may have fallen short of it.
 Curve: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
@@ -70,10 +70,9 @@ class Law(ABC):
         """Whether the solve has had all the work that it may, and is to end as it stands."""
         return False
 
-    @property
-    def lattice_length(self) -> float:
-        """The length over which `lattice` spreads its `count`."""
-        return self.span
+    def lattice_count(self, tol: float) -> int:
+        """About the most points with which a `lattice` still misses a gap of `tol` bits."""
+        return guess_ac_cardinality(self.span / 2, tol)
 
     @cached_property
     def grid(self) -> Floats:

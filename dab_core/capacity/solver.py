@@ -14,7 +14,6 @@ from dab_core.capacity.channel import Channel, law_of
 from dab_core.capacity.inputs import Input, costs_at, placed
 from dab_core.capacity.law import Law
 from dab_core.model import LN2, PMF, ChannelSolution, Floats, Step, check_observer
-from dab_core.solvers import guess_ac_cardinality
 
 _MOST_LATTICES = 4  # each way from the first
 _FEW = 40  # up to this many points, it is worth a solve to save one
@@ -96,7 +95,7 @@ class _Solve:
 
     def best_lattice(self) -> _Candidate:
         """The sparsest of a few lattices that ascends to the tolerance, or else the nearest."""
-        count = guess_ac_cardinality(self.law.lattice_length / 2, self.tol / LN2)
+        count = self.law.lattice_count(self.tol / LN2)
         count += count // _FEW
         best = self._from_lattice(count)
         stride = max(count // min(len(best.held.places), _FEW), 1)

@@ -16,6 +16,7 @@ from dab_core.capacity import (
     radius_outputs,
 )
 from dab_core.model import Floats, from_db
+from dab_core.solvers import guess_ac_cardinality
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,6 @@ class _RingLaw(FixedRuleLaw):
         along = 2 * super().lattice(count, tol) - self.span
         return along[len(along) // 2 :].clip(min=0)
 
-    @property
-    def lattice_length(self) -> float:
-        return 2 * self.span
+    def lattice_count(self, tol: float) -> int:
+        """The ripples of all the rings meet at the centre, so each must be smaller."""
+        return guess_ac_cardinality(self.span, tol / (1 + self.span**2 / 30))

@@ -14,7 +14,7 @@ from dab_core.quadrature.tiles import Grid, Reals, Tile, tiles
 # step of 0.25σ, and 3e-8 at 0.32σ. Among many points, such errors cancel except on a lattice
 # in line with the grid, so the grid is turned by an angle that no usual lattice has.
 _FOR_FEW = Grid(step=0.25, reach=6.3, side=72)
-_FOR_MANY = Grid(step=0.32, reach=6.1, side=52)
+_FOR_MANY = Grid(step=0.32, reach=6.1, side=44)
 _MANY = 64  # equally likely points, or as many by 1 / Σ p²
 _TURN = np.array([[np.cos(0.37), np.sin(0.37)], [-np.sin(0.37), np.cos(0.37)]])
 _LINE = Grid(step=STEP, reach=7.7, side=512)
