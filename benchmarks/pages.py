@@ -40,7 +40,7 @@ STEPS = """async () => {
   const { layout } = player;
   const config = { displayModeBar: false, showSendToCloud: false, showTips: false };
   const times = [[], []];
-  for (let index = 0; index < slider.stops.length - 1; index += slider.stops.length > 99 ? 10 : 2) {
+  for (let index = 0; index < slider.stops.length - 1; index += 1 + (slider.stops.length >> 4)) {
     const traces = player.traces(player.reel.frames[index + 1]);
     const ways = [
       () => {

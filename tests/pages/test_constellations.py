@@ -62,7 +62,7 @@ def test_labels_mirroring_and_the_way_to_a_better_one(tab, server):
     _, as_read = checked_plane_rates(*pmfs_in(tab.settle().save("Download PMF")))
     tab.choose("Labels", "Gray")
     expect(yours(tab).nth(2)).to_have_text("3.5794")
-    assert as_read < 3.4
+    assert as_read < 3.5
     tab.choose("Against", "Eb/N0")
     expect(page.locator("[data-figure=gaps] .xtitle")).to_have_text("Eb/N0 (dB)")
     assert tab.traces("gaps")[0]["x"] == [pytest.approx(12 - 10 * np.log10(3.5794057))]

@@ -55,3 +55,13 @@ def test_a_released_table_opens(release: Path):
         (solution,) = dab.read_table(file)
     assert solution.pmf == dab.read_pmf(release / "table.csv")
     assert oracle.rate_of(solution) == pytest.approx(2.4503223550, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "file",
+    [*sorted(RELEASES[1].glob("constellation.*")), RELEASES[1] / "plane-table.csv"],
+    ids=lambda file: file.name,
+)
+def test_a_released_constellation_opens(file: Path):
+    rating = dab.rate_constellation(dab.read_constellation(file), 12)
+    assert (rating.rate, rating.bit_metric_rate) == pytest.approx((2.8715112, 2.8695594), abs=1e-7)

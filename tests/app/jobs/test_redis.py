@@ -5,6 +5,7 @@ import subprocess
 import time
 from contextlib import ExitStack
 
+import kombu.pools
 import orjson
 import pytest
 from playwright.sync_api import expect
@@ -97,6 +98,7 @@ def redis_with(tmp_path, monkeypatch):
                     celery_link._celery,
                 ):
                     cached.cache_clear()
+                kombu.pools.reset()
 
             return use
 

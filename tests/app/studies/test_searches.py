@@ -19,12 +19,12 @@ def test_it_shows_its_best_so_far_and_ends_where_the_library_does(monkeypatch):
     offered = []
 
     def claim_three(key, later):
-        offered.append(later)
+        offered.append(len(later))
         return len(offered) <= 3
 
     with pytest.raises(GiveWay):
         solve_request(REQUEST, shared_store(), claim=claim_three)
-    assert max(map(len, offered)) == 3  # the other starts, for other solvers to take
+    assert max(offered) == 3  # the other starts, for other solvers to take
     kind, form = parse_request(REQUEST)
     so_far = kind(form, Results(shared_store())).designs[0].rating
     assert not so_far.converged
