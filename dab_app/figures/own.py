@@ -37,6 +37,7 @@ class Scale(NamedTuple):
         if self.by_eb_n0:
             ends = [-1.8, max([2, *traces[0]["x"]]) + 0.2]
             x = axis("Eb/N0 (dB)", ends, hoverformat=".2f")
+        traces[0]["zorder"] = 1  # the visitor's own, which another may lie on
         return figure(traces, x, axis(title, [-top / 100, top]))
 
 

@@ -46,7 +46,10 @@ def _model(channel):
         def of_norm(x):
             if span * x < 1e-4:
                 return stats.chi.logpdf(y, n)
-            return stats.ncx2.logpdf(y**2, n, (span * x) ** 2) + np.log(2 * y)
+            logs = np.full(len(y), -1e4)
+            near = np.abs(y - np.hypot(span * x, n**0.5)) < 30
+            logs[near] = stats.ncx2.logpdf(y[near] ** 2, n, (span * x) ** 2) + np.log(2 * y[near])
+            return logs.clip(min=-1e4)
 
         return y, weights, of_norm, x
     edges = span * np.array([-np.inf, *channel.thresholds, np.inf])

@@ -21,6 +21,7 @@ from dab_core.files.reading.variables import columns_in
 from dab_core.model import Floats
 
 _NO_SEPARATOR = "\0"
+_BRACKETED_CELL = re.compile(r"(?:^|[,;\t]) ?(\([\d.]+\)) ?(?=$|[,;\t])")
 _SETTING = re.compile(r"\s*(dimensions|labels): (\w+)\s*")
 
 
@@ -39,6 +40,7 @@ class Contents:
 
 def contents_of(text: str) -> Contents:
     lines = _lines(text)
+    _refuse_bracketed_numbers(lines)
     notes: list[str] = []
     found = (_SETTING.fullmatch(line.text) for line in lines if line.is_comment)
     settings = {match[1]: match[2] for match in found if match}
@@ -74,6 +76,16 @@ def contents_of(text: str) -> Contents:
         span=first.span,
         notes=notes,
     )
+
+
+def _refuse_bracketed_numbers(lines: list[Line]) -> None:
+    """A spreadsheet's (1.5) is negative, and Python's is not."""
+    for line in lines:
+        if not line.is_comment and (found := _BRACKETED_CELL.search(line.text)):
+            raise ValueError(
+                f"line {line.number}: {found[1]!r} may be a negative number, as accounts write one;"
+                " use a minus sign, or drop the brackets"
+            )
 
 
 def label_column_of(text: str, notes: list[str]) -> Column:

@@ -93,7 +93,7 @@ def gray_labels_of(points: NDArray[Any]) -> NDArray[np.int64]:
     grid = _grid_of(points.real, points.imag)
     if not grid:
         sizes = np.abs(points / 2)
-        rings = _levels(sizes, 100 * sizes.max())
+        rings = _levels(sizes / (sizes.max() or 1), 100)
         angles = (np.angle(points) + 1e-3) % (2 * np.pi)
         if len(set(np.bincount(rings))) > 1 or len(points) < 4 * (rings.max() + 1):
             raise ValueError(

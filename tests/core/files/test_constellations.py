@@ -167,6 +167,7 @@ def test_a_column_that_is_left_out_is_named():
         (b"point,label\n-3,00\n-1,01\n1,01\n3,10", "repeated"),
         (b"point,label\n-3,000\n-1,001\n1,011\n3,110", "wide"),
         (b"x = [-3 -1 1 3]; labels = [0 1 3];", "too few"),
+        (b"I,Q\n1.5,0.5\n(1.25),0.75", "line 3: '(1.25)' may be a negative number"),
         (b"x = 0:1e-9:1", "range"),
         (b"x = [1, -1, __import__('os').getpid()]", "line 1"),
         (pickle.dumps([1, -1]), "pickled"),
