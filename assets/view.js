@@ -3,6 +3,7 @@
 (() => {
   const PATIENCE_MS = 6000;
   const MOST_PATIENCE_MS = 15000;
+  const FIRST_POLL_MS = 250; // after that, each answer says when to ask again
   const OUTAGE_MS = 2000;
   const LONGEST_IN_LINK = 2500; // servers refuse an address of 4,000 characters
   const MOST_FRUITLESS_JOBS = 3;
@@ -161,6 +162,7 @@
     start(work) {
       if (++this.jobs > MOST_FRUITLESS_JOBS) return this.halt(NOT_KEPT);
       Object.assign(this, { job: work, status: null, shownDone: 0 });
+      this.pollAfter(FIRST_POLL_MS);
       this.write("job", { ...this.request, serial: this.serial });
     }
 
@@ -186,12 +188,19 @@
       if (!this.job || !status || (status.work && status.work !== this.job)) return;
       this.hear();
       this.status = status;
+      this.pollAfter(status.poll_ms);
       const isDue = !this.askedAt && (!this.shownDone || performance.now() > this.nextAskAt);
       if (status.done && status.done !== this.shownDone && isDue) {
         this.shownDone = status.done;
         this.ask();
       }
       this.render();
+    }
+
+    // Dash has no public way to change a background callback's interval, but reads it at each poll.
+    pollAfter(ms) {
+      const { outputMap } = dash_stores[0].getState().graphs;
+      outputMap[`${this.name}-outcome`].data[0].background.interval = ms;
     }
 
     outcome({ state, message, work }) {

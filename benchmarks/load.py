@@ -17,7 +17,7 @@ import psutil
 
 from dab_app.runtime import CORES
 from tests.rig.service import Service, until
-from tests.rig.visitor import POLL_SECONDS, Visitor, slow_download
+from tests.rig.visitor import Visitor, slow_download
 
 VISITORS = 300
 SLOW_CLIENTS = 50
@@ -62,14 +62,16 @@ def visit(url: str, number: int) -> tuple[Visitor, str]:
                 return visitor, "left"
             redraw_at = 0.0
             done = 0
-            while (status := visitor.poll())["state"] in ("waiting", "running"):
+            while (status := visitor.poll())["state"] in ("waiting", "running", "lost"):
+                if status["state"] == "lost":  # unlike a page, this does not poll while it draws
+                    visitor.latencies.setdefault("asking again", []).append(timed(visitor.start))
                 if time.monotonic() - started > HANG_SECONDS:
                     return visitor, "hang"
                 if status["done"] != done and time.monotonic() > redraw_at:
                     done = status["done"]
                     visitor.show()
                     redraw_at = time.monotonic() + max(0.7, 3 * visitor.latencies["show"][-1])
-                time.sleep(POLL_SECONDS)
+                time.sleep(status["poll_ms"] / 1000)
             if status["state"] != "done" or visitor.show()["work"]:
                 return visitor, f"error: {status}"
     except Exception as error:

@@ -10,6 +10,8 @@ from dab_app.runtime import Settings
 TICKET_SECONDS = 10  # a visitor who has not polled for this long has left
 SILENCE_SECONDS = 6  # a run or a worker with no heartbeat for this long is dead
 START_SECONDS = 20  # how much longer the first heartbeat may take
+POLL_MS = 250  # between a page's polls, unless its job is far back in the line
+LONGEST_POLL_MS = 3000
 TURN_SECONDS = 1  # how long a job solves before a newcomer may take its place
 
 KILLED = "The solver was stopped before it finished."
@@ -25,6 +27,7 @@ class Status(NamedTuple):
     work: str = ""  # the job's name, under the key that assets/view.js reads
     done: int = 0
     total: int = 0
+    poll_ms: int = POLL_MS  # when to ask again
 
 
 @dataclass
@@ -41,6 +44,11 @@ class Job:
     total: int = 0
     message: str = ""
     is_asked_anew: bool = False  # since its last heartbeat
+
+    @property
+    def seconds_each(self) -> float:
+        """Of solving, for each of its visitors."""
+        return self.seconds / max(len(self.tickets), 1)
 
     def end(self, state: str, message: str = "") -> None:
         self.state = state
@@ -89,11 +97,12 @@ class JobQueue:
         for name, job in self.jobs.items():
             if ticket in job.tickets:
                 job.tickets[ticket] = self.now
-                message = job.message
-                if job.state == "waiting":
-                    place = self._line().index(name) + 1
-                    message = f"Waiting for a free solver: number {place} in line."
-                return Status(job.state, message, name, job.done, job.total)
+                if job.state != "waiting":
+                    return Status(job.state, job.message, name, job.done, job.total)
+                place = self._line().index(name) + 1
+                message = f"Waiting for a free solver: number {place} in line."
+                poll_ms = min(POLL_MS * place, LONGEST_POLL_MS)  # or a crowd starves the solvers
+                return Status(job.state, message, name, job.done, job.total, poll_ms)
         return Status("lost")
 
     def admit(self) -> list[tuple[str, str]]:
@@ -134,7 +143,8 @@ class JobQueue:
         if self._free_slots() or not (line := self._line()):
             return "go"
         # Turns grow longer with the jobs, so that long ones seldom change places.
-        has_had_its_turn = job.seconds > 2 * self.jobs[line[0]].seconds + TURN_SECONDS
+        due = self.jobs[line[0]].seconds_each * len(job.tickets)
+        has_had_its_turn = job.seconds > 2 * due + TURN_SECONDS
         is_a_helper = run != next(iter(job.runs))
         return "give way" if has_had_its_turn or is_a_helper else "go"
 
@@ -158,9 +168,9 @@ class JobQueue:
         return job if job and run in job.runs else None
 
     def _line(self) -> list[str]:
-        """The waiting jobs. First is the one that has solved the least, then the earliest."""
+        """The waiting jobs. First is the one with the least `seconds_each`, then the earliest."""
         waiting = [name for name, job in self.jobs.items() if job.state == "waiting"]
-        return sorted(waiting, key=lambda name: self.jobs[name].seconds)
+        return sorted(waiting, key=lambda name: self.jobs[name].seconds_each)
 
     def _slots(self) -> int:
         if not self.limits.redis_url:

@@ -23,7 +23,7 @@ from dash import (
 
 from dab_app.cache import Results, shared_store
 from dab_app.forms import Form, FormError
-from dab_app.jobs import job_name
+from dab_app.jobs import POLL_MS, job_name
 from dab_app.runtime import RedisDownError
 from dab_app.studies import Study
 from dab_core import Solution
@@ -33,7 +33,6 @@ Draw: TypeAlias = Callable[[Any], Mapping[str, Any]]
 
 STORES = "load", "ask", "drawn", "job", "progress", "outcome"
 _PROPERTIES = "children", "rowData"
-_POLL_MS = 250
 _drawing = threading.BoundedSemaphore(8)  # more at once would only take more memory
 
 
@@ -56,7 +55,7 @@ def connect(kind: type[Study], draw: Draw) -> None:
         Input(*store("job")),
         background=True,
         progress=[Output(*store("progress"))],
-        interval=_POLL_MS,
+        interval=POLL_MS,
         prevent_initial_call=True,
     )(_solved_by_a_job)
     fields = Input({"view": kind.name, "field": ALL}, "value")

@@ -6,13 +6,23 @@ dies. Here the handle that Dash signs for the browser is a ticket for a shared j
 
 import logging
 import time
+from functools import partial
 from typing import Any
 
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 from flask import g
 
 from dab_app.forms import FormError
-from dab_app.jobs import BUSY, Status, job_name, open_queue, read_request, start_jobs, write_request
+from dab_app.jobs import (
+    BUSY,
+    JobQueue,
+    Status,
+    change_queue,
+    job_name,
+    read_request,
+    start_jobs,
+    write_request,
+)
 from dab_app.runtime import RedisDownError
 from dab_app.studies import parse_request, slider_of
 
@@ -40,14 +50,10 @@ class QueueManager(BaseBackgroundCallbackManager):
             if not any(args):  # the page has cancelled, and Dash has returned its old ticket
                 return "idle"
             kind, form = parse_request(args[0])
-            name = job_name(kind, form)
-            with open_queue() as queue:
-                if not queue.join(name, key):
-                    return "busy"
-                if list(queue.jobs[name].tickets) == [key] or not read_request(name):
-                    request = {"study": kind.name, "values": form.values, "at": slider_of(args[0])}
-                    write_request(name, request)
-                admitted = queue.admit()
+            request = {"study": kind.name, "values": form.values, "at": slider_of(args[0])}
+            admitted = change_queue(partial(_join, job_name(kind, form), key, request))
+            if admitted is None:
+                return "busy"
             start_jobs(admitted)
         except Exception as error:
             return _excuse(error)
@@ -56,9 +62,7 @@ class QueueManager(BaseBackgroundCallbackManager):
     def get_progress(self, key: str) -> list[dict[str, object]]:
         """Dash asks this first in every poll, so here the poll meets the queue."""
         try:
-            with open_queue() as queue:
-                admitted = queue.admit()
-                g.status = queue.poll(key)
+            admitted, g.status = change_queue(lambda queue: (queue.admit(), queue.poll(key)))
             start_jobs(admitted)
         except RedisDownError as error:  # the job waits for Redis, and so does the page
             g.status = Status("waiting", f"{error} Still trying…")
@@ -77,13 +81,21 @@ class QueueManager(BaseBackgroundCallbackManager):
     def terminate_job(self, job: str) -> None:
         try:
             if job not in _ANSWERS:
-                with open_queue() as queue:
-                    queue.leave(job)
+                change_queue(lambda queue: queue.leave(job))
         except Exception as error:  # the ticket will lapse
             _excuse(error)
 
     def get_updated_props(self, key: str) -> dict[str, object]:
         return {}
+
+
+def _join(name: str, ticket: str, request: object, queue: JobQueue) -> list[tuple[str, str]] | None:
+    """The runs to start, or None if the queue is full."""
+    if not queue.join(name, ticket):
+        return None
+    if list(queue.jobs[name].tickets) == [ticket] or not read_request(name):
+        write_request(name, request)
+    return queue.admit()
 
 
 def _excuse(error: Exception) -> str:

@@ -1,9 +1,12 @@
 """What a page says when its job or its server goes wrong."""
 
+from itertools import pairwise
+
 from playwright.sync_api import expect
 
 from tests.rig.faulty import Faulty
 from tests.rig.service import until
+from tests.rig.visitor import Visitor
 
 
 def stalled(tab, server):
@@ -91,3 +94,23 @@ def test_a_server_that_is_killed_and_started_again(tab, faulty):
     with faulty:
         assert_finishes(tab, faulty)  # by itself
     tab.errors.clear()  # the browser logs each request that the dead server dropped
+
+
+def test_a_page_far_back_in_the_line_polls_seldom(tab, tmp_path):
+    polls = "performance.getEntriesByType('resource').filter((r) => r.name.includes('cacheKey'))"
+    with Faulty(tmp_path, DAB_MAX_JOBS="1") as server:
+        server.switch("stall", 2)
+        ahead = [Visitor(server.url, "ac", **{"from": f"{n}", "to": f"{n}"}) for n in range(2, 6)]
+        for visitor in ahead:
+            visitor.start()
+        tab.page.goto(f"{server.url}/ac?from=9&to=9")
+
+        def has_polled_slowly():
+            for visitor in ahead:
+                visitor.poll()
+            starts = tab.page.evaluate(f"{polls}.map((r) => r.startTime)")[-3:]
+            return len(starts) == 3 and min(b - a for a, b in pairwise(starts)) > 740
+
+        until(has_polled_slowly)
+        server.switch("stall", None)
+        tab.settle().leave()

@@ -69,3 +69,27 @@ def test_with_redis_a_job_needs_a_live_worker(queue):
     queue.join("a", "a")
     assert queue.admit() == []
     assert queue.poll("a").message == NO_WORKER
+
+
+def test_those_far_back_in_the_line_poll_seldom_but_keep_their_tickets(queue):
+    queue.limits = replace(queue.limits, max_queue=100)
+    for number in range(60):
+        queue.join(f"job {number}", f"ticket {number}")
+    running = len(queue.admit())
+    pauses = [queue.poll(f"ticket {number}").poll_ms for number in range(60)]
+    assert pauses[: running + 3] == [250] * (running + 1) + [500, 750]
+    assert pauses[-1] == 3000 < 1000 * TICKET_SECONDS / 2
+
+
+def test_a_job_that_many_share_goes_first_but_gives_way_to_a_newcomer(queue):
+    queue.limits = replace(queue.limits, max_jobs=1, max_queue=100)
+    queue.join("alone", "one")
+    for number in range(50):
+        queue.join("shared", f"ticket {number}")
+    queue.jobs["alone"].seconds = 1
+    queue.jobs["shared"].seconds = 5
+    ((name, run),) = queue.admit()
+    assert name == "shared"
+    assert queue.heartbeat(name, run, 1, 9) == "go"
+    queue.join("new", "newcomer")
+    assert queue.heartbeat(name, run, 2, 9) == "give way"
