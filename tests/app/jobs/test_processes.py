@@ -60,17 +60,21 @@ def test_visitors_share_a_sweep_and_one_may_cancel(faulty):
         assert sorted(faulty.solved()) == [tenth / 10 for tenth in range(41)]
 
 
-def test_killing_the_web_workers_leaves_the_sweep_whole(tmp_path):
+@pytest.mark.parametrize("and_the_launcher", [False, True])
+def test_killing_the_web_workers_leaves_the_sweep_whole(tmp_path, and_the_launcher):
     gunicorn = [sys.executable, "-m", "gunicorn", "app:server", "-w", "2", "-b", "127.0.0.1:{port}"]
     with Faulty(tmp_path, [*gunicorn, "--no-control-socket"]) as server:
         server.switch("stall", 2)
         visitor = sweep(server, 0, 3)
         visitor.start()
         until(lambda: visitor.poll()["done"] == 2)
-        workers = psutil.Process(server.process.pid).children()
+        children = psutil.Process(server.process.pid).children()
+        workers = [child for child in children if and_the_launcher or "gunicorn" in child.cmdline()]
         for worker in workers:
             worker.kill()
         psutil.wait_procs(workers)
+        if and_the_launcher:  # the job ends with it, and would have to repeat a solve under way
+            until(lambda: not server.jobs())
         server.switch("stall", None)
         visitor.wait()  # done, or lost if the new workers took long; a page then asks again
         assert visitor.solve()["state"] == "done"
