@@ -1,20 +1,19 @@
 """Background work that is bounded, shared between visitors, and never fails in silence.
 
 A job solves what one study lacks (`solve_request`), and visitors who need the same solves get the
-same `job_name`. There is no scheduler. The queue is one document (`change_queue`), which every poll
-by a visitor and every heartbeat of a job brings up to date, so any process may die at any time.
-Whoever admits a job calls `start_jobs`. `worker` is apart, since it imports Celery.
+same `job_name`. There is no scheduler. The queue is one document, which every poll by a visitor
+(through `change_queue`) and every heartbeat of a job brings up to date, so any process may die at
+any time. Whoever admits a job calls `start_jobs`. `worker` is apart, since it imports Celery.
 """
 
 from dab_app.jobs.batches import change_queue
 from dab_app.jobs.processes import start_jobs
-from dab_app.jobs.queue import BUSY, POLL_MS, JobQueue, Status
+from dab_app.jobs.queue import BUSY, JobQueue, Status
 from dab_app.jobs.solving import job_name, solve_request
 from dab_app.jobs.storage import read_request, write_request
 
 __all__ = [
     "BUSY",
-    "POLL_MS",
     "JobQueue",
     "Status",
     "change_queue",

@@ -1,7 +1,7 @@
 """The callbacks behind a view.
 
 Two reach the server. One draws what the cache holds and says what it lacks. The background one
-solves that. assets/view.js decides when to call each.
+solves that. assets/view.js decides when to call each, and how often to poll.
 """
 
 import logging
@@ -23,7 +23,7 @@ from dash import (
 
 from dab_app.cache import Results, shared_store
 from dab_app.forms import Form, FormError
-from dab_app.jobs import POLL_MS, job_name
+from dab_app.jobs import job_name
 from dab_app.runtime import RedisDownError
 from dab_app.studies import Study
 from dab_core import Solution
@@ -55,7 +55,6 @@ def connect(kind: type[Study], draw: Draw) -> None:
         Input(*store("job")),
         background=True,
         progress=[Output(*store("progress"))],
-        interval=POLL_MS,
         prevent_initial_call=True,
     )(_solved_by_a_job)
     fields = Input({"view": kind.name, "field": ALL}, "value")

@@ -12,8 +12,6 @@ from urllib.parse import urlencode, urlsplit
 
 import orjson
 
-POLL_SECONDS = 0.25
-
 
 class Visitor:
     """One view of one page, with `values` in its controls."""
@@ -96,7 +94,7 @@ class Visitor:
     def wait(self) -> dict[str, Any]:
         """Poll until the job ends."""
         while (status := self.poll())["state"] in ("waiting", "running"):
-            time.sleep(POLL_SECONDS)
+            time.sleep(status["poll_ms"] / 1000)
         return status
 
     def solve(self) -> dict[str, Any]:
