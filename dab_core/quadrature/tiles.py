@@ -5,6 +5,7 @@ density there is Aᵀ diag(p) B: one matrix product, over only the points that r
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
@@ -53,15 +54,16 @@ def tiles(points: Floats, grid: Grid, folded: int = 0, least: int = 1) -> Iterat
     Along the first `folded` axes only the positive side is covered.
     """
     for in_strip, i_nodes in _strips(points[:, 0], grid, folded > 0, least):
-        i_axis = _axis(points[in_strip, 0], i_nodes, grid)
+        strip = points.take(in_strip, axis=0)
+        i, q = strip[:, 0], strip[:, -1]
+        i_axis = _axis(i, i_nodes, grid)
         if points.shape[1] == 1:
             ones = np.ones((len(in_strip), 1), grid.dtype)
             yield Tile(in_strip, i_axis, Axis(0 * ones, ones))
             continue
-        q = points[in_strip, 1]
         for inside, q_nodes in _strips(q, grid, folded > 1, least):
-            x = points[in_strip[inside], 0]
-            used = slice(*i_nodes.searchsorted([x.min() - grid.reach, x.max() + grid.reach]))
+            leftmost, rightmost = i[inside.min()], i[inside.max()]  # since `i` ascends
+            used = slice(*i_nodes.searchsorted([leftmost - grid.reach, rightmost + grid.reach]))
             i_part = Axis(i_axis.offsets[inside, used], i_axis.kernel[inside, used])
             if i_part.kernel.size:
                 yield Tile(in_strip[inside], i_part, _axis(q[inside], q_nodes, grid))
@@ -70,21 +72,27 @@ def tiles(points: Floats, grid: Grid, folded: int = 0, least: int = 1) -> Iterat
 def _strips(
     positions: Floats, grid: Grid, is_folded: bool, least: int
 ) -> Iterator[tuple[NDArray[np.intp], Floats]]:
-    """Which points reach each strip of one axis, and its nodes. None lies on 0."""
+    """Which points reach each strip of one axis, from the lowest up, and its nodes. None is at 0.
+
+    A search calls this millions of times on a few points, where lists are faster than arrays.
+    """
     order = positions.argsort()
-    ascending = positions[order] / grid.step - 0.5  # so that a node is a whole number
+    ascending = (positions[order] / grid.step - 0.5).tolist()  # so that a node is a whole number
     reach = grid.reach / grid.step
     first = 0 if is_folded else math.ceil(ascending[0] - reach)
-    end = math.floor(ascending[-1] + reach) + 1
-    count = max(round((end - first) / grid.side), 1)
-    edges = first + (end - first) * np.arange(count + 1) // count
-    starts = ascending.searchsorted(edges[:-1] - reach)
-    stops = ascending.searchsorted(edges[1:] - 1 + reach)
-    for strip in np.flatnonzero(stops - starts >= least).tolist():
-        low = max(edges[strip], math.ceil(ascending[starts[strip]] - reach))
-        high = min(edges[strip + 1], math.floor(ascending[stops[strip] - 1] + reach) + 1)
-        if low < high:
-            yield order[starts[strip] : stops[strip]], (np.arange(low, high) + 0.5) * grid.step
+    span = math.floor(ascending[-1] + reach) + 1 - first
+    count = max(round(span / grid.side), 1) if span > 0 else 0
+    strip = 0
+    while strip < count:
+        low, high = first + span * strip // count, first + span * (strip + 1) // count
+        start, stop = bisect_left(ascending, low - reach), bisect_left(ascending, high - 1 + reach)
+        lowest_reached = math.ceil(ascending[start] - reach)
+        if stop - start >= least:
+            low = max(low, lowest_reached)
+            high = min(high, math.floor(ascending[stop - 1] + reach) + 1)
+            if low < high:
+                yield order[start:stop], np.arange(low + 0.5, high) * grid.step
+        strip = max(strip + 1, (lowest_reached - first) * count // span)  # past any empty ones
 
 
 def _axis(positions: Floats, nodes: Floats, grid: Grid) -> Axis:

@@ -4,23 +4,30 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
-NOISE = (np.arange(-9, 9, 1.5)[:, None] + 0.75 * (1 + _NODES)).ravel()
+PANELS, WITHIN = np.arange(-8.25, 9, 1.5), 0.75 * _NODES
+NOISE = (PANELS[:, None] + WITHIN).ravel()
 WEIGHTS = np.tile(0.75 * _WEIGHTS, 12) * np.exp(-(NOISE**2) / 2) / np.sqrt(2 * np.pi)
 
 
 def divergence(x, points, probabilities, noise_variance):
-    """D(p(y|x) ‖ p(y)) in bits, as the mean log-likelihood ratio over the noise."""
+    """D(p(y|x) ‖ p(y)) in bits, as the mean log-likelihood ratio over the noise.
+
+    The ratio is a factor for the panel times one for the node within it, which saves most of the
+    exponentials. The second would overflow, with a warning, 900σ from every point.
+    """
     points, probabilities = np.asarray(points), np.asarray(probabilities)
     distances = (x - points) / np.sqrt(noise_variance)
     used = probabilities > 0
     near = used & (np.abs(distances) < np.abs(distances[used]).min() + 22)
     d = distances[near, None]
-    exponents = np.log(probabilities[near, None]) - d * (d / 2 + NOISE)
+    exponents = np.log(probabilities[near, None]) - d * (d / 2 + PANELS)
     top = exponents.max(axis=0)
-    return -WEIGHTS @ (top + np.log(np.exp(exponents - top).sum(axis=0))) / np.log(2)
+    sums = np.exp(exponents - top).T @ np.exp(-d * WITHIN)
+    return -WEIGHTS @ (top[:, None] + np.log(sums)).ravel() / np.log(2)
 
 
 def rate(points, probabilities, noise_variance):
+    points, probabilities = np.asarray(points), np.asarray(probabilities)
     return sum(
         p * divergence(x, points, probabilities, noise_variance)
         for x, p in zip(points, probabilities, strict=True)

@@ -30,14 +30,16 @@ def rates(points, probabilities, labels, noise_variance, rule=None, senders=None
     width = 0 if labels is None else len(x).bit_length() - 1
     bits = (np.asarray(labels if width else [0] * len(x))[:, None] >> np.arange(width)) & 1
     senders = np.flatnonzero(p) if senders is None else np.asarray(senders)
+    terms = np.array([np.ones(len(noise)), noise.real, noise.imag])
     losses = np.zeros(1 + width)
     for sent in senders:
         near = np.flatnonzero((np.abs(x - x[sent]) < 11) & (p > 0))
-        d = (x[sent] - x[near])[:, None]
-        cross = d.real * noise.real + d.imag * noise.imag
-        ratios = p[near, None] * np.exp(-(np.abs(d) ** 2) - 2 * cross)
-        agrees = np.column_stack([near == sent, bits[near] == bits[sent]])
-        losses += p[sent] * (np.log(ratios.sum(axis=0)) - np.log(agrees.T @ ratios)) @ weights
+        d = x[sent] - x[near]
+        ratios = np.column_stack([-(np.abs(d) ** 2), -2 * d.real, -2 * d.imag]) @ terms
+        np.exp(ratios, out=ratios)
+        agrees = np.column_stack([np.ones(len(near)), near == sent, bits[near] == bits[sent]])
+        means = np.log((agrees.T * p[near]) @ ratios) @ weights
+        losses += p[sent] * (means[0] - means[1:])
     losses /= p[senders].sum() * np.log(2)
     entropy = entr(p).sum() / np.log(2)
     return entropy - losses[0], max(0, entropy - losses[1:].sum()) if width else None

@@ -114,7 +114,9 @@ def gain_at_centre_in_long_arithmetic(snr_db, count):
     x, q = ([mpmath.mpf(v) for v in row] for row in (near.amplitudes, near.masses))
     x[-1], free = peak, range(count % 2, len(x) - 1)
     y = np.array([mpmath.mpf(2 * k + 1) / 10 for k in range(int(5 * (peak + 11)))])
-    bell, log = np.frompyfunc(mpmath.npdf, 1, 1), np.frompyfunc(mpmath.log, 1, 1)
+    height = mpmath.npdf(0)
+    bell = np.frompyfunc(lambda z: height * mpmath.exp(z * z / -2), 1, 1)
+    log = np.frompyfunc(mpmath.log, 1, 1)
     for _ in range(4):
         right, left = ([bell(y - sign * a) for a in x] for sign in (1, -1))
         both = [own + mirror for own, mirror in zip(right, left, strict=True)]
@@ -125,7 +127,8 @@ def gain_at_centre_in_long_arithmetic(snr_db, count):
         levels = rows @ log_f
         jacobian = mpmath.zeros(len(rows) + 1)
         moves = np.array(both + [q[i] * s for i, s in zip(free, slope, strict=True)]) / (2 * f)
-        jacobian[: len(rows), : len(rows)] = mpmath.matrix((rows @ moves.T).tolist())
+        products = [[mpmath.fdot(row, move) for move in moves] for row in rows]
+        jacobian[: len(rows), : len(rows)] = mpmath.matrix(products)
         for k, row in enumerate(bend):
             jacobian[n + k, n + k] += row @ log_f
         for k in range(n):
