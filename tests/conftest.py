@@ -1,17 +1,21 @@
 """Settings and fixtures for every test. Nothing is skipped: what is not installed fails."""
 
+import gc
+import socket
+
 import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
-import dab_core.problems  # noqa: F401  # loads both BLAS libraries, so that the limit below reaches them
 from tests.rig.faulty import Faulty
 from tests.rig.service import Service, chromium
 from tests.rig.tabs import Tab
 
+# A test leaves its page too soon for V8's optimising compilers to repay their work.
+BRIEF_VISITS = "--js-flags=--no-turbofan --no-maglev --min-semi-space-size=64"
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60)
 settings.load_profile("seeded")
-threadpool_limits(1)
 
 
 def pytest_collection_modifyitems(items):
@@ -21,10 +25,17 @@ def pytest_collection_modifyitems(items):
             item.add_marker("server")
 
 
+def pytest_collection_finish():
+    import dab_core.problems  # noqa: F401  # loads both BLAS libraries, for the limit to reach them
+
+    threadpool_limits(1)
+    gc.freeze()  # or each full collection would walk through SciPy, Dash and every test
+
+
 @pytest.fixture(scope="session")
 def shared_page():
     """One for all tests. A new page would compile Plotly again, and load three times slower."""
-    with chromium() as browser:
+    with chromium(BRIEF_VISITS) as browser:
         yield browser.new_context().new_page()
 
 
@@ -46,7 +57,19 @@ def server(tmp_path_factory):
         yield service
 
 
+@pytest.fixture(scope="session")
+def known_port():
+    """For a test's own server: the browser has the scripts of this address compiled already.
+
+    The socket does not listen. It only keeps the port from being given to anyone else.
+    """
+    with socket.socket() as holder:
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind(("127.0.0.1", 0))
+        yield holder.getsockname()[1]
+
+
 @pytest.fixture
-def faulty(tmp_path):
-    with Faulty(tmp_path) as service:
+def faulty(tmp_path, known_port):
+    with Faulty(tmp_path, port=known_port) as service:
         yield service

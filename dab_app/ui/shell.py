@@ -1,19 +1,22 @@
 """What surrounds every page."""
 
+from pathlib import Path
+
 from dash import get_relative_path, html, page_container, page_registry
 
 from dab_app.studies.paper import CITATION
 
+FIRST_SCRIPT = Path(__file__).with_name("builtins.js").read_text(encoding="utf-8")
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title>{%css%}
 <link rel="icon" href="data:image/svg+xml,%3Csvg xmlns='http://www.w3.org/2000/svg' \
 viewBox='0 0 16 16'%3E%3Cpath d='M2 14V9M6 14V3M10 14V3M14 14V9' stroke='%231a7fc1' \
 stroke-width='2.4' stroke-linecap='round'/%3E%3C/svg%3E">
-</head>
+<script>{%first_script%}</script></head>
 <body><noscript>This dashboard needs JavaScript.</noscript>
 {%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
-</html>"""
+</html>""".replace("{%first_script%}", FIRST_SCRIPT)
 
 
 def shell() -> html.Div:

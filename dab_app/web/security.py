@@ -1,11 +1,15 @@
 """What a request may be, and the headers that every answer carries."""
 
+import hashlib
 import logging
+from base64 import b64encode
 from functools import cache
 
 from dash import Dash
 from flask import Flask, Response, abort, request
 from werkzeug.exceptions import HTTPException
+
+from dab_app.ui.shell import FIRST_SCRIPT
 
 MAX_BODY_BYTES = 4_000_000  # a constellation of 1 MB, as JSON, with room to spare
 
@@ -25,8 +29,10 @@ def protect(app: Dash) -> None:
 
     @cache  # Dash adds its last inline script at the first request
     def policy() -> str:
+        first = b64encode(hashlib.sha256(FIRST_SCRIPT.encode()).digest()).decode()
+        hashes = " ".join([f"'sha256-{first}'", *app.csp_hashes()])
         return (
-            f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())};"
+            f"default-src 'self'; script-src 'self' {hashes};"
             # Plotly and the grid write their styles at run time, and draw through data URLs.
             " style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; font-src 'self' data:;"
             " object-src 'none'; base-uri 'self'; form-action 'self'; frame-ancestors 'self'"

@@ -56,8 +56,8 @@ def test_a_job_that_is_killed(tab, faulty):
     assert_finishes(tab, faulty, "Retry")
 
 
-def test_a_job_that_runs_out_of_time(tab, tmp_path):
-    with Faulty(tmp_path, DAB_JOB_SECONDS="6") as server:
+def test_a_job_that_runs_out_of_time(tab, tmp_path, known_port):
+    with Faulty(tmp_path, port=known_port, DAB_JOB_SECONDS="6") as server:
         server.switch("stall", 3)
         tab.open(f"{server.url}/ac?to=4&snr=0", "halted")
         expect(tab.part("message")).to_have_text("The time limit of 6 s ran out.")
@@ -96,9 +96,9 @@ def test_a_server_that_is_killed_and_started_again(tab, faulty):
     tab.errors.clear()  # the browser logs each request that the dead server dropped
 
 
-def test_a_page_far_back_in_the_line_polls_seldom(tab, tmp_path):
+def test_a_page_far_back_in_the_line_polls_seldom(tab, tmp_path, known_port):
     polls = "performance.getEntriesByType('resource').filter((r) => r.name.includes('cacheKey'))"
-    with Faulty(tmp_path, DAB_MAX_JOBS="1") as server:
+    with Faulty(tmp_path, port=known_port, DAB_MAX_JOBS="1") as server:
         server.switch("stall", 2)
         ahead = [Visitor(server.url, "ac", **{"from": f"{n}", "to": f"{n}"}) for n in range(2, 6)]
         for visitor in ahead:

@@ -24,8 +24,10 @@ COUNT_REDRAWS = """plot => { window.redraws = 0; plot.on('plotly_afterplot', () 
         ("/equilattice", "gaps", "snr_db", 10, 3310),
     ],
 )
-def test_from_an_empty_cache_to_both_downloads(tab, tmp_path, path, large, column, pmfs, sweep):
-    with Service(tmp_path) as server:
+def test_from_an_empty_cache_to_both_downloads(
+    tab, tmp_path, known_port, path, large, column, pmfs, sweep
+):
+    with Service(tmp_path, port=known_port) as server:
         page = tab.open(server.url + path).page
         expect(page.get_by_role("slider", name="SNR")).to_have_attribute("step", "0.1")
         for selector in f"[data-figure={large}]", "[data-figure=pmf]", ".facts", ".slider":
@@ -213,3 +215,10 @@ def test_the_cardinality_table_and_the_summary_can_be_saved(tab, server):
     assert float(rows["8"]["to_snr_db"]) == pytest.approx(11.7251, abs=1e-3)
     assert b"$8$ & $10.577$ & $11.725$ & $11.7$" in tab.save("LaTeX")
     assert len(tab.save("Download summary").splitlines()) == 1 + 121
+
+
+def test_plotly_has_the_browsers_own_parsers_and_not_the_polyfills(tab, server):
+    page = tab.open(f"{server.url}/ac?to=1").page
+    # The polyfill's functions print themselves as native ones. They differ on this character.
+    seen = page.evaluate("(s) => [s.trim(), String(parseFloat(s)), String(parseInt(s))]", "\u180e7")
+    assert seen == ["\u180e7", "NaN", "NaN"]

@@ -42,12 +42,12 @@ def run(folder, *command):
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
 
-def test_a_page_is_its_own_files_and_a_channel_its_one(tab, extended):
+def test_a_page_is_its_own_files_and_a_channel_its_one(tab, extended, known_port):
     own = dab.Channel.from_distribution(lambda x: stats.expon(scale=1 + x), 0, 100)
     capacity = pytest.approx(dab.solve_channel(own).rate, abs=2e-5)
     table = run(extended, *DAB, "capacity", "fading", "--peak", "100", "--summary").stdout
     assert float(table.splitlines()[1].split(",")[3]) == capacity
-    with Service(extended, cwd=extended) as server:
+    with Service(extended, cwd=extended, port=known_port) as server:
         page = tab.open(f"{server.url}/reach").page
         expect(page.get_by_role("link", name="Reach")).to_be_visible()
         assert tab.traces("reach")[0]["y"][2] == pytest.approx(11.725, abs=1e-3)

@@ -47,10 +47,15 @@ class Service:
     """A command in a session of its own, with its cache and its log in `folder`."""
 
     def __init__(
-        self, folder: Path, command: Sequence[str] = SERVE, cwd: Path = ROOT, **settings: str
+        self,
+        folder: Path,
+        command: Sequence[str] = SERVE,
+        cwd: Path = ROOT,
+        port: int | None = None,
+        **settings: str,
     ) -> None:
         self.folder = folder
-        self.port = free_port()
+        self.port = port or free_port()
         self._cwd = cwd
         self.url = f"http://127.0.0.1:{self.port}"
         self._command = [part.replace("{port}", str(self.port)) for part in command]
@@ -122,9 +127,9 @@ class Service:
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium(*more_flags: str) -> Iterator[Browser]:
     """The system's Chromium if there is one, and else Playwright's own."""
     found = next(filter(None, map(shutil.which, _BROWSERS)), None)
     flags = [f"--{flag}" for flag in _OFFLINE.split()]
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found, args=flags)
+        yield playwright.chromium.launch(executable_path=found, args=[*flags, *more_flags])

@@ -1,5 +1,6 @@
 """A browser tab on the dashboard, with a visitor's verbs."""
 
+import json
 from pathlib import Path
 
 from axe_playwright_python.sync_playwright import Axe
@@ -33,9 +34,11 @@ class Tab:
         return self.settle(state)
 
     def settle(self, state="done"):
-        expect(self.page.locator("[data-view]").first).to_have_attribute("data-state", state)
+        """`expect` would do, but it reads out the whole view each time that it finds it unready."""
+        views = self.page.locator("[data-view]")
+        self.page.locator(f"[data-state={state}]").and_(views.first).wait_for(state="attached")
         if state == "done":
-            expect(self.page.locator("[data-view]:not([data-state=done])")).to_have_count(0)
+            self.page.locator("[data-view]:not([data-state=done])").first.wait_for(state="detached")
         return self
 
     def part(self, name):
@@ -80,8 +83,8 @@ class Tab:
 
     def traces(self, figure):
         plot = self.page.locator(f"[data-figure='{figure}'] .js-plotly-plot")
-        expect(plot.locator(".trace").first).to_be_attached()
-        return plot.evaluate("plot => plot.data")
+        plot.locator(".trace").first.wait_for(state="attached")
+        return json.loads(plot.evaluate("plot => JSON.stringify(plot.data)"))
 
     def serious_findings(self):
         """Of axe-core. A plot's markers hold nothing to check, and would take most of the time."""

@@ -22,14 +22,15 @@ from tests.rig.visitor import Visitor
 PAUSE_SECONDS = 30
 
 
-def test_workers_come_and_go_and_so_does_redis(tab, tmp_path):
+def test_workers_come_and_go_and_so_does_redis(tab, tmp_path, known_port):
     for name in "redis", "web", "first", "second":
         (tmp_path / name).mkdir()
     command = ["redis-server", "--bind", "127.0.0.1", "--port", "{port}", "--save", ""]
     redis = Service(tmp_path / "redis", command, cwd=tmp_path)
     url = f"redis://127.0.0.1:{redis.port}"
     with ExitStack() as stack:
-        web = stack.enter_context(Faulty(tmp_path / "web", DAB_REDIS_URL=url, DAB_MAX_JOBS="2"))
+        web = Faulty(tmp_path / "web", port=known_port, DAB_REDIS_URL=url, DAB_MAX_JOBS="2")
+        stack.enter_context(web)
         tab.open(f"{web.url}/ac?to=3", "stale")
         expect(tab.part("message")).to_contain_text("Redis")
 
