@@ -15,18 +15,18 @@ def main() -> None:
     mode, *job = sys.argv[1:]
     if mode == "job":
         run_job(job[0], job[1])
-    all_studies()
-    gc.freeze()  # or a job's first collection would copy every page that it shares
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # the system clears away what has ended
-    _fork_for_each(socket.socket(fileno=sys.stdin.fileno()))
+    launch_jobs(socket.socket(fileno=sys.stdin.fileno()))
     if mode == "launch-and-wait":
         with suppress(ChildProcessError):
             os.wait()  # for all of them, since their signal is ignored
     os._exit(0)
 
 
-def _fork_for_each(link: socket.socket) -> None:
-    """Until nobody has the other end of `link`."""
+def launch_jobs(link: socket.socket) -> None:
+    """Fork for each job that comes through `link`, until nobody has its other end."""
+    all_studies()
+    gc.freeze()  # or a job's first collection would copy every page that it shares
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # the system clears away what has ended
     launcher = os.getpid()
     while True:
         job, held_open, *_ = socket.recv_fds(link, 256, 1)

@@ -14,7 +14,7 @@ from dab_app.runtime.environment import (
     settings,
     signing_secret,
 )
-from dab_app.runtime.launcher import prepare_server, run_in_process, start_launcher
+from dab_app.runtime.launcher import fork_launcher, prepare_server, run_in_process, start_launcher
 from dab_app.runtime.redis_link import (
     REDIS_TIMEOUT,
     RedisDownError,
@@ -32,6 +32,7 @@ __all__ = [
     "RedisDownError",
     "Settings",
     "connected",
+    "fork_launcher",
     "lock",
     "patiently",
     "prepare_server",

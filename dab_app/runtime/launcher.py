@@ -6,14 +6,15 @@ Elsewhere a fork is not safe, and each job starts an interpreter.
 """
 
 import os
+import signal
 import socket
 import subprocess
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from dab_app.runtime.environment import ONE_BLAS_THREAD, settings, signing_secret
+from dab_app.runtime.environment import ONE_BLAS_THREAD, signing_secret
 
 CAN_FORK = sys.platform == "linux"
 # Ctrl+C must end the process with no traceback, also in the middle of its imports.
@@ -26,11 +27,9 @@ _starting = threading.Lock()
 
 
 def prepare_server() -> None:
-    """Make what a server's workers share. Its main process calls this before it forks them."""
+    """Set what a server's processes inherit. Its main one calls this before it imports NumPy."""
     os.environ.update(ONE_BLAS_THREAD)
     os.environ["DASH_SECRET_KEY"] = signing_secret()  # so that it outlasts its file
-    if not settings().redis_url:
-        start_launcher()
 
 
 def start_launcher(*, is_the_servers: bool = True) -> None:
@@ -41,6 +40,21 @@ def start_launcher(*, is_the_servers: bool = True) -> None:
         with far_end:
             mode = "launch" if is_the_servers else "launch-and-wait"
             _interpreter([mode], far_end.fileno())
+
+
+def fork_launcher(launch_jobs: Callable[[socket.socket], None]) -> None:
+    """`start_launcher` with no second import of the solver, for a process that has no threads."""
+    global _link
+    _link, far_end = socket.socketpair(type=socket.SOCK_SEQPACKET)
+    if os.fork() == 0:
+        try:
+            _link.close()
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+            signal.signal(signal.SIGUSR1, signal.SIG_IGN)  # sent by name, to rotate gunicorn's logs
+            launch_jobs(far_end)
+        finally:
+            os._exit(0)
+    far_end.close()
 
 
 def run_in_process(name: str, run: str) -> None:

@@ -1,9 +1,10 @@
 """The settings of `dab serve`, for `gunicorn --config python:dab_app.server.gunicorn_settings`."""
 
+import gc
 import sys
 from importlib import import_module
 
-from dab_app.runtime import CORES, prepare_server
+from dab_app.runtime import CORES, fork_launcher, prepare_server, settings
 
 workers = min(max(CORES, 2), 4)
 worker_class = "dab_app.server.threads.Worker"
@@ -17,4 +18,16 @@ control_socket_disable = True
 def on_starting(arbiter: object) -> None:
     prepare_server()
     if sys.platform == "linux":
-        import_module("dab_app.web")  # once, for all the workers to share
+        _import_once_for_all()
+
+
+def _import_once_for_all() -> None:
+    """The launcher of jobs and the workers are forks of this process, and share its modules."""
+    from dab_app.jobs.launched import launch_jobs
+    from dab_app.studies import all_studies
+
+    import_module("dab_app.web")
+    all_studies()
+    gc.freeze()
+    if not settings().redis_url:
+        fork_launcher(launch_jobs)

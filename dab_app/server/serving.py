@@ -6,7 +6,14 @@ import sys
 from importlib.util import find_spec
 from typing import Any
 
-from dab_app.runtime import REQUEST_SECONDS, prepare_server, require_extra, signing_secret
+from dab_app.runtime import (
+    REQUEST_SECONDS,
+    prepare_server,
+    require_extra,
+    settings,
+    signing_secret,
+    start_launcher,
+)
 from dab_app.server import gunicorn_settings
 
 
@@ -39,6 +46,8 @@ def _waitress(address: str) -> None:
     import waitress
 
     prepare_server()
+    if not settings().redis_url:
+        start_launcher()
     limits = {"threads": 32, "connection_limit": 500, "channel_timeout": REQUEST_SECONDS}
     waitress.serve(_application(), listen=address, **limits)
 

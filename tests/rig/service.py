@@ -102,6 +102,11 @@ class Service:
                     found.append(process)
         return found
 
+    def web_workers(self) -> list[psutil.Process]:
+        """The children that listen, as the launcher of jobs does not."""
+        children = psutil.Process(self.process.pid).children()
+        return [child for child in children if child.net_connections()]
+
     def jobs(self) -> list[psutil.Process]:
         """The processes that solve, which are the ones that have lowered their priority."""
         found = []

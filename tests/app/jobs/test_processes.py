@@ -69,7 +69,8 @@ def test_killing_the_web_workers_leaves_the_sweep_whole(tmp_path, and_the_launch
         visitor.start()
         until(lambda: visitor.poll()["done"] == 2)
         children = psutil.Process(server.process.pid).children()
-        workers = [child for child in children if and_the_launcher or "gunicorn" in child.cmdline()]
+        workers = children if and_the_launcher else server.web_workers()
+        assert len(workers) == 2 + and_the_launcher
         for worker in workers:
             worker.kill()
         psutil.wait_procs(workers)

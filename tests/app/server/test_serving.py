@@ -49,10 +49,10 @@ def test_gunicorn_alone_has_threads_and_a_job_outlasts_its_workers(tmp_path):
         visitor = stalled_sweep(server)
         silent.close()
         (job,) = server.jobs()
-        workers = [
-            p for p in psutil.Process(server.process.pid).children() if "gunicorn" in p.cmdline()
-        ]
+        workers = server.web_workers()
         assert len(workers) >= 2
+        for process in server.processes():  # as `killall -USR1 gunicorn` does for a new log
+            process.send_signal(signal.SIGUSR1)
         for worker in workers:
             worker.terminate()
         psutil.wait_procs(workers)
