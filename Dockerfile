@@ -5,7 +5,9 @@ COPY dab_core dab_core
 COPY dab_app dab_app
 COPY pages pages
 COPY assets assets
-RUN python -m venv /opt/dab && /opt/dab/bin/pip install --no-cache-dir -c requirements-dev.txt ".[redis]"
+RUN python -m pip install --no-cache-dir -c requirements-dev.txt uv
+ENV UV_COMPILE_BYTECODE=1
+RUN python -m venv --without-pip /opt/dab && python -m uv pip install --no-cache --python /opt/dab -c requirements-dev.txt ".[redis]"
 
 FROM python:3.11-slim
 COPY --from=build /opt/dab /opt/dab

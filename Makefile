@@ -8,6 +8,9 @@ endif
 LOCK = $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--no-annotate --custom-compile-command "make lock"
 
+# With this set, each process of a test run would compile the tests and pytest's plugins again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test test-quick certify records bench lint lock browser
 
 run: .venv/run.done  # make run ARGS="--port 9000"

@@ -60,6 +60,8 @@ def _gunicorn(address: str) -> None:
     def when_ready(arbiter: Any) -> None:
         if not is_under_nohup:  # gunicorn would take a closed terminal for "reload"
             arbiter.handle_hup = arbiter.handle_int
+        if sys.platform == "linux":
+            arbiter.app.wsgi()  # built once, for the workers to inherit
 
     options = vars(gunicorn_settings) | {"bind": address, "when_ready": when_ready}
 

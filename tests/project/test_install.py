@@ -78,13 +78,12 @@ def test_the_dockerfiles_own_commands(tab, tmp_path):
     source.mkdir()
     for *names, _ in map(str.split, re.findall(r"^COPY ([^-].*)", text, re.M)):
         run("cp", "-r", *names, source, cwd=ROOT)
-    path = os.pathsep.join(
-        [str(tmp_path / "opt/bin"), str(Path(sys.executable).parent), os.defpath]
-    )
-    install = re.search(r"^RUN (python .*)", text, re.M)[1]
-    run(install, shell=True, cwd=source, env=os.environ | {"PATH": path, "PIP_COMPILE": "0"})
+    building = os.pathsep.join([str(Path(sys.executable).parent), os.defpath])
+    for install in re.findall(r"^RUN (python .*)", text, re.M):
+        run(install, shell=True, cwd=source, env=os.environ | {"PATH": building})
     shutil.rmtree(source)
 
+    path = os.pathsep.join([str(tmp_path / "opt/bin"), os.defpath])
     start = re.search(r"^CMD (.*)", text, re.M)[1].replace("0.0.0.0", "127.0.0.1")
     with Service(
         tmp_path, json.loads(start.replace("8050", "{port}")), tmp_path, PATH=path
