@@ -36,7 +36,8 @@ def rate_gradient(
     sums = np.zeros((count, 3))  # of the integrand, and of it times the offset in I and in Q
     weights = probabilities.astype(grid.dtype)[:, None]
     if bits is not None:
-        columns = np.column_stack([np.ones(count), bits]).astype(grid.dtype)
+        columns = np.ones((count, 1 + bits.shape[1]), grid.dtype)
+        columns[:, 1:] = bits
     for tile in tiles(points, grid, folded):
         if bits is None:
             sums[tile.members] -= _symbol_sums(tile, weights[tile.members])
@@ -72,14 +73,14 @@ def _bit_sums(tile: Tile, weights: Reals, columns: Reals) -> Reals:
     logs = tile.masses(weights * columns)
     ones = logs[1:]
     ones /= logs[0] + limits.tiny
-    np.clip(ones, limits.eps, 1 - limits.eps, out=ones)
+    ones.clip(limits.eps, 1 - limits.eps, out=ones)
     log_zeros = np.log(1 - ones)
     np.log(ones, out=ones)
     ones -= log_zeros
     log_zeros.sum(axis=0, out=logs[0])
 
     count, width = columns.shape
-    kernels = np.stack([tile.q.kernel, tile.q.kernel * tile.q.offsets], axis=1)
+    kernels = np.concatenate([tile.q.kernel, tile.q.kernel * tile.q.offsets], axis=1)
     by_column = kernels.reshape(2 * count, -1) @ logs.reshape(-1, logs.shape[2]).T
     along_i = columns[:, None, None, :] @ by_column.reshape(count, 2, width, -1)
     return _over_i(tile, along_i[:, 0, 0], along_i[:, 1, 0])

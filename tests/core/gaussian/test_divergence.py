@@ -29,7 +29,8 @@ def test_between_two_far_points_it_matches_long_arithmetic(half, p):
     def exact(x):
         def log_ratio(y):
             f = p * mpmath.npdf(y + half) + (1 - p) * mpmath.npdf(y - half)
-            return mpmath.npdf(y - x) * mpmath.log(mpmath.npdf(y - x) / f, 2)
+            own = mpmath.npdf(y - x)
+            return own * mpmath.log(own / f, 2)
 
         bend = np.clip(np.log(p / (1 - p)) / (2 * half), x - 11, x + 11)
         return float(mpmath.quad(log_ratio, sorted({x - 12, x, bend, x + 12})))
