@@ -27,6 +27,7 @@ COUNT_REDRAWS = """plot => { window.redraws = 0; plot.on('plotly_afterplot', () 
 def test_from_an_empty_cache_to_both_downloads(
     tab, tmp_path, known_port, path, large, column, pmfs, sweep
 ):
+    requests = tab.record_requests()
     with Service(tmp_path, port=known_port) as server:
         page = tab.open(server.url + path).page
         expect(page.get_by_role("slider", name="SNR")).to_have_attribute("step", "0.1")
@@ -35,9 +36,9 @@ def test_from_an_empty_cache_to_both_downloads(
         before, cursor = tab.traces("pmf"), page.locator(f"[data-figure={large}] .cursor")
         left = cursor.bounding_box()["x"]
         page.locator(f"[data-figure={large}] .js-plotly-plot").evaluate(COUNT_REDRAWS)
-        while tab.requests or page.evaluate("redraws"):  # until the last results are drawn
-            assert all(url.startswith((server.url, "data:")) for url in tab.requests)
-            tab.requests.clear()
+        while requests or page.evaluate("redraws"):  # until the last results are drawn
+            assert all(url.startswith((server.url, "data:")) for url in requests)
+            requests.clear()
             page.evaluate("redraws = 0")
             page.wait_for_timeout(1000)
 
@@ -46,7 +47,7 @@ def test_from_an_empty_cache_to_both_downloads(
         assert snr > 18
         assert tab.traces("pmf") != before
         assert cursor.bounding_box()["x"] > left + 30
-        assert (tab.requests, page.evaluate("redraws")) == ([], 0)
+        assert (requests, page.evaluate("redraws")) == ([], 0)
 
         shown = pmfs_in(tab.save("Download PMF"))
         assert [rows[0][column] for rows in shown] == [f"{snr:g}"] * pmfs
@@ -59,10 +60,10 @@ def test_from_an_empty_cache_to_both_downloads(
         for rows in table[:: sweep // 10]:
             checked_rate(rows)
 
-        tab.requests.clear()
+        requests.clear()
         page.reload()
         expect(tab.settle().slider).to_have_value(f"{snr:g}")
-        assert not [url for url in tab.requests if "cacheKey" in url]
+        assert not [url for url in requests if "cacheKey" in url]
 
 
 @pytest.mark.parametrize("snr", [3, 15, 40])

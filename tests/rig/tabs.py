@@ -13,15 +13,20 @@ class Tab:
     def __init__(self, page):
         self.page = page
         self.errors = []
-        self.requests = []
         self._listeners = {
             "console": lambda line: line.type == "error" and self.errors.append(line.text),
             "pageerror": lambda error: self.errors.append(error.stack),
-            "request": lambda request: self.requests.append(request.url),
         }
         page.set_default_timeout(60_000)
         for event, listener in self._listeners.items():
             page.on(event, listener)
+
+    def record_requests(self):
+        """A list that gains the address of each request from now on."""
+        urls = []
+        self._listeners["request"] = lambda request: urls.append(request.url)
+        self.page.on("request", self._listeners["request"])
+        return urls
 
     def leave(self):
         """End the visit, and leave the page blank for the next."""
@@ -87,8 +92,10 @@ class Tab:
         return json.loads(plot.evaluate("plot => JSON.stringify(plot.data)"))
 
     def serious_findings(self):
-        """Of axe-core. A plot's markers hold nothing to check, and would take most of the time."""
-        found = Axe().run(self.page, {"exclude": [[".scatterlayer"]]}).response["violations"]
+        """Of axe-core. The plots lose their markers first: they hold nothing to check, and even
+        excluded they would take most of the time."""
+        self.page.locator(".scatterlayer").evaluate_all("all => all.forEach((g) => g.remove())")
+        found = Axe().run(self.page).response["violations"]
         serious = [each for each in found if each["impact"] in ("serious", "critical")]
         return [(each["id"], each["nodes"][0]["html"]) for each in serious]
 

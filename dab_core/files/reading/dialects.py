@@ -13,8 +13,9 @@ _SIGNED = rf"[+-]?{DECIMAL}"
 _RANGE = re.compile(rf"({_SIGNED}):({_SIGNED})(?::({_SIGNED}))?")
 _BARE_RANGE = re.compile(rf"(?m)(^|=)[ \t]*\(?({_SIGNED}(?: ?: ?{_SIGNED}){{1,2}})\)?(?='?[; ]*$)")
 _IS_SOURCE = re.compile(
-    r"(?:^|[=:(\]]|\bcoordinates)[ \t]*[\[({][\s\[({]{0,200}(?:[+\-.]{0,2}\d|[\"']|(?:np|numpy)\."
-    r"|complex|tensor|array)|^\w+ =\s*\n[\s\d]|=[ \t]*\(?[+-]?[\d.]+ ?: ?[+-]?[\d.]",
+    r"(?:^|[=:(\]]|\bcoordinates)[ \t]*[\[({][\s\[({]{0,200}+"
+    r"(?:[+\-.]{0,2}\d|[\"']|(?:np|numpy)\.|complex|tensor|array)"
+    r"|^\w+ =\s*\n[\s\d]|=[ \t]*\(?[+-]?[\d.]+ ?: ?[+-]?[\d.]",
     re.M,
 )
 _PROMPT = re.compile(r"^\s*(?:>>>?|In ?\[\d*\]:|octave:\d+>)")
