@@ -17,7 +17,7 @@ run: .venv/run.done  # make run ARGS="--port 9000"
 	$(BIN)/python app.py $(ARGS)
 
 test: browser
-	$(BIN)/python -m pytest -q -n 3 --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest -q -n 3 --maxschedchunk 1 $(ARGS)
 
 test-quick: .venv/dev.done  # all that needs no server and no browser
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m "not server and not whole_range" $(ARGS)

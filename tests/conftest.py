@@ -23,6 +23,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"server", "faulty", "tab"} & set(getattr(item, "fixturenames", ())):
             item.add_marker("server")
+    # The short tests come last, so that no core waits for one long test at the end.
+    items.sort(key=lambda item: not item.get_closest_marker("server"))
 
 
 def pytest_collection_finish():

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 from scipy.special import entr
 
 from dab_core.model import Floats
@@ -19,6 +20,7 @@ _MANY = 64  # equally likely points, or as many by 1 / Σ p²
 _TURN = np.array([[np.cos(0.37), np.sin(0.37)], [-np.sin(0.37), np.cos(0.37)]])
 _LINE = Grid(step=STEP, reach=7.7, side=512)
 _WIDEST_GAP = 40.0
+_ALONE = 14.0  # a point this far from every other adds under 1e-10 bit
 _LIGHT = 0.3  # the share of the output on a tile up to which its rounding errors average out
 
 
@@ -32,8 +34,8 @@ def equivocations(
 ) -> Equivocations:
     """For rows of `points` and of `bits`, under noise of `sigma` in each dimension.
 
-    Neither integrand is negative, and both vanish where one point stands alone. So a tile with one
-    point is skipped, and so is a bit on a tile whose points agree in it.
+    Neither integrand is negative, and both vanish where one point stands alone. So such a point is
+    left out, a tile with one point is skipped, and so is a bit on a tile whose points agree in it.
     """
     used = probabilities > 0
     probabilities = probabilities[used] / probabilities.sum()
@@ -42,7 +44,10 @@ def equivocations(
     grid = _LINE
     if points.shape[1] == 2:
         grid = _FOR_MANY if probabilities @ probabilities < 1 / _MANY else _FOR_FEW
-        near = near @ _TURN
+        kept = _has_a_neighbour(near)
+        near, probabilities, bits = near[kept] @ _TURN, probabilities[kept], bits[kept]
+        if not kept.any():
+            return Equivocations(0.0, np.zeros(bits.shape[1]))
     weights = np.column_stack([probabilities, probabilities[:, None] * bits])
     log_peak = points.shape[1] * np.log(grid.step * DENSITY)  # of the noise's mass on a node
     of_symbol = 0.0
@@ -66,6 +71,14 @@ def _gaps_closed(positions: Floats, sigma: float) -> Floats:
     closed = np.empty_like(positions)
     closed[order] = np.minimum(gaps, _WIDEST_GAP).cumsum()
     return closed
+
+
+def _has_a_neighbour(points: Floats) -> NDArray[np.bool]:
+    """In a crowd few are alone, and it does not pay to look for them."""
+    if np.ptp(points, axis=0).prod() < len(points) * _ALONE**2 / 4:
+        return np.ones(len(points), bool)
+    distances, _ = KDTree(points).query(points, k=[2])
+    return np.ravel(distances) < _ALONE
 
 
 def _entropies(masses: Reals) -> Floats:
