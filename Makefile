@@ -7,6 +7,8 @@ BIN = .venv/bin
 endif
 LOCK = $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--no-annotate --custom-compile-command "make lock"
+# Plugins are named, since Dash's own would cost each process of a run half a second.
+PYTEST = $(BIN)/python -m pytest -q --disable-plugin-autoload -p xdist -p hypothesispytest
 
 # With this set, each process of a test run would compile the tests and pytest's plugins again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -17,13 +19,13 @@ run: .venv/run.done  # make run ARGS="--port 9000"
 	$(BIN)/python app.py $(ARGS)
 
 test: browser
-	$(BIN)/python -m pytest -q -n 3 --maxschedchunk 1 $(ARGS)
+	$(PYTEST) -n 3 --maxschedchunk 1 $(ARGS)
 
 test-quick: .venv/dev.done  # all that needs no server and no browser
-	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m "not server and not whole_range" $(ARGS)
+	$(PYTEST) -n 2 --dist worksteal -m "not server and not whole_range" $(ARGS)
 
 certify: .venv/dev.done
-	$(BIN)/python -m pytest -q -n auto -m "whole_range or not whole_range" \
+	$(PYTEST) -n auto -m "whole_range or not whole_range" \
 		tests/core/problems/test_certified.py tests/core/capacity/test_channels.py
 
 records: .venv/dev.done  # ARGS="64 256" picks some cardinalities

@@ -18,6 +18,10 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection():
+    gc.disable()  # imports leave next to no garbage, and looking for it takes a fifth of their time
+
+
 def pytest_collection_modifyitems(items):
     """A test that takes a server or a tab is marked here. One that starts its own marks itself."""
     for item in items:
@@ -32,6 +36,7 @@ def pytest_collection_finish():
 
     threadpool_limits(1)
     gc.freeze()  # or each full collection would walk through SciPy, Dash and every test
+    gc.enable()
 
 
 @pytest.fixture(scope="session")

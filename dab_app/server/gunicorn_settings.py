@@ -23,11 +23,13 @@ def on_starting(arbiter: object) -> None:
 
 def _import_once_for_all() -> None:
     """The launcher of jobs and the workers are forks of this process, and share its modules."""
+    gc.disable()  # imports leave next to no garbage, and looking for it takes a fifth of their time
     from dab_app.jobs.launched import launch_jobs
     from dab_app.studies import all_studies
 
     import_module("dab_app.web")
     all_studies()
     gc.freeze()
+    gc.enable()
     if not settings().redis_url:
         fork_launcher(launch_jobs)

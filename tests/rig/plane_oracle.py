@@ -30,16 +30,19 @@ def rates(points, probabilities, labels, noise_variance, rule=None, senders=None
     width = 0 if labels is None else len(x).bit_length() - 1
     bits = (np.asarray(labels if width else [0] * len(x))[:, None] >> np.arange(width)) & 1
     senders = np.flatnonzero(p) if senders is None else np.asarray(senders)
-    terms = np.array([np.ones(len(noise)), noise.real, noise.imag])
     losses = np.zeros(1 + width)
-    for sent in senders:
-        near = np.flatnonzero((np.abs(x - x[sent]) < 11) & (p > 0))
-        d = x[sent] - x[near]
-        ratios = np.column_stack([-(np.abs(d) ** 2), -2 * d.real, -2 * d.imag]) @ terms
-        np.exp(ratios, out=ratios)
-        agrees = np.column_stack([np.ones(len(near)), near == sent, bits[near] == bits[sent]])
-        means = np.log((agrees.T * p[near]) @ ratios) @ weights
-        losses += p[sent] * (means[0] - means[1:])
+    # A point's likelihood at x + n is e^(-|distance|²) e^(2 point·n), times a factor that all
+    # points share. Senders around one centre share the second, which there cannot overflow.
+    centres = 8 * np.round(x[senders] / 8)
+    for centre in np.unique(centres):
+        near = np.flatnonzero((np.abs(x - centre) < 17) & (p > 0))
+        offsets = x[near] - centre
+        tilts = np.exp(2 * np.column_stack([offsets.real, offsets.imag]) @ [noise.real, noise.imag])
+        for sent in senders[centres == centre]:
+            priors = p[near] * np.exp(-(np.abs(x[sent] - x[near]) ** 2))
+            agrees = np.column_stack([np.ones(len(near)), near == sent, bits[near] == bits[sent]])
+            means = np.log((agrees.T * priors) @ tilts) @ weights
+            losses += p[sent] * (means[0] - means[1:])
     losses /= p[senders].sum() * np.log(2)
     entropy = entr(p).sum() / np.log(2)
     return entropy - losses[0], max(0, entropy - losses[1:].sum()) if width else None

@@ -26,14 +26,18 @@ def test_one_point_gives_the_divergence_of_two_gaussians():
 @pytest.mark.parametrize("half", [1, 4, 15, 200])
 @pytest.mark.parametrize("p", [0.5, 1e-200])
 def test_between_two_far_points_it_matches_long_arithmetic(half, p):
+    def bell(z):
+        return mpmath.exp(z * z / -2)
+
     def exact(x):
         def log_ratio(y):
-            f = p * mpmath.npdf(y + half) + (1 - p) * mpmath.npdf(y - half)
-            own = mpmath.npdf(y - x)
-            return own * mpmath.log(own / f, 2)
+            f = p * bell(y + half) + (1 - p) * bell(y - half)
+            own = bell(y - x)
+            return own * mpmath.ln(own / f)
 
         bend = np.clip(np.log(p / (1 - p)) / (2 * half), x - 11, x + 11)
-        return float(mpmath.quad(log_ratio, sorted({x - 12, x, bend, x + 12})))
+        area = mpmath.quad(log_ratio, sorted({x - 12, x, bend, x + 12}))
+        return float(area * mpmath.npdf(0) / mpmath.ln2)
 
     x = [0.0, 0.7, -half - 3.0]
     found = dab.divergence(on_unit_noise([-half, half], [p, 1 - p]), x)

@@ -1,6 +1,7 @@
 """The amplitude-constrained channel."""
 
 import math
+from decimal import Decimal, localcontext
 from itertools import pairwise
 
 import mpmath
@@ -106,17 +107,17 @@ def test_exact_transitions():
 
 
 def gain_at_centre_in_long_arithmetic(snr_db, count):
-    """D(0) - I, or D''(0) for an odd count, after Newton's method in 30 digits."""
-    peak = mpmath.mpf(10) ** (mpmath.mpf(snr_db) / 20)
+    """D(0) - I, or D''(0) for an odd count, after Newton's method in arrays of decimals."""
+    peak = 10 ** (Decimal(snr_db) / 20)
     recorder = Recorder(AmplitudeChannel(snr_db))
     start = amplitude_start(float(peak), count, 1e-12)
     near, _ = ascend(start, Constraints(pin_peak=True), recorder, damping=1e-6, settled=1e-22)
-    x, q = ([mpmath.mpf(v) for v in row] for row in (near.amplitudes, near.masses))
+    x, q = ([Decimal(v) for v in row] for row in (near.amplitudes, near.masses))
     x[-1], free = peak, range(count % 2, len(x) - 1)
-    y = np.array([mpmath.mpf(2 * k + 1) / 10 for k in range(int(5 * (peak + 11)))])
-    height = mpmath.npdf(0)
-    bell = np.frompyfunc(lambda z: height * mpmath.exp(z * z / -2), 1, 1)
-    log = np.frompyfunc(mpmath.log, 1, 1)
+    y = np.array([Decimal(2 * k + 1) / 10 for k in range(int(5 * (peak + 11)))])
+    height = Decimal(str(mpmath.npdf(0)))
+    bell = np.frompyfunc(lambda z: height * (z * z / -2).exp(), 1, 1)
+    log = np.frompyfunc(Decimal.ln, 1, 1)
     for _ in range(4):
         right, left = ([bell(y - sign * a) for a in x] for sign in (1, -1))
         both = [own + mirror for own, mirror in zip(right, left, strict=True)]
@@ -125,15 +126,15 @@ def gain_at_centre_in_long_arithmetic(snr_db, count):
         f = sum(mass * row for mass, row in zip(q, both, strict=True)) / 2
         log_f, n, rows = log(f), len(q), np.array(both + slope)
         levels = rows @ log_f
-        jacobian = mpmath.zeros(len(rows) + 1)
+        jacobian = np.zeros((len(rows) + 1, len(rows) + 1), object)
         moves = np.array(both + [q[i] * s for i, s in zip(free, slope, strict=True)]) / (2 * f)
-        products = [[mpmath.fdot(row, move) for move in moves] for row in rows]
-        jacobian[: len(rows), : len(rows)] = mpmath.matrix(products)
+        jacobian[:-1, :-1] = rows @ moves.T
         for k, row in enumerate(bend):
             jacobian[n + k, n + k] += row @ log_f
         for k in range(n):
             jacobian[k, len(rows)] = jacobian[len(rows), k] = 1
-        step = mpmath.lu_solve(jacobian, [*-levels, 1 - sum(q)])
+        solved = mpmath.lu_solve(jacobian.tolist(), [*-levels, 1 - sum(q)])
+        step = [Decimal(str(change)) for change in solved]
         q = [mass + step[k] for k, mass in enumerate(q)]
         for k, i in enumerate(free):
             x[i] += step[n + k]
@@ -143,7 +144,7 @@ def gain_at_centre_in_long_arithmetic(snr_db, count):
 @pytest.mark.parametrize("count", [19, 20])
 def test_the_highest_transitions_hold_in_long_arithmetic(count):
     snr = ac_transitions(25)[count - 2]
-    with mpmath.workdps(30):
+    with localcontext(prec=30), mpmath.workdps(30):
         below, above = (
             gain_at_centre_in_long_arithmetic(snr + shift, count) for shift in (-1e-4, 1e-4)
         )

@@ -17,10 +17,11 @@ from tests.rig import oracle
 @pytest.mark.parametrize("amplitude", [0.1, 1, 2, 3, 3.5, 4, 4.5, 6])
 def test_two_points_match_forty_digit_arithmetic(amplitude):
     def integrand(z):
-        return mpmath.npdf(z) * mpmath.log(1 + mpmath.exp(-2 * amplitude * (amplitude + z)), 2)
+        return mpmath.exp(z * z / -2) * mpmath.ln(1 + mpmath.exp(-2 * amplitude * (amplitude + z)))
 
     with mpmath.workdps(40):
-        exact = float(1 - mpmath.quad(integrand, [-40, -amplitude, 0, 40]))
+        area = mpmath.quad(integrand, [-40, -amplitude, 0, 40])
+        exact = float(1 - area * mpmath.npdf(0) / mpmath.ln2)
     pmf = PMF([-amplitude, amplitude], [0.5, 0.5])
     assert mutual_information(pmf, 1) == pytest.approx(exact, abs=1e-12)
     assert oracle.rate(pmf.points, pmf.probabilities, 1) == pytest.approx(exact, abs=1e-10)
