@@ -8,7 +8,8 @@ from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
 from tests.rig.faulty import Faulty
-from tests.rig.service import Service, chromium
+from tests.rig.forked import Forked
+from tests.rig.service import chromium
 from tests.rig.tabs import Tab
 
 # A test leaves its page too soon for V8's optimising compilers to repay their work.
@@ -60,7 +61,7 @@ def tab(shared_page):
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """One server for the tests that break nothing. Its cache starts empty."""
-    with Service(tmp_path_factory.mktemp("server")) as service:
+    with Forked(tmp_path_factory.mktemp("server")) as service:
         yield service
 
 

@@ -10,7 +10,8 @@ from playwright.sync_api import expect
 
 import dab_core as dab
 from tests.rig import oracle
-from tests.rig.service import Service, until
+from tests.rig.forked import Forked
+from tests.rig.service import until
 from tests.rig.tables import checked_rate, pmfs_in
 
 COUNT_REDRAWS = """plot => { window.redraws = 0; plot.on('plotly_afterplot', () => redraws++) }"""
@@ -28,7 +29,7 @@ def test_from_an_empty_cache_to_both_downloads(
     tab, tmp_path, known_port, path, large, column, pmfs, sweep
 ):
     requests = tab.record_requests()
-    with Service(tmp_path, port=known_port) as server:
+    with Forked(tmp_path, port=known_port) as server:
         page = tab.open(server.url + path).page
         expect(page.get_by_role("slider", name="SNR")).to_have_attribute("step", "0.1")
         for selector in f"[data-figure={large}]", "[data-figure=pmf]", ".facts", ".slider":

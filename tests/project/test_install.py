@@ -1,5 +1,6 @@
 """Each way to install, into a clean environment, run from an unrelated folder."""
 
+import csv
 import json
 import os
 import re
@@ -20,6 +21,7 @@ from werkzeug.middleware.http_proxy import ProxyMiddleware
 from werkzeug.serving import make_server
 
 from tests.rig import ROOT
+from tests.rig.forked import Forked
 from tests.rig.service import Service
 from tests.rig.tables import checked_rate, pmfs_in
 
@@ -52,20 +54,33 @@ def assert_works(tab, url):
     expect(page.locator("nav a")).to_have_count(9)
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_install_serves(tab, clone, tmp_path, source):
-    target = f"dab-awgn @ git+{clone.as_uri()}"
-    if source == "wheel":
-        run(*UV, "build", "--wheel", cwd=clone)
-        (target,) = (clone / "dist").glob("*.whl")
-        tops = {name.split("/")[0].split("-")[0] for name in zipfile.ZipFile(target).namelist()}
-        assert tops == {"dab_core", "dab_app", "dab_awgn"}
-    environment = tmp_path / "environment"
+def installed(environment, target):
+    """Installs `target` in a new environment, and gives the hash of each file there."""
     run(*UV, "venv", "--python", sys.executable, environment)
     run(*UV, "pip", "install", "--python", environment, "-c", ROOT / "requirements.txt", target)
+    (packages,) = environment.glob("lib/*/site-packages")
+    records = "".join(record.read_text() for record in packages.glob("*.dist-info/RECORD"))
+    hashes = {name: digest for name, digest, _ in csv.reader(records.splitlines())}
+    # A script holds the path of its environment. The files left out name the source.
+    return {
+        name: "" if name.startswith("../") else digest
+        for name, digest in hashes.items()
+        if not name.endswith(("/direct_url.json", "/uv_cache.json", "/uv_build.json"))
+    }
+
+
+def test_a_wheel_serves_and_an_install_from_git_is_the_same_to_the_byte(tab, clone, tmp_path):
+    from_git = installed(tmp_path / "from-git", f"dab-awgn @ git+{clone.as_uri()}")
+    run(*UV, "build", "--wheel", cwd=clone)
+    (wheel,) = (clone / "dist").glob("*.whl")
+    tops = {name.split("/")[0].split("-")[0] for name in zipfile.ZipFile(wheel).namelist()}
+    assert tops == {"dab_core", "dab_app", "dab_awgn"}
+    environment = tmp_path / "environment"
+    assert installed(environment, wheel) == from_git
+    assert from_git["dab_app/site/assets/view.js"].startswith("sha256=")
     shutil.rmtree(clone)
-    installed = {path.stem for path in environment.glob("lib/*/site-packages/*")}
-    assert not installed & {"app", "pages", "assets", "celery", "redis"}
+    names = {path.stem for path in environment.glob("lib/*/site-packages/*")}
+    assert not names & {"app", "pages", "assets", "celery", "redis"}
     command = [str(environment / "bin/dab"), "serve", "--port", "{port}"]
     with Service(tmp_path, command, cwd=tmp_path) as server:
         assert_works(tab, server.url)
@@ -94,8 +109,7 @@ def test_the_dockerfiles_own_commands(tab, tmp_path):
 
 
 def test_behind_a_proxy_that_strips_a_prefix(tab, tmp_path):
-    command = [sys.executable, "app.py", "--port", "{port}"]
-    with Service(tmp_path, command, DASH_REQUESTS_PATHNAME_PREFIX="/course/dab/") as server:
+    with Forked(tmp_path, DASH_REQUESTS_PATHNAME_PREFIX="/course/dab/") as server:
         targets = {"/course/dab/": {"target": f"{server.url}/", "remove_prefix": True}}
         proxy = make_server("127.0.0.1", 0, ProxyMiddleware(NotFound(), targets, timeout=60), True)
         threading.Thread(target=proxy.serve_forever, daemon=True).start()
@@ -108,7 +122,7 @@ def test_behind_a_proxy_that_strips_a_prefix(tab, tmp_path):
 
 
 def test_under_a_prefix_that_is_passed_on(tab, tmp_path):
-    with Service(tmp_path, DASH_URL_BASE_PATHNAME="/dab/") as server:
+    with Forked(tmp_path, DASH_URL_BASE_PATHNAME="/dab/") as server:
         assert_works(tab, f"{server.url}/dab")
 
 

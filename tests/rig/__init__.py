@@ -2,7 +2,8 @@
 
 The three oracles have rates by other means than the product's, and `tables` checks a table with
 them. `records` has published values.
-`service` starts a real server or a real Chromium, and `faulty` a server that a test can break.
+`service` starts a real server or a real Chromium, `forked` starts a server sooner, and `faulty`
+one that a test can break.
 A `tabs.Tab` is a visitor with a browser, and a `visitor.Visitor` one without.
 """
 

@@ -3,10 +3,11 @@
 import os
 
 from tests.rig import ROOT
-from tests.rig.service import SERVE, Service
+from tests.rig.forked import Forked
+from tests.rig.service import SERVE
 
 
-class Faulty(Service):
+class Faulty(Forked):
     def __init__(self, folder, command=SERVE, **settings):
         path = os.pathsep.join([str(ROOT / "tests" / "rig" / "faults"), str(ROOT)])
         super().__init__(folder, command, PYTHONPATH=path, **settings)

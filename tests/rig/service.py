@@ -22,6 +22,7 @@ T = TypeVar("T")
 
 DAB = (sys.executable, "-m", "dab_app")
 SERVE = (*DAB, "serve", "--port", "{port}")
+APP_PY = (sys.executable, "app.py", "--port", "{port}")
 _OFFLINE = "disable-background-networking disable-component-update disable-sync disable-quic"
 # Without its bytecode, each process of a fresh install would compile SciPy and Dash again.
 _NOT_INHERITED = "DAB_", "DASH_", "PYTHONDONTWRITEBYTECODE"
@@ -65,8 +66,12 @@ class Service:
         self._environment = inherited | folders | settings
 
     def start(self) -> Self:
+        self.process = self._spawn()
+        return self
+
+    def _spawn(self) -> "subprocess.Popen[bytes]":
         with self._log.open("ab") as log:
-            self.process = subprocess.Popen(
+            return subprocess.Popen(
                 self._command,
                 cwd=self._cwd,
                 env=self._environment,
@@ -74,7 +79,6 @@ class Service:
                 stderr=log,
                 start_new_session=True,
             )
-        return self
 
     def __enter__(self) -> Self:
         """Start, and wait until it serves."""

@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 from tests.rig.faulty import Faulty
-from tests.rig.service import until
+from tests.rig.service import APP_PY, until
 from tests.rig.visitor import Visitor
 
 pytestmark = pytest.mark.server
@@ -94,13 +94,14 @@ def test_after_a_killed_server_restarts_the_sweep_goes_on(faulty):
     assert sorted(faulty.solved()) == [tenth / 10 for tenth in range(31)]
 
 
-def test_stopping_the_server_leaves_no_process(faulty):
-    faulty.switch("stall", 0)
-    sweep(faulty, 0, 1).start()
-    until(faulty.jobs)
-    faulty.process.terminate()
-    assert until(lambda: not faulty.processes())
-    assert "Traceback" not in faulty.log
+def test_stopping_the_server_leaves_no_process(tmp_path):
+    with Faulty(tmp_path, APP_PY) as server:
+        server.switch("stall", 0)
+        sweep(server, 0, 1).start()
+        until(server.jobs)
+        server.process.terminate()
+        assert until(lambda: not server.processes())
+    assert "Traceback" not in server.log
 
 
 def test_jobs_run_without_fork_and_under_waitress_as_on_windows(tmp_path):

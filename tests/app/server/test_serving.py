@@ -17,7 +17,7 @@ import pytest
 from dab_app.web.downloads import AT_ONCE, TURNED_AWAY
 from tests.rig import ROOT
 from tests.rig.faulty import Faulty
-from tests.rig.service import until
+from tests.rig.service import APP_PY, until
 from tests.rig.visitor import Visitor, slow_download
 
 pytestmark = pytest.mark.server
@@ -32,11 +32,12 @@ def stalled_sweep(server):
 
 
 @pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGINT], ids=lambda number: number.name)
-def test_a_closed_terminal_or_ctrl_c_stops_everything_quietly(faulty, number):
-    stalled_sweep(faulty)
-    os.killpg(faulty.process.pid, number)
-    until(lambda: not faulty.processes())
-    assert len(faulty.log.splitlines()) == 1  # the address
+def test_a_closed_terminal_or_ctrl_c_stops_everything_quietly(tmp_path, number):
+    with Faulty(tmp_path, APP_PY) as server:
+        stalled_sweep(server)
+        os.killpg(server.process.pid, number)
+        until(lambda: not server.processes())
+    assert len(server.log.splitlines()) == 1  # the address
 
 
 def test_gunicorn_alone_has_threads_and_a_job_outlasts_its_workers(tmp_path):
@@ -62,7 +63,7 @@ def test_gunicorn_alone_has_threads_and_a_job_outlasts_its_workers(tmp_path):
 
 def test_jobs_go_on_after_the_temporary_folders_are_cleaned(tmp_path):
     (tmp_path / "tmp").mkdir()
-    with Faulty(tmp_path, TMPDIR=str(tmp_path / "tmp")) as server:
+    with Faulty(tmp_path, APP_PY, TMPDIR=str(tmp_path / "tmp")) as server:
         assert Visitor(server.url, "ac", to="1").solve()["state"] == "done"
         for folder in "run", "tmp":
             shutil.rmtree(tmp_path / folder)
