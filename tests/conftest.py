@@ -1,12 +1,16 @@
 """Settings and fixtures for every test. Nothing is skipped: what is not installed fails."""
 
 import gc
+import os
 import socket
+from importlib import import_module
 
+import diskcache
 import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
+import dab_core
 from tests.rig.faulty import Faulty
 from tests.rig.forked import Forked
 from tests.rig.service import chromium
@@ -33,11 +37,31 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_collection_finish():
-    import dab_core.problems  # noqa: F401  # loads both BLAS libraries, for the limit to reach them
-
+    import_module("dab_core.problems")  # loads both BLAS libraries, for the limit to reach them
     threadpool_limits(1)
     gc.freeze()  # or each full collection would walk through SciPy, Dash and every test
     gc.enable()
+
+
+@pytest.fixture(scope="session")
+def run_folder(tmp_path_factory):
+    """A new one for each run, and the same in all of its processes."""
+    own = tmp_path_factory.getbasetemp()
+    return own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+
+@pytest.fixture(scope="session")
+def whole_ac_sweep(run_folder):
+    """For a tolerance, the solutions at every 0.1 dB of the limits. A run solves them once."""
+    snrs = [tenth / 10 for tenth in range(-200, 501)]
+
+    def sweep(tol):
+        with diskcache.Cache(run_folder / "sweeps") as solved:
+            if tol not in solved:
+                solved[tol] = list(dab_core.sweep_ac(snrs, tol=tol))
+            return solved[tol]
+
+    return sweep
 
 
 @pytest.fixture(scope="session")

@@ -6,6 +6,7 @@ import io
 import pytest
 from playwright.sync_api import expect
 
+from tests.rig.forked import Forked
 from tests.rig.tables import checked_rate
 
 
@@ -46,8 +47,15 @@ def test_under_a_power_limit_probability_flows(tab, server):
     expect(tab.fact("Rate (bits)")).to_contain_text("2.4503223")
 
 
-def test_the_claims_and_the_figures(tab, server):
-    page = tab.open(f"{server.url}/paper").page
+@pytest.fixture
+def paper_server(tmp_path, run_folder, known_port):
+    """It shares its cache with the test of `dab claims`, so that a run solves the paper once."""
+    with Forked(tmp_path, port=known_port, DAB_CACHE_DIR=str(run_folder / "paper")) as server:
+        yield server
+
+
+def test_the_claims_and_the_figures(paper_server, tab):
+    page = tab.open(f"{paper_server.url}/paper").page
     verdicts = ["holds", "holds in part", *["holds"] * 3, "holds in part", "holds", "holds"]
     expect(page.locator(".verdict")).to_have_text(verdicts)
     expect(tab.part("claims")).to_contain_text("At 4.4331 and 9.2703 dB")

@@ -116,7 +116,8 @@ def test_behind_a_proxy_that_strips_a_prefix(tab, tmp_path):
         assert_works(tab, f"http://127.0.0.1:{proxy.port}/course/dab")
         tab.page.get_by_text("How it works").click()
         tab.page.get_by_role("link", name="Algorithm").click()
-        expect(tab.part("text")).to_contain_text("Start from")
+        expect(tab.page).to_have_url(re.compile("/course/dab/algorithm"))
+        expect(tab.part("message")).to_contain_text("Solving:")
         tab.leave()
         proxy.shutdown()
 

@@ -8,13 +8,8 @@ import sys
 
 from tests.rig.service import DAB, Service, until
 
-# None of dab_app is here: each server imports it afresh, with its own settings.
-LIBRARIES = [
-    *("dash", "flask_compress", "diskcache", "gunicorn.app.base", "scipy.interpolate"),
-    *("dab_core.channels", "dab_core.design", "dab_core.files", "dab_core.search"),
-]
 FORKS = multiprocessing.get_context("forkserver")
-FORKS.set_forkserver_preload([__name__, *LIBRARIES])
+FORKS.set_forkserver_preload([__name__, "tests.rig.libraries"])
 
 
 class Forked(Service):

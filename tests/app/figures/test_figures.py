@@ -3,7 +3,6 @@
 import plotly.graph_objects as go
 import pytest
 
-import dab_core as dab
 from dab_app.cache import shared_store
 from dab_app.figures import ac, algorithm, channels, constellation, design, live
 from dab_app.figures.evolution import MOST_MARKERS, evolution
@@ -39,8 +38,8 @@ def test_the_figures_are_valid():
     assert all(go.Figure(figure).data for figure in figures)
 
 
-def test_the_widest_evolution_stays_light_and_covers_its_range():
-    markers, shade = evolution(list(dab.sweep_ac(tenth / 10 for tenth in range(-200, 501))), 1)
+def test_the_widest_evolution_stays_light_and_covers_its_range(whole_ac_sweep):
+    markers, shade = evolution(whole_ac_sweep(1e-5), 1)
     assert len(markers["x"]) < 1.05 * MOST_MARKERS
     assert markers["x"][0] < -19.5
     assert shade["x"][0] - markers["x"][-1] < 0.5

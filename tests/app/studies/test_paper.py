@@ -14,7 +14,10 @@ from dab_app.jobs import solve_request
 from dab_app.studies.paper import FIGURES, claims
 
 
-def test_the_claims_are_computed_and_a_wrong_value_flips_each_verdict(capsys):
+def test_the_claims_are_computed_and_a_wrong_value_flips_each_verdict(
+    capsys, monkeypatch, run_folder
+):
+    monkeypatch.setenv("DAB_CACHE_DIR", str(run_folder / "paper"))  # as in the test of /paper
     assert main(["claims"]) == 0
     header, *rows = csv.reader(io.StringIO(capsys.readouterr().out))
     assert header == ["claim", "paper", "computed", "verdict"]
