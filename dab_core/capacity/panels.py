@@ -9,8 +9,7 @@ from dab_core.model import Floats
 
 NO_OUTPUT = -1e15  # in place of the logarithm of 0. Any mass that counts then makes D huge
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-_WHOLE = (1 + _NODES) / 2
-_HALVES = np.concatenate([_WHOLE / 2, (1 + _WHOLE) / 2])
+_PLACES = (1 + _NODES) / 2
 _AGREED = 2e-11
 _MOST_HALVINGS = 70
 _MOST_VALUES = 4_000_000
@@ -32,11 +31,11 @@ def integrals(
     `log_densities` gives [density, y]. The mixture is of the first few, with `probabilities`.
     """
 
-    def sampled(left: Floats, right: Floats, places: Floats) -> tuple[Floats, Floats]:
+    def sampled(left: Floats, right: Floats) -> tuple[Floats, Floats]:
         """The log masses [density, panel, node], and the sums [mass or D, density, panel]."""
         widths = (right - left)[:, None]
-        nodes = left[:, None] + widths * places
-        weights = widths * np.resize(_WEIGHTS, len(places)) * (4 / len(places))
+        nodes = left[:, None] + widths * _PLACES
+        weights = widths * _WEIGHTS / 2
         logs = log_densities(nodes.ravel()).reshape(-1, *nodes.shape)
         logs = (logs + np.log(weights + 1e-320)).clip(NO_OUTPUT, 5)
         masses = np.exp(logs)
@@ -49,21 +48,25 @@ def integrals(
     log_masses = []
     errors = 0.0
     size = 0
+    logs, whole = sampled(left, right)
     for remaining in reversed(range(_MOST_HALVINGS)):
-        logs, whole = sampled(left, right, _WHOLE)
-        misses = np.abs(whole - sampled(left, right, _HALVES)[1]).sum(axis=0)
-        size += logs.size
         middle = (left + right) / 2
+        starts, ends = np.append(left, middle), np.append(middle, right)
+        half_logs, halves = sampled(starts, ends)
+        lower, upper = np.split(halves, 2, axis=2)
+        misses = np.abs(whole - lower - upper).sum(axis=0)
+        size += logs.size
         is_done = (misses.max(axis=0) < _AGREED) | (right - left < 1e-13 * np.abs(middle))
         is_done |= not remaining or size > _MOST_VALUES
         is_kept = is_done & (whole[0].max(axis=0) > 1e-18)
         edges.append([left[is_kept], right[is_kept]])
         log_masses.append(logs[:, is_kept].reshape(len(logs), -1))
         errors += 2 * misses[:, is_done].sum(axis=1)
-        left = np.append(left[~is_done], middle[~is_done])
-        right = np.append(middle[~is_done], right[~is_done])
-        if not len(left):
+        if is_done.all():
             break
+        is_next = np.tile(~is_done, 2)
+        left, right = starts[is_next], ends[is_next]
+        logs, whole = half_logs[:, is_next], halves[:, :, is_next]
     return Integrals(np.hstack(edges), np.hstack(log_masses), np.asarray(errors))
 
 

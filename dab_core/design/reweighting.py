@@ -72,10 +72,9 @@ def _best_from(start: Solution) -> Solution:
         p = roots**2 * scales / total
         power = p @ x**2
         sigma = math.sqrt(power / snr)
-        windows = NodeWindows(x, sigma)
-        divergences = windows.divergences(p)
+        divergences, slopes = NodeWindows(x, sigma).divergences_and_slopes(p)
         rate = p @ divergences
-        price = (p * x / sigma) @ windows.slopes(p) / 2
+        price = (p * x / sigma) @ slopes / 2
         gradient = scales * (divergences - rate) - price * scales * (x**2 / power - 1)
         return -float(rate), -2 * roots * gradient / total
 

@@ -17,6 +17,7 @@ _FARTHEST = 1e150  # in σ; the square of more would overflow
 _NEGLIGIBLE = 40.0  # in σ: so much further off, a certain point loses to the rarest float
 _FINEST_STEP = 5e-4  # enough for points 1,000σ apart; beyond, D(x) is huge and keeps ten digits
 _NODES_AT_ONCE = 512
+_WEIGHTS_AT_ONCE = 20_000
 
 
 def divergences_at(inputs: Floats, pmf: PMF, sigma: float) -> Floats:
@@ -58,6 +59,9 @@ def _of_group(inputs: Floats, centres: Floats, log_probabilities: Floats) -> Flo
     nodes = -REACH + step * np.arange(math.ceil((end + REACH) / step) + 1)
     parts = np.array_split(nodes, math.ceil(len(nodes) / _NODES_AT_ONCE))
     log_density = np.concatenate([logsumexp(exponents(part), axis=1) for part in parts])
-    means = [np.average(log_density, weights=np.exp(-0.5 * (nodes - x) ** 2)) for x in inputs]
+    means = []
+    for few in np.array_split(inputs, math.ceil(len(inputs) * len(nodes) / _WEIGHTS_AT_ONCE)):
+        weights = np.exp(-0.5 * (nodes - few[:, None]) ** 2)
+        means.append(np.vecdot(weights, log_density) / weights.sum(axis=1))
     # The factor 1/√2π of f cancels that of the noise's density.
-    return np.asarray(-0.5 - np.array(means))
+    return np.asarray(-0.5 - np.concatenate(means))

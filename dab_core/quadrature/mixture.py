@@ -52,7 +52,7 @@ class Mixture:
         self._slopes: Floats | None = None
         terms = self.kernel * (0.5 * DENSITY * masses)[:, None]
         self.density = np.bincount(self.nodes.ravel(), terms.ravel()) + TINY
-        self._log_weights = (-WEIGHT * np.log(self.density))[self.nodes]
+        self._log_weights = (-WEIGHT * np.log(self.density)).take(self.nodes)
         self.divergences: Floats = np.vecdot(self.kernel, self._log_weights) - NOISE_ENTROPY
         self.rate = float(masses @ self.divergences)
 
@@ -117,7 +117,8 @@ class Mixture:
         count = len(self.masses)
         index = np.arange(count)
         band = int((self.amplitudes.searchsorted(self.amplitudes + _OVERLAP) - index).max())
-        scale = np.sqrt((0.5 * WEIGHT * DENSITY * self.masses)[:, None] / self.density[self.nodes])
+        density = self.density.take(self.nodes)
+        scale = np.sqrt((0.5 * WEIGHT * DENSITY * self.masses)[:, None] / density)
         rows = np.empty((count, 2, WIDTH))
         rows[:, 0] = self.kernel * scale
         rows[:, 1] = self._kernel_slope * scale * free[:, None]

@@ -62,9 +62,12 @@ def tiles(points: Floats, grid: Grid, folded: int = 0, least: int = 1) -> Iterat
             yield Tile(in_strip, i_axis, Axis(0 * ones, ones))
             continue
         for inside, q_nodes in _strips(q, grid, folded > 1, least):
-            leftmost, rightmost = i[inside.min()], i[inside.max()]  # since `i` ascends
-            used = slice(*i_nodes.searchsorted([leftmost - grid.reach, rightmost + grid.reach]))
-            i_part = Axis(i_axis.offsets[inside, used], i_axis.kernel[inside, used])
+            if len(inside) == len(strip):
+                i_part = Axis(i_axis.offsets.take(inside, 0), i_axis.kernel.take(inside, 0))
+            else:  # they may reach only some of the strip's nodes
+                ends = i[inside.min()] - grid.reach, i[inside.max()] + grid.reach  # as `i` ascends
+                used = slice(*i_nodes.searchsorted(ends))
+                i_part = Axis(i_axis.offsets[inside, used], i_axis.kernel[inside, used])
             if i_part.kernel.size:
                 yield Tile(in_strip[inside], i_part, _axis(q[inside], q_nodes, grid))
 
@@ -97,7 +100,7 @@ def _strips(
 
 def _axis(positions: Floats, nodes: Floats, grid: Grid) -> Axis:
     offsets = (nodes - positions[:, None]).astype(grid.dtype, copy=False)
-    offsets.clip(-_FARTHEST, _FARTHEST, out=offsets)
+    np.minimum(np.maximum(offsets, -_FARTHEST), _FARTHEST, out=offsets)  # `clip` is slow to call
     kernel = np.exp(-0.5 * offsets**2)
     kernel *= grid.step / math.sqrt(2 * math.pi)
     return Axis(offsets, kernel)

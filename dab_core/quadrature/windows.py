@@ -14,9 +14,10 @@ class NodeWindows:
     def __init__(self, points: Floats, sigma: float = 1.0) -> None:
         # Points whose windows do not meet cannot be confused, however far apart they are.
         # Closing such gaps keeps the grid short.
+        gaps = np.zeros(len(points))
         with np.errstate(over="ignore"):
-            gaps = np.minimum(np.diff(points, prepend=points[0]) / sigma, 2 * REACH + 1)
-        centres = REACH + np.cumsum(gaps)
+            gaps[1:] = np.minimum((points[1:] - points[:-1]) / sigma, 2 * REACH + 1)
+        centres = REACH + gaps.cumsum()
         first = np.rint((centres - REACH) / STEP).astype(np.intp)
         self.nodes: NDArray[np.intp] = first[:, None] + WINDOW
         self._offsets = self.nodes * STEP - centres[:, None]
@@ -29,13 +30,13 @@ class NodeWindows:
 
     def divergences(self, probabilities: Floats) -> Floats:
         """D(x) at each point, in nats."""
-        log_density = np.log(self.density(probabilities))[self.nodes]
-        return np.asarray(-WEIGHT * np.vecdot(self.kernel, log_density) - NOISE_ENTROPY)
+        return self._divergences(self._log_density(probabilities))
 
-    def slopes(self, probabilities: Floats) -> Floats:
-        """D'(x) at each point, in nats per σ."""
-        log_density = np.log(self.density(probabilities))[self.nodes]
-        return np.asarray(-WEIGHT * np.vecdot(self.kernel * self._offsets, log_density))
+    def divergences_and_slopes(self, probabilities: Floats) -> tuple[Floats, Floats]:
+        """D(x) at each point, in nats, and D'(x), in nats per σ."""
+        log_density = self._log_density(probabilities)
+        slopes = -WEIGHT * np.vecdot(self.kernel * self._offsets, log_density)
+        return self._divergences(log_density), slopes
 
     def overlaps(self, probabilities: Floats) -> Floats:
         """√(pᵢ pⱼ) ∫ φᵢ φⱼ / f for each pair of points: minus the Hessian of the rate."""
@@ -48,3 +49,10 @@ class NodeWindows:
         lower = np.zeros((count + width, count))
         lower[np.arange(width)[:, None] + columns, columns] = band
         return np.asarray(lower[:count] + np.tril(lower[:count], -1).T)
+
+    def _log_density(self, probabilities: Floats) -> Floats:
+        """On each point's window."""
+        return np.log(self.density(probabilities)).take(self.nodes)
+
+    def _divergences(self, log_density: Floats) -> Floats:
+        return np.asarray(-WEIGHT * np.vecdot(self.kernel, log_density) - NOISE_ENTROPY)

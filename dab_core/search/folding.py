@@ -36,11 +36,11 @@ class Folded:
     def gradient(self, problem: Problem, points: Floats, p: Floats, grid: Grid) -> Gradient:
         """With these labels and this symmetry, at other `points`, in σ, and probabilities."""
         bits = self._bits if problem.metric == "bit" else None
+        if not self.axes:
+            return rate_gradient(points, p, bits, grid)
         rate, shares, forces = rate_gradient(
             self._unfolded(points), self._shared_out(p), bits, grid, self.axes
         )
-        if not self.axes:
-            return Gradient(rate, shares, forces)
         signs = _signs(self.axes, points.shape[1])
         forces = (forces.reshape(-1, *points.shape) * signs).sum(axis=0)
         shares = shares.reshape(len(signs), -1).sum(axis=0)
