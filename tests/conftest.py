@@ -83,22 +83,31 @@ def tab(shared_page):
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory):
-    """One server for the tests that break nothing. Its cache starts empty."""
-    with Forked(tmp_path_factory.mktemp("server")) as service:
-        yield service
+def shared_server(tmp_path_factory):
+    """All of this process's servers for a tab take turns on its port.
 
-
-@pytest.fixture(scope="session")
-def known_port():
-    """For a test's own server: the browser has the scripts of this address compiled already.
-
+    The browser compiles the scripts anew for each address, which takes as long as three visits.
     The socket does not listen. It only keeps the port from being given to anyone else.
     """
     with socket.socket() as holder:
         holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         holder.bind(("127.0.0.1", 0))
-        yield holder.getsockname()[1]
+        service = Forked(tmp_path_factory.mktemp("server"), port=holder.getsockname()[1])
+        yield service
+        service.kill()
+
+
+@pytest.fixture
+def server(shared_server):
+    """For the tests that break nothing. Its cache starts empty, and is kept between them."""
+    return shared_server if shared_server.is_running else shared_server.__enter__()
+
+
+@pytest.fixture
+def known_port(shared_server):
+    """For a test's own server: the port of `server`, which gives way."""
+    shared_server.kill()
+    return shared_server.port
 
 
 @pytest.fixture

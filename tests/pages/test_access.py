@@ -7,7 +7,7 @@ PAGES = [
     "ac?to=6",
     "pc?to=6",
     "equilattice?to=3",
-    "algorithm",
+    "algorithm?snr=4.5",
     "design",
     "rate?to=1&snr=1",
     "plane?points=4&from=5&to=5",
@@ -26,7 +26,7 @@ def test_no_serious_finding_and_no_sideways_scrolling(tab, server, path):
 
 
 def test_the_menu_shows_three_pages_and_groups_the_rest(tab, server):
-    page = tab.open(f"{server.url}/algorithm").page
+    page = tab.open(f"{server.url}/algorithm?snr=4.5").page
     expect(page.locator("nav a:visible")).to_have_count(3)
     page.get_by_text("Your own").click()
     expect(page.locator("nav a:visible")).to_have_count(7)

@@ -24,6 +24,7 @@ from tests.rig import ROOT
 from tests.rig.forked import Forked
 from tests.rig.service import Service
 from tests.rig.tables import checked_rate, pmfs_in
+from tests.rig.visitor import Visitor
 
 UV = sys.executable, "-m", "uv", "--quiet"
 
@@ -69,7 +70,9 @@ def installed(environment, target):
     }
 
 
-def test_a_wheel_serves_and_an_install_from_git_is_the_same_to_the_byte(tab, clone, tmp_path):
+def test_a_wheel_serves_and_an_install_from_git_is_the_same_to_the_byte(
+    tab, clone, tmp_path, known_port
+):
     from_git = installed(tmp_path / "from-git", f"dab-awgn @ git+{clone.as_uri()}")
     run(*UV, "build", "--wheel", cwd=clone)
     (wheel,) = (clone / "dist").glob("*.whl")
@@ -82,11 +85,12 @@ def test_a_wheel_serves_and_an_install_from_git_is_the_same_to_the_byte(tab, clo
     names = {path.stem for path in environment.glob("lib/*/site-packages/*")}
     assert not names & {"app", "pages", "assets", "celery", "redis"}
     command = [str(environment / "bin/dab"), "serve", "--port", "{port}"]
-    with Service(tmp_path, command, cwd=tmp_path) as server:
+    with Service(tmp_path, command, tmp_path, known_port) as server:
+        Visitor(server.url, "").load_scripts()  # the browser would take some from its cache
         assert_works(tab, server.url)
 
 
-def test_the_dockerfiles_own_commands(tab, tmp_path):
+def test_the_dockerfiles_own_commands(tab, tmp_path, known_port):
     """No image is built: this copies what it copies, and runs what it runs, on loopback."""
     text = (ROOT / "Dockerfile").read_text().replace("/opt/dab", str(tmp_path / "opt"))
     source = tmp_path / "src"
@@ -100,9 +104,9 @@ def test_the_dockerfiles_own_commands(tab, tmp_path):
 
     path = os.pathsep.join([str(tmp_path / "opt/bin"), os.defpath])
     start = re.search(r"^CMD (.*)", text, re.M)[1].replace("0.0.0.0", "127.0.0.1")
-    with Service(
-        tmp_path, json.loads(start.replace("8050", "{port}")), tmp_path, PATH=path
-    ) as server:
+    command = json.loads(start.replace("8050", "{port}"))
+    with Service(tmp_path, command, tmp_path, known_port, PATH=path) as server:
+        Visitor(server.url, "").load_scripts()
         assert_works(tab, server.url)
         check = re.search(r"^HEALTHCHECK CMD (.*)", text, re.M)[1].replace("8050", str(server.port))
         run(*json.loads(check), env={"PATH": path})

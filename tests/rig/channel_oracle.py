@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
-from scipy.special import gammaln, logsumexp
+from scipy.special import gammaln, logsumexp, ndtr
 
 import dab_core as dab
 
@@ -56,7 +56,7 @@ def _model(channel):
 
     def of_cell(x):
         z = edges - span * x
-        masses = np.where(z[1:] < 0, np.diff(stats.norm.cdf(z)), -np.diff(stats.norm.sf(z)))
+        masses = np.where(z[1:] < 0, np.diff(ndtr(z)), -np.diff(ndtr(-z)))
         return np.log(masses + 1e-320)
 
     return edges[1:], 1, of_cell, np.linspace(-1, 1, 2 * len(x))
@@ -118,6 +118,7 @@ def _best_price(seen, mean):
 def by_quadpack(family, pmf):
     """D(x) for a continuous family, by adaptive quadrature between every break."""
     mixed = family(pmf.points)
+    log_priors = np.log(pmf.probabilities)
 
     def divergence(x):
         own = family(np.array(x))
@@ -126,7 +127,7 @@ def by_quadpack(family, pmf):
             log = own.logpdf(y)
             if log < -200:
                 return 0
-            return np.exp(log) * (log - logsumexp(mixed.logpdf(y), b=pmf.probabilities))
+            return np.exp(log) * (log - np.logaddexp.reduce(mixed.logpdf(y) + log_priors))
 
         low, high = own.support()
         breaks = np.hstack([low, high, own.median(), mixed.median(), *mixed.support()])

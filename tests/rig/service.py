@@ -94,6 +94,10 @@ class Service:
         self.kill()
 
     @property
+    def is_running(self) -> bool:
+        return hasattr(self, "process") and self.process.poll() is None
+
+    @property
     def log(self) -> str:
         return self._log.read_text()
 
@@ -121,14 +125,17 @@ class Service:
         return found
 
     def kill(self) -> None:
-        if self.process.poll() is None or self.processes():
+        if not hasattr(self, "process"):
+            return
+        if self.is_running or self.processes():
             with suppress(ProcessLookupError):
                 os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
         until(lambda: not self.processes())
+        del self.process  # its id may now go to another
 
     def _is_healthy(self) -> bool:
-        if self.process.poll() is not None:
+        if not self.is_running:
             raise RuntimeError(f"the server ended:\n{self.log}")
         with suppress(OSError), urllib.request.urlopen(f"{self.url}/healthz", timeout=30):
             return True

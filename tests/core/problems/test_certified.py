@@ -117,9 +117,7 @@ def test_a_general_optimiser_from_asymmetric_starts_finds_nothing_better(snr, co
 @pytest.mark.parametrize(
     "tol", [1e-5, *(pytest.param(t, marks=pytest.mark.whole_range) for t in (1e-7, 1e-3, 1e-2))]
 )
-def test_along_a_sweep_the_cardinality_never_falls_and_points_move_smoothly(
-    whole_ac_sweep, tol
-):
+def test_along_a_sweep_the_cardinality_never_falls_and_points_move_smoothly(whole_ac_sweep, tol):
     for below, above in pairwise(whole_ac_sweep(tol)):
         assert len(above.pmf) >= len(below.pmf)
         # Points are born at the centre, so a curve is followed by its rank from the outside.
