@@ -121,7 +121,7 @@ def test_behind_a_proxy_that_strips_a_prefix(tab, tmp_path):
         tab.page.get_by_text("How it works").click()
         tab.page.get_by_role("link", name="Algorithm").click()
         expect(tab.page).to_have_url(re.compile("/course/dab/algorithm"))
-        expect(tab.part("message")).to_contain_text("Solving:")
+        expect(tab.part("text")).to_contain_text("Start from")
         tab.leave()
         proxy.shutdown()
 
