@@ -11,6 +11,7 @@ from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
 import dab_core
+from tests.rig import WHOLE_RANGE
 from tests.rig.faulty import Faulty
 from tests.rig.forked import Forked
 from tests.rig.service import chromium
@@ -51,14 +52,19 @@ def run_folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def paper_cache(run_folder):
+    """The cache folder of both `dab claims` and /paper, so that a run solves the paper once."""
+    return str(run_folder / "paper")
+
+
+@pytest.fixture(scope="session")
 def whole_ac_sweep(run_folder):
     """For a tolerance, the solutions at every 0.1 dB of the limits. A run solves them once."""
-    snrs = [tenth / 10 for tenth in range(-200, 501)]
 
     def sweep(tol):
         with diskcache.Cache(run_folder / "sweeps") as solved:
             if tol not in solved:
-                solved[tol] = list(dab_core.sweep_ac(snrs, tol=tol))
+                solved[tol] = list(dab_core.sweep_ac(WHOLE_RANGE, tol=tol))
             return solved[tol]
 
     return sweep

@@ -48,9 +48,8 @@ def test_under_a_power_limit_probability_flows(tab, server):
 
 
 @pytest.fixture
-def paper_server(tmp_path, run_folder, known_port):
-    """It shares its cache with the test of `dab claims`, so that a run solves the paper once."""
-    with Forked(tmp_path, port=known_port, DAB_CACHE_DIR=str(run_folder / "paper")) as server:
+def paper_server(tmp_path, paper_cache, known_port):
+    with Forked(tmp_path, port=known_port, DAB_CACHE_DIR=paper_cache) as server:
         yield server
 
 

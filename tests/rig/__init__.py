@@ -11,3 +11,4 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "tests" / "samples"
+WHOLE_RANGE = [tenth / 10 for tenth in range(-200, 501)]  # every 0.1 dB of the limits

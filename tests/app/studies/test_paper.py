@@ -15,9 +15,9 @@ from dab_app.studies.paper import FIGURES, claims
 
 
 def test_the_claims_are_computed_and_a_wrong_value_flips_each_verdict(
-    capsys, monkeypatch, run_folder
+    capsys, monkeypatch, paper_cache
 ):
-    monkeypatch.setenv("DAB_CACHE_DIR", str(run_folder / "paper"))  # as in the test of /paper
+    monkeypatch.setenv("DAB_CACHE_DIR", paper_cache)
     assert main(["claims"]) == 0
     header, *rows = csv.reader(io.StringIO(capsys.readouterr().out))
     assert header == ["claim", "paper", "computed", "verdict"]

@@ -22,9 +22,8 @@ from dab_core import (
     solve_ac,
     solve_pc,
 )
-from tests.rig import oracle
+from tests.rig import WHOLE_RANGE, oracle
 
-WHOLE_RANGE = [tenth / 10 for tenth in range(-200, 501)]
 SAMPLE = {-20, 50, *np.random.default_rng(2026).choice(WHOLE_RANGE, 14).tolist()}
 SNRS = [
     pytest.param(snr, marks=[] if snr in SAMPLE else pytest.mark.whole_range) for snr in WHOLE_RANGE
