@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dab_core.capacity.inputs import Input, costs_at
+from dab_core.capacity.law import Curve, Law
 from dab_core.model import Floats
 
 _MOST_ROUNDS = 14
@@ -26,10 +27,10 @@ class Bound(NamedTuple):
 
 
 def bound_of(held: Input, within: float, hopeless: float = np.inf) -> Bound:
-    """The bound, at most about `within` too high. Past a gap of `hopeless` a tenth of it will do.
+    """The bound, at most about `within` too high.
 
-    Between two samples the curve can rise only as far as it bends. Each interval where that could
-    beat the highest sample is cut in four, and the last such allowance is part of the bound.
+    Past a gap of `hopeless` it only guides the solver, and so does one for an infinite `within`.
+    Then a tenth of the gap is near enough, and the law's survey is left out.
     """
     law = held.law
     curve = law.curve(held.places, held.masses)
@@ -38,6 +39,33 @@ def bound_of(held: Input, within: float, hopeless: float = np.inf) -> Bound:
     within = max(within, 10 * float(held.masses @ doubts))
     places = np.append(law.grid, held.places)
     values = np.append(np.add(*curve(law.grid)), at_points + doubts)
+    places, values, upper = _refined(law, curve, places, values, within, rate, hopeless)
+    if len(law.survey) and within < np.inf and upper - rate <= hopeless:
+        more = _not_yet_sampled(law.survey, places)
+        places = np.append(places, more)
+        values = np.append(values, np.add(*curve(more)))
+        places, values, upper = _refined(law, curve, places, values, within, rate, hopeless)
+    net = values - held.price * costs_at(law, places)
+    is_rising = np.concatenate([[True], net[1:] >= net[:-1], [False]])
+    tops = np.flatnonzero(is_rising[:-1] > is_rising[1:])
+    tops = tops[np.argsort(-net[tops])]
+    return Bound(rate, upper, places[tops], net[tops] - rate)
+
+
+def _refined(
+    law: Law,
+    curve: Curve,
+    places: Floats,
+    values: Floats,
+    within: float,
+    rate: float,
+    hopeless: float,
+) -> tuple[Floats, Floats, float]:
+    """More samples of D, in ascending order, and the bound that they give.
+
+    Between samples h apart, D exceeds its chord by at most κh²/8, for a curvature κ. Each interval
+    that could so beat the highest sample is cut in four, and the last allowance is in the bound.
+    """
     for remaining in reversed(range(_MOST_ROUNDS)):
         order = places.argsort()
         order = order[np.diff(places[order], prepend=-1) > 1e-12 * law.span]
@@ -53,11 +81,14 @@ def bound_of(held: Input, within: float, hopeless: float = np.inf) -> Bound:
         more = np.ravel(places[unsure, None] + np.diff(places)[unsure, None] * _CUTS)
         places = np.append(places, more)
         values = np.append(values, np.add(*curve(more)))
-    net = values - held.price * costs_at(law, places)
-    is_rising = np.concatenate([[True], net[1:] >= net[:-1], [False]])
-    tops = np.flatnonzero(is_rising[:-1] > is_rising[1:])
-    tops = tops[np.argsort(-net[tops])]
-    return Bound(rate, float(caps.max()), places[tops], net[tops] - rate)
+    return places, values, float(caps.max())
+
+
+def _not_yet_sampled(survey: Floats, places: Floats) -> Floats:
+    """Two samples that nearly coincide would take their rounding errors for curvature."""
+    steps = np.interp(places, survey, np.arange(len(survey)))
+    nearest = steps.round().astype(int)
+    return np.delete(survey, nearest[np.abs(steps - nearest) < 0.1])
 
 
 def _caps(places: Floats, values: Floats) -> Floats:

@@ -43,8 +43,8 @@ class Channel:
             mean: Also hold E[X] ≤ `mean`, which must be above `low`.
 
         Returns:
-            The `Channel`. Its bound rests on samples of x, so the family must have no feature
-            that is narrower than the noise and also than 1/128 of the range.
+            The `Channel`. Its bound rests on samples of x, 513 of them evenly spaced, so the family
+            must have no bump or dip that is narrower than 1/128 of the range.
 
         Raises:
             ValueError: At some x the family gives NaN, or does not sum to 1. The message has the x.

@@ -2,6 +2,10 @@
 
 Nothing is known of it, so the rule over y is made anew for each set of inputs, with breaks at
 their medians and at the ends of their supports. What that rule may be off widens the gap.
+
+A feature may lie anywhere in x, also where the output does not change on either side of it. So a
+survey of evenly spaced x finds the range of the output and the variance-stabilised coordinate,
+and every bound that is reported samples D(x) at those x too.
 """
 
 import warnings
@@ -11,6 +15,7 @@ from typing import Any
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
+from scipy.ndimage import maximum_filter1d
 
 from dab_core.capacity.law import Curve, Law, Likelihoods
 from dab_core.capacity.panels import NO_OUTPUT, Integrals, integrals, log_mixture
@@ -21,6 +26,8 @@ _MOST_COUNTS = 30_000
 _MOST_SPAN = 250  # widths of the noise between the least input and the greatest
 _MOST_DENSITIES = 400_000_000  # that one solve may evaluate
 _AT_ONCE = 32
+_COARSE_STEPS = 32  # from low to high; they are enough for an output that only moves one way
+_FINE_STEPS = 16  # in each coarse one, so that a feature of 1/128 of the range gets four samples
 
 
 class FamilyLaw(Law):
@@ -36,20 +43,18 @@ class FamilyLaw(Law):
         self.low = low
         self.high = high
         self.mean = mean
-        x = np.linspace(low, high, 33)
-        quartiles = self._quartiles(x)
-        with _quietly():
-            frozen = family(x)
-            is_discrete = (
-                not hasattr(frozen, "logpdf") or np.isposinf(frozen.logpdf(quartiles)).all()
-            )
-        self._is_discrete = bool(is_discrete)
+        coarse = np.linspace(low, high, _COARSE_STEPS + 1)
+        self._is_discrete = self._has_no_density(coarse)
+        survey = np.linspace(low, high, _COARSE_STEPS * _FINE_STEPS + 1)
+        x, quartiles = self._overlapping_quartiles(survey)
         self._medians = x, quartiles[1]
-        self._breaks = self._counts(x, quartiles) if is_discrete else self._panels(x, quartiles)
-        x, distances = self._evenly_distinct(x)
-        places = np.append(0, (distances + 1e-3 * distances.mean() + 1e-9).cumsum())
+        self._breaks = (self._counts if self._is_discrete else self._panels)(x, quartiles)
+        x, distances = self._evenly_distinct(self._with_detours(survey))
+        places = np.append(0, _lengths(x, distances).cumsum())
         self.span = float(places[-1])
         self._inputs = PchipInterpolator(places, x)
+        self.survey = self.places(survey)
+        self._evaluated = 0  # the budget is the solve's
 
     @property
     def is_spent(self) -> bool:
@@ -134,6 +139,31 @@ class FamilyLaw(Law):
         _refuse_nan(x, np.where(np.isfinite(found), 0, np.nan).T)
         return np.asarray(found, float)
 
+    def _has_no_density(self, x: Floats) -> bool:
+        quartiles = self._quartiles(x)
+        with _quietly():
+            frozen = self._family(x)
+            return not hasattr(frozen, "logpdf") or bool(
+                np.isposinf(frozen.logpdf(quartiles)).all()
+            )
+
+    def _overlapping_quartiles(self, x: Floats) -> tuple[Floats, Floats]:
+        """More x where the output moves by over its own spread, and the quartiles at each x.
+
+        The next intervals are halved too: the top of a peak may lie between two equal outputs.
+        """
+        quartiles = self._quartiles(x)
+        for _ in range(6):
+            spreads = quartiles[2] - quartiles[0] + self._is_discrete
+            is_far = np.abs(np.diff(quartiles[1])) > np.maximum(spreads[1:], spreads[:-1])
+            if not 0 < is_far.sum() <= _MOST_SPAN:  # more are refused by their span
+                break
+            halved = np.flatnonzero(maximum_filter1d(is_far, 3))
+            middles = (x[halved] + x[halved + 1]) / 2
+            x = np.insert(x, halved + 1, middles)
+            quartiles = np.insert(quartiles, halved + 1, self._quartiles(middles), axis=1)
+        return x, quartiles
+
     def _counts(self, x: Floats, quartiles: Floats) -> Floats:
         """The whole numbers, outward from the quartiles until nothing is left beyond."""
         low = np.floor(quartiles.min())
@@ -145,12 +175,17 @@ class FamilyLaw(Law):
                     f"the family's outputs spread over more than {_MOST_COUNTS:,} counts"
                 )
             counts = np.arange(low - margin, high + margin + 1)
-            with _quietly():
-                masses = np.exp(self._logs(self._family(x), x, counts))
-            is_whole = masses.sum(axis=1).min() > 1 - 1e-9 and masses[:, [0, -1]].max() < 1e-16
+            least_sum = 1.0
+            tallest = np.zeros(len(counts))
+            for some in np.array_split(x, len(x) // _AT_ONCE):
+                with _quietly():
+                    masses = np.exp(self._logs(self._family(some), some, counts))
+                least_sum = min(least_sum, masses.sum(axis=1).min())
+                tallest = np.maximum(tallest, masses.max(axis=0))
+            is_whole = least_sum > 1 - 1e-9 and tallest[[0, -1]].max() < 1e-16
             margin *= 2
             if is_whole or high - low + 2 * margin > _MOST_COUNTS:
-                used = np.flatnonzero(masses.max(axis=0) > 1e-18)
+                used = np.flatnonzero(tallest > 1e-18)
                 return counts[used[0] : used[-1] + 1] if len(used) else counts
 
     def _panels(self, x: Floats, quartiles: Floats) -> Floats:
@@ -173,6 +208,23 @@ class FamilyLaw(Law):
         used = np.flatnonzero((masses > 1e-17) | np.isin(breaks, inner))
         return np.asarray(breaks[max(used[0] - 1, 0) : used[-1] + 2])
 
+    def _roots(self, x: Floats) -> Floats:
+        """√p(y|x) on one rule, as [x, node]. Hellinger's distance is that between two rows."""
+        return np.exp(self._integrals(x, np.full(len(x), 1 / len(x))).log_masses / 2)
+
+    def _with_detours(self, survey: Floats) -> Floats:
+        """The coarse x, and the fine ones of each step in which the output leaves and returns.
+
+        There some output is further from an end of the step than the ends are from each other.
+        """
+        kept = [survey[::_FINE_STEPS]]
+        for start in range(0, len(survey) - 1, _FINE_STEPS):
+            roots = self._roots(x := survey[start : start + _FINE_STEPS + 1])
+            from_the_ends = np.linalg.norm(roots - roots[[0, -1], None], axis=2)
+            if from_the_ends.max() > 1.01 * from_the_ends[0, -1] + 1e-9:
+                kept.append(x)
+        return np.unique(np.concatenate(kept))
+
     def _evenly_distinct(self, x: Floats) -> tuple[Floats, Floats]:
         """Inputs whose neighbours' outputs overlap well, and how many widths of noise lie between.
 
@@ -181,8 +233,7 @@ class FamilyLaw(Law):
         for _ in range(30):
             distances = []
             for start in range(0, len(x) - 1, _AT_ONCE):
-                some = x[start : start + _AT_ONCE + 1]
-                roots = np.exp(self._integrals(some, np.full(len(some), 1 / len(some)))[1] / 2)
+                roots = self._roots(x[start : start + _AT_ONCE + 1])
                 chords = np.linalg.norm(roots[1:] - roots[:-1], axis=1)
                 distances += (4 * np.arcsin(chords.clip(max=2**0.5) / 2)).tolist()
             _refuse_span(sum(distances))
@@ -191,6 +242,18 @@ class FamilyLaw(Law):
                 return x, np.array(distances)
             x = np.union1d(x, (x[far] + x[far + 1]) / 2)
         raise ValueError(f"the family jumps at x = {x[far[0]]:.10g}, and must be continuous in x")
+
+
+def _lengths(x: Floats, distances: Floats) -> Floats:
+    """What each step of x takes of the coordinate: its distance, unless that leaves no room.
+
+    A peak may lie between two equal outputs, so a step has a third of its neighbours' at least.
+    The solver merges points that are very near, so the fine steps of a low bump are widened.
+    """
+    is_fine = np.diff(x) < 1.5 * (x[-1] - x[0]) / (_COARSE_STEPS * _FINE_STEPS)
+    lengths = np.maximum(distances, maximum_filter1d(distances, 3) / 3)
+    lengths = np.maximum(lengths, is_fine * 0.02 * min(distances.sum(), 1))
+    return np.asarray(lengths + 1e-3 * distances.mean() + 1e-9)
 
 
 def _refuse_span(widths: float) -> None:

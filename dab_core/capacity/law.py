@@ -43,6 +43,7 @@ class Law(ABC):
     span: float
     infinite = math.inf  # a D(x) above this stands for one that is infinite
     least_samples = 25  # of D(x), before its hills are refined
+    survey: Floats = np.zeros(0)  # more places at which D(x) is sampled, for a bound to report
 
     @abstractmethod
     def inputs(self, places: Floats) -> Floats:

@@ -89,3 +89,58 @@ class Short:
 def test_a_family_that_is_no_channel_is_refused(family, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         solved(family, 0, 1)
+
+
+def bump_at(seed):
+    """From 0 to 1 and back, anywhere in [0, 10]. It is 0 outside 1/128 of that range."""
+    centre = np.random.default_rng(seed).uniform(0.1, 9.9)
+    return lambda x: np.cos(np.pi * ((x - centre) / (10 / 128)).clip(-0.5, 0.5)) ** 2
+
+
+def binary_capacity(low, high):
+    """Of a bit that is 1 with the probability `low` or `high` (Muroga's closed form), in bits."""
+    rows = np.array([[1 - low, low], [1 - high, high]])
+    return np.log2(np.exp2(np.linalg.solve(rows, -stats.entropy(rows, base=2, axis=1))).sum())
+
+
+def test_a_bump_in_a_flat_stretch_is_found():
+    solution = solved(
+        lambda x: stats.bernoulli(
+            0.5 * np.minimum(x, 1) + 0.5 * np.exp(-(((x - 7.03) / 0.06) ** 2))
+        ),
+        0,
+        10,
+    )
+    assert solution.converged
+    assert solution.rate <= 1 <= solution.upper_bound
+
+
+@pytest.mark.parametrize("height", [0.45, 0.002])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_bump_anywhere_is_under_the_bound(seed, height):
+    bump = bump_at(seed)
+
+    def chance(x):
+        return 0.5 * np.minimum(x, 1) + height * bump(x)
+
+    solution = solved(lambda x: stats.bernoulli(chance(x)), 0, 10)
+    capacity = binary_capacity(0, chance(np.linspace(0, 10, 2_000_001)).max())
+    assert solution.converged
+    assert solution.rate - 1e-8 <= capacity <= solution.upper_bound + 1e-8
+
+
+@pytest.mark.parametrize(
+    ("family", "same"),
+    [
+        (lambda level: stats.norm(12 * level), dab.solve_ac(20 * np.log10(6))),
+        (lambda level: stats.poisson(60 * level), dab.solve_channel(dab.PoissonChannel(60))),
+    ],
+    ids=["continuous", "counts"],
+)
+@pytest.mark.parametrize("seed", range(6, 8))
+def test_a_bump_may_reach_outputs_that_no_other_input_does(seed, family, same):
+    bump = bump_at(seed)
+    solution = solved(lambda x: family(bump(x)), 0, 10)
+    assert solution.converged
+    assert solution.rate <= same.upper_bound
+    assert same.rate <= solution.upper_bound
