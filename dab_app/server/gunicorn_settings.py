@@ -1,8 +1,14 @@
 """The settings of `dab serve`, for `gunicorn --config python:dab_app.server.gunicorn_settings`."""
 
 import gc
+import os
+import socket
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
+from typing import Any
 
 from dab_app.runtime import CORES, fork_launcher, prepare_server, settings
 
@@ -15,21 +21,47 @@ loglevel = "warning"
 control_socket_disable = True
 
 
-def on_starting(arbiter: object) -> None:
-    prepare_server()
-    if sys.platform == "linux":
-        _import_once_for_all()
+def on_starting(arbiter: Any) -> None:
+    if sys.platform != "linux":
+        prepare_server()
+        return
+    with _as_the_workers(arbiter.cfg):
+        prepare_server()
+    _import_once_for_all()
+    if not settings().redis_url:
+        fork_launcher(partial(_launch_jobs, arbiter.cfg))
+
+
+@contextmanager
+def _as_the_workers(config: Any) -> Iterator[None]:
+    """Under `--user`, the folders that the workers share must be theirs, and not root's."""
+    users, groups = os.getresuid(), os.getresgid()
+    os.setresgid(config.gid, config.gid, -1)
+    os.setresuid(config.uid, config.uid, -1)
+    try:
+        yield
+    finally:
+        os.setresuid(*users)
+        os.setresgid(*groups)
 
 
 def _import_once_for_all() -> None:
     """The launcher of jobs and the workers are forks of this process, and share its modules."""
     gc.disable()  # imports leave next to no garbage, and looking for it takes a fifth of their time
-    from dab_app.jobs.launched import launch_jobs
     from dab_app.studies import all_studies
 
+    import_module("dab_app.jobs.launched")
     import_module("dab_app.web")
     all_studies()
     gc.freeze()
     gc.enable()
-    if not settings().redis_url:
-        fork_launcher(launch_jobs)
+
+
+def _launch_jobs(config: Any, link: socket.socket) -> None:
+    """Jobs read visitors' files, so their launcher first gives up all that a worker does."""
+    from gunicorn.util import set_owner_process
+
+    from dab_app.jobs.launched import launch_jobs
+
+    set_owner_process(config.uid, config.gid, initgroups=config.initgroups)
+    launch_jobs(link)

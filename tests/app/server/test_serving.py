@@ -2,13 +2,16 @@
 
 import http.client
 import os
+import pwd
 import shutil
 import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import urllib.request
 from contextlib import ExitStack
+from pathlib import Path
 
 import orjson
 import psutil
@@ -21,6 +24,13 @@ from tests.rig.service import APP_PY, until
 from tests.rig.visitor import Visitor, slow_download
 
 pytestmark = pytest.mark.server
+
+# Python and the clone may lie in a home folder that another user cannot read.
+LOADED_BEFORE_THE_FORK = """
+from dab_app.server.gunicorn_settings import *
+def when_ready(arbiter):
+    arbiter.app.wsgi().test_client().get("/ac")
+"""
 
 
 def stalled_sweep(server):
@@ -59,6 +69,27 @@ def test_gunicorn_alone_has_threads_and_a_job_outlasts_its_workers(tmp_path):
         psutil.wait_procs(workers)
         assert visitor.poll()["state"] == "running"
         assert server.jobs() == [job]
+
+
+def test_jobs_have_the_rights_and_the_queue_of_the_workers():
+    """Only root can become another user. Anyone else names their own."""
+    user = pwd.getpwnam("nobody") if os.getuid() == 0 else pwd.getpwuid(os.getuid())
+    flags = f"app:server -b 127.0.0.1:{{port}} --user {user.pw_uid} --group {user.pw_gid}"
+    with tempfile.TemporaryDirectory() as name:  # pytest's folders are closed to other users
+        os.chown(folder := Path(name), user.pw_uid, user.pw_gid)
+        (config := folder / "config.py").write_text(LOADED_BEFORE_THE_FORK)
+        command = [sys.executable, "-m", "gunicorn", "-c", str(config), *flags.split()]
+        with Faulty(folder, command) as server:
+            server.switch("stall", 2)
+            visitor = Visitor(server.url, "ac", to="3")
+            visitor.start()
+            until(server.jobs)
+            started = [each for each in server.processes() if each.pid != server.process.pid]
+            rights = {(*each.uids(), *each.gids()) for each in started}
+            assert rights == {(user.pw_uid,) * 3 + (user.pw_gid,) * 3}
+            server.switch("stall", None)
+            until(lambda: visitor.poll()["state"] == "done")
+        assert [each.owner() for each in (folder / "run").iterdir()] == [user.pw_name]
 
 
 def test_jobs_go_on_after_the_temporary_folders_are_cleaned(tmp_path):
