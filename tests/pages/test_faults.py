@@ -1,9 +1,8 @@
 """What a page says when its job or its server goes wrong."""
 
-from itertools import pairwise
-
 from playwright.sync_api import expect
 
+from dab_app.jobs.queue import POLL_MS
 from tests.rig.faulty import Faulty
 from tests.rig.service import until
 from tests.rig.visitor import Visitor
@@ -97,20 +96,28 @@ def test_a_server_that_is_killed_and_started_again(tab, faulty):
 
 
 def test_a_page_far_back_in_the_line_polls_seldom(tab, tmp_path, known_port):
-    polls = "performance.getEntriesByType('resource').filter((r) => r.name.includes('cacheKey'))"
+    """It looks at the timers that the page sets, since a slow host spaces out polls by itself."""
+    record_timers = """() => {
+      const setTimer = window.setTimeout;
+      window.delays = [];
+      window.setTimeout = (run, delay, ...rest) => {
+        delays.push(delay);
+        return setTimer(run, delay, ...rest);
+      };
+    }"""
     with Faulty(tmp_path, port=known_port, DAB_MAX_JOBS="1") as server:
         server.switch("stall", 2)
         ahead = [Visitor(server.url, "ac", **{"from": f"{n}", "to": f"{n}"}) for n in range(2, 6)]
         for visitor in ahead:
             visitor.start()
         tab.page.goto(f"{server.url}/ac?from=9&to=9")
+        tab.page.evaluate(record_timers)
 
-        def has_polled_slowly():
+        def has_backed_off():
             for visitor in ahead:
                 visitor.poll()
-            starts = tab.page.evaluate(f"{polls}.map((r) => r.startTime)")[-3:]
-            return len(starts) == 3 and min(b - a for a, b in pairwise(starts)) > 740
+            return tab.page.evaluate("delays").count(len(ahead) * POLL_MS) >= 3
 
-        until(has_polled_slowly)
+        until(has_backed_off)
         server.switch("stall", None)
         tab.settle().leave()
