@@ -7,7 +7,7 @@ from dab_app.cache import Results, Task, solved, task_key
 from dab_app.studies.pasted import digest_of
 from dab_core import Rating
 from dab_core.model import bytes_of
-from dab_core.search import Problem, Search, Trial, expected_seconds, run_search
+from dab_core.search import Problem, Search, Trial, can_tie, expected_seconds, run_search
 
 _ONE_TASK_SECONDS = 1.0  # a shorter search is not worth taking apart
 
@@ -15,7 +15,8 @@ _ONE_TASK_SECONDS = 1.0  # a shorter search is not worth taking apart
 def problem_key(problem: Problem) -> str:
     """All that a search depends on. Change its number when the search changes."""
     start = digest_of(bytes_of(problem.start)) if problem.start else None
-    return task_key("search-1", *(vars(problem) | {"start": start}).values())
+    name = "search-2" if can_tie(problem) else "search-1"  # which broke no ties
+    return task_key(name, *(vars(problem) | {"start": start}).values())
 
 
 def searched(problem: Problem, effort: int, results: Results) -> Rating | None:

@@ -3,11 +3,12 @@
 It offers `design_constellation`. For a progress bar there are `run_search` and
 `run_search_for_rate`, on a `checked_problem`. For a caller with a cache and workers, a `Search`
 hands out its trials a stage at a time. `expected_seconds` says what a search will cost, and the
-two gains what it has saved.
+two gains what it has saved. Where it `can_tie`, minimum distance decides between equal rates.
 """
 
 from dab_core.search.design import Progress, design_constellation, run_search
 from dab_core.search.gains import gain_over_lines_db, gain_over_plain_db
+from dab_core.search.packing import can_tie
 from dab_core.search.plan import Search, Trial
 from dab_core.search.problem import Problem, checked_problem
 from dab_core.search.target import run_search_for_rate
@@ -18,6 +19,7 @@ __all__ = [
     "Progress",
     "Search",
     "Trial",
+    "can_tie",
     "checked_problem",
     "design_constellation",
     "expected_seconds",

@@ -1,19 +1,15 @@
 """Running a search: `design_constellation`, and the same a trial at a time."""
 
-import signal
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
 from dataclasses import replace
-from functools import cache
-from multiprocessing import parent_process
 from typing import NamedTuple
-
-from threadpoolctl import ThreadpoolController
 
 from dab_core import limits
 from dab_core.model import Constellation, Rating, Step, check_observer
-from dab_core.search.plan import Search, Trial
+from dab_core.search.plan import Search
 from dab_core.search.problem import Problem, checked_problem
+from dab_core.search.workers import Workers
 from dab_core.search.workload import expected_seconds, expected_trials
 
 _WORTH_PROCESSES = 6  # seconds of work; starting them takes one
@@ -45,7 +41,8 @@ def design_constellation(
         max I(X; Y), or max H(X) - Σ H(Bᵢ|Y),    over X of N points with E|X|² ≤ 1
 
     The same arguments give the same result on one machine. It is never below the QAM or PAM of its
-    size, unless it must keep the geometry of `start`. A long search uses every core.
+    size, unless it must keep the geometry of `start`. Rates within 1e-8 bit of log₂ N count as
+    equal, and then the largest minimum distance wins. A long search uses every core.
 
     Args:
         snr_db: The power allowed over the noise variance, in dB, from -20 to 50. In the plane
@@ -98,11 +95,12 @@ def run_search(problem: Problem, effort: int) -> Iterator[Progress]:
     is_long = expected_seconds(problem, effort) > _WORTH_PROCESSES
     total = expected_trials(problem, effort)
     done = 0
-    with suppress(StopIteration):
+    workers = Workers(limits.usable_cores() if is_long else 1)
+    with closing(workers), suppress(StopIteration):
         stage = next(stages)
         while True:
             found = []
-            for rating in _results(stage.trials, limits.usable_cores() if is_long else 1):
+            for rating in workers.results(stage.trials):
                 found.append(rating)
                 search.keep(rating)
                 done += 1
@@ -112,31 +110,3 @@ def run_search(problem: Problem, effort: int) -> Iterator[Progress]:
             stage = stages.send(found)
     assert search.best
     yield Progress(search.best, "The search has ended.", 1)
-
-
-def _results(trials: Sequence[Trial], cores: int) -> Iterable[Rating]:
-    """In order. Threads would not do: a trial is many short calls, which hold Python's lock."""
-    if min(cores, len(trials)) == 1:
-        return map(_on_one_thread, trials)
-    # Unlike multiprocessing, joblib never runs the caller's script again.
-    from joblib import Parallel, delayed
-
-    in_processes = Parallel(
-        cores, backend="loky", return_as="generator", batch_size=1, max_nbytes=None
-    )
-    return in_processes(delayed(_in_a_worker)(trial) for trial in trials)  # type: ignore[no-any-return]
-
-
-def _in_a_worker(trial: Trial) -> Rating:
-    if parent_process():
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the caller to answer
-    return _on_one_thread(trial)
-
-
-def _on_one_thread(trial: Trial) -> Rating:
-    """BLAS threads would slow matrices of this size, and change the rounding."""
-    with _blas().limit(limits=1):
-        return trial()
-
-
-_blas = cache(ThreadpoolController)  # which takes milliseconds to find the libraries

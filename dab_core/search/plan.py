@@ -6,6 +6,9 @@ give the trials to the cores, and the dashboard to its cache and its workers, wi
 Each unit of effort is one round, which depends only on those before it. Nothing found is ever
 dropped. So more effort cannot give a lower rate, and joint shaping, which holds a whole geometric
 search and a whole search on the line, cannot fall below either.
+
+At high SNR many designs carry all of log₂ N bits, and their rates differ by rounding alone. Of
+those, the best is the one with the largest minimum distance.
 """
 
 import math
@@ -17,6 +20,7 @@ from typing import NamedTuple, TypeAlias
 from dab_core.model import Constellation, Rating, has_labels
 from dab_core.search import trials
 from dab_core.search.labelling import labelled
+from dab_core.search.packing import can_tie, minimum_distance, packings
 from dab_core.search.problem import Problem
 from dab_core.search.starts import plain, starts
 
@@ -76,6 +80,8 @@ class Search:
             if self._geometric:
                 yield from self._geometric._round()
                 self.keep(self._geometric._best())
+            elif can_tie(self.problem) and not self.rounds_done:
+                yield from self._run("Packed the points tightly.", packings(self.problem))
             if self.problem.ceiling - self.problem.score(self._best()) > _SETTLED:
                 yield from self._shaping(self._geometric) if self._geometric else self._geometry()
         self.rounds_done += 1
@@ -166,8 +172,14 @@ class Search:
         shape = rating.constellation
         if (len(shape), shape.dimensions) != (self.problem.cardinality, self.problem.dimensions):
             return
-        if not self.best or self.problem.score(rating) > self.problem.score(self.best):
+        if not self.best or self._rank(rating) > self._rank(self.best):
             self.best = replace(rating, design=self.problem.shaping)
+
+    def _rank(self, rating: Rating) -> tuple[float, float]:
+        tie = math.log2(self.problem.cardinality) - _SETTLED
+        if (rate := self.problem.score(rating)) < tie:
+            return rate, 0
+        return tie, round(minimum_distance(rating.constellation), 9)
 
     def _best(self) -> Rating:
         assert self.best  # the first stage gives one

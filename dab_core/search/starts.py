@@ -20,7 +20,7 @@ def plain(problem: Problem) -> Constellation:
         return pam(problem.cardinality)
     if has_qam(problem.cardinality):
         return qam(problem.cardinality)
-    return Constellation(_lattice_patch(problem.cardinality, 1j, 0.5 + 0.5j))
+    return Constellation(lattice_patch(problem.cardinality, 1j, 0.5 + 0.5j))
 
 
 def starts(problem: Problem) -> list[Constellation]:
@@ -30,7 +30,7 @@ def starts(problem: Problem) -> list[Constellation]:
     ranks = np.arange(count)
     spiral = _radii(problem, (ranks + 0.5) / count) * np.exp(1j * _GOLDEN_ANGLE * ranks)
     sixth = np.exp(1j * np.pi / 3)
-    patches = [_lattice_patch(count, sixth, centre) for centre in (0, (1 + sixth) / 3, 0.5)]
+    patches = [lattice_patch(count, sixth, centre) for centre in (0, (1 + sixth) / 3, 0.5)]
     rounded = [x / peak_of(x) for x in patches]
     spread = [_radii(problem, np.abs(x) ** 2 * (1 - 1 / count)) * np.sign(x) for x in rounded]
     return [Constellation(points) for points in (spiral, *spread)]
@@ -82,7 +82,7 @@ def _fill(problem: Problem) -> float:
     return 0.1 if is_tight else 0.9
 
 
-def _lattice_patch(count: int, side: complex, centre: complex) -> NDArray[np.complex128]:
+def lattice_patch(count: int, side: complex, centre: complex) -> NDArray[np.complex128]:
     """The `count` points of the lattice of 1 and `side` that are nearest to `centre`."""
     steps = np.arange(-math.isqrt(count) - 2, math.isqrt(count) + 3)
     lattice = (steps[:, None] + side * steps).ravel() - centre

@@ -3,8 +3,10 @@ dab design --points 256 --rate 6.4 --shaping geometric --metric bit --effort 8
 dab design --start mine.csv --snr-db 12 --peak-limit-db 3
 """
 
+import signal
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from dab_app.cli.arguments import add_report, path
@@ -35,6 +37,19 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_report(parser, text="a .mat, .npz, .json or .mod file for a simulator, or else the table")
 
 
+@contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    def interrupt(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # `timeout` sends it twice
+        raise KeyboardInterrupt
+
+    with ExitStack() as stack:
+        with suppress(ValueError):  # only the main thread gets signals
+            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, interrupt))
+        yield
+
+
+@_sigterm_as_ctrl_c()
 def run(options: Namespace) -> int:
     problem = _problem(options)
     effort = limits.EFFORT.integer("--effort", options.effort)

@@ -2,18 +2,13 @@
 
 import csv
 import io
-import os
-import pty
 import re
-import signal
 import subprocess
 import sys
 
 import pytest
 
-import dab_core
 from tests.rig import ROOT
-from tests.rig.service import DAB
 from tests.rig.tables import checked_plane_rates, checked_rate, pmfs_in
 
 
@@ -96,29 +91,3 @@ def test_the_help_has_examples_and_imports_nothing_heavy():
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
     assert "dab ac --peak-snr-db 15" in done.stdout
     assert not [name for name in ("numpy", "scipy", "rich", "filelock") if name in done.stderr]
-
-
-def test_ctrl_c_keeps_the_best_so_far(tmp_path):
-    ours, theirs = pty.openpty()
-    flags = f"--points 16 --snr-db 9 --shaping geometric --effort 100 -o {tmp_path / 'best.json'}"
-    search = subprocess.Popen(
-        [*DAB, "design", *flags.split()],
-        cwd=ROOT,
-        env=os.environ | {"TERM": "xterm"},
-        stdout=subprocess.PIPE,
-        stderr=theirs,
-        start_new_session=True,
-    )
-    os.close(theirs)
-    bar = b""
-    while not re.search(rb"3\.0\d+ bits", bar):  # above the 2.93 of 16QAM
-        bar += os.read(ours, 4096)
-    os.killpg(search.pid, signal.SIGINT)
-    assert search.communicate()[0].endswith(b",false\n")
-    assert search.returncode == 130
-    assert b"Traceback" not in os.read(ours, 65536)
-    kept = dab_core.read_constellation(tmp_path / "best.json")
-    assert (
-        dab_core.rate_constellation(kept, 9).rate
-        > dab_core.rate_constellation(dab_core.qam(16), 9).rate
-    )

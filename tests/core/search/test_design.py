@@ -4,7 +4,9 @@ import math
 from itertools import product
 
 import numpy as np
+import psutil
 import pytest
+from scipy.spatial.distance import pdist
 
 import dab_core as dab
 from dab_core import Constellation, design_constellation
@@ -14,6 +16,7 @@ from dab_core.search import (
     design,
     gain_over_lines_db,
     gain_over_plain_db,
+    plan,
     run_search_for_rate,
 )
 from tests.rig import plane_oracle
@@ -110,7 +113,16 @@ def test_the_same_arguments_give_the_same_result_on_any_number_of_cores(monkeypa
     assert rates == sorted(rates)
     assert design_constellation(9, 11, effort=2, **options).rate >= first.rate
     monkeypatch.setattr(design, "_WORTH_PROCESSES", 0)
-    assert design_constellation(9, 11, **options) == first
+    monkeypatch.setattr(dab.limits, "usable_cores", lambda: 3)
+    others = set(psutil.Process().children())
+    workers = set()
+
+    def note_workers(_):
+        workers.update(set(psutil.Process().children()) - others)
+
+    assert design_constellation(9, 11, observer=note_workers, **options) == first
+    assert len(workers) == 3
+    assert not any(worker.is_running() for worker in workers)
 
 
 @pytest.mark.parametrize("snr", [-20, 50])
@@ -148,3 +160,29 @@ def test_the_gains_are_those_of_the_line():
 def test_refusals(options, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         design_constellation(**{"snr_db": 5, "cardinality": 4} | options)
+
+
+def squared_distance(shape):
+    return pdist(np.column_stack([shape.points.real, shape.points.imag])).min() ** 2
+
+
+@pytest.mark.parametrize(
+    ("snr", "count", "options", "best"),
+    [
+        (25, 16, {"shaping": "geometric"}, 16 / 35),  # hexagonal: 0.58 dB over the 16/40 of QAM
+        (50, 16, {"shaping": "joint"}, 16 / 35),
+        (30, 16, {"shaping": "geometric", "metric": "bit"}, 16 / 35),
+        (40, 7, {"shaping": "geometric"}, 7 / 6),  # a hexagon and its centre
+        (40, 8, {"shaping": "geometric", "peak_limit_db": 0}, 4 * math.sin(math.pi / 7) ** 2),
+    ],
+)
+def test_where_rates_tie_the_tightest_packing_wins(snr, count, options, best):
+    found = design_constellation(snr, count, **options)
+    assert squared_distance(found.constellation) == pytest.approx(best, rel=1e-3)
+
+
+def test_a_start_that_is_packed_more_tightly_is_kept(monkeypatch):
+    start = design_constellation(25, 16, shaping="geometric").constellation
+    monkeypatch.setattr(plan, "packings", lambda _: [])
+    found = design_constellation(25, 16, shaping="geometric", start=start)
+    assert squared_distance(found.constellation) == pytest.approx(16 / 35)
