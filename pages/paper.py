@@ -15,10 +15,18 @@ def claim_row(claim: Claim) -> list[Any]:
     return [claim.claim, claim.paper, claim.computed, [verdict, html.Small(claim.rule)], link]
 
 
+def _enlarge_the_first_panel(layout: dict[str, Any]) -> None:
+    """Of two. In half of the height, the branches of the exact optimum would run together."""
+    layout["yaxis"]["domain"][0] = 0.39
+    layout["yaxis2"]["domain"][1] = 0.25
+    layout["legend2"]["y"] = 0.254
+
+
 def draw(study: PaperStudy) -> dict[str, Any]:
     parts: dict[str, Any] = {
         name: stacked(*shown.panels(study.sweeps)) for name, shown in FIGURES.items()
     }
+    _enlarge_the_first_panel(parts["figure-1"]["layout"])
     if not study.is_complete:
         return parts | {"claims": html.P("The verdicts follow once every sweep is solved.")}
     columns = "Claim", "The paper says", "This solver finds", "Verdict, and its rule", ""

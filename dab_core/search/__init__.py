@@ -4,8 +4,10 @@ It offers `design_constellation`. For a progress bar there are `run_search` and
 `run_search_for_rate`, on a `checked_problem`. For a caller with a cache and workers, a `Search`
 hands out its trials a stage at a time. `expected_seconds` says what a search will cost, and the
 two gains what it has saved. Where it `can_tie`, minimum distance decides between equal rates.
+`from_asymmetric_start` checks the symmetry that the paper's solver assumes.
 """
 
+from dab_core.search.asymmetry import from_asymmetric_start
 from dab_core.search.design import Progress, design_constellation, run_search
 from dab_core.search.gains import gain_over_lines_db, gain_over_plain_db
 from dab_core.search.packing import can_tie
@@ -23,6 +25,7 @@ __all__ = [
     "checked_problem",
     "design_constellation",
     "expected_seconds",
+    "from_asymmetric_start",
     "gain_over_lines_db",
     "gain_over_plain_db",
     "run_search",

@@ -56,11 +56,13 @@ def paper_server(tmp_path, paper_cache, known_port):
 def test_the_claims_and_the_figures(paper_server, tab):
     page = tab.open(f"{paper_server.url}/paper").page
     verdicts = ["holds", "holds in part", *["holds"] * 3, "holds in part", "holds", "holds"]
+    verdicts.append("does not hold")
     expect(page.locator(".verdict")).to_have_text(verdicts)
     expect(tab.part("claims")).to_contain_text("At 4.4331 and 9.2703 dB")
     saved = list(csv.DictReader(io.StringIO(tab.save("Download claims").decode())))
     assert [row["verdict"] for row in saved] == verdicts
 
+    assert "Exact optimum" in [trace["name"] for trace in tab.traces("figure-1")]
     for number, panels in enumerate([2, 2, 2, 2, 3], 1):
         figure = page.locator(f"[data-figure=figure-{number}]")
         assert tab.save(figure.get_by_text("SVG")).count(b'class="subplot ') == panels

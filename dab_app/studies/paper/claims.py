@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from dab_app.cache import solved
 from dab_app.figures.pc import CARDINALITY_RULE, ENTROPY_RULE
+from dab_app.studies.paper.asymmetry import CARDINALITIES, STARTS
 from dab_app.studies.paper.sweeps import PaperSweeps
 from dab_core import Solution
 from dab_core.gaussian import SHAPING_LOSS, shannon_capacity
@@ -36,6 +37,7 @@ def claims(sweeps: PaperSweeps) -> list[Claim]:
         _pc_range(sweeps),
         _eight_points(sweeps),
         _shaping_loss(sweeps),
+        _asymmetry(sweeps),
     ]
 
 
@@ -160,4 +162,26 @@ def _shaping_loss(sweeps: PaperSweeps) -> Claim:
         _verdict(abs(lattice.gap - stated) <= 0.01),
         f"For the largest lattice at the highest SNR it is within 0.01 of {stated}.",
         f"/equilattice?from=40&to={snr:g}&points={count}&snr={snr:g}",
+    )
+
+
+def _asymmetry(sweeps: PaperSweeps) -> Claim:
+    least = 1e-6
+    trials = sweeps.asymmetry
+    gains = [rates.asymmetric - rates.symmetric for rates in trials]
+    lead = max(rates.symmetric - rates.equilattice for rates in trials)
+    outcome = (
+        f"none does better: the best at each SNR ends within {max(map(abs, gains)):.0e} bit of it"
+    )
+    if is_needed := max(gains) > least:
+        outcome = f"the best gains {max(gains):.1e} bit"
+    return Claim(
+        "PC: why DAB beats the equilattice",
+        "“By using an asymmetric input distribution”",
+        f"A symmetric PMF beats it by up to {lead:.3f} bit. Of {STARTS * len(trials)} asymmetric"
+        f" starts for {CARDINALITIES[0]} to {CARDINALITIES[-1]} points, {outcome}",
+        _verdict(is_needed),
+        f"To hold, some start must end {least:.0e} bit above the symmetric PMF. If the paper means"
+        " unequal spacings and probabilities, those are indeed what gains.",
+        "/equilattice?points=32&snr=24",
     )

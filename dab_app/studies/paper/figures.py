@@ -18,7 +18,10 @@ class PaperFigure(NamedTuple):
 
 def _first(sweeps: PaperSweeps) -> list[Figure]:
     ac = sweeps.ac
-    return [ac_evolution(ac.snrs, ac.sweep, ac.transitions), true_snr(ac.snrs, ac.table())]
+    tree = ac_evolution(ac.snrs, ac.sweep, ac.transitions, ac.branches)
+    # Among panels, a `zorder` costs Plotly its axis lines. So the traces are sorted instead.
+    tree["data"].sort(key=lambda trace: trace.pop("zorder", 0))
+    return [tree, true_snr(ac.snrs, ac.table())]
 
 
 def _second(sweeps: PaperSweeps) -> list[Figure]:

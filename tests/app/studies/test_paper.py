@@ -23,7 +23,7 @@ def test_the_claims_are_computed_and_a_wrong_value_flips_each_verdict(
     assert header == ["claim", "paper", "computed", "verdict"]
     # From an independent solver.
     figures = ["4.433 9.270", "drifts", "0.248", "1.197 1.07", "0.880", "23.70 94", "2.999999997"]
-    for row, expected in zip(rows, [*figures, "0.2546"], strict=True):
+    for row, expected in zip(rows, [*figures, "0.2546", "0.203 none"], strict=True):
         assert all(figure in row[2] for figure in expected.split()), row
 
     paper = solve_request({"study": "paper", "values": {}}, shared_store()).sweeps
@@ -38,5 +38,8 @@ def test_the_claims_are_computed_and_a_wrong_value_flips_each_verdict(
         replace(s, rate=2.9999) for s in wrong.lattices.sweeps["pc", 8]
     ]
     wrong.wide_lattice = replace(wrong.wide_lattice, rate=wrong.wide_lattice.rate - 0.02)
+    # A climb that stalled would find no gain either.
+    assert all(abs(r.asymmetric - r.symmetric) < 1e-7 for r in paper.asymmetry)
+    wrong.asymmetry[5] = paper.asymmetry[5]._replace(symmetric=paper.asymmetry[5].symmetric - 1e-5)
     for right, flipped in zip(claims(paper), claims(wrong), strict=True):
         assert right.verdict != flipped.verdict, flipped

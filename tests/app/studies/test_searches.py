@@ -3,7 +3,7 @@
 import pytest
 
 import dab_core as dab
-from dab_app.cache import Results, shared_store
+from dab_app.cache import Results, Task, shared_store
 from dab_app.jobs import solve_request
 from dab_app.jobs.solving import GiveWay
 from dab_app.studies import parse_request, searches
@@ -31,3 +31,11 @@ def test_it_shows_its_best_so_far_and_ends_where_the_library_does(monkeypatch):
     assert so_far.rate > dab.rate_constellation(dab.qam(8), 6).rate
     (design,) = solve_request(REQUEST, shared_store()).designs
     assert design.rating == dab.design_constellation(6, 8, shaping="geometric")
+
+
+def test_a_stored_design_from_before_ties_were_broken_is_not_shown():
+    key = "search-1/25.0/16/2/geometric/symbol/None/None/0/effort/1"
+    Results(shared_store()).solve(Task(key, lambda _: dab.rate_constellation(dab.qam(16), 25)))
+    values = {"shaping": "geometric", "from": "25", "to": "25"}
+    (design,) = solve_request({"study": "plane", "values": values}, shared_store()).designs
+    assert design.rating == dab.design_constellation(25, 16, shaping="geometric")
