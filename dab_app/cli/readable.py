@@ -1,7 +1,9 @@
 """Each kind of result in the words and the digits that a person wants."""
 
 import math
-from typing import NamedTuple, TypeAlias, cast
+from argparse import Namespace
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple, TypeAlias, cast
 
 from dab_core import PMF, Constellation, Rating, Solution
 from dab_core.capacity import BuiltInChannel
@@ -10,30 +12,47 @@ from dab_core.model import ChannelSolution, asked_snr_db, described, rate_unit
 
 Result: TypeAlias = Solution | Rating | ChannelSolution
 
+_DESIGNS = {
+    "pc": "DAB",
+    "equilattice": "Equilattice (PAM)",
+    "maxwell_boltzmann": "Maxwell-Boltzmann PAM",
+    "gauss_quadrature": "Gauss quadrature",
+    "custom": "Your PMF",
+}
+
 
 class Readable(NamedTuple):
     sentence: str
+    subject: str  # all that the numbers depend on, but for the `setting`
     setting: tuple[str, float]  # what a sweep changes, with its name
     cells: dict[str, str]  # its row in the table of a sweep
     points: PMF | Constellation
     unit: str
 
 
-def readable(result: Result, tol: float = 1e-6) -> Readable:
-    """A capacity gets as many digits as `tol` makes sure of."""
-    digits = math.ceil(-math.log10(tol) - 1e-9)
+def readable(result: Result, options: Namespace | None = None) -> Readable:
+    """The command's `options` tell what a result does not: its limits, and the digits to show."""
+    flags = vars(options) if options else {}
     if isinstance(result, Rating):
-        return _of_rating(result)
+        return _of_rating(result, flags)
+    digits = math.ceil(-math.log10(flags.get("tol", 1e-6)) - 1e-9)
     if isinstance(result, ChannelSolution):
         channel = cast("BuiltInChannel", result.channel)
-        first = channel.parameters[0]
-        value = channel.arguments[first.name]
-        where = f"{channel.title} channel. {first.label} {value:g} {first.allowed.unit}".rstrip()
-        return _of_capacity(result, where, (first.title, value), digits, "bits per use")
+        swept = channel.parameters[0]
+        setting = swept.title, channel.arguments[swept.name]
+        sentence, cells = _of_capacity(result, str(channel), digits, "bits per use")
+        subject = channel.in_words(is_swept=True)
+        return Readable(sentence, subject, setting, cells, result.pmf, "bits per use")
+    method = ", classic method" * (flags.get("method") == "classic")
     snr = asked_snr_db(result)
+    unit = rate_unit(1)
     if result.design == "ac":
-        where = f"Amplitude limit, peak SNR {snr:g} dB"
-        return _of_capacity(result, where, ("Peak SNR (dB)", snr), digits, rate_unit(1))
+        subject = f"Amplitude limit{method}"
+        sentence, cells = _of_capacity(result, f"{subject}, peak SNR {snr:g} dB", digits, unit)
+        return Readable(sentence, subject, ("Peak SNR (dB)", snr), cells, result.pmf, unit)
+    subject = f"{_DESIGNS[result.design]} under a power limit{method}"
+    if max_gap := flags.get("max_gap"):
+        subject += f", fewest points within {max_gap:g} bit"
     cells = {
         "Points": f"{len(result.pmf):,}",
         "Rate": f"{result.rate:.6f}",
@@ -41,19 +60,15 @@ def readable(result: Result, tol: float = 1e-6) -> Readable:
         "Gap (dB)": f"{gap_db(result):z.3f}",
     }
     sentence = (
-        f"{cells['Points']} points at SNR {snr:g} dB carry {cells['Rate']} {rate_unit(1)}:"
+        f"{subject}: {cells['Points']} points at SNR {snr:g} dB carry {cells['Rate']} {unit},"
         f" {cells['Gap to Shannon']} bit, or {cells['Gap (dB)']} dB, from Shannon capacity."
     )
-    return Readable(sentence, ("SNR (dB)", snr), cells, result.pmf, rate_unit(1))
+    return Readable(sentence, subject, ("SNR (dB)", snr), cells, result.pmf, unit)
 
 
 def _of_capacity(
-    result: Solution | ChannelSolution,
-    where: str,
-    setting: tuple[str, float],
-    digits: int,
-    unit: str,
-) -> Readable:
+    result: Solution | ChannelSolution, where: str, digits: int, unit: str
+) -> tuple[str, dict[str, str]]:
     count = len(result.pmf)
     cells = {
         "Points": f"{count:,}",
@@ -64,20 +79,34 @@ def _of_capacity(
         f"{where}: capacity is {cells['Capacity']} {unit}, with {count:,} point{'s' * (count > 1)}."
         f" The upper bound is {cells['Gap to bound']} above."
     )
-    return Readable(sentence, setting, cells, result.pmf, unit)
+    return sentence, cells
 
 
-def _of_rating(rating: Rating) -> Readable:
+def _of_rating(rating: Rating, flags: Mapping[str, Any]) -> Readable:
     shape = rating.constellation
     unit = rate_unit(shape.dimensions)
     snr = "SNR" if shape.dimensions == 1 else "Es/N0"
-    cells = {"Peak SNR (dB)": f"{rating.peak_snr_db:z.3f}", "Symbol rate": f"{rating.rate:.6f}"}
+    subject = ", ".join([described(shape), *_search_settings(rating, flags)])
+    cells = {"Peak SNR (dB)": f"{rating.peak_snr_db:z.3f}", "MI": f"{rating.rate:.6f}"}
     sentence = (
-        f"{described(shape)} at {snr} {round(rating.snr_db, 4):g} dB: the symbol rate is"
-        f" {rating.rate:.6f} {unit}, {rating.gap_db:z.3f} dB from Shannon capacity."
+        f"{subject}, at {snr} {round(rating.snr_db, 4):g} dB (peak {cells['Peak SNR (dB)']} dB):"
+        f" the MI is {rating.rate:.6f} {unit}, {rating.gap_db:z.3f} dB from Shannon capacity."
     )
     if rating.bit_metric_rate is not None:
-        cells["Bit-metric rate (GMI)"] = f"{rating.bit_metric_rate:.6f}"
-        sentence += f" The bit-metric rate (GMI) is {rating.bit_metric_rate:.6f}."
+        cells["GMI"] = f"{rating.bit_metric_rate:.6f}"
+        sentence += f" The GMI (bit-metric rate) is {rating.bit_metric_rate:.6f}."
     cells["Gap (dB)"] = f"{rating.gap_db:z.3f}"
-    return Readable(sentence, (f"{snr} (dB)", rating.snr_db), cells, shape, unit)
+    return Readable(sentence, subject, (f"{snr} (dB)", rating.snr_db), cells, shape, unit)
+
+
+def _search_settings(rating: Rating, flags: Mapping[str, Any]) -> Iterator[str]:
+    """The start, the effort and the seed are named only where they were given."""
+    if rating.design == "custom":
+        return
+    goal = {"symbol": " for MI", "bit": " for GMI"}.get(flags.get("metric", ""), "")
+    yield f"{rating.design} shaping{goal}"
+    if (limit := flags.get("peak_limit_db")) is not None:
+        yield f"PAPR limit {limit:g} dB"
+    for name, default in ("start", None), ("effort", 1), ("seed", 0):
+        if flags.get(name, default) != default:
+            yield f"{name} {flags[name]}"

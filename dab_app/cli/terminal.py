@@ -16,7 +16,7 @@ _MOST_POINTS = 32
 
 def show(results: Sequence[Result], options: Namespace) -> None:
     console = Console(highlight=False, markup=False)
-    shown = [readable(result, getattr(options, "tol", 1e-6)) for result in results]
+    shown = [readable(result, options) for result in results]
     first = shown[0]
     if len(shown) == 1:
         console.print(first.sentence, style="bold")
@@ -29,8 +29,9 @@ def show(results: Sequence[Result], options: Namespace) -> None:
         columns.append("converged")
         for row, result in zip(rows, results, strict=True):
             row.append("yes" if result.converged else "no")
-    console.print(f"Rates are in {first.unit}. --csv gives the points too.", style="bold")
+    console.print(f"{first.subject}. Rates are in {first.unit}.", style="bold")
     console.print(_table(columns, rows))
+    console.print("--csv gives the points too.")
 
 
 def _points(shape: PMF | Constellation) -> Table:

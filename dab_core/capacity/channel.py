@@ -81,9 +81,12 @@ class _OwnChannel(Channel):
     def _law(self) -> Law:
         return copy(self.law)  # each solve counts its own work
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
         mean = "" if self.law.mean is None else f", mean at most {self.law.mean:g}"
-        return f"<Channel: your own, on [{self.law.low:g}, {self.law.high:g}]{mean}>"
+        return f"your own, on [{self.law.low:g}, {self.law.high:g}]{mean}"
+
+    def __repr__(self) -> str:
+        return f"<Channel: {self}>"
 
 
 def law_of(channel: object) -> Law:
@@ -111,6 +114,11 @@ class Parameter:
     def title(self) -> str:
         return f"{self.label} ({self.allowed.unit})" if self.allowed.unit else self.label
 
+    def in_words(self, value: float | Sequence[float]) -> str:
+        """Such as "dark current 2 counts"."""
+        numbers = " ".join(f"{number:.10g}" for number in np.atleast_1d(value))
+        return f"{self.label[0].lower()}{self.label[1:]} {numbers} {self.allowed.unit}".rstrip()
+
     def checked(self, value: object, name: str = "") -> Any:
         name = name or self.name
         if value is None and self.is_optional:
@@ -134,6 +142,7 @@ class BuiltInChannel(Channel):
     name: ClassVar[str]  # in the command and in links
     title: ClassVar[str]
     about: ClassVar[str]  # one sentence on where it arises
+    conventions: ClassVar[str] = "Rates are bits per use."  # its formula and its units
     parameters: ClassVar[Sequence[Parameter]]
     sweep: ClassVar[tuple[float, float]]  # of the first parameter, on the page
     point_name: ClassVar[str] = "Point"
@@ -152,3 +161,13 @@ class BuiltInChannel(Channel):
     @property
     def arguments(self) -> dict[str, Any]:
         return {parameter.name: getattr(self, parameter.name) for parameter in self.parameters}
+
+    def __str__(self) -> str:
+        return self.in_words()
+
+    def in_words(self, *, is_swept: bool = False) -> str:
+        """The channel with every argument that is set. A sweep leaves out the one that varies."""
+        shown = self.parameters[1:] if is_swept else self.parameters
+        values = self.arguments
+        settings = [p.in_words(values[p.name]) for p in shown if values[p.name] is not None]
+        return ", ".join([f"{self.title} channel", *settings])

@@ -2,6 +2,7 @@
 
 import io
 import json
+import logging
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -11,7 +12,14 @@ import numpy as np
 from dab_core import limits
 from dab_core.files.reading import lies_on_the_line
 from dab_core.files.table import number_cells
-from dab_core.model import Constellation, bits_of, check_constellation, coordinates, label_texts
+from dab_core.model import (
+    Constellation,
+    aff3ct_warning,
+    bits_of,
+    check_constellation,
+    coordinates,
+    label_texts,
+)
 
 
 def write_constellation(constellation: Constellation, path: str | os.PathLike[str]) -> None:
@@ -21,7 +29,9 @@ def write_constellation(constellation: Constellation, path: str | os.PathLike[st
         constellation: Its points are written at the scale that they have.
         path: The file, whose suffix chooses the form. ".csv" has a row for each point. ".mat",
             ".npz" and ".json" have `points`, `probabilities` and `labels`. ".mod" is for AFF3CT:
-            I and Q in the order of the labels, with anything else in comments.
+            I and Q in the order of the labels, with anything else in comments. AFF3CT skips those,
+            so unequal probabilities get a warning on the logger `dab_core`. So does a cardinality
+            that is no power of two, which it rejects.
 
     Example:
         >>> import tempfile
@@ -34,8 +44,10 @@ def write_constellation(constellation: Constellation, path: str | os.PathLike[st
         1,0.5,1
         <BLANKLINE>
     """
-    content = constellation_bytes(constellation, Path(path).suffix.lower())
-    Path(path).write_bytes(content)
+    suffix = Path(path).suffix.lower()
+    Path(path).write_bytes(constellation_bytes(constellation, suffix))
+    if suffix == ".mod" and (warning := aff3ct_warning(constellation)):
+        logging.getLogger("dab_core").warning("%s", warning)
 
 
 def constellation_bytes(constellation: Constellation, suffix: str) -> bytes:

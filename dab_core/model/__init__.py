@@ -4,6 +4,7 @@ It offers the `PMF`, the `Solution` or `ChannelSolution` that holds one, and the
 the `Constellation`, its `Rating`, and ways to scale it and take it apart; bit labels; and units.
 """
 
+from dab_core.model.aff3ct import aff3ct_warning
 from dab_core.model.channel_solution import ChannelSolution
 from dab_core.model.constellation import (
     Constellation,
@@ -44,6 +45,7 @@ __all__ = [
     "Rating",
     "Solution",
     "Step",
+    "aff3ct_warning",
     "as_probabilities",
     "as_reals",
     "as_vector",

@@ -46,11 +46,11 @@ class ChannelSolution:
 
     def _summary(self) -> str:
         ending = "" if self.converged else ", not converged"
-        return f"{len(self.pmf):,} points, {self.rate:.6f} bits per use{ending}"
+        return f"{self.channel}: {len(self.pmf):,} points, {self.rate:.6f} bits per use{ending}"
 
     def _repr_html_(self) -> str:
         facts = {
-            "Channel": f"{self.channel!r:.80}",
+            "Channel": str(self.channel),
             "Points": f"{len(self.pmf):,}",
             "Rate": f"{self.rate:.6f} bits per use",
             "Upper bound": f"{self.upper_bound:.6f}, a gap of {self.gap:.2g}",

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Rating:
-    """A constellation on the channel Y = X + Z, with both of its rates. Immutable.
+    """A constellation on the channel Y = X + Z, with its MI and GMI. Immutable.
 
     Rates are in bits per real use on the line, and per complex use in the plane.
 
@@ -24,7 +24,7 @@ class Rating:
         snr_db: E|X|² / `noise_variance`, in dB, which in the plane is Es/N0. For a design under
             a peak limit it is the SNR allowed.
         peak_snr_db: max |x|² / `noise_variance`, in dB.
-        rate: The symbol rate I(X; Y).
+        rate: The mutual information (MI), I(X; Y).
         bit_metric_rate: max(0, H(X) - Σ H(Bᵢ|Y)), which is also called GMI or BICM capacity.
             None without labels.
         upper_bound: Shannon capacity: ½ log₂(1 + SNR) on the line, and twice that in the plane.
@@ -75,18 +75,22 @@ class Rating:
 
     def _summary(self) -> str:
         unit = rate_unit(self.constellation.dimensions)
-        return f"{described(self.constellation)} at {self.snr_db:g} dB, {self.rate:.6f} {unit}"
+        snr = f"{self.snr_db:g} dB"
+        if self.design != "custom":  # the peak shows a PAPR limit, if there was one
+            snr += f" (peak {self.peak_snr_db:z.2f} dB), {self.design} shaping"
+        return f"{described(self.constellation)} at {snr}, {self.rate:.6f} {unit}"
 
     def _repr_html_(self) -> str:
         shape = self.constellation
         unit = rate_unit(shape.dimensions)
         facts = {
-            "Rating": described(shape),
+            "Rating": described(shape) + f", {self.design} shaping" * (self.design != "custom"),
             "SNR" if shape.dimensions == 1 else "SNR (Es/N0)": f"{self.snr_db:g} dB",
-            "Symbol rate": f"{self.rate:.6f} {unit}",
+            "Peak SNR": f"{self.peak_snr_db:z.3f} dB",
+            "MI": f"{self.rate:.6f} {unit}",
         }
         if self.bit_metric_rate is not None:
-            facts["Bit-metric rate (GMI)"] = f"{self.bit_metric_rate:.6f} {unit}"
+            facts["GMI (bit-metric rate)"] = f"{self.bit_metric_rate:.6f} {unit}"
         facts["Gap to Shannon"] = f"{self.gap:.6f} bits, or {self.gap_db:.3f} dB"
         if not self.converged:
             facts["Converged"] = "no"

@@ -62,7 +62,9 @@ class Solution:
         return f"<Solution: {self._summary()}>"
 
     def _summary(self) -> str:
-        snr = f"{asked_snr_db(self):g} dB{' peak' * (self.design == 'ac')}"
+        snr = f"{self.peak_snr_db:g} dB peak"
+        if self.design != "ac":  # the peak shows a PAPR limit, if there was one
+            snr = f"{self.snr_db:g} dB (peak {self.peak_snr_db:z.2f} dB)"
         rate = f"{self.rate:.6f} bits per real use{', not converged' * (not self.converged)}"
         return f"{self.design}, {len(self.pmf):,} points at {snr}, {rate}"
 

@@ -13,8 +13,9 @@ from dab_app.cli.arguments import add_report, path
 from dab_app.cli.output import progress_bar, refuse_to_overwrite, say
 from dab_app.cli.readable import readable
 from dab_app.cli.report import check_plot, report
-from dab_core import Constellation, Rating, limits, write_constellation
-from dab_core.files import SUFFIXES, plane_table_text, read_file, summary_text
+from dab_core import Constellation, Rating, limits
+from dab_core.files import SUFFIXES, constellation_bytes, plane_table_text, read_file, summary_text
+from dab_core.model import aff3ct_warning
 from dab_core.plane import rate_of
 from dab_core.search import Problem, Progress, checked_problem, run_search, run_search_for_rate
 
@@ -25,12 +26,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--points", type=int, help="the cardinality; default: that of --start")
     goal = parser.add_mutually_exclusive_group(required=True)
-    goal.add_argument("--snr-db", type=float, metavar="DB", help="in the plane, Es/N0")
+    goal.add_argument("--snr-db", type=float, metavar="DB", help="in 2D, Es/N0")
     goal.add_argument("--rate", type=float, metavar="BITS", help="reach this at the lowest SNR")
     add("--dimensions", type=int, choices=(1, 2), help="default: those of --start, or 2")
     add("--shaping", choices=limits.SHAPINGS, default="joint", help="default: %(default)s")
     add("--metric", choices=limits.METRICS, default="symbol", help="default: %(default)s")
-    add("--peak-limit-db", type=float, metavar="DB", help="the most for |x|² over the power")
+    add(
+        "--peak-limit-db",
+        type=float,
+        metavar="DB",
+        help="the PAPR limit: max |x|² over the power allowed",
+    )
     add("--start", type=path, metavar="FILE", help="a constellation to improve")
     add("--effort", type=int, default=1, help="rounds of the search; default: 1")
     add("--seed", type=int, default=0, help="of its random moves; default: 0")
@@ -61,12 +67,14 @@ def run(options: Namespace) -> int:
         best = _best_of(run_search(problem, effort), problem.metric)
     else:
         best = _best_of(run_search_for_rate(problem, options.rate, effort), problem.metric)
-    if Path(options.output or "").suffix.lower() in set(SUFFIXES) - {".csv"}:
-        write_constellation(best.constellation, options.output)
+    if (suffix := Path(options.output or "").suffix.lower()) in set(SUFFIXES) - {".csv"}:
+        Path(options.output).write_bytes(constellation_bytes(best.constellation, suffix))
+        if suffix == ".mod" and (warning := aff3ct_warning(best.constellation)):
+            say(f"Warning: {warning}")
         options.output = None
         options.summary = True
     elif options.output:
-        say(readable(best).sentence)
+        say(readable(best, options).sentence)
     as_csv = summary_text if options.summary else plane_table_text
     report([best], 1, options, as_csv, lambda _: "the search was stopped, and its best so far kept")
     return 0 if best.converged else _INTERRUPTED

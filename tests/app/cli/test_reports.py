@@ -91,3 +91,42 @@ def test_the_help_has_examples_and_imports_nothing_heavy():
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
     assert "dab ac --peak-snr-db 15" in done.stdout
     assert not [name for name in ("numpy", "scipy", "rich", "filelock") if name in done.stderr]
+
+
+@pytest.mark.parametrize(
+    ("line", "settings"),
+    [
+        ("capacity poisson --peak 30 --mean 5", "peak 30 counts; dark current 0; mean at most 5"),
+        ("capacity poisson --peak 1:2:1 --dark-current 3", "Poisson; dark current 3 counts"),
+        ("capacity quantized --peak-snr-db 3 --thresholds -0.5 0.25", "3 dB; -0.5 0.25"),
+        ("capacity rings --peak-snr-db 3:4:1 --dimensions 5", "dimensions 5"),
+        ("ac --peak-snr-db 3 --method classic", "Amplitude limit; classic; peak SNR 3 dB"),
+        ("pc --snr-db 9 --points 4 --design equilattice", "Equilattice; 4 points; SNR 9 dB"),
+        ("pc --snr-db 1:2:1 --max-gap 0.02", "power limit; within 0.02 bit"),
+        ("rate psk8.mod --snr-db 1:2:1", "8 labelled points"),
+        (
+            "design --points 4 --snr-db 5 --peak-limit-db -1 --metric bit --seed 7",
+            "joint shaping for GMI; PAPR limit -1 dB; seed 7; Es/N0 5 dB",
+        ),
+    ],
+)
+def test_a_headline_names_all_that_its_numbers_depend_on(dab, monkeypatch, line, settings):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setenv("COLUMNS", "400")
+    headline = dab(line)[1].splitlines()[0]
+    assert [each for each in settings.split("; ") if each not in headline] == []
+
+
+@pytest.mark.parametrize(
+    ("flags", "file", "warning"),
+    [
+        ("--points 8", "a.mod", r"Warning: AFF3CT .* equally likely.*--shaping geometric"),
+        ("--points 5 --shaping geometric", "a.MOD", r"Warning: AFF3CT rejects .* power of two\.$"),
+        ("--points 8 --shaping geometric", "a.mod", r"\Z"),
+        ("--points 8", "a.json", r"\Z"),
+    ],
+)
+def test_a_design_that_aff3ct_would_misread_gets_a_warning(dab, tmp_path, flags, file, warning):
+    status, _, errors = dab(f"design {flags} --snr-db 5 -o {tmp_path / file}")
+    assert status == 0
+    assert re.match(warning, errors)

@@ -29,6 +29,21 @@ def test_a_result_has_a_short_repr_a_card_and_a_plot(make, number, count):
     assert len(card.findall(".//circle")) == len(result.plot().data[0].x) == count
 
 
+@pytest.mark.parametrize(
+    ("make", "setting"),
+    [
+        (lambda: dab.solve_channel(dab.PoissonChannel(30, mean=5)), "mean at most 5"),
+        (lambda: dab.solve_pc(15, 8, peak_limit_db=4), "peak 19"),
+        (lambda: dab.design_constellation(5, 4, peak_limit_db=-1), "4.00"),
+    ],
+)
+def test_every_view_of_a_result_shows_its_limit(make, setting):
+    result = make()
+    card = "".join(ElementTree.fromstring(result._repr_html_()).itertext())
+    for text in repr(result), card, result.plot().layout.title.text:
+        assert setting in text
+
+
 def test_the_library_imports_no_plotly():
     script = "import sys; from dab_core import *; solve_ac(3)._repr_html_(); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split()
