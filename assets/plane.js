@@ -1,5 +1,5 @@
-// The shades behind a constellation. They are for the eye, as the curves in curves.js are.
-// dab_app/figures/constellation.py names them.
+// The shades behind a constellation, and the places of its labels. They are for the eye, as the
+// curves in curves.js are. dab_app/figures/constellation.py names them.
 window.dab ??= {};
 dab.shadeOf = (() => {
   const SIDE = 110; // cells along each axis
@@ -22,7 +22,66 @@ dab.shadeOf = (() => {
     return rows;
   }
 
+  // Where Plotly can put a text, as its name and the way to it from the point.
+  const SIDES = [
+    ["top center", 0, 1],
+    ["bottom center", 0, -1],
+    ["middle right", 1, 0],
+    ["middle left", -1, 0],
+    ["top right", 1, 1],
+    ["top left", -1, 1],
+    ["bottom right", 1, -1],
+    ["bottom left", -1, -1],
+  ];
+  const DIGIT = { width: 0.63, height: 0.9 }; // of the font's size
+  const MOST_LABELS = 256;
+
+  const overlap = (a, b) =>
+    2 * Math.abs(a.x - b.x) < a.width + b.width && 2 * Math.abs(a.y - b.y) < a.height + b.height;
+
+  // The side of the square of I and Q, inside the margins. Plotly may not have drawn it yet.
+  function pixelsAcross(height) {
+    const plot = document.querySelector("[data-part=live]");
+    return Math.min(plot.clientWidth - 72, (plot.clientHeight - 56) * height);
+  }
+
   const shades = {
+    // From the middle outward, each label takes the first side on which it covers nothing. One
+    // that has no such side shows under the pointer alone.
+    labels({ x, y, text, marker }, reach, _, height = 1) {
+      if (x.length > MOST_LABELS) return { mode: "markers" };
+      const scale = pixelsAcross(height) / (2 * reach);
+      const taken = x.map((_, k) => {
+        const size = marker.size[k] ?? marker.size;
+        return { x: x[k] * scale, y: y[k] * scale, width: size, height: size };
+      });
+      const sides = [];
+      const font = x.length > 32 ? 9 : 10;
+      const radius = (k) => Math.hypot(x[k], y[k]);
+      for (const k of [...x.keys()].sort((a, b) => radius(a) - radius(b))) {
+        const width = font * DIGIT.width * text[k].length;
+        const away = taken[k].width / 1.6 + 1; // Plotly's distance from a marker's centre
+        const boxes = SIDES.map(([side, right, up]) => ({
+          side,
+          x: taken[k].x + right * (away + width / 2),
+          y: taken[k].y + up * (away + (font * DIGIT.height) / 2),
+          width,
+          height: font + 2,
+        }));
+        const isInside = (box) =>
+          Math.max(Math.abs(box.x) + width / 2, Math.abs(box.y) + font / 2) < reach * scale;
+        const isFree = (box) => taken.every((other, j) => j === k || !overlap(box, other));
+        const box = boxes.find((each) => isInside(each) && isFree(each));
+        if (box) taken.push(box);
+        sides[k] = box?.side;
+      }
+      return {
+        textfont: { size: font },
+        textposition: sides.map((side) => side ?? "top center"),
+        texttemplate: sides.map((side) => (side ? "%{text}" : " ")),
+      };
+    },
+
     cloud(points, reach, sigma) {
       const nodes = evenly(reach, SIDE);
       const rows = blurred(points, points.customdata, nodes, Math.max(sigma, reach / SIDE), 1e-4);
@@ -55,5 +114,11 @@ dab.shadeOf = (() => {
     },
   };
 
-  return ({ shade, reach }, points, sigma) => shades[shade](points, reach, sigma);
+  return ({ shade, reach, height }, points, sigma) => shades[shade](points, reach, sigma, height);
 })();
+
+// A warning about a file shows once that file is asked for.
+document.addEventListener("click", ({ target }) => {
+  const { download } = target.dataset;
+  if (download) document.querySelector(`[data-about="${download}"]`)?.removeAttribute("hidden");
+});

@@ -87,6 +87,8 @@ def layout(**query: str) -> html.Section:
     defaults = {end: widened(end, value, query, slider, first.allowed) for end, value in ends}
     query = defaults | {other.name: other.example for other in others} | query
     unit = first.allowed.unit
+    words = "capacity, mass points, PMF, D(x), gap to bound, tolerance, H(X)"
+    words += ", peak SNR" * (unit == "dB")
     return view.section(
         row(
             "top",
@@ -114,7 +116,7 @@ def layout(**query: str) -> html.Section:
         ),
         view.sentence(),
         row("panels", view.graph("rates", "Capacity")),
-        glossary("capacity, mass points, PMF, D(x), gap, tolerance, H(X), peak SNR"),
+        glossary(words, kind.conventions),
     )
 
 

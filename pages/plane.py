@@ -13,6 +13,7 @@ from dab_app.ui import (
     SliderFrames,
     View,
     cell,
+    data,
     download,
     folded,
     glossary,
@@ -21,7 +22,7 @@ from dab_app.ui import (
     sweep_downloads,
 )
 from dab_core.files import SUFFIXES
-from dab_core.model import gap_db_of, rate_unit
+from dab_core.model import aff3ct_warning, gap_db_of, rate_unit
 
 
 def gains(study: PlaneStudy) -> Figure:
@@ -32,7 +33,7 @@ def gains(study: PlaneStudy) -> Figure:
     plain = "QAM" if problem.dimensions == 2 else "PAM"
     traces = [
         line(f"Gain over {plain}", x, [found[0] for _, found in ended], RED),
-        line("Gain over the best product of lines", x, [found[1] for _, found in ended], GREEN),
+        line("Gain over the best 1D-NUC", x, [found[1] for _, found in ended], GREEN),
         line("Gap to Shannon", x, [] if study.has_ring_bound else gaps, BLUE),
     ]
     drawn = [trace | {"mode": "lines+markers"} for trace in traces if any(trace["y"])]
@@ -44,10 +45,10 @@ def gains(study: PlaneStudy) -> Figure:
 def rates(study: PlaneStudy) -> Figure:
     ratings = [design.rating for design in solved(study.designs)]
     x = [rating.snr_db for rating in ratings]
-    bound = "Capacity under the peak limit" if study.has_ring_bound else "Shannon capacity"
+    bound = "Capacity under the PAPR limit" if study.has_ring_bound else "Shannon capacity"
     traces = [
-        line("Symbol rate", x, [rating.rate for rating in ratings], BLUE),
-        line("Bit-metric rate (GMI)", x, [r.bit_metric_rate for r in ratings], BLUE, "dot"),
+        line("MI", x, [rating.rate for rating in ratings], BLUE),
+        line("GMI", x, [r.bit_metric_rate for r in ratings], BLUE, "dot"),
         line(bound, x, [rating.upper_bound for rating in ratings], GREY, "dash"),
     ]
     y = axis(rate_unit(study.problem.dimensions).capitalize(), rangemode="tozero")
@@ -56,6 +57,9 @@ def rates(study: PlaneStudy) -> Figure:
 
 def slider_frames(study: PlaneStudy) -> SliderFrames:
     problem = study.problem
+    limit = problem.peak_limit_db
+    remark = "" if limit is None else f"PAPR limit {limit:g} dB. "
+    remark += "" if study.bit is None else "Blue is 0, orange is 1."
 
     def frame(design: Design) -> Frame:
         rating = design.rating
@@ -65,7 +69,7 @@ def slider_frames(study: PlaneStudy) -> SliderFrames:
         return Frame(
             [],
             [*facts, cell(rating.peak_snr_db - rating.snr_db, 2)],
-            "" if rating.converged else "The search goes on. This is its best so far.",
+            remark if rating.converged else "The search goes on. This is its best so far.",
             sigma=(rating.noise_variance / problem.dimensions) ** 0.5,
             patches={
                 "points": points_patch(
@@ -75,22 +79,31 @@ def slider_frames(study: PlaneStudy) -> SliderFrames:
         )
 
     reaches = [reach_of(design.rating.constellation) for design in solved(study.designs)]
-    reach = min(max([2.0, *reaches]), problem.peak, 3.0) * 1.15
+    if not all(design and design.rating.converged for design in study.designs):
+        reaches.append(min(2.0, problem.peak))  # so that the axes stay still as results arrive
+    reach = min(max(reaches), 3.0) * 1.07
     shade = "" if study.bit is None else "regions"
     live = constellation(reach, BLUE, shade=shade, is_labelled=study.shows_labels)
     labels = [
-        f"Bits per {'complex' if problem.dimensions == 2 else 'real'} use",
-        "Bit-metric (GMI)",
+        f"MI ({rate_unit(problem.dimensions)})",
+        "GMI",
         f"Gap to {'ring capacity' if study.has_ring_bound else 'Shannon'} (bits)",
         f"Over {'QAM' if problem.dimensions == 2 else 'PAM'} (dB)",
-        "Over two lines (dB)",
-        "Peak over power (dB)",
+        "Over 1D-NUC (dB)",
+        "PAPR (dB)" if limit is None else "Peak over allowed power (dB)",
     ]
     return SliderFrames(live, study.snrs, [frame(d) if d else None for d in study.designs], labels)
 
 
 def draw(study: PlaneStudy) -> dict[str, Any]:
-    return {"gains": gains(study), "rates": rates(study), "slider": slider_frames(study)}
+    warnings = (aff3ct_warning(design.rating.constellation) for design in solved(study.designs))
+    warning = max(warnings, key=len, default="")
+    return {
+        "gains": gains(study),
+        "rates": rates(study),
+        "slider": slider_frames(study),
+        "aff3ct": html.P(warning, className="warning", role="alert") if warning else "",
+    }
 
 
 view = View(PlaneStudy, draw)
@@ -103,7 +116,7 @@ def layout(**query: str) -> html.Section:
             "top",
             heading(
                 "Design in the plane",
-                "The best constellation that a search finds. It opens out as the SNR rises.",
+                "The best constellation that a search finds. It evens out as the SNR rises.",
             ),
             row(
                 "controls",
@@ -117,30 +130,28 @@ def layout(**query: str) -> html.Section:
             ),
         ),
         view.status(*sweep_downloads()),
+        html.Div(view.text("aff3ct"), hidden=True, **data(about="pmf.mod")),
         row(
             "stage even",
+            row(
+                "side",
+                view.live("The design; area is probability", *files),
+                row(
+                    "choices",
+                    view.control("labels", query),
+                    view.control("bit", query, unit="0 is the leftmost"),
+                    view.sentence(),
+                ),
+            ),
             row(
                 "main",
                 view.graph("gains", "What it gains, and what is left"),
                 view.slider("SNR", query, default=10),
                 view.facts(),
             ),
-            row(
-                "side",
-                view.live("Area is probability", *files),
-                row(
-                    "choices",
-                    view.control("labels", query),
-                    view.control("bit", query),
-                    view.sentence(),
-                ),
-            ),
         ),
-        row("panels", view.graph("rates", "Both rates, beside capacity")),
-        glossary(
-            "constellation, shaping, symbol rate, bit-metric, label, QAM, Shannon, gap, peak "
-            "limit, SNR"
-        ),
+        row("panels", view.graph("rates", "MI and GMI, beside capacity")),
+        glossary("constellation, shaping, MI, GMI, label, QAM, 1D-NUC, Shannon, gap, PAPR, SNR"),
     )
 
 

@@ -1,4 +1,4 @@
-"""A constellation that follows the slider. assets/plane.js draws the shades behind it."""
+"""A constellation that follows the slider. assets/plane.js draws its shades and labels."""
 
 from typing import Any
 
@@ -44,10 +44,8 @@ def constellation(reach: float, colour: str, *, shade: str = "", is_labelled: bo
     points["marker"] |= {"colorscale": [[0, BLUE], [1, RED]], "cmin": 0, "cmax": 1}
     points |= {
         "mode": "markers+text" if is_labelled else "markers",
-        "textposition": "top center",
-        "textfont": {"size": 10},
         "hovertemplate": "%{text}<br>I %{x}, Q %{y}<br>probability %{customdata}<extra></extra>",
-        "meta": {"patch": "points"},
+        "meta": {"patch": "points"} | ({"shade": "labels", "reach": reach} if is_labelled else {}),
     }
     behind = {
         "type": "heatmap",
@@ -108,6 +106,7 @@ def with_bit_bars(picture: Figure, width: int, colour: str) -> Figure:
     layout = picture["layout"]
     still: dict[str, Any] = {"fixedrange": True}
     layout["yaxis"]["domain"] = [0.27, 1]
+    picture["data"][0].setdefault("meta", {})["height"] = 0.73  # of the plot, to place labels in
     layout["xaxis2"] = axis("Bit of the label, from the left", anchor="y2", dtick=1, **still)
     layout["yaxis2"] = axis("Carries", [0, 1], domain=[0, 0.13], anchor="x2", dtick=1, **still)
     return {"data": [*picture["data"], bars], "layout": layout}

@@ -23,8 +23,8 @@ from dab_core.search import (
     gain_over_plain_db,
 )
 
-_SHAPINGS = {"joint": "Both", "geometric": "Points", "probabilistic": "Probabilities"}
-_METRICS = {"symbol": "Symbol", "bit": "Bit-metric"}
+_SHAPINGS = {name: name.capitalize() for name in ("joint", "geometric", "probabilistic")}
+_METRICS = {"symbol": "MI", "bit": "GMI"}
 _SLOW_MACHINE = 2  # times what a search is expected to take
 
 
@@ -32,7 +32,7 @@ class Design(NamedTuple):
     """One stop of the slider. The gains are in dB, and are None until the search has ended."""
 
     rating: Rating
-    gains: list[float | None] | None  # over QAM, and over a product of lines
+    gains: list[float | None] | None  # over QAM, and over the best product constellation
 
 
 class PlaneStudy(Study):
@@ -41,10 +41,10 @@ class PlaneStudy(Study):
     name = "plane"
     fields = (
         Field("points", "Points", "16"),
-        Field("shaping", "Shape", "joint", choices=_SHAPINGS),
-        Field("metric", "Decoder", "symbol", choices=_METRICS),
+        Field("shaping", "Shaping", "joint", choices=_SHAPINGS),
+        Field("metric", "Best for", "symbol", choices=_METRICS),
         *range_fields(4, 18),
-        Field("peak", "Peak limit", "", "dB"),
+        Field("peak", "PAPR limit", "", "dB"),
         Field("effort", "Effort", "1"),
         Field("seed", "Seed", "0"),
         Field("labels", "", "", choices={"yes": "Show labels"}, many=True),
@@ -134,7 +134,7 @@ class PlaneStudy(Study):
 def _problem(form: Form) -> Problem:
     count = form.integer("points", limits.DESIGNED_POINTS)
     if form.choice("metric") == "bit" and not has_labels(count):
-        raise FormError(f"A bit-metric decoder needs 2, 4, 8, … points, not {count}.")
+        raise FormError(f"GMI needs 2, 4, 8, … points, not {count}.")
     peak = form.optional("peak", limits.PEAK_LIMIT_DB)
     seed = form.integer("seed", limits.SEED)
     return checked_problem(

@@ -29,15 +29,10 @@ def shell() -> html.Div:
     links = groups.pop("")
     menus = [html.Details([html.Summary(name), html.Div(pages)]) for name, pages in groups.items()]
     brand = html.A(["DAB", html.Span(" for AWGN")], href=get_relative_path("/"), className="brand")
-    conventions = (
-        "On the line the channel is Y = X + Z, rates are bits per real use, and SNR is E[X²] over"
-        " the noise variance, or 2Es/N0. In the plane rates are bits per complex use, and SNR is"
-        " Es/N0. So a square QAM carries twice what its PAM does at the same SNR."
-    )
     return html.Div(
         [
             html.Header([brand, html.Nav([*links, *menus])]),
             html.Main(page_container),
-            html.Footer([html.P(conventions), html.P(f"The method is from {CITATION}.")]),
+            html.Footer(html.P(f"The method is from {CITATION}.")),
         ]
     )

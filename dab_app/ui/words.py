@@ -17,6 +17,7 @@ WORDS = {
     "H(X)": "The entropy of the input: the bits that it would carry with no noise.",
     "D(x)": "How much the output for the input x stands out. Its maximum bounds capacity.",
     "gap": "How far a rate is below its bound: in bits, or in the dB of SNR that it wastes.",
+    "gap to bound": "The most that any input could gain over this one, in bits.",
     "AWGN": "Additive white Gaussian noise.",
     "AC": "Amplitude-constrained: the signal stays between −1 and 1.",
     "PC": "Power-constrained: the mean square of the signal is 1.",
@@ -25,18 +26,28 @@ WORDS = {
     "tolerance": "The gap to the upper bound at which a solve stops.",
     "PAM": "Pulse-amplitude modulation: equally spaced, equally likely points on a line.",
     "equilattice": "The paper's name for PAM.",
-    "shaping": "Choosing the places of the points, or their probabilities, to gain rate.",
+    "shaping": "Geometric (GCS, NUC) moves the points, probabilistic (PCS) weights them, and joint"
+    " does both.",
     "Maxwell-Boltzmann": "Equally spaced points with Gaussian probabilities.",
     "Gauss quadrature": "The points whose moments match a Gaussian's, which are best at low SNR.",
-    "constellation": "A set of signal points, on the line or in the plane of I and Q.",
+    "constellation": "A set of signal points, in 1D (real) or in 2D (complex).",
     "QAM": "Quadrature amplitude modulation: equally likely points on a square grid.",
     "label": "The bits that a point stands for. In a Gray code, neighbours differ in one.",
+    "MI": "Mutual information: the rate of a decoder of whole points.",
+    "GMI": "The bit-metric rate, or BICM capacity: that of a decoder that takes each bit alone.",
+    "PAPR": "Peak-to-average power ratio. Its limit is in dB over the mean power allowed.",
+    "1D-NUC": "A product constellation: the best 1D design, in I and in Q.",
     "symbol rate": "What a decoder of whole points gets: the mutual information.",
     "bit-metric": "The rate of a decoder that takes each bit alone. Also GMI, or BICM capacity.",
     "Eb/N0": "The SNR per bit that is carried.",
     "peak limit": "The most that the power of any point may be, in dB over the mean allowed.",
     "matcher": "Turns data into blocks of points that occur as often as the PMF says.",
 }
+_GAUSSIAN = (
+    "The channel is Y = X + Z, with Gaussian noise. In 1D, rates are bits per real use, and SNR is"
+    " E[X²] over the noise variance, or 2Es/N0. In 2D, rates are bits per complex use, and SNR is"
+    " Es/N0. So a square QAM carries twice what its PAM does at the same SNR."
+)
 _ANY = re.compile(
     r"(?<!\w)(" + "|".join(map(re.escape, sorted(WORDS, key=len, reverse=True))) + r")(?!\w)",
     re.IGNORECASE,
@@ -52,10 +63,13 @@ def explained(text: str) -> list[str | Component]:
     ]
 
 
-def glossary(words: str) -> html.Div:
+def glossary(words: str, conventions: str = _GAUSSIAN) -> html.Div:
     """The meanings of a list of words in plain sight, since a phone has no pointer."""
     entries = [
         html.Div([html.Dt(word[0].upper() + word[1:]), html.Dd(WORDS[word])])
         for word in words.split(", ")
     ]
-    return html.Div([html.H2("The words on this page"), html.Dl(entries)], className="words")
+    remark = html.P(conventions, className="remark")
+    return html.Div(
+        [html.H2("The words on this page"), html.Dl(entries), remark], className="words"
+    )

@@ -34,6 +34,10 @@ class BinomialChannel(BuiltInChannel):
     about = (
         "The sender sets a chance, such as the share of a base in DNA, and successes are counted."
     )
+    conventions = (
+        "Y counts the successes in trials that each have the chance X. Rates are bits per use,"
+        " which is all of the trials together."
+    )
     parameters = (Parameter("trials", "Trials", limits.Interval(1, 10_000), "25", "whole"),)
     sweep = 1, 100
     point_name = "Chance of success"

@@ -41,6 +41,10 @@ class IntensityChannel(BuiltInChannel):
     name = "intensity"
     title = "Optical intensity"
     about = "A lamp or a laser can be dimmed but not made negative, and its mean power is limited."
+    conventions = (
+        "Y = X + Z, with 0 ≤ X ≤ 1 and Gaussian noise. Peak SNR is 1 over the noise variance."
+        " Rates are bits per real use."
+    )
     parameters = (
         Parameter("peak_snr_db", "Peak SNR", limits.SNR_DB, "20"),
         Parameter("mean", "Mean at most", limits.MEAN, "0.3", is_optional=True),

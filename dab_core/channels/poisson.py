@@ -44,6 +44,10 @@ class PoissonChannel(BuiltInChannel):
     name = "poisson"
     title = "Poisson"
     about = "A detector counts photons or molecules, and the sender sets how many it expects."
+    conventions = (
+        "Y is a Poisson count whose mean is X plus the dark current, with 0 ≤ X ≤ peak."
+        " Rates are bits per use."
+    )
     parameters = (
         Parameter("peak", "Peak", limits.Interval(1e-6, 10_000, "counts"), "30"),
         Parameter("dark_current", "Dark current", limits.Interval(0, 10_000, "counts"), "0"),

@@ -37,6 +37,10 @@ class QuantizedChannel(BuiltInChannel):
     about = (
         "A receiver with a coarse converter learns only which thresholds the signal lies between."
     )
+    conventions = (
+        "Y tells which thresholds X + Z lies between, with |X| ≤ 1 and Gaussian noise."
+        " Peak SNR is 1 over the noise variance. Rates are bits per real use."
+    )
     parameters = (
         Parameter("peak_snr_db", "Peak SNR", limits.SNR_DB, "15"),
         Parameter(

@@ -46,6 +46,10 @@ class RingChannel(BuiltInChannel):
     name = "rings"
     title = "Rings"
     about = "An amplifier limits the peak of a radio signal, whose best form is then a few rings."
+    conventions = (
+        "Y = X + Z, with ‖X‖ ≤ 1 and Gaussian noise. Peak SNR is 1 / E‖Z‖², which in 2D is the"
+        " peak Es/N0. Rates are bits per use of all the dimensions together."
+    )
     parameters = (
         Parameter("peak_snr_db", "Peak SNR", limits.RING_SNR_DB, "18"),
         Parameter("dimensions", "Dimensions", limits.Interval(1, 64), "2", "whole"),

@@ -2,6 +2,8 @@
 
 import io
 import re
+from itertools import combinations
+from urllib.parse import quote
 
 import numpy as np
 import pytest
@@ -80,7 +82,7 @@ def test_a_sweep_in_the_plane(tab, server, tmp_path):
     for rows in frames:
         checked_plane_rates(rows)
     expected = dab.design_constellation(8, 8, shaping="geometric").rate
-    expect(tab.fact("Bits per complex use")).to_have_text(f"{expected:.4f}")
+    expect(tab.fact("MI (bits per complex use)")).to_have_text(f"{expected:.4f}")
     gain = dab.threshold_snr_db(dab.qam(8), expected) - 8
     expect(tab.fact("Over QAM (dB)")).to_have_text(f"{gain:.3f}")
     x = np.array([[complex(float(row["i"]), float(row["q"])) for row in rows] for rows in frames])
@@ -93,10 +95,41 @@ def test_a_sweep_in_the_plane(tab, server, tmp_path):
     points, _ = tab.traces("pmf")
     assert points["marker"]["color"] == [int(label[1]) for label in points["text"]]
     tab.fill("points", "4096")
-    tab.choose("Decoder", "Bit-metric")
+    tab.choose("Best for", "GMI")
     expect(tab.part("message")).to_contain_text(
         "dab design --points 4096 --snr-db 9 --shaping geometric --metric bit"
     )
+
+
+def test_a_shaped_mod_file_comes_with_a_warning(tab, server):
+    warning = tab.open(f"{server.url}/plane?points=8&from=5&to=5").page.locator(".warning")
+    expect(warning).to_be_attached()
+    expect(warning).to_be_hidden()
+    tab.save(".mod")
+    expect(warning).to_be_visible()
+    expect(warning).to_contain_text(re.compile("AFF3CT.*--shaping geometric"))
+    tab.choose("Shaping", "Geometric")
+    expect(warning).to_have_count(0)
+
+
+def test_64_points_fill_their_axes_and_their_labels_cover_nothing(tab, server):
+    spiral = np.linspace(0.15, 1, 64) * np.exp(2.4j * np.arange(64))
+    start = quote(" ".join(f"{x:.3f}" for x in spiral))
+    link = f"/plane?points=64&shaping=probabilistic&labels=yes&from=20&to=20&start={start}"
+    plot = tab.open(server.url + link).part("live")
+    (points,) = tab.traces("pmf")
+    reach = np.abs([points["x"], points["y"]]).max()
+    assert reach > 0.9 * plot.evaluate("plot => plot.layout.yaxis.range[1]")
+    boxes = (
+        plot.locator(".textpoint text")
+        .filter(has_text=re.compile("[01]"))
+        .evaluate_all("all => all.map((text) => text.getBoundingClientRect().toJSON())")
+    )
+    assert len(boxes) > 48
+    for a, b in combinations(boxes, 2):
+        across = min(a["right"], b["right"]) - max(a["left"], b["left"])
+        down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
+        assert min(across, down) < 3  # a text's box has that much room above and below its digits
 
 
 def test_under_a_peak_limit_alone_the_bound_is_that_of_rings(tab, server):
@@ -109,6 +142,8 @@ def test_the_channels(tab, server):
     expect(tab.fact("Capacity (bits)")).to_have_text("1.32129")
     pmf, curve, _ = tab.traces("pmf")
     assert (len(pmf["x"]), max(curve["y"])) == (4, pytest.approx(0, abs=0.01))
+    assert np.abs(np.diff(curve["y"])).max() < 1.2  # in asinh: on an axis that is 10 high
+    expect(page.locator("body")).not_to_contain_text(re.compile("SNR|Gaussian"))
     assert tab.save("Download PMF").splitlines()[1].startswith(b"poisson,10,0,,4,0,")
     assert len(tab.save("Download summary").splitlines()) == 1 + 21
     with page.expect_navigation():
