@@ -13,7 +13,7 @@ PYTEST = $(BIN)/python -m pytest -q --disable-plugin-autoload -p xdist -p hypoth
 # With this set, each process of a test run would compile the tests and pytest's plugins again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-quick certify records bench lint lock browser
+.PHONY: run test test-quick certify fuzz records bench lint lock browser
 
 run: .venv/run.done  # make run ARGS="--port 9000"
 	$(BIN)/python app.py $(ARGS)
@@ -27,6 +27,10 @@ test-quick: .venv/dev.done  # all that needs no server and no browser
 certify: .venv/dev.done
 	$(PYTEST) -n auto -m "whole_range or not whole_range" \
 		tests/core/problems/test_certified.py tests/core/capacity/test_channels.py
+
+fuzz: .venv/dev.done  # ARGS=-max_total_time=3600 goes on for longer. atheris needs Linux or macOS
+	$(BIN)/uv pip install --quiet --python .venv atheris
+	$(BIN)/python -m tests.fuzz.reader -max_total_time=300 -artifact_prefix=.venv/ $(ARGS)
 
 records: .venv/dev.done  # ARGS="64 256" picks some cardinalities
 	$(BIN)/python -m benchmarks.records $(ARGS)

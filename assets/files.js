@@ -38,7 +38,8 @@
     const note = view.part("file");
     try {
       if (file.size > MAX_BYTES) throw new Error("the file is larger than 1 MB, the most that is read");
-      const value = await (await post("_decode", file)).text();
+      const value = await (await post(`_decode?name=${encodeURIComponent(file.name)}`, file)).text();
+      dash_clientside.set_props({ view: view.name, field: "columns" }, { value: "" }); // those of another file
       dash_clientside.set_props({ view: view.name, field: "own" }, { value });
       Object.assign(note, { textContent: `From ${file.name}`, className: "" });
     } catch (error) {

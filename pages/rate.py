@@ -6,7 +6,10 @@ from dab_app.ui.rate import rate_section
 
 
 def layout(**query: str) -> html.Section:
-    return rate_section(query if "own" in query else {"set": "16apsk", "own": ""} | query, 10)
+    first = {} if "own" in query else {"set": "16apsk", "own": ""}
+    if not {"from", "to", "snr"} & query.keys():  # a link with any of them may mean 0 to 30 dB
+        first |= {"from": "auto", "to": "auto"}
+    return rate_section(first | query, 10)
 
 
 TITLE = "Rate my constellation · DAB"

@@ -1,11 +1,14 @@
 """Results to a file or to standard output, and everything else to standard error."""
 
 import io
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
+
+from dab_core.files import Notes
 
 
 @contextmanager
@@ -47,6 +50,18 @@ def refuse_to_overwrite(inputs: list[str | None], outputs: list[str | None]) -> 
     for name in outputs:
         if name and Path(name).resolve() in read:
             raise ValueError(f"{name} is an input file, which would be lost")
+
+
+def tell(notes: Notes) -> None:
+    say(notes.routine)
+    for warning in notes.warnings:
+        warn(warning)
+
+
+def warn(text: str) -> None:
+    """A doubt, set apart from the routine. On a terminal it is in colour."""
+    is_coloured = sys.stderr.isatty() and not os.environ.get("NO_COLOR")
+    say(f"\x1b[1;33mWarning:\x1b[0m {text}" if is_coloured else f"Warning: {text}")
 
 
 def say(text: str) -> None:

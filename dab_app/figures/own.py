@@ -57,4 +57,8 @@ def own_gaps(scale: Scale, series: Sequence[Series]) -> Figure:
         scale.trace(curve, lambda snr, rate: gap_db_of(snr, rate, scale.dimensions))
         for curve in series
     ]
-    return scale.figure(traces, "Gap to Shannon (dB)", 2.5 + 2 * min(traces[0]["y"], default=0))
+    gaps = traces[0]["y"] or [0]
+    most = 2.5 + 2 * min(gaps)
+    return scale.figure(
+        traces, "Gap to Shannon (dB)", 1.03 * max(gaps) if most < max(gaps) < most + 3 else most
+    )

@@ -1,12 +1,13 @@
 """A visitor's own constellation, beside the usual one of its size."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
 from dab_app.cache import Results, Task, solved, sweep_task
 from dab_app.downloads import Download, ratings_download, table_download
-from dab_app.forms import Field, Form, range_fields
+from dab_app.forms import Field, Form, as_number, range_fields
 from dab_app.studies.base import SweepStudy
 from dab_app.studies.pasted import Read, digest_of, read_pasted
 from dab_app.studies.pc import pc_task
@@ -23,6 +24,7 @@ from dab_core import (
     qam,
     rate_constellation,
 )
+from dab_core.files import Notes
 from dab_core.model import bytes_of, from_db, scaled
 from dab_core.plane import carried_bits, has_qam
 
@@ -38,6 +40,7 @@ EXAMPLE = """point, probability
 
 
 _SETS = {"own": "Mine"} | {key: standard.name for key, standard in STANDARDS.items()}
+_PAST_ENTROPY_DB = 4
 _LABELS = {"file": "As read", "order": "Row order", "gray": "Gray"}
 
 
@@ -53,6 +56,7 @@ class OwnStudy(SweepStudy):
     fields = (
         Field("set", "Constellation", "own", choices=_SETS),
         Field("own", "Your constellation", EXAMPLE, is_text=True),
+        Field("columns", "Columns", ""),
         Field("labels", "Labels", "file", choices=_LABELS),
         Field("mirror", "", "", choices={"yes": "Mirror a half or a quadrant"}, many=True),
         Field("axis", "Against", "snr", choices={"snr": "SNR", "ebn0": "Eb/N0"}),
@@ -60,20 +64,24 @@ class OwnStudy(SweepStudy):
     )
 
     def __init__(self, form: Form, results: Results) -> None:
+        read = _chosen(form, results)
+        _fit_range(form, read[0] if read else None)
         self.snrs = form.snrs(limits.SNR_DB, limits.SNR_DB, every=5)
+        self.title = "Yours" if form.choice("set") == "own" else _SETS[form.choice("set")]
         self.by_eb_n0 = form.choice("axis") == "ebn0"
         self.shape: Constellation | None = None
-        self.notes: list[str] = []
+        self.notes = Notes("")
         self.rated: list[Rated | None] = [None] * len(self.snrs)
         self.usual: list[Rated | None] = []
         self.lines: dict[str, list[Solution | None]] = {}
-        if not (read := _chosen(form, results)):
+        if not read:
             return
         given, self.notes = read
         self.shape = shape = scaled(given)
         self.rated = self._rated(shape, results)
         count = len(shape)
-        if count > 1 and (shape.dimensions == 1 or has_qam(count)):
+        is_usual = self.title in (f"{count}QAM", f"{count}PAM")
+        if count > 1 and (shape.dimensions == 1 or has_qam(count)) and not is_usual:
             self.usual = self._rated((pam if shape.dimensions == 1 else qam)(count), results)
         pmf = PMF(given.points, given.probabilities) if shape.dimensions == 1 else None
         if pmf and len(pmf) <= limits.CARDINALITY.high:
@@ -133,10 +141,24 @@ class OwnStudy(SweepStudy):
         return ratings_download(self.name, what, ratings, snr)
 
 
+def _fit_range(form: Form, shape: Constellation | None) -> None:
+    """An end that says "auto" follows the SNR at which capacity is H(X)."""
+    bits = max(2 * shape.entropy / shape.dimensions, 1) if shape else 4
+    high = min(math.ceil(10 * math.log10(2**bits - 1)) + _PAST_ENTROPY_DB, limits.SNR_DB.high)
+    given = {end: as_number(form.values[end]) for end in ("from", "to")}
+    if form.values["to"].strip() in ("auto", ""):
+        given["to"] = given["from"] if given["from"] > high else high
+        form.values["to"] = f"{given['to']:g}"
+    if form.values["from"].strip() in ("auto", ""):
+        high = given["to"] if math.isfinite(given["to"]) else high
+        low = max(min(high - 16, 0), high - 24, limits.SNR_DB.low)
+        form.values["from"] = f"{math.floor(low)}"
+
+
 def _chosen(form: Form, results: Results) -> Read | None:
     rule = form.choice("labels").removeprefix("file")
     mirror = bool(form.choices("mirror"))
     if form.choice("set") == "own":
-        return read_pasted(form.values["own"], results, rule, mirror)
+        return read_pasted(form.values["own"], results, rule, mirror, form.values["columns"])
     standard = STANDARDS[form.choice("set")]
-    return standard.make(), [f"This is {standard.name}. {standard.note}"]
+    return standard.make(), Notes(f"This is {standard.name}. {standard.note}")

@@ -23,7 +23,7 @@ from dab_app.ui.view import Query, View
 from dab_app.ui.words import glossary
 from dab_core import Constellation, Rating
 from dab_core.files import constellation_bytes
-from dab_core.model import described, gap_db_of
+from dab_core.model import gap_db_of
 from dab_core.plane import rating_of_solution
 
 
@@ -33,9 +33,10 @@ def draw(study: OwnStudy) -> dict[str, Any]:
         return {"notes": html.P("Reading…"), "rates": blank(), "gaps": blank(), "slider": nothing}
     scale = Scale(study.snrs, shape.dimensions, study.by_eb_n0)
     series = [*_series(study, shape)]
-    notes = [f"Read {described(shape)}, with H(X) = {shape.entropy:.4f} bits.", *study.notes]
+    notes = study.notes.adding(f"H(X) = {shape.entropy:.4f} bits.")
+    doubts = [html.P([html.B("Warning: "), text], className="warning") for text in notes.warnings]
     return {
-        "notes": html.Ul([html.Li(note) for note in notes]),
+        "notes": [*doubts, html.P(notes.routine, className="routine")],
         "rates": own_rates(scale, series, len(shape)),
         "gaps": own_gaps(scale, series),
         "slider": _frames(study, shape, scale),
@@ -50,7 +51,7 @@ def _usual_name(shape: Constellation) -> str:
 
 def _series(study: OwnStudy, shape: Constellation) -> Iterator[Series]:
     for name, colour, sweep in (
-        ("Yours", VIOLET, study.rated),
+        (study.title, VIOLET, study.rated),
         (_usual_name(shape), RED, study.usual),
     ):
         if sweep:
@@ -96,7 +97,7 @@ def _frames(study: OwnStudy, shape: Constellation, scale: Scale) -> SliderFrames
         )
 
     labels = [
-        "Yours",
+        study.title,
         *[_usual_name(shape)] * bool(study.usual),
         *["Reweighted", "DAB"][: len(others)],
     ]
@@ -163,9 +164,10 @@ def rate_section(query: Query, snr: int, level: type[html.H1 | html.H2] = html.H
                 view.control("own", query, chooses="set=own"),
                 html.Button("Upload a file", **data(part="upload")),
                 html.P(role="status", **data(part="file")),
+                view.text("notes"),
+                view.control("columns", query, when="set=own", unit="such as i=2,q=3,label=4"),
                 view.control("labels", query, when="set=own"),
                 view.control("mirror", query, when="set=own"),
-                view.text("notes"),
             ),
             view.live("What was read, in its noise"),
             row(

@@ -42,6 +42,8 @@ def _plotly_bytes(is_packed: bool) -> bytes:
 def decode_upload() -> Response:
     """The text of an uploaded file, which the page puts in its box. Nothing is kept."""
     try:
-        return Response(decode(request.get_data()), mimetype="text/plain")
+        return Response(
+            decode(request.get_data(), request.args.get("name", "")), mimetype="text/plain"
+        )
     except ValueError as error:
         return Response(str(error), 400, mimetype="text/plain")

@@ -9,6 +9,8 @@ pages write; files for a simulator; and the reader of a user's own constellation
 from dab_core.files.channel_table import channel_table_text
 from dab_core.files.reading import (
     LABEL_RULES,
+    MAX_BYTES,
+    Notes,
     Reading,
     decode,
     read_constellation,
@@ -30,8 +32,10 @@ from dab_core.files.writing import SUFFIXES, constellation_bytes, write_constell
 
 __all__ = [
     "LABEL_RULES",
+    "MAX_BYTES",
     "SUFFIXES",
     "TABLE_COLUMNS",
+    "Notes",
     "Reading",
     "channel_table_text",
     "constellation_bytes",

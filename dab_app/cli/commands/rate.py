@@ -1,14 +1,16 @@
 """dab rate mine.csv --snr-db 12
 dab rate points.txt --labels labels.mat --rate 3.2 --metric bit --summary
+dab rate wide.csv --columns i=2,q=3,label=4 --snr-db 12
 dab rate quadrant.txt --mirror --snr-db 0:20:0.5 --plot rates.html
 """
 
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from contextlib import suppress
 
 from dab_app.cli.arguments import add_report, add_snrs, checked_snrs, path
-from dab_app.cli.output import refuse_to_overwrite, say
+from dab_app.cli.output import refuse_to_overwrite, say, tell
 from dab_app.cli.report import is_for_a_person, report
 from dab_core import (
     PMF,
@@ -20,20 +22,38 @@ from dab_core import (
     rate_constellation,
     threshold_snr_db,
 )
-from dab_core.files import Reading, plane_table_text, read_file, summary_text, table_text
+from dab_core.files import (
+    MAX_BYTES,
+    Notes,
+    Reading,
+    plane_table_text,
+    read_file,
+    summary_text,
+    table_text,
+)
 from dab_core.model import rate_unit
-from dab_core.plane import scaling_notes
+
+_COLUMNS = (
+    "what holds what, such as i=2,q=3,label=4 or point=opt.x. The roles are point, i, q, radius,"
+    " phase_deg, phase_rad, probability and label"
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", type=path, metavar="FILE", help="as text, .xlsx, .mat, .npy or .npz")
+    add(
+        "file",
+        type=path,
+        metavar="FILE",
+        help="as text, .xlsx, .mat, .npy or .npz; - for standard input",
+    )
     where = parser.add_mutually_exclusive_group(required=True)
     add_snrs(where.add_argument, "--snr-db", required=False)
     add_snrs(where.add_argument, "--peak-snr-db", required=False)
     where.add_argument("--rate", type=float, metavar="BITS", help="find the SNR that this takes")
     add("--metric", choices=limits.METRICS, help="the rate that --rate means; default: symbol")
     add("--labels", type=path, metavar="order|gray|FILE", help="default: the file's own")
+    add("--columns", metavar="ROLE=COLUMN,...", help=_COLUMNS)
     add("--mirror", action="store_true", help="the file is half a line, or one quadrant")
     add("--dimensions", type=int, choices=(1, 2), help="2 rates a square QAM per complex use")
     add_report(parser)
@@ -45,12 +65,14 @@ def run(options: Namespace) -> int:
     flag = "--snr-db" if options.snr_db else "--peak-snr-db"
     snrs = checked_snrs(flag, options.snr_db or options.peak_snr_db or [], limits.SNR_DB)
     refuse_to_overwrite([options.file, options.labels], [options.output, options.plot])
+    is_piped = options.file == "-"
     try:
-        reading = read_file(options.file, options.labels, options.mirror)
+        source = sys.stdin.buffer.read(MAX_BYTES + 1) if is_piped else options.file
+        reading = read_file(source, options.labels, options.mirror, options.columns)
         shape, pmf, notes = _as_asked(reading, options)
-        say("\n".join(notes + scaling_notes(shape, to_unit_peak=bool(options.peak_snr_db))))
+        tell(notes.on_scaling(shape, to_unit_peak=bool(options.peak_snr_db)))
     except ValueError as error:
-        raise ValueError(f"{options.file}: {error}") from error
+        raise ValueError(f"{'standard input' if is_piped else options.file}: {error}") from error
     if options.rate is not None:
         snrs = [_threshold(shape, options.rate, options.metric or "symbol")]
     setting = "peak_snr_db" if options.peak_snr_db else "snr_db"
@@ -68,7 +90,7 @@ def run(options: Namespace) -> int:
     return report(ratings, len(snrs), options, as_csv)
 
 
-def _as_asked(reading: Reading, options: Namespace) -> tuple[Constellation, PMF | None, list[str]]:
+def _as_asked(reading: Reading, options: Namespace) -> tuple[Constellation, PMF | None, Notes]:
     """What is rated. A line, or one dimension of a square QAM, is a PMF as well."""
     points = reading.contents.points
     is_line = points.dtype.kind == "f"
@@ -80,7 +102,7 @@ def _as_asked(reading: Reading, options: Namespace) -> tuple[Constellation, PMF 
             if options.dimensions:
                 raise
         else:
-            notes.append("With --dimensions 2 they are per complex use, and the labels count.")
+            notes = notes.adding("With --dimensions 2 they are per complex use, and labels count.")
             return Constellation(pmf.points, pmf.probabilities), pmf, notes
     shape, notes = reading.constellation()
     if options.dimensions == 2 or not is_line:

@@ -1,12 +1,16 @@
-"""A constellation from a user's file. Every token is understood, or the file is refused.
+"""A constellation from a user's file, in three stages.
 
-Bytes become text (`decoding`, with `workbook` and `arrays`). Text becomes columns: a table through
-`cells` and `columns`, and source through `dialects`, `source` and `variables`. `roles` says what
-each column holds, and `contents` gathers them. `reader` adds the rule for labels, and mirroring.
+1. `formats` has one reader a format. Each gives named arrays, with their shapes.
+2. The interpreter cuts them into `columns` and gives each a role: the one that the user has
+   `chosen`, or else by its name and then by its content (`roles`).
+3. `contents` keeps the account: each number is in a role, or a warning in the `notes` names it.
+
+`reader` adds the rule for labels, and mirroring.
 """
 
-from dab_core.files.reading.decoding import decode
+from dab_core.files.reading.formats import MAX_BYTES, decode
 from dab_core.files.reading.geometry import lies_on_the_line
+from dab_core.files.reading.notes import Notes
 from dab_core.files.reading.reader import (
     LABEL_RULES,
     Reading,
@@ -18,6 +22,8 @@ from dab_core.files.reading.reader import (
 
 __all__ = [
     "LABEL_RULES",
+    "MAX_BYTES",
+    "Notes",
     "Reading",
     "decode",
     "lies_on_the_line",

@@ -1,162 +1,224 @@
-"""What a text holds, as it stands: its points, and any probabilities and labels."""
+"""What a document holds, and the account of it: each number has a role, or is named as left out."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dab_core.files.reading.cells import MOST_CELLS, Line, lines_of, number, rows_of, separator_of
-from dab_core.files.reading.columns import Column, columns_of
-from dab_core.files.reading.decoding import MAX_BYTES, TOO_LARGE
-from dab_core.files.reading.dialects import as_python, is_source
+from dab_core.files.reading.chosen import Choice, chosen_roles, flag_for, holdings, widest
+from dab_core.files.reading.columns import Column, UnclearError, columns_of
+from dab_core.files.reading.formats import Array, Document
 from dab_core.files.reading.geometry import lies_on_the_line, points_in
-from dab_core.files.reading.headings import role_of
-from dab_core.files.reading.labels import commented, joined_bits, looks_like_bits
-from dab_core.files.reading.probabilities import probabilities_in, whole_of
-from dab_core.files.reading.roles import ADD_A_HEADER, roles_of
-from dab_core.files.reading.source import values_in
-from dab_core.files.reading.variables import columns_in
+from dab_core.files.reading.headings import is_headed, role_of
+from dab_core.files.reading.labels import (
+    commented,
+    is_one_bit,
+    joined_bits,
+    looks_like_bits,
+    numbers_of,
+)
+from dab_core.files.reading.notes import Notes
+from dab_core.files.reading.probabilities import probabilities_in
+from dab_core.files.reading.roles import Roles, has_numbers, roles_of, with_bits_joined
+from dab_core.files.results import PLANE_COLUMNS
+from dab_core.files.table import TABLE_COLUMNS
 from dab_core.model import Floats
 
-_NO_SEPARATOR = "\0"
-_BRACKETED_CELL = re.compile(r"(?:^|[,;\t]) ?(\([\d.]+\)) ?(?=$|[,;\t])")
-_SETTING = re.compile(r"\s*(dimensions|labels): (\w+)\s*")
+# What the product writes beside a constellation, and no reader needs to be warned of.
+_OURS = {*TABLE_COLUMNS, *PLANE_COLUMNS, "dimensions"} - {"point", "i", "q", "probability", "label"}
+_MOST_WARNINGS = 8
 
 
 @dataclass
 class Contents:
-    """`notes` has a sentence on everything that was assumed or changed."""
-
     points: NDArray[Any]
     probabilities: Floats
     labels: Column | None  # not yet checked, since the user may ask for others
-    has_no_labels: bool  # by its own word
+    label_rule: str  # by the file's own word: "none", "rows" or nothing
     order: NDArray[np.intp] | None  # of the rows, where the file was written in another
-    span: str
-    notes: list[str] = field(default_factory=list)
+    first: Column  # of the points
+    origins: list[str]  # where things came from, for the routine line
+    warnings: list[str]
+
+    def notes(self, labels: str = "") -> Notes:
+        count = len(self.points)
+        what = f"{count:,} point{'s' * (count > 1)} in {1 + np.iscomplexobj(self.points)}D"
+        warnings = [*dict.fromkeys(self.warnings)]
+        if (more := len(warnings) - _MOST_WARNINGS) > 1:  # the last ones matter most
+            warnings[: more + 1] = [f"{warnings[0]} There are {more} more warnings like it."]
+        return Notes(
+            f"Read {what}: {'; '.join(filter(None, [*self.origins, labels]))}.", (*warnings,)
+        )
 
 
-def contents_of(text: str) -> Contents:
-    lines = _lines(text)
-    _refuse_bracketed_numbers(lines)
-    notes: list[str] = []
-    found = (_SETTING.fullmatch(line.text) for line in lines if line.is_comment)
-    settings = {match[1]: match[2] for match in found if match}
-    columns = _columns(lines, notes, settings)
+def contents_of(document: Document, choice: Choice | None = None) -> Contents:
+    settings = _settings_of(document)
+    lists, singles = _lists_and_singles(document.arrays, settings)
+    columns = columns_of(lists, widest(choice or {}))
+    if not columns:
+        names = ", ".join(array.path[:40] for array in singles[:9])
+        raise ValueError(
+            f"there is no list of numbers, only single values: {names}"
+            if names
+            else "there are no numbers in it, outside comments and words"
+        )
     _check_one_result(columns, settings)
-    roles = roles_of(columns, notes)
+    warnings = [*document.warnings]
+    try:
+        if choice:
+            roles = chosen_roles(columns, choice, document.order)
+        else:
+            roles = roles_of([c for c in columns if c.name not in _OURS] or columns, document.order)
+        first = roles.get("radius") or roles.get("i") or roles["point"]
+        _check_lengths(roles, first)
+        points = points_in(roles, warnings)
+    except UnclearError as error:
+        flags = dict.fromkeys(
+            flag_for(reading, columns)
+            for reading in error.readings
+            if all(role == "label" or np.isfinite(c.numbers).all() for role, c in reading.items())
+        )
+        way_out = f". Say which is which: {' or '.join(flags)}" if flags else ""
+        raise ValueError(f"{error}. {holdings(columns)}{way_out}") from None
     _check_one_decimal_mark([column for role, column in roles.items() if role != "label"])
-    first = roles.get("radius") or roles.get("I") or roles["point"]
-    if not first.cells:
-        raise ValueError(f"no column holds the points; {ADD_A_HEADER}")
-    roles = commented(lines, first.lines) | roles
+    warnings += _on_matrices(roles, first, document.order)
+    if not choice:
+        warnings += _on_what_is_left(columns, singles, roles)
+        roles = commented(document.comments, first) | roles
+    origins = [] if first.claim[0] and not choice else _origin_of_points(roles, columns)
 
-    points = points_in(roles, notes)
     if settings.get("dimensions") == "2":
         points = points.astype(complex)
     elif np.iscomplexobj(points) and lies_on_the_line(points):
-        why = "nothing but rounding" if points.imag.any() else "0 throughout"
-        notes.append(f"Q is {why}, so the points lie on the line.")
+        origins.append(f"Q is {'nothing but rounding' if points.imag.any() else '0 throughout'}")
         points = points.real
-    if "probability" in roles:
-        probabilities = probabilities_in(roles["probability"], notes)
+    if given := roles.get("probability"):
+        probabilities, remark = probabilities_in(given, is_asked=bool(choice))
+        origins.append(f"probabilities from {given.title}{remark}")
     else:
         probabilities = np.full(len(points), 1 / len(points))
-        notes.append("No probabilities were given, so the points are equally likely.")
-    labels = roles.get("label")
-    is_empty = labels is not None and not any(labels.cells)
+        origins.append("equally likely")
+    rule = "" if choice and "label" in choice else settings.get("labels", "")
+    order = roles["row"].numbers.argsort(kind="stable") if "row" in roles else None
     return Contents(
-        points=points,
-        probabilities=probabilities,
-        labels=None if is_empty else labels,
-        has_no_labels=is_empty or settings.get("labels") == "none",
-        order=roles["row"].numbers.argsort(kind="stable") if "row" in roles else None,
-        span=first.span,
-        notes=notes,
+        points, probabilities, roles.get("label"), rule, order, first, origins, warnings
     )
 
 
-def _refuse_bracketed_numbers(lines: list[Line]) -> None:
-    """A spreadsheet's (1.5) is negative, and Python's is not."""
-    for line in lines:
-        if not line.is_comment and (found := _BRACKETED_CELL.search(line.text)):
-            raise ValueError(
-                f"line {line.number}: {found[1]!r} may be a negative number, as accounts write one;"
-                " use a minus sign, or drop the brackets"
-            )
-
-
-def label_column_of(text: str, notes: list[str]) -> Column:
+def label_column_of(document: Document, warnings: list[str]) -> Column:
     """The labels in a file of their own: one list of them, or a row of bits for each point."""
-    lines = _lines(text)
-    if all(re.fullmatch(r"[01]+(?:[\s,;]+[01])*[\s;]*", line.text.strip()) for line in lines):
-        cells = [re.sub(r"[\s,;]", "", line.text) for line in lines]
-        is_transposed = 0 < len(cells) <= 12 and 2 ** len(cells) == len(cells[0])
-        if len(cells) > 1 and not is_transposed:
-            return Column("bits", cells, [line.number for line in lines])
-    columns = _columns(lines, notes, {})
-    are_bits = all(np.isin(column.numbers, (0, 1)).all() for column in columns)
-    if len(columns) > 1 and are_bits and not any(map(looks_like_bits, columns)):
+    columns = with_bits_joined(columns_of([a for a in document.arrays if a.cells.size > 1]))
+    if len(columns) > 1 and all(map(is_one_bit, columns)):
         return joined_bits(columns)
-    named = [c for c in columns if (role_of(c.name) or ("",))[0] == "label"] or columns
+    named = [column for column in columns if column.claim[0] == "label"] or columns
     chosen = [column for column in named if looks_like_bits(column)] or named
     if len(chosen) != 1:
         raise ValueError("the labels must be one list, or rows of bits, or a column headed label")
-    notes.extend(f"Of the labels' file, {c.title} was ignored." for c in columns if c not in chosen)
+    left = _on_what_is_left(columns, [], {"label": chosen[0]})
+    warnings += [f"In the labels' file: {warning}" for warning in [*document.warnings, *left]]
     return chosen[0]
 
 
-def _lines(text: str) -> list[Line]:
-    """The sizes are checked before any work is done."""
-    if len(text) > MAX_BYTES:
-        raise ValueError(f"the text {TOO_LARGE}")
-    if len(re.findall(r"[^\s,;|]+", text)) > MOST_CELLS:
-        raise ValueError(
-            f"there are over {MOST_CELLS:,} cells, and at most 1,024 points a dimension are read,"
-            " or 4,096 in the plane"
-        )
-    return lines_of(text)
+def _settings_of(document: Document) -> dict[str, str]:
+    """The product's own files say when a constellation has no labels, or lies in 2D."""
+    settings = {**document.settings}
+    for array in document.arrays:
+        if array.name == "dimensions" and array.cells.size == 1:
+            settings["dimensions"] = array.cells.item().text.removesuffix(".0")
+        elif is_headed(array.name, "label") and not any(cell.text for cell in array.cells.flat):
+            settings["labels"] = "none"
+    return settings
 
 
-def _columns(lines: list[Line], notes: list[str], settings: dict[str, str]) -> list[Column]:
-    if is_source(lines):
-        return columns_in(values_in(as_python(lines, notes)), notes, settings)
-    separator = separator_of(lines)
-    if separator == "," and _commas_are_decimal(lines):
-        separator = _NO_SEPARATOR
-        notes.append("The commas were read as decimal commas, in one column of points.")
-    return columns_of(rows_of(lines, separator), notes)
+def _lists_and_singles(
+    arrays: list[Array], settings: dict[str, str]
+) -> tuple[list[Array], list[Array]]:
+    """Single values are settings, unless there is nothing else: MATLAB has no list of one."""
+    filled = [
+        array
+        for array in arrays
+        if any(cell.text for cell in array.cells.flat)
+        or (array.cells.size and is_headed(array.name, "point"))
+    ]
+    lists = [array for array in filled if array.cells.ndim]
+    singles = [
+        array for array in filled if not array.cells.ndim and array.cells.item().value is not None
+    ]
+    stems = {re.sub(r"_?\d+$", "#", array.path) for array in singles}
+    if (
+        not lists and len(singles) > 1 and len(stems) == 1 and "#" in min(stems)
+    ):  # w0 = ..., w1 = ...
+        return [Array(min(stems)[:-1], np.array([a.cells.item() for a in singles], object))], []
+    if not lists and any(is_headed(array.name, "point") or not array.name for array in singles):
+        return [a for a in singles if role_of(a.name) or not a.name], [
+            a for a in singles if a.name and not role_of(a.name)
+        ]
+    is_one_pair = settings.get("dimensions") == "2" or any(array.cells.size == 1 for array in lists)
+    for index, array in enumerate(lists):
+        if is_one_pair and array.cells.shape == (1, 2) and is_headed(array.name, "point"):
+            lists[index : index + 1] = map(Array, "iq", array.cells.T)
+    return lists, singles
 
 
-def _commas_are_decimal(lines: list[Line]) -> bool:
-    """Whether lines such as "-1,5" are one number each, and not two."""
-    texts = [line for line in lines if not line.is_comment]
-    data = [line for line in texts if re.match(r"\s*[+-]?[\d.]", line.text)]
-    data = [line for line in data if not re.search(r"[^\W\d_eE]", line.text)]
-    if len(data) < 2 or any("." in line.text or number(line.text.strip()) is None for line in data):
-        return False
-    above = [line.text for line in lines if line.number < data[0].number]
-    for heading in reversed(above):
-        names = heading.split(",")
-        if any(map(role_of, names)):
-            return len(names) == 1
-    pairs = [line.text.strip().split(",") for line in data]
-    if any(len(pair) == 1 or not pair[1].isdecimal() for pair in pairs):
-        return True
-    seconds = np.array([float(pair[1]) for pair in pairs])
-    signed = any(pair[0].startswith("-") for pair in pairs)
-    if signed and whole_of(seconds) != 100:
-        return bool(seconds.max() > 1 or seconds.sum() > 1)  # a Q is seldom never negative
-    if seconds.max() <= 1 >= seconds.sum() or {pair[0] for pair in pairs} == {
-        pair[1] for pair in pairs
-    }:
-        return False
-    raise ValueError(
-        f"line {data[0].number}: {data[0].text.strip()[:40]!r} may be two numbers, or one with a"
-        f" decimal comma; {ADD_A_HEADER}, or point alone"
-    )
+def _origin_of_points(roles: Roles, columns: list[Column]) -> list[str]:
+    names = {
+        "point": "points",
+        "i": "I",
+        "q": "Q",
+        "radius": "radii",
+        "phase_deg": "degrees",
+        "phase_rad": "radians",
+    }
+    found = [f"{names[role]} from {roles[role].title}" for role in names if role in roles]
+    return [", ".join(found)] * (len(columns) > 1)
+
+
+def _on_matrices(roles: Roles, first: Column, order: str) -> list[str]:
+    """A flattened matrix may be several sets, and its order matters to a list beside it."""
+    grids = [c for c in roles.values() if len(c.places) > 1 and len(c.cells) == c.array.cells.size]
+    way = "column by column" if order == "F" else "row by row"
+    doubt = " It may be two polarisations or several sets: columns picks one." * first.is_complex
+    return [
+        f"The {'×'.join(map(str, grid.array.cells.shape))} matrix in {grid.title} was read as one"
+        f" list, {way}.{doubt * (grid is first)}"
+        for grid in grids
+        if grid is first or grid.array.cells.shape != first.array.cells.shape
+    ]
+
+
+def _on_what_is_left(columns: list[Column], singles: list[Array], roles: Roles) -> list[str]:
+    """What repeats a role, as the labels in another base do, is not lost."""
+    used = {place for column in roles.values() for place in column.places}
+    labels = numbers_of(roles["label"]) if "label" in roles else []
+    left = [
+        column.title
+        for column in columns
+        if not used & {*column.places} and column.name not in _OURS and has_numbers(column)
+        if numbers_of(column) != labels
+        and not any(column.repeats(c) for r, c in roles.items() if r != "label")
+    ]
+    left += [
+        f"{a.path[:40] or 'a number'} = {a.cells.item().text[:20]}"
+        for a in singles
+        if a.name not in _OURS
+    ]
+    more = f", and {len(left) - 9} more" if len(left) > 9 else ""
+    return [f"Numbers were left out: {', '.join(left[:9])}{more}."] * bool(left)
+
+
+def _check_lengths(roles: Roles, first: Column) -> None:
+    """The count of the labels has an error of its own."""
+    for role, column in roles.items():
+        if role != "label" and len(column.cells) != len(first.cells):
+            rest = {r: c for r, c in roles.items() if len(c.cells) == len(first.cells)}
+            cause = (
+                f"the lists are of unequal length: {column.title} has {len(column.cells)} values"
+            )
+            raise UnclearError(
+                column, f"{cause} for {len(first.cells)} points", *[rest] * ("radius" not in rest)
+            )
 
 
 def _check_one_result(columns: list[Column], settings: dict[str, str]) -> None:
@@ -166,23 +228,28 @@ def _check_one_result(columns: list[Column], settings: dict[str, str]) -> None:
         sizes = named["cardinality"]
         if "q" in named:
             settings["dimensions"] = "2"
-        if number(sizes.cells[0]) != len(sizes.cells):
-            cases = zip(named["design"].cells, named["snr_db"].cells, sizes.cells, strict=True)
-            if (count := len(set(cases))) > 1:
-                raise ValueError(f"{sizes.span}: the table holds {count} PMFs; keep one's rows")
-            size = sizes.cells[0][:40]
-            raise ValueError(f"{sizes.span}: a PMF of {size} points has {len(sizes.cells)} rows")
+        if sizes.numbers[0] != len(sizes.cells):
+            cases = zip(
+                *(named[name].cells for name in ("design", "snr_db", "cardinality")), strict=False
+            )
+            if (count := len({tuple(cell.text for cell in case) for case in cases})) > 1:
+                raise sizes.fault(f"the table holds {count} PMFs; keep one's rows")
+            raise sizes.fault(
+                f"a PMF of {sizes.cells[0].text[:40]} points has {len(sizes.cells)} rows"
+            )
 
 
 def _check_one_decimal_mark(columns: list[Column]) -> None:
     """Beside 0.5, the comma of 1,000 may group thousands."""
-    cells = [pair for column in columns for pair in zip(column.lines, column.cells, strict=True)]
     for mark, other in (",", "."), (".", ","):
-        if any(other in cell and number(cell) is not None for _, cell in cells):
+        if any(
+            other in c.text and isinstance(c.value, float)
+            for column in columns
+            for c in column.cells
+        ):
             grouped = re.compile(rf"[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}")
-            for line, cell in cells:
-                if grouped.fullmatch(cell):
-                    raise ValueError(
-                        f"line {line}: other numbers have {other!r} as their decimal mark,"
-                        f" so {cell!r} is ambiguous"
-                    )
+            for column in columns:
+                for index, cell in enumerate(column.cells):
+                    if grouped.fullmatch(cell.text):
+                        cause = f"{cell.text!r} is ambiguous beside the decimal mark {other!r}"
+                        raise column.fault(cause, index)

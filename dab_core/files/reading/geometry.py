@@ -6,46 +6,58 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dab_core.files.reading.columns import Column
+from dab_core.files.reading.columns import Column, UnclearError
 from dab_core.model import Floats, gray_code
 
 _ROUNDING = 5e-7  # of a point's size: what single precision leaves in sin(π)
 _SAME_LEVEL = 1e-5  # of the largest point: printed digits may differ by this
 
 
-def points_in(roles: dict[str, Column], notes: list[str]) -> NDArray[Any]:
-    if "radius" in roles:
-        radius = roles["radius"]
-        if radius.reals().min() < 0 or re.search(r"(?i)\bdb\b", radius.name):
-            raise ValueError(f"{radius.span}: {radius.title} must be 0 or more, and not in dB")
-        return np.asarray(radius.reals() * _turns(roles["phase"], notes))
-    first = roles.get("I") or roles["point"]
-    if "Q" not in roles:
+def points_in(roles: dict[str, Column], warnings: list[str]) -> NDArray[Any]:
+    if radius := roles.get("radius"):
+        sizes = radius.reals()
+        if re.search(r"(?<![a-z])db", radius.name.lower()):
+            return np.asarray(10 ** (sizes.clip(max=3000) / 20) * _turns(roles, warnings))
+        if sizes.min() < 0:
+            raise radius.fault(f"{radius.title} is a radius, and must be 0 or more")
+        return np.asarray(sizes * _turns(roles, warnings))
+    first = roles.get("i") or roles["point"]
+    if not (second := roles.get("q")):
         return first.values()
-    return np.asarray(np.column_stack([first.reals(), roles["Q"].reals()]).view(complex).ravel())
+    q = second.values().imag if second.is_imaginary else second.reals()
+    return np.asarray(np.column_stack([first.reals(), q]).view(complex).ravel())
 
 
-def _turns(column: Column, notes: list[str]) -> NDArray[np.complex128]:
-    """exp(j phase). The unit is the heading's, or else the only one that the values allow."""
-    has_marks = any(cell.endswith("°") for cell in column.cells)
-    phases = Column(column.name, [cell.rstrip("° ") for cell in column.cells], column.lines).reals()
-    heading = column.name.lower()
+def _turns(roles: dict[str, Column], warnings: list[str]) -> NDArray[np.complex128]:
+    """exp(j phase). The unit is the one asked for, written, or alone allowed by the values."""
+    role = next(role for role in roles if role.startswith("phase"))
+    column = roles[role]
+    phases = column.reals()
+    written = f"{column.name} {' '.join(cell.text for cell in column.cells)}".lower()
     largest = np.abs(phases).max()
-    if re.search(r"\bpi\b|π", heading):
-        return np.asarray(np.exp(1j * np.pi * (phases % 2)))
-    if "rad" in heading:
-        return np.asarray(np.exp(1j * phases))
-    if not (has_marks or "deg" in heading or "°" in heading):
-        if 2.1 < largest <= 2 * np.pi + 1e-3 and (phases % 1).any():
-            notes.append("The phases go no further than 2π, so they were read as radians.")
-            return np.asarray(np.exp(1j * phases))
-        if 0 < largest < 20:
-            raise ValueError(
-                f"{column.span}: the unit of the phase is unclear; head it phase (deg) or phase"
-                " (rad)"
-            )
-        notes.append("The phases go past 2π, so they were read as degrees.")
-    return np.exp(1j * np.radians(phases % 360))
+    if role != "phase_deg" and re.search(r"(?<![a-z])pi(?![a-z])|π", column.name.lower()):
+        turn = 2.0
+    elif role != "phase":
+        turn = 360 if role == "phase_deg" else 2 * np.pi
+    elif re.search(r"deg|grad|°", written):
+        turn = 360
+    elif re.search(r"rad|pi|π", written):
+        turn = 2 * np.pi
+    elif re.search(r"cycle|turn|rev", written):
+        turn = 1
+    elif largest >= 20 or not largest:
+        turn = 360
+        warnings.append("The phases have no unit. They go past 2π, so they were read as degrees.")
+    elif 2.1 < largest <= 2 * np.pi + 1e-3 and (phases % 0.125).any():
+        turn = 2 * np.pi
+        warnings.append("The phases have no unit. They stop at 2π, so they were read as radians.")
+    else:
+        others = {name: other for name, other in roles.items() if name != role}
+        units = ({**others, name: column} for name in ("phase_rad", "phase_deg"))
+        raise UnclearError(column, "the unit of the phase is unclear", *units)
+    return np.asarray(
+        np.exp(1j * (phases if turn == 2 * np.pi else phases % turn * (2 * np.pi / turn)))
+    )
 
 
 def lies_on_the_line(points: NDArray[Any]) -> bool:

@@ -1,85 +1,76 @@
 """A file's own labels: in a column, in columns of bits, or in a comment at each point."""
 
 import re
-from contextlib import suppress
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dab_core.files.reading.cells import Line
 from dab_core.files.reading.columns import Column
+from dab_core.files.reading.formats import Cell
+from dab_core.files.reading.formats.rows import cell_of
 
 _AT_A_POINT = re.compile(
-    r"\s*(?:(?:label|bits|symbol)\s*[:=]?\s*)?(?P<label>[01](?: [01])+|(?:0b)?\d+)?"
-    r"(?:\s*probability=(?P<probability>\S+))?(?:\s*row=(?P<row>\d+))?\s*",
+    r"\s*+(?:(?:label|bits|symbol)\s*+[:=]?\s*+)?(?P<label>[01](?: [01])+|(?:0b)?\d+)?"
+    r"(?:\s*+probability=(?P<probability>\S+))?(?:\s*+row=(?P<row>\d+))?\s*",
     re.I,
 )
 
 
-def labels_in(column: Column, count: int, notes: list[str]) -> NDArray[np.int64]:
-    """The labels of `count` points, which is a power of two. Wrong ones are refused by name."""
-    texts = [_plain(cell) for cell in column.cells]
-    given = sum(map(bool, texts))
-    if given != count or len(texts) != count:
-        fault = "too few" if given < count else "too many"
-        raise ValueError(f"{column.span}: there are {fault} labels: {given} for {count} points")
-    width = count.bit_length() - 1
-    are_bits = width > 1 and all(not text.strip("01") for text in texts)
-    are_bits = are_bits and max(map(len, texts)) > 1
-    numbers = []
-    for text, line in zip(texts, column.lines, strict=True):
-        if not re.fullmatch(r"[0-9]{1,40}|0x[0-9a-f]{1,8}", text):
-            raise ValueError(f"line {line}: the label {text[:40]!r} is no whole number and no bits")
-        if are_bits and len(text) > width:
-            raise ValueError(
-                f"line {line}: the label {text} is too wide: {count} points have {width} bits"
-            )
-        numbers.append(int(text, 2 if are_bits else 16 if "x" in text else 10))
-    if not are_bits and sorted(numbers) == list(range(1, count + 1)):
-        notes.append("The labels count from 1, as in MATLAB, so 1 was taken from each.")
-        numbers = [number - 1 for number in numbers]
-    seen: set[int] = set()
-    for number, text, line in zip(numbers, texts, column.lines, strict=True):
-        if number >= count:
-            raise ValueError(
-                f"line {line}: the label {text} is too wide: {count} points have {width} bits,"
-                f" and labels up to {count - 1}"
-            )
-        if number in seen:
-            is_narrow = are_bits and max(map(len, texts)) < width
-            why = f", and too narrow: {count} points have {width} bits" if is_narrow else ""
-            raise ValueError(f"line {line}: the label {text} is repeated{why}")
+def labels_in(column: Column, count: int) -> tuple[NDArray[np.int64], str]:
+    """The labels of `count` points, and a remark for the routine line. Wrong ones are named."""
+    given = sum(bool(cell.text) for cell in column.cells)
+    if given != count or len(column.cells) != count:
+        cause = "too few" if given < count else "too many"
+        raise column.fault(f"there are {cause} labels: {given} for {count} points")
+    numbers = numbers_of(column)
+    is_from_one = {*numbers} == {*range(1, count + 1)}
+    seen = set()
+    for index, number in enumerate(numbers):
+        if number is None:
+            cause = "is no whole number and no bits"
+        elif number >= count + is_from_one:
+            cause = f"is too wide: {count} points have {count.bit_length() - 1} bits"
+        else:
+            cause = "is repeated" * (number in seen)
+        if cause:
+            raise column.fault(f"the label {column.cells[index].text[:40]!r} {cause}", index)
         seen.add(number)
-    return np.array(numbers)
+    return np.array(numbers) - is_from_one, " (counted from 1)" * is_from_one
 
 
-def _plain(cell: str) -> str:
-    """Without what dresses a label: "0b01", "[0 1]", "3.0" or "3.000e+00"."""
-    text = cell.strip("[]() ").lower().removeprefix("0b")
-    if re.fullmatch(r"[01](?:[ ,]+[01])+", text):
+def numbers_of(column: Column) -> list[int | None]:
+    """What the cells mean as labels. All are in one base: 2, 10 or 16."""
+    texts = [_plain(cell) for cell in column.cells]
+    digits = "".join(texts)
+    base = 2 if not digits.strip("01") else 16 if re.search("[a-fx]", digits) else 10
+    pattern = r"[0-9]{1,40}|0x[0-9a-f]{1,8}" + r"|[0-9a-f]{1,3}" * (len(texts) > 10)
+    return [int(text, base) if re.fullmatch(pattern, text) else None for text in texts]
+
+
+def _plain(cell: Cell) -> str:
+    """Without what dresses a label: "0b01", "2'b01", "[0 1]", "3.0" or "3.000e+00"."""
+    text = re.sub(r"^(?:0|\d*')b(?=[01])", "", cell.text.strip("[]() ").lower())
+    if re.fullmatch(r"[01](?:[ ,]+[01])+", text) and not isinstance(cell.value, float):
         return re.sub(r"[ ,]", "", text)
-    if re.fullmatch(r"\d+[.,]\d*(?:e\+?\d{1,2})?", text):
-        value = float(text.replace(",", "."))
-        return str(int(value)) if value.is_integer() else text
+    is_dressed = cell.value is not None and not text.isdecimal() and abs(cell.value.real) < 1e15
+    if is_dressed and cell.value == (whole := int((cell.value or 0).real)):
+        return str(whole)
     return text
 
 
 def is_a_set_of_labels(column: Column) -> bool:
     """Whether the cells are each of 0 to N - 1 once, or of 1 to N, as numbers or as bits."""
-    with suppress(ValueError):
-        return len(labels_in(column, len(column.cells), [])) > 1
-    return False
+    count = len(column.cells)
+    return count > 1 and {*numbers_of(column)} in ({*range(count)}, {*range(1, count + 1)})
 
 
 def looks_like_bits(column: Column) -> bool:
     """Whether the cells are strings of bits, which no number would be written as."""
-    widths = {len(cell) if not cell.strip("01") else 0 for cell in column.cells}
-    return min(widths) > 1 and any(cell[0] == "0" for cell in column.cells)
-
-
-def are_names(column: Column) -> bool:
-    """Whether the cells are words, such as "a" or "s1", and no attempt at bits."""
-    return all(cell[0].isalpha() for cell in column.cells if cell) and any(column.cells)
+    texts = [_plain(cell) for cell in column.cells]
+    are_bits = all(len(text) > 1 and not text.strip("01") for text in texts)
+    return are_bits and any(text[0] == "0" for text in texts)
 
 
 def counts_rows(column: Column) -> bool:
@@ -87,26 +78,31 @@ def counts_rows(column: Column) -> bool:
     return bool(steps[0] in (0, 1) and (steps == steps[0]).all()) and not looks_like_bits(column)
 
 
-def joined_bits(columns: list[Column]) -> Column:
+def is_one_bit(column: Column) -> bool:
+    return bool(np.isin(column.numbers, (0, 1)).all()) and not looks_like_bits(column)
+
+
+def joined_bits(columns: Sequence[Column]) -> Column:
     """One column of labels, from a column for each bit."""
-    rows = zip(*(column.cells for column in columns), strict=True)
-    return Column("bits", ["".join(map(_plain, row)) for row in rows], columns[0].lines)
+    rows = zip(*(column.cells for column in columns), strict=False)
+    cells = [Cell.of("".join(map(_plain, row)), row[0].line) for row in rows]
+    array = columns[0].array
+    name = array.name if len(cells) * len(columns) == array.cells.size else ""
+    return Column(name, cells, array, tuple(place for c in columns for place in c.places))
 
 
-def commented(lines: list[Line], point_lines: list[int]) -> dict[str, Column]:
+def commented(comments: dict[int, str], points: Column) -> dict[str, Column]:
     """What a comment before or after each point says: its "label", "probability" or "row"."""
-    if len(set(point_lines)) < len(point_lines):
+    lines = [cell.line for cell in points.cells]
+    if not comments or any(above >= below for above, below in pairwise(lines)):
         return {}
-    before = {}
-    comment = ""
-    for line in lines:
-        if not line.is_comment:
-            before[line.number] = line.remark or comment
-        comment = line.text if line.is_comment else ""
-    matches = [_AT_A_POINT.fullmatch(before.get(number, "")[:200]) for number in point_lines]
+    matches = []
+    for above, line in pairwise([0, *lines]):
+        text = next((comments[at] for at in range(line, above, -1) if at in comments), "")
+        matches.append(_AT_A_POINT.fullmatch(text[:200]))
     found = {}
     for name in "label", "probability", "row":
-        cells = [match[name] or "" if match else "" for match in matches]
-        if sum(map(bool, cells)) >= min(2, len(cells)):
-            found[name] = Column(name, cells, point_lines)
+        texts = [match[name] or "" if match else "" for match in matches]
+        if sum(map(bool, texts)) >= min(2, len(texts)):
+            found[name] = Column("the comments", [*map(cell_of, texts, lines)], points.array)
     return found

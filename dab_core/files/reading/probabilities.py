@@ -1,37 +1,39 @@
-"""Which column holds probabilities, and their values."""
+"""Whether a column could be probabilities, and their values."""
+
+import re
 
 import numpy as np
 
 from dab_core.files.reading.columns import Column
-from dab_core.files.reading.headings import word_of
 from dab_core.model import SUM_TOLERANCE, Floats
 
 _ROUNDED = 0.02  # how far from 1 the sum of printed probabilities may be
 
 
-def whole_of(values: Floats) -> int | None:
-    """1 or 100, if `values` are not negative and sum to about that."""
-    if not np.isfinite(values).all() or values.min() < 0 or values.max() > 200:
-        return None
-    return next((whole for whole in (1, 100) if abs(values.sum() / whole - 1) <= _ROUNDED), None)
-
-
 def is_pmf(column: Column) -> bool:
-    whole = None if column.is_complex else whole_of(column.numbers)
-    return whole == 1 or (whole == 100 and "%" not in column.cells[0])
+    """Whether its numbers are not negative, and sum to about 1 or 100."""
+    p = column.numbers
+    if column.is_complex or not (p.min() >= 0 and p.max() <= 200):
+        return False
+    wholes = (1,) if "%" in column.cells[0].text else (1, 100)
+    return any(abs(p.sum() / whole - 1) <= _ROUNDED for whole in wholes)
 
 
-def probabilities_in(column: Column, notes: list[str]) -> Floats:
+def probabilities_in(column: Column, *, is_asked: bool) -> tuple[Floats, str]:
+    """With a remark for the routine line. Weights and counts may have any sum."""
     p = column.reals()
+    if "logit" in column.name.lower():
+        weights = np.exp(p.clip(-1e300, 1e300) - min(p.max(), 1e300))
+        return weights / weights.sum(), " (through the softmax)"
     if p.min() < 0:
-        line = column.lines[p.argmin()]
-        raise ValueError(f"line {line}: the probability {p.min():g} is negative")
+        raise column.fault(f"the probability {p.min():g} is negative", int(p.argmin()))
     with np.errstate(over="ignore"):
         total = float(p.sum())
     if abs(total - 1) <= SUM_TOLERANCE / 2:
-        return p
-    is_weight = word_of(column.name) in ("weight", "count", "frequency") and 0 < total < np.inf
-    if not (is_weight or is_pmf(column)):
-        raise ValueError(f"{column.span}: the probabilities sum to {total:.6g}, not to 1")
-    notes.append(f"The probabilities summed to {total:.10g}, and were rescaled to sum to 1.")
-    return p / total
+        return p, ""
+    is_weight = re.search("weight|count|freq|occurrence", column.name.lower())
+    if not (
+        is_pmf(column) or (0 < total < np.inf and (is_weight or (is_asked and column.is_whole)))
+    ):
+        raise column.fault(f"the probabilities sum to {total:.6g}, not to 1")
+    return p / total, f" (which summed to {total:.10g})"

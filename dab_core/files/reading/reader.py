@@ -1,7 +1,7 @@
 """A file's contents as a `Constellation` or a `PMF`: the rule for labels, and mirroring."""
 
-import logging
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -10,55 +10,62 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dab_core import limits
-from dab_core.files.reading.columns import Column
+from dab_core.files.reading.chosen import Choice, checked_choice, widest
 from dab_core.files.reading.contents import Contents, contents_of, label_column_of
-from dab_core.files.reading.decoding import MAX_BYTES, decode
+from dab_core.files.reading.formats import MAX_BYTES, Document, document_of
 from dab_core.files.reading.geometry import gray_labels_of, is_sorted, mirror_images, one_sided
-from dab_core.files.reading.labels import labels_in
+from dab_core.files.reading.labels import labels_in, numbers_of
+from dab_core.files.reading.notes import Notes
 from dab_core.files.reading.square import pam_of
 from dab_core.model import PMF, Constellation, has_labels
 
 LABEL_RULES = "order", "gray"
+_MERGED = "Repeated points were merged: {} became {}."
+_ASSUMED = (
+    "Labels were assumed, and the GMI depends on them: the file has none and its points are {}, so"
+    " {} was taken. The other choice is the labels {!r}."
+)
+
+
+class Labels(NamedTuple):
+    numbers: NDArray[np.int64] | None
+    origin: str  # for the routine line
+    doubt: str = ""
 
 
 class Reading(NamedTuple):
     """A file's points after any mirroring. A square QAM may have more than a `Constellation`."""
 
     contents: Contents
-    labels: NDArray[np.int64] | None = None
-    label_notes: tuple[str, ...] = ()
+    labels: Labels = Labels(None, "")
 
-    def constellation(self) -> tuple[Constellation, list[str]]:
-        """With the notes on what was assumed."""
+    def constellation(self) -> tuple[Constellation, Notes]:
         found = self.contents
         if len(found.points) > limits.RATED_POINTS.high:
             raise ValueError(f"there are {len(found.points):,} points, and at most 4,096 are rated")
         order = slice(None) if found.order is None else found.order
-        labels = None if self.labels is None else self.labels[order]
+        labels = None if self.labels.numbers is None else self.labels.numbers[order]
         shape = Constellation(found.points[order], found.probabilities[order], labels)
-        return shape, [*found.notes, *self.label_notes]
+        return shape, found.notes(self.labels.origin).warning(self.labels.doubt)
 
-    def pmf(self) -> tuple[PMF, list[str]]:
-        """The line, or one dimension of a square QAM, with the notes on what was assumed."""
+    def pmf(self) -> tuple[PMF, Notes]:
+        """A 1D constellation, or one dimension of a square QAM."""
         found = self.contents
-        notes = list(found.notes)
+        notes = found.notes()
         x = found.points.real
         p = found.probabilities
         if found.points.imag.any():
             try:
                 x, p = pam_of(x, found.points.imag, p)
             except ValueError as error:
-                raise ValueError(f"{found.span}: {error}") from None
-            count = len(found.points)
-            notes.append(f"This is a square QAM of {count} points. Rates are per real dimension.")
+                raise found.first.fault(str(error)) from None
+            notes = notes.adding("It is a square QAM, and rates are per real dimension.")
         pmf = PMF(x, p)
         if len(pmf) > limits.CARDINALITY.high:
             raise ValueError(
                 f"there are {len(pmf):,} points a dimension, and at most 1,024 are read"
             )
-        if len(pmf) < len(x):
-            notes.append(f"Repeated points were merged: {len(x)} became {len(pmf)}.")
-        return pmf, notes
+        return pmf, notes.warning(_MERGED.format(len(x), len(pmf)) * (len(pmf) < len(x)))
 
 
 def read_constellation(
@@ -66,25 +73,31 @@ def read_constellation(
     *,
     labels: str | os.PathLike[str] | None = None,
     mirror: bool = False,
+    columns: Mapping[str, str | int] | None = None,
 ) -> Constellation:
     """Read a labelled constellation, on the line or in the plane, from a file of your own.
 
-    What the reader assumed or changed is logged to the logger `dab_core`, as warnings.
+    The logger `dab_core` gets one line on what was read, as information, and a warning for each
+    doubt: numbers left out, a matrix flattened, blocks joined, labels assumed.
 
     Args:
-        path: Text, as a table or as Python, NumPy, MATLAB, JSON or pgfplots write it; or a .mat,
-            .npy, .npz or .xlsx file. It may unpack to 1 MB. Nothing in it is run or unpickled.
+        path: A table as text, an array as source code or a console has it, or a .mat, .npy, .npz
+            or .xlsx file. It may unpack to 1 MB. Nothing in it is run or unpickled.
         labels: "order" for each point's row number, "gray", or the path of a file of labels. By
             default the file's own count. If it has none, sorted points get the Gray code and
             others their row number. Only 2, 4, 8, ... points have labels.
         mirror: Whether the file holds half a line or one quadrant, to be mirrored into the rest.
             The sign bits then stand in front of the label.
+        columns: What holds what, such as `{"i": 2, "q": 3, "label": 4}` or `{"point": "opt.x"}`.
+            The roles are point, i, q, radius, phase_deg, phase_rad, probability and label. Each is
+            given a heading, a variable's name, or a column's number from 1. The rest is left out.
 
     Returns:
         The `Constellation`, at the file's own scale and in its order.
 
     Raises:
-        ValueError: The file is wrong or ambiguous. The message names the cause and the line.
+        ValueError: The file is wrong or ambiguous. The message names the cause and the line,
+            or lists what the file holds and the `columns` that would settle it.
 
     Example:
         >>> import tempfile
@@ -98,18 +111,22 @@ def read_constellation(
         raise TypeError(f"mirror must be True or False, not {mirror!r}")
     if not isinstance(labels, str | os.PathLike | None):
         raise TypeError(f'labels must be "order", "gray", a path or None, not {labels!r:.60}')
-    constellation, notes = read_file(path, labels, mirror).constellation()
-    _log(notes)
+    constellation, notes = read_file(path, labels, mirror, columns).constellation()
+    notes.log()
     return constellation
 
 
-def read_pmf(path: str | os.PathLike[str]) -> PMF:
+def read_pmf(
+    path: str | os.PathLike[str], *, columns: Mapping[str, str | int] | None = None
+) -> PMF:
     """Read the points and probabilities of a line, or of one dimension of a square QAM.
 
-    What the reader assumed or changed is logged to the logger `dab_core`, as warnings.
+    The logger `dab_core` gets one line on what was read, as information, and a warning for each
+    doubt: numbers left out, a matrix flattened, blocks joined, labels assumed.
 
     Args:
         path: Any file that `read_constellation` reads, with up to 1,024 points a dimension.
+        columns: What holds what, as for `read_constellation`.
 
     Returns:
         The `PMF`, at the file's own scale. Labels are left out, and repeated points are merged.
@@ -126,109 +143,125 @@ def read_pmf(path: str | os.PathLike[str]) -> PMF:
         ...     read_pmf(path).points
         array([-3., -1.,  1.,  3.])
     """
-    pmf, notes = Reading(contents_of(text_of(path))).pmf()
-    _log(notes)
+    choice = checked_choice(columns)
+    pmf, notes = Reading(contents_of(_document_at(path, widest(choice)), choice)).pmf()
+    notes.log()
     return pmf
 
 
-def text_of(path: str | os.PathLike[str]) -> str:
-    with Path(path).open("rb") as file:
-        return decode(file.read(MAX_BYTES + 1))
-
-
 def read_file(
-    path: str | os.PathLike[str], labels: str | os.PathLike[str] | None = None, mirror: bool = False
+    path: str | os.PathLike[str] | bytes,
+    labels: str | os.PathLike[str] | None = None,
+    mirror: bool = False,
+    columns: Mapping[str, str | int] | str | None = None,
 ) -> Reading:
-    """`read_constellation`, up to the choice between a constellation and a PMF."""
-    text = text_of(path)
+    """`read_constellation` of a path or of a file's bytes, up to the choice of a result."""
+    choice = checked_choice(columns)
+    document = _document_at(path, widest(choice))
     if labels is None or labels in LABEL_RULES:
-        return read_text(text, str(labels or ""), mirror)
+        return _reading(document, str(labels or ""), mirror, choice)
     try:
-        label_text = text_of(labels)
+        second = _document_at(labels)
     except FileNotFoundError:
         raise ValueError(
             f'labels must be "order", "gray" or a file, and there is no file {os.fspath(labels)!r}'
         ) from None
     except ValueError as error:
         raise ValueError(f"in the labels' file, {error}") from None
-    return read_text(text, "", mirror, label_text)
+    return _reading(document, second, mirror, choice)
 
 
-def read_text(
-    text: str, rule: str = "", mirror: bool = False, label_text: str | None = None
-) -> Reading:
-    """`rule` is one of `LABEL_RULES`, or empty for the labels in `text` or in `label_text`."""
-    found = contents_of(text)
+def read_text(text: str, rule: str = "", mirror: bool = False, columns: str = "") -> Reading:
+    """`rule` is one of `LABEL_RULES`, or empty. `columns` is as the command takes it."""
+    choice = checked_choice(columns)
+    return _reading(document_of(text, width=widest(choice)), rule, mirror, choice)
+
+
+def _document_at(path: str | os.PathLike[str] | bytes, width: int = 0) -> Document:
+    if isinstance(path, bytes):
+        return document_of(path, width=width)
+    with Path(path).open("rb") as file:
+        return document_of(file.read(MAX_BYTES + 1), os.fspath(path), width)
+
+
+def _reading(document: Document, rule: str | Document, mirror: bool, choice: Choice) -> Reading:
+    found = contents_of(document, choice)
     side = one_sided(found.points)
     if mirror and not side:
-        raise ValueError(
-            f"{found.span}: mirror is for half a line or one quadrant, and these points lie on both"
-            " sides of an axis"
+        raise found.first.fault(
+            "mirror is for half a line or one quadrant, and these points lie on both sides of an"
+            " axis"
         )
     if side and not mirror and len(found.points) > 1:
-        found.notes.append(
+        found.warnings.append(
             f"The points fill {side}, and were read as they stand. If they stand for their mirror"
             " images too, ask for mirror."
         )
-    if found.labels is None and label_text is None and not found.has_no_labels:
-        found = _merged(found)
-    notes: list[str] = []
-    if label_text is None:
-        labels = _labels(found, rule, notes)
+    if isinstance(rule, Document):
+        labels = _labels_of_second_file(rule, found)
     else:
-        labels = _labels_of_second_file(label_text, len(found.points), notes)
-    return _mirrored(found, labels, notes) if mirror else Reading(found, labels, tuple(notes))
+        found = _merged(found) if not (found.labels or found.label_rule) else found
+        labels = _labels(found, rule)
+    return _mirrored(found, labels) if mirror else Reading(found, labels)
 
 
 def _merged(found: Contents) -> Contents:
     """Repeated points become one, unless their rows can stand for labels."""
     _, firsts, owners = np.unique(found.points, return_index=True, return_inverse=True)
-    if len(firsts) == len(owners) or has_labels(len(owners)):
+    if len(firsts) == len(owners):
+        return found
+    if has_labels(len(owners)):
+        pairs = (
+            "" if np.iscomplexobj(found.points) else " If I and Q alternate, give them in pairs."
+        )
+        found.warnings.append(f"Only {len(firsts)} of the {len(owners)} points differ.{pairs}")
         return found
     order = firsts.argsort()
     probabilities = np.bincount(owners, found.probabilities).astype(float)[order]
-    notes = [*found.notes, f"Repeated points were merged: {len(owners)} became {len(firsts)}."]
-    points = found.points[firsts[order]]
-    return replace(found, points=points, probabilities=probabilities, notes=notes, order=None)
+    found.warnings.append(_MERGED.format(len(owners), len(firsts)))
+    return replace(
+        found, points=found.points[firsts[order]], probabilities=probabilities, order=None
+    )
 
 
-def _labels(found: Contents, rule: str, notes: list[str]) -> NDArray[np.int64] | None:
+def _labels(found: Contents, rule: str) -> Labels:
     count = len(found.points)
     if not has_labels(count):
         if rule and count > 1:
             raise ValueError(f"the labels {rule!r} need 2, 4, 8, ... points, and there are {count}")
-        if count > 1:
-            notes.append(f"There are no labels, since {count} is not a power of two.")
-        return None
-    if not rule and found.labels:
-        notes.append("The labels are the file's own.")
-        return labels_in(found.labels, count, notes)
-    if not rule and found.has_no_labels:
-        notes.append("The file says that it has no labels.")
-        return None
-    is_gray = rule == "gray" or (not rule and is_sorted(found.points))
-    why = (
-        "As asked"
-        if rule
-        else f"There are no labels and the points are {'not ' * (not is_gray)}sorted"
-    )
-    what = "they have the Gray code" if is_gray else "each has its row number as its label"
-    notes.append(f"{why}, so {what}." if not rule else f"{why}, {what}.")
-    return gray_labels_of(found.points) if is_gray else np.arange(count)
+        return Labels(None, f"no labels, since {count} is not a power of two")
+    if rule == "gray":
+        return Labels(gray_labels_of(found.points), "Gray labels, as asked")
+    if rule:
+        return Labels(np.arange(count), "row numbers as labels, as asked")
+    if found.label_rule == "rows":
+        differ = found.labels and numbers_of(found.labels) != [*range(count)]
+        doubt = "The file's own labels were left out: AFF3CT takes each row's number as its label."
+        return Labels(np.arange(count), "row numbers as labels, as in AFF3CT", doubt * bool(differ))
+    if found.labels:
+        numbers, remark = labels_in(found.labels, count)
+        return Labels(numbers, f"labels from {found.labels.title}{remark}")
+    if found.label_rule == "none":
+        return Labels(None, "no labels, as the file says")
+    if is_sorted(found.points):
+        doubt = _ASSUMED.format("sorted", "the Gray code", "order")
+        return Labels(gray_labels_of(found.points), "Gray labels", doubt * (count > 2))
+    doubt = _ASSUMED.format("not sorted", "each point's row number", "gray")
+    return Labels(np.arange(count), "row numbers as labels", doubt * (count > 2))
 
 
-def _labels_of_second_file(text: str, count: int, notes: list[str]) -> NDArray[np.int64]:
+def _labels_of_second_file(document: Document, found: Contents) -> Labels:
+    count = len(found.points)
     if not has_labels(count):
         raise ValueError(f"the labels of a file need 2, 4, 8, ... points, and there are {count}")
-    notes.append("The labels are those of the second file.")
     try:
-        column: Column = label_column_of(text, notes)
-        return labels_in(column, count, notes)
+        numbers, remark = labels_in(label_column_of(document, found.warnings), count)
     except ValueError as error:
         raise ValueError(f"in the labels' file, {error}") from None
+    return Labels(numbers, f"labels from the second file{remark}")
 
 
-def _mirrored(found: Contents, labels: NDArray[np.int64] | None, notes: list[str]) -> Reading:
+def _mirrored(found: Contents, labels: Labels) -> Reading:
     count = len(found.points)
     points = mirror_images(found.points)
     images = len(points) // count
@@ -237,15 +270,11 @@ def _mirrored(found: Contents, labels: NDArray[np.int64] | None, notes: list[str
         points=points,
         probabilities=np.tile(found.probabilities / images, images),
         order=None,
-        notes=[*found.notes, f"The {count} points were mirrored into {len(points)}."],
+        origins=[f"mirrored from {count}", *found.origins],
     )
-    if labels is None and count > 1:
-        return Reading(_merged(whole), None, tuple(notes))
-    own = np.zeros(1, np.int64) if labels is None else labels
-    notes.append("The sign bits stand in front of each label, with 1 for a mirrored side.")
-    return Reading(whole, (count * np.arange(images)[:, None] + own).ravel(), tuple(notes))
-
-
-def _log(notes: list[str]) -> None:
-    for note in notes:
-        logging.getLogger("dab_core").warning("%s", note)
+    if labels.numbers is None and count > 1:
+        return Reading(_merged(whole), labels)
+    own = np.zeros(1, np.int64) if labels.numbers is None else labels.numbers
+    numbers = (count * np.arange(images)[:, None] + own).ravel()
+    origin = f"{labels.origin}, behind the sign bits" if count > 1 else "the sign bits as labels"
+    return Reading(whole, Labels(numbers, origin, labels.doubt))

@@ -156,7 +156,7 @@ def test_the_rule_for_labels(tmp_path):
 
 
 def test_a_column_that_is_left_out_is_named():
-    assert "'distance'" in " ".join(read_text("I,Q,distance\n1,1,5\n-1,2,7").constellation()[1])
+    assert "'distance'" in str(read_text("I,Q,distance\n1,1,5\n-1,2,7").constellation()[1].warnings)
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 import dab_core as dab
 from dab_core import PMF
+from dab_core.files import Reading, decode
 from dab_core.files.reading.contents import contents_of
-from dab_core.files.reading.decoding import decode
-from dab_core.files.reading.reader import Reading
+from dab_core.files.reading.formats import document_of
 from tests.rig import SAMPLES
 
 SHAPED = PMF([-3, -1, 1, 3], [0.15, 0.35, 0.35, 0.15])
@@ -25,7 +25,7 @@ QAM = [(i, q, p * r) for i, p in LEVELS for q, r in LEVELS]
 
 def pmf_in(text):
     """What `read_pmf` makes of a file with this text."""
-    return Reading(contents_of(text)).pmf()[0]
+    return Reading(contents_of(document_of(text))).pmf()[0]
 
 
 def assert_same(pmf, expected):
@@ -48,6 +48,7 @@ def assert_same(pmf, expected):
     ],
 )
 def test_samples(name, rate, note, caplog):
+    caplog.set_level("INFO")
     found = dab.evaluate(dab.read_pmf(SAMPLES / name), 10).rate
     assert found == pytest.approx(rate, abs=1e-8 if rate else 0)
     assert note in caplog.text
@@ -130,14 +131,14 @@ def test_encodings(encoding):
         (CLEAN.replace("-3,0.15", "-3,-0.15"), "line 2: .*negative"),
         ("-3\n-1\nl\n3", "line 3: 'l'"),
         ("1,5\n2,5\n3,5", "line 1: .*decimal comma"),
-        ("[-3 -1 1 3] / sqrt(5) + 1", "line 1: .*arithmetic"),
+        ("[-3 -1 1 3] / gamma(5)", "line 1: gamma.* not worked out"),
         ("[-3, -1, 1", "line 1: .*never closes"),
         ("1 2 3 4\n5 6 7 8\n9 1 2 3", "4 columns"),
         ("".join(f"{i} {q}\n" for i, q, _ in QAM[:-1]), "not a square QAM"),
         ("\n".join(map(str, range(1025))), "at most 1,024"),
         ("1\n" * 500_001, "1 MB"),
         ("1\n" * 400_000, "at most 1,024"),
-        ("[\n" * 50_000, "no numbers"),
+        ("[\n" * 50_000, "nested too deeply"),
     ],
     ids=lambda value: value[:30],
 )
@@ -168,12 +169,12 @@ def test_workbooks_that_are_refused():
         archive.writestr("xl/workbook.xml", " " * 2_000_000)
     for content, message in [
         (bomb.getvalue(), "unpacked, is larger than 1 MB"),
-        (workbook(a=LEVELS, b=LEVELS), r"several sheets \(a, b\)"),
+        (workbook(a=LEVELS, b=LEVELS), r"in 'a'.* in 'b'.* --columns"),
         (workbook(a=LEVELS)[:-40], "no readable"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0", "neither text nor"),
     ]:
         with pytest.raises(ValueError, match=message):
-            decode(content)
+            pmf_in(content)
 
 
 def table_of(*solutions):

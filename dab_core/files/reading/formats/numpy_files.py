@@ -1,0 +1,45 @@
+"""NumPy's .npy and .npz files. Nothing is unpickled, and each size is checked before it is used."""
+
+import io
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dab_core.files.reading.formats.document import MOST_CELLS, TOO_MANY, Array, array_of
+
+_PICKLED = (
+    "the file holds pickled Python objects, which are never loaded; save plain arrays, as with"
+    " numpy.savez(file, points=points, labels=labels)"
+)
+
+
+def numpy_arrays(name: str, content: bytes) -> list[Array]:
+    """The array of one .npy file, or one for each field of its records."""
+    values = _npy(content)
+    fields = {field: values[field] for field in values.dtype.names or ()} or {name: values}
+    return [array_of(*pair) for pair in fields.items()]
+
+
+def _npy(content: bytes) -> NDArray[Any]:
+    file = io.BytesIO(content)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            is_first = np.lib.format.read_magic(file)[0] == 1
+            read = (
+                np.lib.format.read_array_header_1_0
+                if is_first
+                else np.lib.format.read_array_header_2_0
+            )
+            shape, _, dtype = read(file)
+    except Exception as error:  # a damaged header can raise nearly anything
+        raise ValueError("the file is a damaged NumPy file") from error
+    if dtype.hasobject:
+        raise ValueError(_PICKLED)
+    if math.prod(max(side, 1) for side in shape) > MOST_CELLS:
+        raise ValueError(TOO_MANY)
+    if min(shape, default=0) < 0 or math.prod(shape) * dtype.itemsize > len(content) - file.tell():
+        raise ValueError("the file is a NumPy file that is cut short")
+    return np.asarray(np.load(io.BytesIO(content), allow_pickle=False))

@@ -1,0 +1,278 @@
+"""Rows to arrays: where a table's header is, what it calls each column, and where the data end."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+
+from dab_core.files.reading.formats.document import MOST_CELLS, Array, Cell, Document, fault
+from dab_core.files.reading.formats.rows import Row
+from dab_core.files.reading.headings import is_headed, role_of, word_of
+from dab_core.model import has_labels
+
+_WORDS = re.compile(r"[^\W\d]\D{2,}")
+_SERIES = re.compile(r"([^\W\d_]*)_?\(?\d+\)?")  # w0, w_1, u(2), or a bare number
+
+
+def arrays_of_table(name: str, rows: list[Row], document: Document) -> list[Array]:
+    """A column for each heading, or one matrix if there are none. `name` stands above it all."""
+    arrays = []
+    for block in _blocks(rows):
+        names, data = _header_and_data(block, document)
+        half = len(data) // 2
+        if (
+            half > 1
+            and not names
+            and _gaps(data) == [data[-half].line]
+            and _sum_to_one(data[half:])
+        ):
+            arrays += [Array(name, _matrix(0, part)) for part in (data[:half], data[half:])]
+        elif data:
+            _warn_of_gaps(data, document)
+            arrays += _arrays(name, names, data, document)
+    return arrays
+
+
+def _blocks(rows: list[Row]) -> list[list[Row]]:
+    """A header under numbers starts another table, as "# probabilities" does."""
+    blocks: list[list[Row]] = [[]]
+    has_numbers = False
+    for row in rows:
+        claims = [role_of(word) for word in row.words[:9]]
+        if has_numbers and not row.numbers and all(claims) and row.words not in (["i"], ["l"]):
+            blocks.append([])
+            has_numbers = False
+        is_a_setting = len(row.numbers) == 1 and _WORDS.fullmatch(row.words[0])
+        has_numbers = has_numbers or bool(row.numbers and not (row.is_comment or is_a_setting))
+        blocks[-1].append(row)
+    return blocks
+
+
+def _header_and_data(rows: list[Row], document: Document) -> tuple[list[str], list[Row]]:
+    body = [row for row in rows if not row.is_comment]
+    if len(body) > 2 and _is_the_header_of_pandas(body):
+        return [""] * len(body[1].cells), body[1:]
+    shapes = Counter(row.numbers for row in reversed(body))
+    shape = max(shapes, key=lambda found: len(found) * shapes[found], default=())
+    if not shape:
+        return [], []
+    first = next(row for row in body if row.numbers == shape)
+    above = [row for row in rows if row.line < first.line][-50:]
+    header = next((row for row in reversed(above) if _is_header(row, first)), None)
+    if header:
+        data = [row for row in body if row.line > header.line]
+    else:
+        start = next(index for index, row in enumerate(body) if not _is_title(row, first))
+        start += len(shape) > 1 and body[start].words == [str(len(body) - start - 1)]  # a count
+        start += _is_a_row_of_keys(body[start], body[start + 1 :])
+        data = body[start:]
+        header = body[start - 1] if start and _names_each_column(body[start - 1], data) else None
+    names = _over_an_index(header, data) if header else []
+    if (
+        header
+        and len(data) > 1 < len(names)
+        and not re.search(r"\d|nan|inf", "".join(data[0].words).lower())
+    ):
+        for index, unit in enumerate(data.pop(0).cells[: len(names)]):
+            names[index] += f" ({unit.text.strip('[]()')})" if unit.text.strip("-") else ""
+    for row in body:
+        is_a_total = row is data[-1] is not data[0] and word_of(row.words[0]) in ("total", "sum")
+        if is_a_total:
+            data.pop()
+        elif row.line < data[0].line and row is not header and row.numbers:
+            document.leave_out(row.line, " ".join(row.words))
+    known = {index for index, heading in enumerate(names) if role_of(heading)}
+    is_remark = [known and not row.numbers and not known & _filled(row) for row in data]
+    return names, [row for row, skip in zip(data, is_remark, strict=True) if not skip]
+
+
+def _filled(row: Row) -> set[int]:
+    return {index for index, cell in enumerate(row.cells) if cell.text}
+
+
+def _is_header(row: Row, first: Row) -> bool:
+    named = sum(role_of(word) is not None for word in row.words[:100])
+    words, width = len(row.words), len(first.words)
+    # A title or a remark may well hold the word "point", but not one word for each column.
+    fits = words == width or (not row.is_comment and (words == named or words < width))
+    return (named > 0 and fits and not row.numbers) or (named > 1 and not row.is_comment)
+
+
+def _is_title(row: Row, first: Row) -> bool:
+    """Words, or a setting such as "Rotation, 0". A row with a mistyped number is neither."""
+    text = " ".join(row.words)
+    if row is first:
+        return False
+    if not re.search(r"\d", text):
+        return not row.numbers and not re.fullmatch(r"[+-]?[ij]", text)
+    if not row.numbers and all(re.fullmatch(r"[^\W\d][\w=/ ]*", word) for word in row.words):
+        return len(row.words) > 1 or not re.fullmatch(r"[lOoej]\d+", text)
+    if len(row.cells) == len(first.cells) and row.numbers and {*row.numbers} <= {*first.numbers}:
+        return bool(_WORDS.fullmatch(row.words[0])) and 0 not in row.numbers
+    return bool(re.search(r"[^\W\d_]{2}", text)) and not (row.numbers[1:] and row.numbers[0] <= 1)
+
+
+def _is_a_row_of_keys(row: Row, rest: list[Row]) -> bool:
+    """Whether numbers head the columns, as code rates and SNRs do in the tables of standards."""
+    if len(rest) < 2 or not row.numbers or any(r.numbers != rest[0].numbers for r in rest):
+        return False
+    stems = [_SERIES.fullmatch(other.cells[0].text) for other in [row, *rest]]
+    if 0 not in row.numbers and row.cells[0].text and not stems[0] and all(stems[1:]):
+        return True
+    return len(row.cells) == len(rest[0].cells) and all(
+        _is_a_key(row.cells[at], [other.cells[at] for other in rest]) for at in rest[0].numbers
+    )
+
+
+def _is_a_key(first: Cell, rest: list[Cell]) -> bool:
+    """Whether a number is of another kind than the 2, 4, 8, ... that follow it."""
+    values = [cell.value for cell in rest if cell.value is not None]
+    if not (first.value and isinstance(first.value, float)) or len(values) < max(len(rest), 2):
+        return False
+    are_complex = all(isinstance(value, complex) for value in values)
+    are_decimal = all("." in cell.text for cell in rest)
+    if "/" in first.text:
+        return are_complex or (are_decimal and has_labels(len(rest)))
+    is_far = first.text.isdecimal() and first.value > 2 * max(abs(x.real) for x in values)
+    return len(rest) > 3 and has_labels(len(rest)) and (are_complex or (are_decimal and is_far))
+
+
+def _is_the_header_of_pandas(body: list[Row]) -> bool:
+    """pandas calls the columns of an array 0, 1, ..., with or without its index before them."""
+    names, rest = body[0].words, body[1:]
+    width = len(rest[0].cells)
+    if names != [str(place) for place in range(len(names))] or width - len(names) not in (0, 1):
+        return False
+    if width > len(names):
+        return _is_indexed(rest)
+    cells = [cell for row in rest for cell in row.cells]
+    if len(rest) < 4 or not has_labels(len(rest)) or any(cell.value is None for cell in cells):
+        return False
+    if all("." in cell.text or "j" in cell.text for cell in cells):
+        return True
+    values = [(cell.value or 0).real for cell in cells]
+    if abs(sum(values)) < 1e-9 and (width > 1 or values == sorted(values)):
+        raise fault(
+            body[0].line,
+            "this may be a point, or the numbers that pandas gives to columns; delete it, or add a"
+            " header above it, such as point or I,Q",
+        )
+    return False
+
+
+def _is_indexed(rows: list[Row]) -> bool:
+    firsts = {row.cells[0].text for row in rows}
+    return any(firsts == {*map(str, range(start, start + len(rows)))} for start in (0, 1))
+
+
+def _over_an_index(header: Row, data: list[Row]) -> list[str]:
+    """The headings. pandas and R leave no room among them for the index."""
+    names = [cell.text.lstrip("# ") for cell in header.cells]
+    if len({len(row.words) for row in [header, *data]}) == 1 and any(
+        "" in [c.text for c in row.cells] for row in [header, *data]
+    ):
+        data[:] = [Row(row.line, [cell for cell in row.cells if cell.text]) for row in data]
+        return [*filter(None, names)]  # aligned with tabs
+    is_short = all(len(row.cells) == len(names) + 1 and row.cells[-1].text for row in data)
+    return ["", *names] if is_short and _is_indexed(data) else names
+
+
+def _names_each_column(row: Row, data: list[Row]) -> bool:
+    """Whether a row of unknown words, or of keys, is a header all the same."""
+    names = _over_an_index(row, [*data])
+    is_words = not row.numbers and all(len(name.split()) < 4 for name in names)
+    fits = len(names) in (len(data[0].cells), len(data[0].words))
+    return fits and ((is_words and len(names) > 1) or _is_a_row_of_keys(row, data))
+
+
+def _gaps(data: list[Row]) -> list[int]:
+    return [below.line for above, below in pairwise(data) if below.line > above.line + 1]
+
+
+def _sum_to_one(rows: list[Row]) -> bool:
+    values = [cell.value for row in rows for cell in row.cells]
+    return len(values) == len(rows) and abs(sum(abs(value or 0) for value in values) - 1) < 0.02
+
+
+def _warn_of_gaps(data: list[Row], document: Document) -> None:
+    """Rows that a gap sets apart may be another set. A comment at every point sets none apart."""
+    gaps = _gaps(data)
+    if 0 < 2 * len(gaps) < len(data) - 1:
+        document.warnings.append(
+            f"{len(gaps) + 1} blocks of rows were joined, the second from line {gaps[0]}. If they"
+            " are different sets, keep one."
+        )
+
+
+def _arrays(name: str, names: list[str], data: list[Row], document: Document) -> list[Array]:
+    if not names and len({len(row.words) for row in data}) == 1:  # perhaps aligned with tabs
+        data = [Row(row.line, [cell for cell in row.cells if cell.text]) for row in data]
+    title = "".join(names) if sum(map(bool, names)) == 1 else ""
+    if title and len(data[0].numbers) > len(names):  # one word over a row, or over a matrix
+        name, names = title, []
+    if not any(names) and _has_headings_at_the_side(data):
+        return [Array(row.words[0], _listed(row)[1:], name) for row in data]
+    keyed = [_listed(row) for row in data[:50] if len(row.numbers) > 2 + 2 * (len(data) > 1)]
+    if not names and len(keyed) == len(data) and all(_is_a_key(c[0], [*c[1:]]) for c in keyed):
+        document.warnings.append(
+            f"The first number, {keyed[0][0].text}, was taken for its row's key."
+        )
+        return [Array(cells[0].text, cells[1:], name) for cells in keyed]
+    if not names and len(data) == 1:
+        return [Array(name, _listed(data[0]))]
+    matrix = _matrix(len(names), data)
+    if not any(names):
+        return [Array(name, matrix[:, [any(cell.text for cell in c) for c in matrix.T]])]
+    stems = [match and match[1] for match in map(_SERIES.fullmatch, names[1:])]
+    if (
+        len({*stems}) == 1
+        and stems[0]
+        and not is_headed(stems[0], "label")
+        and len(stems) > max(len(data), 2)
+    ):
+        if (_SERIES.fullmatch(names[0]) or ["", ""])[1] == stems[0]:  # w0, w1, ... run across
+            return [Array(name, matrix)]
+        return [Array(row[0].text, row[1:], name) for row in matrix]
+    half = len(names) // 2
+    if names[:half] == names[half:] and any(is_headed(heading, "label") for heading in names):
+        document.warnings.append("Two tables side by side were joined. If they differ, keep one.")
+        names, matrix = names[:half], np.vstack([matrix[:, :half], matrix[:, half:]])
+    headed = zip(names, matrix.T, strict=True)
+    return [
+        Array(h, cells, name) for h, cells in headed if role_of(h) or any(c.text for c in cells)
+    ]
+
+
+def _has_headings_at_the_side(data: list[Row]) -> bool:
+    if any(not row.numbers or row.numbers[0] == min(_filled(row)) for row in data):
+        return False
+    claims = {role_of(row.words[0]) for row in data} - {None}
+    are_known = len(claims) == len(data) or (len(claims) > 1 and len(data[0].numbers) > 2)
+    is_long = min(len(row.numbers) for row in data) > max(len(data), 2)
+    return len(data) == 1 or are_known or is_long
+
+
+def _listed(row: Row) -> np.ndarray:
+    filled = _filled(row)
+    return np.array(row.cells[min(filled) : max(filled) + 1], object)
+
+
+def _matrix(width: int, data: list[Row]) -> np.ndarray:
+    """A short row gets empty cells. Words past the last column are a remark."""
+    width = width or Counter(len(row.cells) for row in data).most_common(1)[0][0]
+    if width * len(data) > 10 * MOST_CELLS:
+        raise fault(data[0].line, f"most of the {width} columns are empty")
+    for row in data:
+        beyond = " ".join(cell.text for cell in row.cells[width:]).strip()
+        if any(cell.value is not None for cell in row.cells[width:]):
+            raise fault(row.line, f"there are more numbers than the {width} columns")
+        if beyond and not is_remark(beyond):
+            raise fault(row.line, f"{beyond[:40]!r} is not understood")
+    return np.array([(r.cells + [Cell(None, "", r.line)] * width)[:width] for r in data], object)
+
+
+def is_remark(text: str) -> bool:
+    """Whether `text` is words, and nothing that could be part of a number or a formula."""
+    is_mathematics = re.match(r"(?i)(?:[ij]|pi|π|sqrt|exp|deg|rad|db)\b", text)
+    return text[:1].isalpha() and not is_mathematics

@@ -1,0 +1,220 @@
+"""Text as statements and blocks of rows. Each line is one of these, a comment, or a title."""
+
+import re
+from itertools import accumulate
+
+from dab_core.files.reading.formats.arithmetic import PRINT_IT
+from dab_core.files.reading.formats.document import (
+    MAX_BYTES,
+    MOST_CELLS,
+    TOO_LARGE,
+    TOO_MANY,
+    Array,
+    Cell,
+    Document,
+    fault,
+)
+from dab_core.files.reading.formats.octave import is_octave, octave_document
+from dab_core.files.reading.formats.rows import Line, rows_of
+from dab_core.files.reading.formats.table import arrays_of_table
+from dab_core.files.reading.formats.tokens import DECIMAL, NAME
+from dab_core.files.reading.formats.variables import ASSIGNMENT, Variables
+from dab_core.files.reading.headings import role_of
+
+_TIDY = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
+    | dict.fromkeys("\xa0\u2007\u2009\u202f\u3000", " ")
+    | dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", "")
+    | {chr(0xFF00 + code): chr(0x20 + code) for code in range(1, 95) if code != 13}  # full width
+)
+_HASH = r"#++(?!N/A|DIV/0|REF!|VALUE!|NAME\?|NUM!)"  # and not a spreadsheet's error
+_COMMENT = re.compile(rf"\s*+(?:{_HASH}(?![,;\t])|%+|//|!|--(?= ))")
+_REMARK = re.compile(
+    rf"(?<!\t)\s(?:{_HASH}|//|/\*|%(?= ?[^\W\d]| ?[01]++\s*$))(.*)|\t(?:{_HASH}|//|%)(.*)"
+)
+_SETTING = re.compile(r" ?(dimensions|labels|order): (\d|none|rows|columns)\s*| warning: (.*)")
+# What a console puts before a line that was typed, and what else it prints that holds no data.
+_PROMPT = re.compile(r"(?:>>>?|In ?\[\d*\](?::=?)|octave:\d+>|julia>|>(?= )) ?")
+_NOISE = re.compile(
+    r"Out ?\[\d+\][:=] ?|(?:import|from [\w.]+ import) .*|```\w*$|\[\d+ rows x \d+ columns]$"
+    r"|(?:Name: .{0,99}, )?(?:Length: \d+, )?dtype: \w+$|\\addplot.{0,999}?(?:coordinates|table)"
+)
+_VALUE = re.compile(
+    rf"\s*+(?:\[(?!\d+,?\] +[^\s=-]|\d+,?\] +-[^>]|,\d|[^\W\d]+\])|\{{|<tf\.|\([^()]*[,:(]"
+    rf"|[+-]?{DECIMAL} ?: ?[+-]?{DECIMAL}(?: ?: ?[+-]?{DECIMAL})?[\s;']*+$(?!\n[\d+-])"
+    rf"|{NAME}[(\[]\s*[\[({{\d.+-])"
+)
+_NAME_ALONE = re.compile(rf"\s*+(?:({NAME}) ?[=:](?: *\d+[×x]\d+ [a-z\d ]+)?|\$(\w+))\s*")
+_NAMED_ROW = re.compile(rf"\s*+({NAME}) ?[=:]((?:[ \t,]++[+-]?{DECIMAL}){{2,}}+)[\s;]*")
+_SHOWS = re.compile(r"\s*(?:[\w.]+\.)?(?:f?print\w*|disp\w*|\w*plot|scatter|save\w*|return)\b")
+_SECTION = re.compile(r"\s*+(?:Columns? \d+(?: (?:through|and|to) \d+)?:?|(?:\[,\d+\] *)+)\s*")
+_FACTOR = re.compile(r"\s*(1\.0+[eE][+-]\d{1,3}) ?\*\s*")
+_MARGIN = re.compile(r"\s*+(?:\[(\d{1,9})(,?)\]|-) +")  # R's index, or the dash of YAML's list
+
+
+def text_document(text: str, width: int = 0) -> Document:
+    if len(text) > MAX_BYTES:
+        raise ValueError(f"the text {TOO_LARGE}")
+    if len(re.findall(r"[^\s,;|]+", text)) > MOST_CELLS:
+        raise ValueError(TOO_MANY)
+    lines = re.split(r"\r\r?\n|\r|\n", text.translate(_TIDY))
+    text = "\n".join(lines)
+    return (
+        octave_document(text) if is_octave(text) else _Text(_without_prompts(lines), width).read()
+    )
+
+
+def _without_prompts(lines: list[str]) -> list[str]:
+    """What was typed at a console counts only if it holds the numbers."""
+    has_prompts = any(_PROMPT.match(line.lstrip()) for line in lines)
+    kept = []
+    for line in lines:
+        text = line.lstrip()
+        if prompt := _PROMPT.match(text):
+            typed = text[prompt.end() :]
+            is_a_list = re.match(
+                r"\w+ ?(?:=|<-) ?(?:(?:[\w.]*(?:array|tensor)\()?[\[{]|c\()", typed
+            )
+            kept.append(typed if is_a_list else "")
+        elif noise := _NOISE.match(text) or (has_prompts and re.match(r"\.{3}:? ", text)):
+            kept.append(text[noise.end() :])
+        else:
+            kept.append(line)
+    return kept
+
+
+class _Text:
+    def __init__(self, lines: list[str], width: int) -> None:
+        self._lines = lines
+        self._text = "\n".join(lines)
+        self._starts = [0, *accumulate(len(line) + 1 for line in lines)]
+        self._width = width
+        self._document = Document()
+        self._variables = Variables(self._document)
+        self._blocks: list[tuple[str, list[Line]]] = [("", [])]
+
+    def read(self) -> Document:
+        number = 1
+        while number <= len(self._lines):
+            number = self._line(number, self._lines[number - 1]) + 1
+        self._document.arrays += self._variables.arrays()
+        for name, lines in self._blocks:
+            self._document.arrays += self._block(name, lines) if lines else []
+        unread = (line for _, lines in self._blocks for line in lines if not line.is_comment)
+        for number, text, _ in [] if self._document.arrays else unread:
+            if re.search(r"\b\d", text):
+                raise fault(number, f"{text.strip()[:40]!r} is not understood")
+        return self._document
+
+    def _line(self, number: int, text: str) -> int:
+        """Read what starts on this line, and return its last line."""
+        at = self._starts[number - 1]
+        block = self._blocks[-1][1]
+        head = ASSIGNMENT.match(text[:300])
+        if mark := _COMMENT.match(text):
+            self._comment(Line(number, text[mark.end() :], True))
+        elif text.lstrip().startswith("/*"):
+            end = self._text.find("*/", at)
+            return number + self._text.count("\n", at, end) if end >= 0 else len(self._lines)
+        elif (name := _NAME_ALONE.fullmatch(text)) and not (
+            head and _VALUE.match(self._text, at + len(text))
+        ):
+            self._blocks.append(((name[1] or name[2]).removeprefix("ans"), []))
+        elif row := _NAMED_ROW.fullmatch(text):
+            self._blocks += [(row[1], [Line(number, row[2].strip())]), ("", [])]
+        elif head or (_VALUE.match(self._text, at, at + len(text) + 2) and text.strip()):
+            return self._statements(number, at)
+        elif text.strip():
+            self._check_changes_no_list(number, text)
+            remark = _REMARK.search(text) if re.search(r"\d", text) else None
+            if remark:
+                self._document.comments[number] = (remark[1] or remark[2] or "").rstrip("*/ ")
+            block.append(Line(number, text[: remark.start()] if remark else text))
+        return number
+
+    def _comment(self, line: Line) -> None:
+        if not (setting := _SETTING.fullmatch(line.text)):
+            self._document.comments[line.number] = line.text
+            self._blocks[-1][1].append(line)
+        elif setting[3]:
+            self._document.warnings.append(setting[3])
+        else:
+            self._document.settings[setting[1]] = setting[2]
+
+    def _statements(self, number: int, at: int) -> int:
+        """Those of one line. One that fails is left out, if it cannot be the constellation."""
+        while True:
+            rest = self._text[at : min(at + 300, self._starts[number] - 1)]
+            try:
+                tokens = self._variables.read(self._text, at, number)
+            except ValueError:
+                head = ASSIGNMENT.match(rest)
+                is_a_list = re.search(
+                    r"[\[{(]\s*[\[{(+\-.\d]*[\d.]+[^()]*[, ]|[\[{(]\s*$|\d:", rest
+                )
+                has_a_role = head and role_of(head["name"].rpartition(".")[2])
+                is_last = rest.rstrip()[-1:] not in "=+-*/^" and self._starts[number] - at < 300
+                if not _SHOWS.match(rest) and (
+                    is_a_list or has_a_role or not is_last or rest.lstrip()[:1] in "[{"
+                ):
+                    raise
+                self._check_changes_no_list(number, rest)
+                if re.search(r"\b\d", rest):
+                    self._document.leave_out(number, rest)
+                return number
+            number, at = tokens.next.line, tokens.at
+            while tokens.next.text in (";", ">"):
+                at = tokens.at
+                tokens.take()
+            if tokens.next.text in ("\n", ""):
+                return tokens.next.line
+
+    def _check_changes_no_list(self, number: int, text: str) -> None:
+        """A line of code that is not followed may sort a list, or scale it."""
+        if self._variables.values and re.search(r"[=(]", text) and not _SHOWS.match(text):
+            for word in re.findall(r"\w+", text):
+                if not isinstance(self._variables.values.get(word, Cell.of("")), Cell):
+                    raise fault(number, f"{text.strip()[:40]!r} is not worked out; {PRINT_IT}")
+
+    def _block(self, name: str, lines: list[Line]) -> list[Array]:
+        """A table, or a matrix as a console prints it: in sections, perhaps under a factor."""
+        factor = 1.0
+        sections: list[list[Line]] = [[]]
+        for line in lines:
+            if found := _FACTOR.fullmatch(line.text):
+                factor = float(found[1])
+            elif _SECTION.fullmatch(line.text):
+                sections.append([])
+            else:
+                sections[-1].append(line)
+        parts = [_without_margin(section) for section in sections[len(sections) > 1 :]]
+        if len({*map(len, parts)}) > 1:
+            raise fault(lines[0].number, "a block of columns lacks a row")
+        if len(sections) > 1:
+            self._document.arrays += self._block("", sections[0])
+        whole = [
+            row[0]._replace(text="  ".join(line.text for line in row))
+            for row in zip(*parts, strict=True)
+        ]
+        rows = rows_of(whole, self._width, self._document.warnings)
+        for row in rows if factor != 1 else []:
+            row.cells = [
+                c if c.value is None else Cell.of(c.value * factor, c.line) for c in row.cells
+            ]
+        return arrays_of_table(name, rows, self._document)
+
+
+def _without_margin(lines: list[Line]) -> list[Line]:
+    """R numbers the rows of a matrix, and the first item on each line of a vector."""
+    data = [line for line in lines if not line.is_comment]
+    margins = [margin for line in data if (margin := _MARGIN.match(line.text))]
+    if not data or len(margins) < len(data):
+        return lines
+    data = [line._replace(text=line.text[m.end() :]) for line, m in zip(data, margins, strict=True)]
+    data = [line._replace(text=line.text.strip("[] ")) for line in data]
+    counts = accumulate((len(line.text.split()) for line in data), initial=1)
+    if all(
+        m[1] and not m[2] and int(m[1]) == count for m, count in zip(margins, counts, strict=False)
+    ):
+        return [data[0]._replace(text=" ".join(line.text for line in data))]
+    return data if margins[0][2] or not margins[0][1] else lines

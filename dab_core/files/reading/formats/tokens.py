@@ -1,0 +1,73 @@
+"""Source text as tokens, one at a time. The same few kinds serve every language."""
+
+import re
+from typing import NamedTuple
+
+DECIMAL = r"(?:\d++\.?+\d*+|\.\d++)(?:[eEdD][+-]?\d{1,4})?"
+NAME = r"[^\W\d]\w*+(?:(?:\.|::)[^\W\d]\w*+)*+"
+
+_TOKEN = re.compile(
+    rf"""(?P<space>(?:[^\S\n]|\$|\\\n|<tf\.[^<>]{{0,200}}numpy=\s*)*+)(?:
+    (?P<comment>(?:\#|(?<![\d.])%|(?<!\w)//|//(?=\ ))[^\n]*
+      |/\*(?s:.*?)(?:\*/|\Z)|\(\*.{{0,200}}?\*\))
+    |(?P<more>\.\.\.[ \t]*+(?:(?:%|[^\W\d])[^\n]*+)?\n)
+    |(?P<elided>\.\.\.|[…⋮⋯])
+    |(?P<code>0[xXbB][\da-fA-F]++)
+    |(?P<number>{DECIMAL}(?:(?:[fFL]|_[dsw]p)?(?:im|[ijJ])?f?(?!\w))?|j{DECIMAL}(?!\w))
+    |(?P<name>{NAME}(?:<[\w:<>, ]{{1,80}}>)?|√)
+    |(?P<string>"[^"\n]*+"|(?<![\w\])}}.'])'[^'\n]*+')
+    |(?P<mark>\.[*/^']|\.T\b|\*\*|->|=>|[^ ])
+    |(?P<end>\Z))""",
+    re.X,
+)
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    line: int
+    is_spaced: bool  # from the token before
+
+
+class Tokens:
+    """`next` is the token to come. Comments go into `comments`, by line."""
+
+    def __init__(self, text: str, at: int, line: int, comments: dict[int, str]) -> None:
+        self.text = text
+        self.at = at  # the end of `next`
+        self.line = line
+        self.comments = comments
+        self.next = self._scan()
+
+    @property
+    def width(self) -> int:
+        """How many characters of its line precede `next`, up to 100."""
+        return len(self.text[max(self.at - 101, 0) : self.at - 1].rpartition("\n")[2])
+
+    def take(self) -> Token:
+        token = self.next
+        self.next = self._scan()
+        return token
+
+    def skip_lines(self) -> None:
+        while self.next.text == "\n":
+            self.take()
+
+    def is_before(self, pattern: str) -> bool:
+        """Whether the text after `next` starts so."""
+        return bool(re.compile(pattern).match(self.text, self.at))
+
+    def _scan(self) -> Token:
+        is_spaced = False
+        while True:
+            match = _TOKEN.match(self.text, self.at)
+            assert match, "every character is some token"
+            kind = match.lastgroup or "end"
+            line = self.line + match["space"].count("\n")
+            self.at = match.end()
+            self.line += match[0].count("\n")
+            is_spaced = is_spaced or bool(match["space"])
+            if kind != "comment":
+                return Token(kind, match[kind], line, is_spaced)
+            self.comments[line] = match[kind].strip("#%/*() ")
+            is_spaced = True

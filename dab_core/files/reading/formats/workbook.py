@@ -1,0 +1,106 @@
+"""An .xlsx workbook: a table on each sheet. Formulas count by the values stored with them."""
+
+import io
+import re
+import warnings
+import zipfile
+from typing import Any
+
+from dab_core.files.reading.formats.document import Cell, Document
+from dab_core.files.reading.formats.rows import Row, cell_of
+from dab_core.files.reading.formats.table import arrays_of_table
+
+_MOST_SHEETS = 100
+# A cell, or a row, that holds a style and no value. One far away stands for millions of empty ones.
+_EMPTY_CELL = re.compile(rb"<(?:\w+:)?c r=[^<>]*(?:/>|></(?:\w+:)?c>)")
+_EMPTY_ROW = re.compile(rb"<(?:\w+:)?row r=[^<>]*(?:/>|></(?:\w+:)?row>)")
+_LAST_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]+)(\d+)"')
+_ROW = re.compile(rb'<(?:\w+:)?row [^<>]*?\br="(\d+)"')
+_MOST_CELLS = 300_000  # in all the sheets, with the empty ones before and between the filled
+_HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) [^<>]*?\bhidden="(?:1|true)"')
+
+
+def workbook_document(archive: zipfile.ZipFile) -> Document:
+    """The archive's size must have been checked."""
+    trimmed = _trimmed(archive)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
+            stored, typed = _sheets(trimmed, values=True), _sheets(trimmed, values=False)
+    except Exception as error:  # a damaged workbook can raise nearly anything
+        raise ValueError("the file is a zip archive, but no readable .xlsx workbook") from error
+    document = Document()
+    tables = {}
+    for (title, is_shown), cells in stored.items():
+        if is_shown:
+            _check_formulas(title, cells, typed[title, is_shown])
+        rows = [Row(line, [_cell(c.value, line) for c in row]) for line, row in enumerate(cells, 1)]
+        count = sum(len(row.numbers) for row in rows)
+        if count > 1 and is_shown:
+            tables[title] = [row for row in rows if row.words]
+        elif count:
+            state = "" if is_shown else " is hidden, and"
+            document.warnings.append(f"The sheet {title!r}{state} was left out.")
+    if not tables and document.warnings:
+        raise ValueError(f"no sheet shows a table. {document.warnings[0].rstrip('.')}")
+    for title, rows in tables.items():
+        document.arrays += arrays_of_table(title if len(tables) > 1 else "", rows, document)
+    parts = map(archive.read, filter(re.compile("worksheets/").search, archive.namelist()))
+    for kind in sorted({kind for part in parts for kind in _HIDDEN.findall(part)}):
+        hidden = "rows" if kind == b"row" else "columns"
+        document.warnings.append(f"The workbook has hidden {hidden}. They are read like the rest.")
+    return document
+
+
+def _sheets(content: io.BytesIO, *, values: bool) -> dict[tuple[str, bool], list[Any]]:
+    """The rows of each sheet, by its title and whether it is shown."""
+    from openpyxl import load_workbook  # slow to import, and rarely needed
+
+    sheets = {}
+    for sheet in load_workbook(content, read_only=True, data_only=values).worksheets[:_MOST_SHEETS]:
+        sheet.reset_dimensions()  # the stated ones may be wrong
+        sheets[sheet.title, sheet.sheet_state == "visible"] = list(sheet.iter_rows())
+    return sheets
+
+
+def _check_formulas(title: str, stored: list[Any], typed: list[Any]) -> None:
+    """A program that writes a workbook works out no formula. A result of "" has the type str."""
+    for rows in zip(stored, typed, strict=True):
+        for value, formula in zip(*rows, strict=True):
+            if formula.data_type == "f" and value.value is None and value.data_type != "str":
+                raise ValueError(
+                    f"the formula in {formula.coordinate} of the sheet {title!r} has no stored"
+                    " value; open the workbook in a spreadsheet program, and save it"
+                )
+
+
+def _cell(value: object, line: int) -> Cell:
+    if isinstance(value, float):
+        return Cell.of(value, line)
+    return cell_of("" if value is None else " ".join(str(value).split()), line)
+
+
+def _trimmed(archive: zipfile.ZipFile) -> io.BytesIO:
+    """The workbook without its empty cells, once it is known to unfold to few enough."""
+    cells = 0
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as copy:
+        for name in dict.fromkeys(archive.namelist()):
+            part = archive.read(name)
+            if name.endswith("workbook.xml") and part.count(b"sheetId") > _MOST_SHEETS:
+                raise ValueError(f"the workbook has over {_MOST_SHEETS} sheets; keep one")
+            part = _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", part))
+            cells += _unfolded_size(part) * (part.count(b"sheetData") > 0)
+            if cells > _MOST_CELLS:
+                raise ValueError(
+                    f"the workbook, unpacked, spans over {_MOST_CELLS:,} cells, which is the most"
+                    " that is read; delete the rows and sheets that are far from the table"
+                )
+            copy.writestr(name, part)
+    return content
+
+
+def _unfolded_size(sheet: bytes) -> int:
+    widths = {}
+    for letters, row in _LAST_CELL.findall(sheet):
+        widths[row] = sum((byte - 64) * 26**place for place, byte in enumerate(letters[:4][::-1]))
+    return sum(widths.values()) + max((int(row[:12]) for row in _ROW.findall(sheet)), default=0)

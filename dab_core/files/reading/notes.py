@@ -1,0 +1,36 @@
+"""What a person is told of a reading: one routine line, and each doubt apart."""
+
+import logging
+from typing import NamedTuple
+
+from dab_core.model import Constellation, peak_of, root_mean_square, scaled
+
+
+class Notes(NamedTuple):
+    routine: str
+    warnings: tuple[str, ...] = ()
+
+    def adding(self, sentence: str) -> "Notes":
+        return self._replace(routine=f"{self.routine} {sentence}")
+
+    def warning(self, sentence: str) -> "Notes":
+        """With one more warning, unless `sentence` is empty."""
+        return self._replace(warnings=(*self.warnings, sentence)) if sentence else self
+
+    def on_scaling(self, shape: Constellation, *, to_unit_peak: bool = False) -> "Notes":
+        """With what rating does to the points, and what it leaves."""
+        x, p = shape.points, shape.probabilities
+        size = peak_of(x) if to_unit_peak else root_mean_square(x, p)
+        notes = self
+        if size and abs(size - 1) > 1e-3:
+            goal = "peak" if to_unit_peak else "power"
+            notes = notes.adding(f"Scaled by {1 / size:.6g} to unit {goal}.")
+        share = abs(p @ scaled(shape).points) ** 2
+        mean = f"The mean is not zero. It spends {share:.2%} of the power, and carries nothing."
+        return notes.warning(mean * bool(share >= 5e-5))
+
+    def log(self) -> None:
+        logger = logging.getLogger("dab_core")
+        logger.info("%s", self.routine)
+        for warning in self.warnings:
+            logger.warning("%s", warning)

@@ -1,0 +1,1 @@
+"""Coverage-guided fuzzing, which `make fuzz` runs."""
