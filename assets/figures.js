@@ -1,7 +1,20 @@
-// The large figures of a view. Plotly takes up to a second for one, so they are drawn one at a
+// The large figures of a view. Each holds up the browser for a moment, so they are drawn one at a
 // time, those on screen first, and never during a drag: their cursor is a line in CSS.
 window.dab ??= {};
-dab.PLOT_CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false };
+
+// `Plotly.react`, once Plotly knows each kind of trace; see dab_app/ui/plotly_script.py.
+dab.plot = (() => {
+  const config = { displayModeBar: false, showSendToCloud: false, showTips: false };
+  const known = new Set([undefined, "scatter"]);
+  return (plot, traces, layout) => {
+    while (window.plotlyModules?.length && traces.some(({ type }) => !known.has(type))) {
+      const module = plotlyModules.shift()();
+      Plotly.register(module);
+      known.add(module.name);
+    }
+    return Plotly.react(plot, traces, layout, config);
+  };
+})();
 
 dab.Figures = class {
   constructor(root, onChange) {
@@ -14,6 +27,13 @@ dab.Figures = class {
     for (const plot of root.querySelectorAll("[data-plot]")) {
       this.plots.set(plot.dataset.plot, plot);
       resizer.observe(plot);
+    }
+    for (const button of root.querySelectorAll("[data-svg]")) {
+      button.onclick = (event) => {
+        event.stopPropagation();
+        const plot = button.closest("figure").querySelector(".js-plotly-plot");
+        if (plot) dab.saveSvg(plot, `${root.dataset.view}-${button.dataset.svg}`);
+      };
     }
     addEventListener("scroll", () => this.drawSoon(), { passive: true });
   }
@@ -45,7 +65,7 @@ dab.Figures = class {
       this.timer = null;
       if (name) this.drawSoon();
       this.onChange();
-    }, 30);
+    });
   }
 
   async draw(name) {
@@ -55,9 +75,17 @@ dab.Figures = class {
     this.waiting.delete(name);
     this.shown.set(name, json);
     const { data, layout } = JSON.parse(json);
-    await Plotly.react(plot, data, layout, dab.PLOT_CONFIG);
-    if (isNew) plot.on("plotly_relayout", this.onChange);
+    await dab.plot(plot, dab.discs.withheld(data), layout);
+    if (!isNew) return;
+    dab.discs.draw(plot);
+    plot.on("plotly_afterplot", () => dab.discs.draw(plot));
+    plot.on("plotly_relayout", this.onChange);
   }
+};
+
+dab.saveSvg = ({ data, layout, _fullLayout: { width, height } }, filename) => {
+  const figure = { data: dab.discs.restored(data), layout };
+  Plotly.downloadImage(figure, { format: "svg", width, height, filename });
 };
 
 dab.fitToItsBox = (plot) => {

@@ -12,8 +12,7 @@ dab.Player = class {
     const placeOf = (index) => this.reel?.frames[index]?.cursor ?? slider.stops[index];
     this.cursors = new dab.Cursors(root, slider, placeOf);
     new ResizeObserver(() => dab.fitToItsBox(this.plot)).observe(this.plot);
-    root.addEventListener("click", (event) => this.follow(event));
-    root.addEventListener("keydown", (event) => event.key === "Enter" && this.follow(event));
+    this.rows = part("rows") && new dab.Rows(part("rows"), slider);
     part("ends")?.addEventListener("click", ({ target }) => this.toggleEnds(target));
   }
 
@@ -75,14 +74,14 @@ dab.Player = class {
         uirevision: "ends",
       });
     }
-    Plotly.react(this.plot, this.traces(frame), layout, dab.PLOT_CONFIG);
+    dab.plot(this.plot, this.traces(frame), layout);
     this.cells.forEach((cell, index) => {
       cell.textContent = frame?.facts[index] ?? "…";
     });
     if (this.text) this.text.textContent = frame?.text ?? "";
     this.root.toggleAttribute("data-unsolved", !frame);
     this.cursors.mark();
-    this.markRow();
+    this.rows?.mark(frame?.row);
   }
 
   traces(frame) {
@@ -110,34 +109,5 @@ dab.Player = class {
     const titles = element("thead", {}, element("tr", {}, ...columns.map(head("col"))));
     const body = element("tbody", {}, ...labels.map(row));
     this.facts.replaceChildren(element("table", { className: "numbers" }, titles, body));
-  }
-
-  // Lights up the grid's row for this frame, and scrolls to it.
-  markRow() {
-    const id = this.frame?.row;
-    for (const row of this.root.querySelectorAll(".ag-row[row-id]")) {
-      row.toggleAttribute("data-current", row.getAttribute("row-id") === id);
-    }
-    if (!id || !this.root.querySelector(".ag-root")) return;
-    this.grid ??= dash_ag_grid.getApiAsync({
-      view: this.root.dataset.view,
-      part: "table",
-      sets: "rowData",
-    });
-    const reveal = (grid) => {
-      const node = grid.getRowNode(id);
-      const place = `${id} of ${grid.getDisplayedRowCount()}`;
-      if (node && place !== this.revealed) grid.ensureNodeVisible(node);
-      this.revealed = place;
-    };
-    this.grid.then(reveal, () => {
-      this.grid = null; // it is still loading
-    });
-  }
-
-  // A row's id is its SNR.
-  follow({ target }) {
-    const row = target.closest(".ag-row[row-id]");
-    if (row) this.slider.choose(this.slider.nearest(Number(row.getAttribute("row-id"))));
   }
 };

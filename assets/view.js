@@ -1,9 +1,10 @@
-// When to draw and when to solve: the browser's half of dab_app/ui/callbacks.py.
-// Writing the store "ask" draws what is cached; writing "job" starts a job, or with null ends it.
+// When to draw and when to solve: the browser's half of dab_app/web/views.py and of
+// dab_app/ui/callbacks.py. Writing the store "job" starts a job, or with null ends it.
 (() => {
   const PATIENCE_MS = 6000;
   const MOST_PATIENCE_MS = 15000;
   const FIRST_POLL_MS = 250; // after that, each answer says when to ask again
+  const FIRST_FRAME_MS = 120; // a stored view comes sooner, and spares drawing the plot twice
   const OUTAGE_MS = 2000;
   const LONGEST_IN_LINK = 2500; // servers refuse an address of 4,000 characters
   const MOST_FRUITLESS_JOBS = 3;
@@ -21,17 +22,16 @@
         silences: 0,
         notes: [],
       });
-      const slider = root.querySelector(".slider");
-      if (slider) {
-        this.slider = new dab.Slider(
-          slider,
-          () => this.player.request(),
-          (text) => this.complain(text),
-        );
-        this.player = new dab.Player(root, this.slider);
+      this.stage = new dab.Stage(
+        root,
+        () => this.render(),
+        (text) => this.complain(text),
+      );
+      const { slider, player } = this.stage;
+      Object.assign(this, { slider, player });
+      if (root.dataset.first) {
+        setTimeout(() => player.reel || player.load(root.dataset.first), FIRST_FRAME_MS);
       }
-      this.figures = new dab.Figures(root, () => this.figuresChanged());
-      if (root.dataset.first) this.player.load(root.dataset.first);
       this.part("handover")?.addEventListener("click", () => this.handOver());
       dab.handleFiles(this);
       dab.keepChoicesNative(root);
@@ -50,8 +50,8 @@
       return this.root.querySelector(`[data-part=${name}]`);
     }
 
-    write(store, data) {
-      dash_clientside.set_props(`${this.name}-${store}`, { data });
+    setJob(data) {
+      dash_clientside.set_props(`${this.name}-job`, { data });
     }
 
     setField(field, value) {
@@ -122,14 +122,20 @@
       }
     }
 
-    ask() {
+    // For what is cached. If the request fails, `watch` asks again.
+    async ask() {
       this.askedAt = this.heardAt = performance.now();
-      this.write("ask", { values: this.values, serial: ++this.serial });
+      const serial = ++this.serial;
+      const headers = { "Content-Type": "application/json" };
+      const body = JSON.stringify(this.request);
+      const answer = await fetch(dab.route("_view"), { method: "POST", headers, body })
+        .then((response) => (response.ok ? response.json() : null))
+        .catch(() => null);
+      if (answer && serial === this.serial) this.drawn(answer, serial);
     }
 
-    drawn(answer) {
-      const { serial, outage, refusal, failure, work, canSave, handover } = answer;
-      if (serial !== this.serial || !this.askedAt) return;
+    drawn(answer, serial) {
+      const { outage, refusal, failure, work, canSave, handover } = answer;
       const now = performance.now();
       this.nextAskAt = now + Math.max(700, 3 * (now - this.askedAt)); // most time goes to solving
       Object.assign(this, { askedAt: null, outage });
@@ -145,17 +151,7 @@
       if (!work && !failure) this.halted = "";
       if (work && !this.halted && this.job !== work) this.start(work);
       if (!work) this.stop();
-      if (answer.reel) this.player.load(answer.reel);
-      if (answer.figures) this.figures.load(answer.figures, !work || Boolean(this.halted));
-      for (const button of answer.hidden ? this.root.querySelectorAll("[data-download]") : []) {
-        button.hidden = answer.hidden.includes(button.dataset.download);
-      }
-      this.figuresChanged();
-    }
-
-    figuresChanged() {
-      this.player?.cursors.align();
-      if (this.player?.refit()) this.player.draw();
+      if (answer.figures) this.stage.show(answer, !work || Boolean(this.halted));
       this.render();
     }
 
@@ -163,11 +159,11 @@
       if (++this.jobs > MOST_FRUITLESS_JOBS) return this.halt(NOT_KEPT);
       Object.assign(this, { job: work, status: null, shownDone: 0 });
       this.pollAfter(FIRST_POLL_MS);
-      this.write("job", { ...this.request, serial: this.serial });
+      this.setJob({ ...this.request, serial: this.serial });
     }
 
     stop() {
-      if (this.job) this.write("job", null);
+      if (this.job) this.setJob(null);
       this.job = null;
     }
 
@@ -217,7 +213,6 @@
 
     // Dash drops a request that fails, and says nothing.
     watch() {
-      this.player?.markRow(); // the grid makes its rows as it scrolls
       const isExpecting = (this.askedAt || this.job) && !document.hidden;
       const patience = Math.min(PATIENCE_MS * 2 ** this.silences, MOST_PATIENCE_MS);
       if (isExpecting && performance.now() - this.heardAt > patience) {
@@ -252,10 +247,12 @@
       this.part("retry").toggleAttribute("data-shown", Boolean(halted || isSilent || outage));
       this.part("retry").textContent = halted === CANCELLED ? "Resume" : "Retry";
       for (const button of this.root.querySelectorAll("[data-download]")) {
-        button.disabled = isStale || (!this.canSave && !button.dataset.download.startsWith("pmf"));
+        const { download } = button.dataset;
+        const isSolved = download === "page" ? work === null : this.canSave;
+        button.disabled = isStale || !(isSolved || download.startsWith("pmf"));
       }
       this.part("handover")?.toggleAttribute("disabled", isStale || !this.handover);
-      const isDrawing = this.work === undefined || this.figures.timer;
+      const isDrawing = this.work === undefined || this.stage.figures.timer;
       const atRest = work ? "halted" : isDrawing ? "loading" : "done";
       this.root.dataset.state = isStale ? "stale" : isSolving ? "solving" : atRest;
     }
@@ -280,7 +277,6 @@
       passOn("setValues")(Object.fromEntries(values));
       return dash_clientside.no_update;
     },
-    drawn: passOn("drawn"),
     progress: passOn("progress"),
     outcome: passOn("outcome"),
   };

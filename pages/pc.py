@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 from dash import html, register_page
-from dash_ag_grid import AgGrid
 
 from dab_app.figures.live import pmf_over_gaussian
 from dab_app.figures.pc import cardinalities, pc_evolution
@@ -13,6 +12,7 @@ from dab_app.ui import (
     Frame,
     SliderFrames,
     View,
+    data,
     download,
     folded,
     glossary,
@@ -23,11 +23,20 @@ from dab_app.ui import (
 )
 from dab_core import Solution
 
-LEAST_WIDTHS = 50, 62, 58, 48, 56, 70, 50
 
+def spans_table(spans: list[Span]) -> html.Table:
+    """assets/rows.js sorts it, and moves the slider to a row."""
 
-def table_row(span: Span) -> dict[str, float | None]:
-    return {column.name: cell for column, cell in zip(SPAN_COLUMNS, span.cells(), strict=True)}
+    def table_row(span: Span) -> html.Tr:
+        pairs = zip(SPAN_COLUMNS, span.cells(), strict=True)
+        cells = [html.Td("" if number is None else column.text(number)) for column, number in pairs]
+        return html.Tr(cells, tabIndex=0, **data(at=f"{span.last.snr_db:g}"))
+
+    titles = [
+        html.Th(html.Button(c.heading, title=c.explanation), scope="col") for c in SPAN_COLUMNS
+    ]
+    body = html.Tbody([table_row(span) for span in spans])
+    return html.Table([html.Thead(html.Tr(titles)), body], className="numbers")
 
 
 def draw(study: PcStudy) -> dict[str, Any]:
@@ -47,7 +56,7 @@ def draw(study: PcStudy) -> dict[str, Any]:
     labels = "Points", "H(X) (bits)", "log₂|X| − C", "Rate (bits)", "Capacity C", "Gap (bits)"
     frames = [frame(solution) if solution else None for solution in study.sweep]
     return {
-        "table": [table_row(span) for span in study.spans],
+        "rows": spans_table(study.spans),
         "evolution": pc_evolution(study.snrs, study.table()),
         "cardinality": cardinalities(study.snrs, study.fewest),
         "excess": cardinalities(study.snrs, study.fewest, less_capacity=True),
@@ -59,34 +68,6 @@ view = View(PcStudy, draw)
 
 
 def grid() -> html.Figure:
-    """A row's id is its SNR, which is how assets/player.js moves the slider to it."""
-    columns = [
-        {
-            "field": field,
-            "headerName": title,
-            "minWidth": width,
-            "headerTooltip": explanation,
-            "valueFormatter": {
-                "function": f"params.value == null ? '' : d3.format('{spec}')(params.value)"
-            },
-        }
-        for (field, title, explanation, spec), width in zip(SPAN_COLUMNS, LEAST_WIDTHS, strict=True)
-    ]
-    table = AgGrid(
-        id=view.id_of("table", "rowData"),
-        rowData=[],
-        columnDefs=columns,
-        defaultColDef={"flex": 1, "resizable": False, "type": "rightAligned"},
-        getRowId="'' + params.data.snr_db",
-        dashGridOptions={
-            "rowHeight": 28,
-            "headerHeight": 32,
-            "animateRows": False,
-            "suppressMovableColumns": True,
-            "suppressNoRowsOverlay": True,
-        },
-        style={"height": "100%"},
-    )
     caption = html.Figcaption(
         [
             html.Span("The fewest points; click a row"),
@@ -94,7 +75,7 @@ def grid() -> html.Figure:
             download("LaTeX", "latex"),
         ]
     )
-    return html.Figure([caption, row("plot result", table)], className="grid")
+    return html.Figure([caption, row("plot", view.text("rows"))], className="grid")
 
 
 def layout(**query: str) -> html.Section:

@@ -8,12 +8,13 @@ any time. Whoever admits a job calls `start_jobs`. `worker` is apart, since it i
 
 from dab_app.jobs.batches import change_queue
 from dab_app.jobs.processes import start_jobs
-from dab_app.jobs.queue import BUSY, JobQueue, Status
+from dab_app.jobs.queue import BUSY, WARM_UP, JobQueue, Status
 from dab_app.jobs.solving import job_name, solve_request
 from dab_app.jobs.storage import read_request, write_request
 
 __all__ = [
     "BUSY",
+    "WARM_UP",
     "JobQueue",
     "Status",
     "change_queue",

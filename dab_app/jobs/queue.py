@@ -13,6 +13,7 @@ START_SECONDS = 20  # how much longer the first heartbeat may take
 POLL_MS = 250  # between a page's polls, unless its job is far back in the line
 LONGEST_POLL_MS = 3000
 TURN_SECONDS = 1  # how long a job solves before a newcomer may take its place
+WARM_UP = "warm-up"  # the job that no visitor waits for. It runs only while there is no other
 
 KILLED = "The solver was stopped before it finished."
 NO_WORKER = "No worker is running, so nothing new can be solved. The server needs `dab worker`."
@@ -79,8 +80,8 @@ class JobQueue:
         self._tidy()
         job = self.jobs.get(name)
         if job is None or job.state not in ("waiting", "running"):
-            unfinished = sum(other.state in ("waiting", "running") for other in self.jobs.values())
-            if unfinished >= max(self._slots(), 1) + self.limits.max_queue:
+            room = max(self._slots(), 1) + self.limits.max_queue
+            if name != WARM_UP and self._unfinished() >= room:
                 return False
             self.jobs.pop(name, None)
             job = self.jobs[name] = Job(tickets=job.tickets if job else {})
@@ -97,7 +98,7 @@ class JobQueue:
         for name, job in self.jobs.items():
             if ticket in job.tickets:
                 job.tickets[ticket] = self.now
-                if job.state != "waiting":
+                if job.state != "waiting" or name == WARM_UP:
                     return Status(job.state, job.message, name, job.done, job.total)
                 place = self._line().index(name) + 1
                 message = f"Waiting for a free solver: number {place} in line."
@@ -108,15 +109,19 @@ class JobQueue:
     def admit(self) -> list[tuple[str, str]]:
         """Fill the free slots. The caller must start each (name, run) that comes back.
 
-        What the waiting jobs leave goes to jobs whose tasks can be shared.
+        What the waiting jobs leave goes to jobs whose tasks can be shared. The warm-up comes last.
         """
         self._tidy()
         if not self._slots():
             for name in self._line():
                 self.jobs[name].end("failed", NO_WORKER)
-        helpers = [name for name, job in self.jobs.items() for _ in range(job.unclaimed)]
+        helpers = [name for name, job in self._visitors_jobs() for _ in range(job.unclaimed)]
+        warm_up = self.jobs.get(WARM_UP)
+        if warm_up and warm_up.runs and self._unfinished():
+            warm_up.end("waiting")  # its slot is free now, and its next heartbeat stops it
+        idle = [WARM_UP] if warm_up and warm_up.state == "waiting" else []
         admitted = []
-        for name in (self._line() + helpers)[: self._free_slots()]:
+        for name in (self._line() + helpers if self._unfinished() else idle)[: self._free_slots()]:
             job = self.jobs[name]
             job.unclaimed = max(job.unclaimed - 1, 0)
             job.is_asked_anew = False
@@ -167,9 +172,15 @@ class JobQueue:
         job = self.jobs.get(name)
         return job if job and run in job.runs else None
 
+    def _visitors_jobs(self) -> list[tuple[str, Job]]:
+        return [(name, job) for name, job in self.jobs.items() if name != WARM_UP]
+
+    def _unfinished(self) -> int:
+        return sum(job.state in ("waiting", "running") for _, job in self._visitors_jobs())
+
     def _line(self) -> list[str]:
         """The waiting jobs. First is the one with the least `seconds_each`, then the earliest."""
-        waiting = [name for name, job in self.jobs.items() if job.state == "waiting"]
+        waiting = [name for name, job in self._visitors_jobs() if job.state == "waiting"]
         return sorted(waiting, key=lambda name: self.jobs[name].seconds_each)
 
     def _slots(self) -> int:

@@ -10,7 +10,7 @@ from typing import NoReturn, TypeVar
 
 from dab_app.cache import Store, shared_store
 from dab_app.forms import FormError
-from dab_app.jobs.queue import JobQueue
+from dab_app.jobs.queue import WARM_UP, JobQueue
 from dab_app.jobs.solving import GiveWay, solve_request
 from dab_app.jobs.storage import open_queue, read_request
 from dab_app.runtime import RedisDownError, patiently
@@ -25,7 +25,7 @@ def run_job(name: str, run: str, is_orphan: Callable[[], bool] = lambda: False) 
     """Solve the request that is filed under `name`. The process ends with it."""
     try:
         if sys.platform != "win32":
-            os.nice(5)  # pages come before solves
+            os.nice(19 if name == WARM_UP else 5)  # pages come before solves
         with suppress(RedisDownError):  # the pages say so themselves
             _Run(name, run).watch(is_orphan)
     except Exception:
@@ -57,8 +57,14 @@ class _Run:
 
     def _solve(self) -> None:
         try:
-            if request := patiently(lambda: read_request(self.ids[0])):
-                solve_request(request, _PatientStore(shared_store()), self._report, self._claim)
+            request = patiently(lambda: read_request(self.ids[0]))
+            store = _PatientStore(shared_store())
+            if isinstance(request, list):  # the warm-up's
+                for each in request:
+                    with suppress(FormError):  # a short time limit can refuse a default view
+                        solve_request(each, store)
+            elif request:
+                solve_request(request, store, self._report, self._claim)
             self.outcome = ("done" if request else "lost", "")
         except FormError:
             self.outcome = "done", ""

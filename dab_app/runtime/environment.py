@@ -19,6 +19,9 @@ CORES = usable_cores()
 REQUEST_SECONDS = 120  # the longest that a client may take to send a request and read its answer
 # The matrices are too small to share out. BLAS reads these as it is loaded.
 ONE_BLAS_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+_PACKAGE = Path(__file__).parents[1]
+# The folder of pages/ and assets/: in a wheel, or in a clone.
+SITE = _PACKAGE / "site" if (_PACKAGE / "site").is_dir() else _PACKAGE.parent
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Settings:
     max_queue: int
     job_seconds: int
     redis_url: str
+    warms_up: bool
 
 
 @cache
@@ -47,6 +51,7 @@ def settings() -> Settings:
         max_queue=_whole("DAB_MAX_QUEUE", 100, Interval(0, 1000)),
         job_seconds=_whole("DAB_JOB_SECONDS", 300, Interval(1, 86400)),
         redis_url=redis_url,
+        warms_up=bool(_whole("DAB_WARM_UP", 1, Interval(0, 1))),
     )
 
 

@@ -40,10 +40,10 @@ class SpanColumn(NamedTuple):
     name: str
     heading: str
     explanation: str
-    digits: str  # a format of d3's, as the page's grid takes it
+    digits: str  # a format; one that ends in "r" counts significant digits
 
     def text(self, number: float) -> str:
-        if self.digits.endswith("r"):  # significant digits, with no exponent
+        if self.digits.endswith("r"):  # with no exponent
             return format(Decimal(format(number, self.digits.replace("r", "g"))), "f")
         return format(number, self.digits)
 

@@ -22,7 +22,7 @@ class Frame:
     facts: Sequence[str]
     text: str = ""
     excess: Excess | None = None  # of a solver's step, to mark on D(x)
-    row: str = ""  # the id of the row to light up in the page's grid
+    row: str = ""  # the `data-at` of the row to light up in the page's table
     cursor: float | None = None  # where it stands on the large plots, if not at the slider's value
     sigma: float | None = None  # of the noise in one dimension, for a frame with no solutions
     patches: Mapping[str, Trace] = field(default_factory=dict)  # the data of traces, by name

@@ -12,12 +12,15 @@ from dab_app.cache import Results
 from dab_app.forms import Form, as_number
 from dab_app.studies import Study
 from dab_app.ui.callbacks import STORES, connect
+from dab_app.ui.drawing import drawing_of, unconverged
 from dab_app.ui.parts import data, row
 from dab_app.ui.words import explained
 from dab_core import limits
 
 S = TypeVar("S", bound=Study)
 Query: TypeAlias = Mapping[str, str | list[str]]
+
+VIEWS: dict[str, "View[Any]"] = {}  # by name, once their pages are imported
 
 _FIRST_SNR = 15
 _TYPING_SECONDS = 0.6
@@ -36,7 +39,12 @@ class View(Generic[S]):
         self._study = study
         self._draw = draw
         self._fields = {field.name: field for field in study.fields}
-        connect(study, draw)
+        VIEWS[self.name] = self
+        connect(self.name)
+
+    def drawing(self, study: S, form: Form, results: Results) -> dict[str, Any]:
+        """What the browser shows of `study`, which was built from `form` and `results`."""
+        return drawing_of(self._draw(study)) | {"notes": form.notes + unconverged(study, results)}
 
     def section(self, *children: Component, with_first_frame: bool = False) -> html.Section:
         """The element that all of this view's parts must be in.
@@ -115,11 +123,8 @@ class View(Generic[S]):
         return html.P(className="sentence", **data(part="text"))
 
     def text(self, part: str) -> html.Div:
-        """Components that the server draws."""
-        return html.Div(id=self.id_of(part, "children"), className="result", **data(part=part))
-
-    def id_of(self, part: str, property_: str) -> dict[str, str]:
-        return {"view": self.name, "part": part, "sets": property_}
+        """Components of `dash.html` that the server draws."""
+        return html.Div(className="result", **data(part=part))
 
     @cached_property
     def _first_frame(self) -> str:

@@ -1,20 +1,18 @@
 """The Dash app."""
 
 import mimetypes
-from pathlib import Path
 
 from dash import Dash
 from flask import Flask
 from threadpoolctl import threadpool_limits
 
-from dab_app.runtime import require_extra, signing_secret
+from dab_app.runtime import SITE, require_extra, signing_secret
 from dab_app.ui.shell import INDEX, shell
 from dab_app.web.job_manager import QueueManager
-from dab_app.web.routes import PLOTLY, healthz, routes
+from dab_app.web.routes import healthz, routes
+from dab_app.web.scripts import PLOTLY, send_plotly
 from dab_app.web.security import protect
-
-_PACKAGE = Path(__file__).parents[1]
-SITE = _PACKAGE / "site" if (_PACKAGE / "site").is_dir() else _PACKAGE.parent  # a wheel, or a clone
+from dab_app.web.views import show_view
 
 
 def create_app() -> Dash:
@@ -45,6 +43,8 @@ def create_app() -> Dash:
     server.secret_key = signing_secret()
     prefix = app.config.routes_pathname_prefix
     server.register_blueprint(routes, url_prefix=prefix)
+    server.add_url_rule(f"{prefix}_view", view_func=show_view, methods=["POST"])
+    server.add_url_rule(prefix + PLOTLY.lstrip("/"), view_func=send_plotly)
     for path in {"/healthz", f"{prefix}healthz"}:
         server.add_url_rule(path, view_func=healthz)
     protect(app)

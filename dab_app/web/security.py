@@ -33,7 +33,7 @@ def protect(app: Dash) -> None:
         hashes = " ".join([f"'sha256-{first}'", *app.csp_hashes()])
         return (
             f"default-src 'self'; script-src 'self' {hashes};"
-            # Plotly and the grid write their styles at run time, and draw through data URLs.
+            # Plotly writes its styles at run time, and draws through data URLs.
             " style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; font-src 'self' data:;"
             " object-src 'none'; base-uri 'self'; form-action 'self'; frame-ancestors 'self'"
         )

@@ -114,14 +114,20 @@ def test_every_control_goes_into_the_link_and_comes_back(tab, server):
 
 def test_the_table_sorts_and_a_row_moves_the_slider(tab, server):
     page = tab.open(f"{server.url}/pc?to=12&snr=1").page
-    row = page.locator(".ag-row[row-id='11.7']")
-    expect(row.locator(".ag-cell").nth(2)).to_have_text("11.725")
+    row = page.locator("[data-at='11.7']")
+    expect(row.locator("td").nth(2)).to_have_text("11.725")
     row.click()
     expect(tab.slider).to_have_value("11.7")
     expect(tab.fact("Points")).to_have_text("8")
-    for _ in range(2):
-        page.get_by_role("columnheader", name="Points").click()
-    expect(page.locator(".ag-row[row-index='0'] .ag-cell").first).to_have_text("9")
+    expect(row).to_have_attribute("data-current", "")
+    points = page.locator("[data-at] td:first-child")
+    page.get_by_role("columnheader", name="Points").click()
+    expect(points).to_have_text([*"98765432"])
+    page.get_by_text("More").click()
+    tab.fill("to", "14")
+    expect(points).to_have_text(["11", "10", *"98765432"])  # still sorted, and as numbers
+    page.locator("[data-at='11.7'] + tr").press("Enter")
+    expect(tab.fact("Points")).to_have_text("7")
     page.get_by_text("Fixed").click()
     tab.fill("points", "4")
     expect(tab.fact("Points")).to_have_text("4")

@@ -50,7 +50,7 @@ def clone(tmp_path):
 def assert_works(tab, url):
     page = tab.open(f"{url}/pc?from=4&to=6&snr=5").page
     expect(page.locator(".bar")).to_have_css("position", "sticky")
-    expect(page.locator(".ag-row")).to_have_count(2)
+    expect(page.locator("[data-at]")).to_have_count(2)
     assert checked_rate(*pmfs_in(tab.save("Download PMF"))) == pytest.approx(1.0226721185, abs=1e-9)
     expect(page.locator("nav a")).to_have_count(9)
 

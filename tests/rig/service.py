@@ -63,7 +63,7 @@ class Service:
         self._log = folder / f"{self.port}.log"
         inherited = {k: v for k, v in os.environ.items() if not k.startswith(_NOT_INHERITED)}
         folders = {"DAB_CACHE_DIR": str(folder / "cache"), "DAB_RUNTIME_DIR": str(folder / "run")}
-        self._environment = inherited | folders | settings
+        self._environment = inherited | folders | {"DAB_WARM_UP": "0"} | settings
 
     def start(self) -> Self:
         self.process = self._spawn()

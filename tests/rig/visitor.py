@@ -5,7 +5,6 @@ import http.client
 import re
 import socket
 import time
-from collections.abc import Iterator
 from functools import cache
 from typing import Any
 from urllib.parse import urlencode, urlsplit
@@ -22,7 +21,6 @@ class Visitor:
         self.values = values
         self._connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=120)
         self._handles: dict[str, str] = {}
-        self._parts: list[dict[str, str]] = []
         self.latencies: dict[str, list[float]] = {}
 
     def request(
@@ -54,7 +52,7 @@ class Visitor:
                 raise RuntimeError(f"{path} is missing")
 
     def open(self) -> None:
-        """Load the page, and learn which of its parts the server draws."""
+        """Load the page and its layout."""
         path = f"{urlsplit(self.url).path}/{'rate' if self.view == 'own' else self.view}"
         self.request(path.removeprefix(urlsplit(self.url).path), kind="page")
         location = [
@@ -65,17 +63,14 @@ class Visitor:
             {"id": "_pages_content", "property": "children"},
             {"id": "_pages_store", "property": "data"},
         ]
-        layout = self._callback(location, outputs, {}, "page")
-        self._parts = [part for part in _parts_in(layout) if part["view"] == self.view]
+        self._callback(location, outputs, {}, "page")
 
     def show(self) -> dict[str, Any]:
         """What the server draws from its cache. "work" is set if there is more to solve."""
-        outputs: list[object] = [{"id": f"{self.view}-drawn", "property": "data"}]
-        for sets in "children", "rowData":
-            outputs.append([{"id": p, "property": sets} for p in self._parts if p["sets"] == sets])
-        ask = {"id": f"{self.view}-ask", "property": "data", "value": {"values": self.values}}
-        answer = self._callback([ask], outputs, {}, "show")
-        return dict(answer["response"][f"{self.view}-drawn"]["data"])
+        status, answer = self.request("/_view", {"study": self.view, "values": self.values}, "show")
+        if status != 200:
+            raise RuntimeError(f"the view answered {status}: {answer[:200]!r}")
+        return dict(orjson.loads(answer))
 
     def start(self) -> None:
         """Ask for what is missing to be solved."""
@@ -138,11 +133,3 @@ def _callback_names(url: str) -> dict[str, str]:
     """Each server callback's name, by its first input."""
     callbacks = orjson.loads(Visitor(url, "").request("/_dash-dependencies")[1])
     return {c["inputs"][0]["id"]: c["output"] for c in callbacks if not c["clientside_function"]}
-
-
-def _parts_in(tree: object) -> Iterator[dict[str, str]]:
-    if isinstance(tree, dict) and "sets" in tree:
-        yield tree
-    elif isinstance(tree, dict | list):
-        for child in tree.values() if isinstance(tree, dict) else tree:
-            yield from _parts_in(child)

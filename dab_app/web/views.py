@@ -1,0 +1,50 @@
+"""The route that draws a view from what the cache holds, and says what it lacks."""
+
+import gzip
+import hashlib
+import logging
+import threading
+
+import orjson
+from flask import Response, jsonify, request
+
+from dab_app.cache import Drawing, Drawings, Results, shared_store
+from dab_app.forms import Form, FormError
+from dab_app.jobs import job_name
+from dab_app.runtime import RedisDownError
+from dab_app.studies import Study, parse_request
+from dab_app.ui.view import VIEWS
+from dab_app.web.packed import packed_response
+
+_FAILURE = "This view could not be drawn; the server's log has the cause."
+_drawings = Drawings()
+_at_once = threading.BoundedSemaphore(8)  # more would only take more memory
+
+
+def show_view() -> Response:
+    """The body is the page's request. The answer has the keys that assets/view.js reads."""
+    try:
+        kind, form = parse_request(request.get_json(silent=True))
+        key = hashlib.sha256(ascii([kind.name, form.values]).encode()).digest()
+        packed = _drawings.get(key, shared_store(), lambda: _draw(kind, form))
+    except FormError as error:
+        return jsonify(refusal=str(error))
+    except RedisDownError as error:
+        return jsonify(outage=str(error))
+    except Exception:
+        logging.getLogger("dab_app").exception("A view could not be drawn")
+        return jsonify(failure=_FAILURE)
+    return packed_response(packed, "application/json")
+
+
+def _draw(kind: type[Study], form: Form) -> Drawing:
+    with _at_once:
+        results = Results(shared_store())
+        study = kind(form, results)
+        answer = VIEWS[kind.name].drawing(study, form, results) | {
+            "canSave": study.can_save(results),
+            "work": job_name(kind, form) if results.missing else None,
+        }
+        # A whole view is sent many times, and one that is filling in perhaps once.
+        packed = gzip.compress(orjson.dumps(answer), 1 if results.missing else 4)
+        return Drawing(packed, None if results.missing else [*results.held])
