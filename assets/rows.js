@@ -22,7 +22,8 @@ dab.Rows = class {
 
   sort() {
     const { tHead, tBodies } = this.box.querySelector("table");
-    const number = (row) => Number(row.cells[this.column].textContent || -Number.MAX_VALUE);
+    const text = (row) => row.cells[this.column].textContent.replace("−", "-");
+    const number = (row) => Number(text(row) || -Number.MAX_VALUE); // an empty cell is the least
     tBodies[0].append(...[...tBodies[0].rows].sort((a, b) => this.way * (number(a) - number(b))));
     const order = this.way > 0 ? "ascending" : "descending";
     for (const heading of tHead.rows[0].cells) {

@@ -32,7 +32,7 @@ dab.Slider = class {
   }
 
   get step() {
-    return this.stops.length > 1 ? +(this.stops[1] - this.stops[0]).toFixed(1) : 0.1;
+    return this.stops.length > 1 ? +(this.stops[1] - this.stops[0]).toFixed(9) : 0.1;
   }
 
   setStops(stops) {
@@ -96,7 +96,9 @@ dab.Slider = class {
   }
 
   format() {
-    return this.value.toFixed(this.unit === "dB" || this.step < 1 ? 1 : 0);
+    const places = (number) => number.toFixed(9).replace(/0+$/, "").split(".")[1].length;
+    const least = this.unit === "dB" ? 1 : 0;
+    return this.value.toFixed(Math.max(least, places(this.step), places(this.stops[0])));
   }
 
   setPlaying(isPlaying) {

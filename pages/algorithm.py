@@ -7,7 +7,7 @@ from dash import get_relative_path, html, register_page
 from dab_app.figures.algorithm import convergence
 from dab_app.figures.live import pmf_and_divergence, tallest_of
 from dab_app.studies.algorithm import AlgorithmStudy
-from dab_app.ui import Frame, SliderFrames, View, download, glossary, heading, row
+from dab_app.ui import Frame, SliderFrames, View, download, glossary, heading, row, save_page
 from dab_core.gaussian import highest_output_density
 
 EXAMPLES = {
@@ -91,7 +91,9 @@ def layout(**query: str) -> html.Section:
                 view.control("tol", query, when="channel=ac"),
             ),
         ),
-        view.status(download("Download steps", "steps")),
+        view.status(
+            download("Download PMF", "pmf"), download("Download steps", "steps"), save_page()
+        ),
         view.slider("Step", query, "step", 0, unit=""),
         view.sentence(),
         row(

@@ -7,7 +7,7 @@ from dash import html, register_page
 
 from dab_app.figures.live import pmf_over_gaussian
 from dab_app.figures.pc import cardinalities, pc_evolution
-from dab_app.studies.pc import SPAN_COLUMNS, PcStudy, Span
+from dab_app.studies.pc import SPAN_COLUMNS, PcStudy, Span, SpanColumn
 from dab_app.ui import (
     Frame,
     SliderFrames,
@@ -27,9 +27,12 @@ from dab_core import Solution
 def spans_table(spans: list[Span]) -> html.Table:
     """assets/rows.js sorts it, and moves the slider to a row."""
 
+    def table_cell(column: SpanColumn, number: float | None) -> html.Td:
+        text = "" if number is None else column.text(number, keeps_zeros=True)
+        return html.Td(text.replace("-", "−"))
+
     def table_row(span: Span) -> html.Tr:
-        pairs = zip(SPAN_COLUMNS, span.cells(), strict=True)
-        cells = [html.Td("" if number is None else column.text(number)) for column, number in pairs]
+        cells = [*map(table_cell, SPAN_COLUMNS, span.cells())]
         return html.Tr(cells, tabIndex=0, **data(at=f"{span.last.snr_db:g}"))
 
     titles = [

@@ -94,6 +94,6 @@ def _parser(chosen: Sequence[str]) -> _Parser:
         command = import_module(f"{commands.__name__}.{name}")
         examples = command.__doc__ or ""
         subparser = subparsers.add_parser(name, help=text, description=text, examples=examples)
-        subparser.set_defaults(run=command.run)
+        subparser.set_defaults(command=name, run=command.run)
         command.add_arguments(subparser)
     return parser

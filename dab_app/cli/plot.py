@@ -1,35 +1,43 @@
 """`--plot`: one result or a sweep, as a web page that needs no server and no network."""
 
-from collections.abc import Sequence
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
 
 from plotly.io import write_html
 
-from dab_app.cli.readable import Result, readable
-from dab_app.figures.evolution import Column, markers
-from dab_app.figures.style import AMBER, BLUE, GREY, Figure, axis, figure, line, stacked
-from dab_core import PMF, Rating
+from dab_app.cli.readable import Result
+
+_NO_SETTINGS = "command", "run", "output", "plot", "csv", "summary"
 
 
-def write_plot(results: Sequence[Result], path: str) -> None:
-    drawn = results[0].plot() if len(results) == 1 else _sweep(results)
-    write_html(drawn, path, config={"displaylogo": False})
+def write_plot(results: Sequence[Result], options: Namespace) -> None:
+    """A sweep gets a page with a slider, as the dashboard saves it."""
+    if len(results) == 1:
+        write_html(results[0].plot(), options.plot, config={"displaylogo": False})
+        return
+    from dab_app.cli.sweep_page import sweep_page  # it imports Dash
+
+    page = "".join(sweep_page(results, options, _settings(options)))
+    Path(options.plot).write_text(page, encoding="utf-8", errors="replace", newline="\n")
 
 
-def _sweep(results: Sequence[Result]) -> Figure:
-    shown = [readable(result) for result in results]
-    x = [each.setting[1] for each in shown]
-    x_axis = axis(shown[0].setting[0])
-    traces = [
-        line("Rate", x, [result.rate for result in results], BLUE),
-        line("Upper bound", x, [result.upper_bound for result in results], GREY, "dash"),
-    ]
-    by_bits = [result.bit_metric_rate for result in results if isinstance(result, Rating)]
-    if by_bits and by_bits[0] is not None:
-        traces.append(line("Bit-metric rate (GMI)", x, by_bits, AMBER))
-    rates = figure(traces, x_axis, axis(f"Rate ({shown[0].unit})"))
-    columns = [Column(s.setting[1], s.points) for s in shown if isinstance(s.points, PMF)]
-    if not columns:
-        return rates
-    return stacked(
-        figure([markers(columns, "")], x_axis, axis("Point; area is probability")), rates
-    )
+def _settings(options: Namespace) -> Iterator[tuple[str, str]]:
+    """Each argument that the results depend on, with the defaults."""
+    yield "command", f"dab {options.command}"
+    for name, value in vars(options).items():
+        if name not in _NO_SETTINGS and value is not None and value is not False:
+            yield name.replace("_", "-"), _text(value)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if not isinstance(value, list):
+        return "yes" if value is True else str(value)
+    if isinstance(value[0], list):  # numbers that were typed in groups
+        return " ".join(_text(number) for group in value for number in group)
+    if isinstance(value[0], float) and len(value) > 1:  # a range
+        return ":".join(map(_text, [value[0], value[-1], round(value[1] - value[0], 10)]))
+    return " ".join(map(_text, value))

@@ -53,7 +53,7 @@ def report(
     if options.plot:
         from dab_app.cli.plot import write_plot
 
-        write_plot(kept, options.plot)
+        write_plot(kept, options)
     if missed:
         say(f"dab: for {len(missed)} of {total}, {miss(missed[-1])}; see the column `converged`")
     return int(bool(missed))

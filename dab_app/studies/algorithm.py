@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from dab_app.cache import Results, Task, task_key
-from dab_app.downloads import Download, csv_download
+from dab_app.downloads import Download, csv_download, table_download
 from dab_app.forms import METHOD, TOL, Field, Form
 from dab_app.studies.ac import ac_task, classic_start
 from dab_app.studies.base import Study
@@ -81,6 +81,9 @@ class AlgorithmStudy(Study):
         return bool(self.steps)
 
     def download(self, what: str, snr: float) -> Download | None:
+        if what == "pmf" and snr in range(len(self.steps)):  # the slider counts steps
+            name = f"{self.method}-pmf-step-{snr:g}.csv"
+            return table_download(name, [self.steps[int(snr)].solution])
         if what == "steps":
             return csv_download(f"{self.method}-steps.csv", _step_rows(self.steps))
         return None

@@ -42,9 +42,10 @@ class SpanColumn(NamedTuple):
     explanation: str
     digits: str  # a format; one that ends in "r" counts significant digits
 
-    def text(self, number: float) -> str:
+    def text(self, number: float, *, keeps_zeros: bool = False) -> str:
         if self.digits.endswith("r"):  # with no exponent
-            return format(Decimal(format(number, self.digits.replace("r", "g"))), "f")
+            rounded = format(number, "#" * keeps_zeros + self.digits.replace("r", "g"))
+            return format(Decimal(rounded), "f")
         return format(number, self.digits)
 
 

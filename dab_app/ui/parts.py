@@ -42,7 +42,13 @@ def section_folded(title: str, *children: Component, is_open: bool = False) -> h
 
 def sweep_downloads() -> list[Component]:
     names = {"pmf": "PMF", "table": "table", "summary": "summary"}
-    return [download(f"Download {name}", what) for what, name in names.items()]
+    return [*(download(f"Download {name}", what) for what, name in names.items()), save_page()]
+
+
+def save_page() -> html.Button:
+    """For a view with a slider, whose study has the download "pmf"."""
+    about = "One HTML file with these plots and the slider, which needs no server"
+    return html.Button("Save page", title=about, **data(download="page"))
 
 
 def download(label: str, what: str) -> html.Button:

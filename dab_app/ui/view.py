@@ -81,7 +81,8 @@ class View(Generic[S]):
             box = dcc.Textarea(value=value, id=id_, spellCheck=False, placeholder=_PLACEHOLDER)
         return html.Label([html.Span(field.label), box, html.Span(unit or field.unit)], **wrapper)
 
-    def status(self, *buttons: Component) -> html.Div:
+    @staticmethod
+    def status(*buttons: Component) -> html.Div:
         """The progress bar, with Cancel, and every message about this view. Then `buttons`."""
         message = html.P(role="status", **data(part="message"))
         own = [html.Button(name, **data(part=name.lower())) for name in ("Cancel", "Retry")]
@@ -89,8 +90,8 @@ class View(Generic[S]):
         status = row("status", html.Progress(**named), message, *own)
         return row("toolbar", status, row("buttons", *buttons))
 
+    @staticmethod
     def slider(
-        self,
         label: str,
         query: Query,
         name: str = "snr",
@@ -105,24 +106,29 @@ class View(Generic[S]):
         marks = data(label=label, name=name, value=value, unit=unit)
         return row("bar", html.Div(className="slider", **marks))
 
-    def graph(self, part: str, title: str, *more: Component, cursor: bool = True) -> html.Figure:
+    @staticmethod
+    def graph(part: str, title: str, *more: Component, cursor: bool = True) -> html.Figure:
         """A figure that the server draws. With `cursor`, a line over it follows the slider."""
         plot = row("plot cursored" if cursor else "plot", html.Div(**data(plot=part)))
         return _captioned(part, title, plot, *more)
 
-    def live(self, title: str, *more: Component) -> html.Figure:
+    @staticmethod
+    def live(title: str, *more: Component) -> html.Figure:
         """The plot that follows the slider."""
         return _captioned("pmf", title, row("plot", html.Div(**data(part="live"))), *more)
 
-    def facts(self) -> html.Div:
+    @staticmethod
+    def facts() -> html.Div:
         """The numbers that follow the slider."""
         return html.Div(className="facts", tabIndex=0, **data(part="facts"))
 
-    def sentence(self) -> html.P:
+    @staticmethod
+    def sentence() -> html.P:
         """The words that follow the slider."""
         return html.P(className="sentence", **data(part="text"))
 
-    def text(self, part: str) -> html.Div:
+    @staticmethod
+    def text(part: str) -> html.Div:
         """Components of `dash.html` that the server draws."""
         return html.Div(className="result", **data(part=part))
 

@@ -14,6 +14,7 @@ from dab_app.downloads import Download
 from dab_app.forms import FormError
 from dab_app.runtime import REQUEST_SECONDS, RedisDownError
 from dab_app.studies import parse_request, slider_of
+from dab_app.web.save_page import page_download
 
 AT_ONCE = 4  # in each web worker
 TURNED_AWAY = "Too many downloads are under way. Try again in a minute."
@@ -53,11 +54,12 @@ def _file(what: str, body: object) -> Download:
         abort(400, str(error))
     except RedisDownError as error:
         abort(503, str(error))
-    if not study.can_save(results) and not is_at_slider(
-        what
-    ):  # the slider's PMF needs no other result
+    is_solved = not results.missing if what == "page" else study.can_save(results)
+    if not is_solved and not is_at_slider(what):  # the slider's PMF needs no other result
         abort(409, "The results for this file are not all solved.")
-    if not (file := study.download(what, slider_of(body))):
+    at = slider_of(body)
+    file = page_download(study, form, results, at) if what == "page" else study.download(what, at)
+    if not file:
         abort(400, "There is nothing solved to put in this file.")
     return file
 

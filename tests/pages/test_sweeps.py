@@ -122,10 +122,10 @@ def test_the_table_sorts_and_a_row_moves_the_slider(tab, server):
     expect(row).to_have_attribute("data-current", "")
     points = page.locator("[data-at] td:first-child")
     page.get_by_role("columnheader", name="Points").click()
-    expect(points).to_have_text([*"98765432"])
+    expect(points).to_have_text([*"9876543"])
     page.get_by_text("More").click()
     tab.fill("to", "14")
-    expect(points).to_have_text(["11", "10", *"98765432"])  # still sorted, and as numbers
+    expect(points).to_have_text(["11", "10", *"9876543"])  # still sorted, and as numbers
     page.locator("[data-at='11.7'] + tr").press("Enter")
     expect(tab.fact("Points")).to_have_text("7")
     page.get_by_text("Fixed").click()
@@ -230,3 +230,38 @@ def test_plotly_has_the_browsers_own_parsers_and_not_the_polyfills(tab, server):
     # The polyfill's functions print themselves as native ones. They differ on this character.
     seen = page.evaluate("(s) => [s.trim(), String(parseFloat(s)), String(parseInt(s))]", "\u180e7")
     assert seen == ["\u180e7", "NaN", "NaN"]
+
+
+def test_the_discs_are_where_plotly_would_draw_them_and_it_still_hovers_and_saves(tab, server):
+    page = tab.open(f"{server.url}/ac?from=4&to=5&snr=4").page
+    plot = page.locator("[data-plot=evolution]")
+    count = len(tab.traces("evolution")[0]["x"])
+    assert tab.save(page.locator("[data-svg=evolution]")).count(b'class="point"') >= count
+    plot.evaluate("p => Plotly.relayout(p, {'xaxis.range': [4.2, 5.2]})")
+    box = "(all) => all.map((one) => one.getBoundingClientRect()).map((r) => [r.x, r.y, r.width])"
+    ours = plot.locator(".discs path").evaluate_all(box)
+    assert len(ours) == 11
+
+    x, y, width = ours[-1]
+    page.mouse.move(x + width / 2, y + width / 2)
+    expect(plot.locator(".hovertext")).to_contain_text(
+        f"probability {dab.solve_ac(5).pmf.probabilities[-1]:.4f}"
+    )
+    plot.evaluate("""(p) => {
+      p.removeAllListeners("plotly_afterplot");
+      return Plotly.react(p, dab.discs.restored(p.data), p.layout);
+    }""")
+    assert plot.locator(".tracediscs0 .point").evaluate_all(box)[-1] == pytest.approx(
+        ours[-1], abs=0.05
+    )
+
+
+def test_plotly_sets_up_a_kind_of_trace_when_it_is_first_drawn(tab, server):
+    page = tab.open(f"{server.url}/ac?to=1").page
+    assert page.evaluate("Object.keys(Plotly.PlotSchema.get().traces)") == ["scatter"]
+    drawn = """async () => {
+      const plot = document.body.appendChild(document.createElement("div"));
+      await dab.plot(plot, [{ type: "pie", values: [1, 2] }], {});
+      return plot.querySelectorAll(".slice").length;
+    }"""
+    assert page.evaluate(drawn) == 2

@@ -65,7 +65,7 @@ def test_capacity_over_a_range_with_a_plot(dab, tmp_path):
     assert [2 ** float(rows[0]["rate_bits"]) for rows in pmfs_in(table)] == pytest.approx(
         [2, 17 / 8, 19 / 8]
     )
-    assert '"name":"Upper bound"' in (tmp_path / "plot.html").read_text()
+    assert r"\"name\":\"Upper bound\"" in (tmp_path / "plot.html").read_text()
 
 
 @pytest.mark.parametrize("thresholds", ["-0.5 0 0.5", "-0.5,0,0.5", "-0.5:0.5:0.5"])

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from dab_app.jobs.queue import KILLED, NO_WORKER, SILENCE_SECONDS, TICKET_SECONDS, JobQueue
+from dab_app.jobs.queue import KILLED, NO_WORKER, SILENCE_SECONDS, TICKET_SECONDS, WARM_UP, JobQueue
 from dab_app.runtime.environment import settings
 
 
@@ -93,3 +93,34 @@ def test_a_job_that_many_share_goes_first_but_gives_way_to_a_newcomer(queue):
     assert queue.heartbeat(name, run, 1, 9) == "go"
     queue.join("new", "newcomer")
     assert queue.heartbeat(name, run, 2, 9) == "give way"
+
+
+def test_the_warm_up_gives_its_slot_to_a_visitor_at_once_and_goes_on_afterwards(queue):
+    queue.join(WARM_UP, "server")
+    (warm_up,) = queue.admit()
+    assert queue.heartbeat(*warm_up, 0, 0) == "go"
+    queue.join("a", "a")
+    (visitors,) = queue.admit()
+    assert visitors[0] == "a"
+    assert queue.heartbeat(*warm_up, 0, 0) == "stop"
+    queue.finish(*warm_up, "failed", KILLED)  # its supervisor, once the process has ended
+    queue.finish(*visitors, "done")
+    assert [name for name, _ in queue.admit()] == [WARM_UP]
+
+
+def test_the_warm_up_takes_no_spare_slot_and_no_place_in_the_line(queue):
+    queue.limits = replace(queue.limits, max_jobs=2, max_queue=1)
+    queue.join(WARM_UP, "server")
+    queue.join("a", "a")
+    assert [name for name, _ in queue.admit()] == ["a"]
+    assert [queue.join(name, name) for name in "bcd"] == [True, True, False]
+    queue.admit()
+    assert "number 1 in line" in queue.poll("c").message
+
+
+def test_the_warm_up_waits_for_a_worker(queue):
+    queue.limits = replace(queue.limits, redis_url="redis://unused")
+    queue.join(WARM_UP, "server")
+    assert queue.admit() == []
+    queue.workers["late"] = 0, 1
+    assert [name for name, _ in queue.admit()] == [WARM_UP]

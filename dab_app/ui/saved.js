@@ -1,0 +1,29 @@
+// Starts a saved page (saved.py). In place of view.js, it has the drawing and the PMFs at hand.
+{
+  const read = (id) => JSON.parse(document.getElementById(id).textContent);
+  const { drawing, at } = read("view");
+  const root = document.querySelector("[data-view]");
+  const message = root.querySelector("[data-part=message]");
+  const say = (problem) => {
+    message.textContent = problem || (drawing.notes ?? []).join(" ");
+    message.className = problem ? "problem" : "";
+  };
+
+  dab.link = () => {}; // a file's address holds no settings
+  root.querySelector(".slider").dataset.value = at;
+  const markState = () => {
+    root.dataset.state = stage.figures.timer ? "loading" : "done";
+  };
+  const stage = new dab.Stage(root, markState, say);
+  stage.show(drawing, true);
+  say("");
+
+  root.querySelector("[data-download=pmf]").onclick = async () => {
+    const [name, packed] = read("pmfs")[stage.slider.index];
+    const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
+    const csv = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+    const href = URL.createObjectURL(await new Response(csv).blob());
+    dab.element("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  };
+}
