@@ -1,27 +1,34 @@
 """Any text is read or raises ValueError, in time linear in its length. Flags go to libFuzzer.
 
 First each sample, and each short piece of syntax, is repeated to two lengths and timed. Then
-atheris mutates the samples, and stops at any other exception or at an input that is slow for its size.
+atheris mutates the samples, and stops at any other exception, or at a text slow for its size.
 """
 
+import gc
 import itertools
 import sys
 import tempfile
 import time
+import types
 import warnings
 from contextlib import suppress
 from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["dab_core.files.reading"]):
-    from dab_core.files import read_text
-
+from dab_core.files import read_text
 from tests.core.files import test_forms
 from tests.rig import SAMPLES
 
-PIECES = [*"[](){}<>,;:=#%'\"\n\t .-+*/\\&$ejx1", "...", "/*", "1 ", "x=", "# name: x\n# type: cell\n"]
-SHORT, LONG = 3_000, 24_000
+PIECES = [
+    *"[](){}<>,;:=#%'\"\n\t .-+*/\\&$ejx1",
+    "...",
+    "/*",
+    "1 ",
+    "x=",
+    "# name: x\n# type: cell\n",
+]
+SHORT, LONG = 1_500, 12_000
 MOST_GROWTH = 3 * LONG / SHORT  # where a quadratic time would grow 64-fold
 WORST_START = 5  # seconds: a few ranges and formulas may make the most numbers that are allowed
 
@@ -47,6 +54,13 @@ def check_growth(samples):
     print(f"{len(cases)} repeated texts take a time linear in their length.")
 
 
+def instrument(package):
+    """Only after the timing, which this would slow tenfold."""
+    for item in gc.get_objects():
+        if isinstance(item, types.FunctionType) and (item.__module__ or "").startswith(package):
+            atheris.instrument_func(item)
+
+
 def one_input(content):
     text = content.decode(errors="ignore")
     assert seconds_for(text) < WORST_START + len(text) / 1000
@@ -62,5 +76,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         for index, text in enumerate(texts):
             Path(folder, str(index)).write_text(text)
+        instrument("dab_core.files.reading")
         atheris.Setup([*sys.argv, folder], one_input)
         atheris.Fuzz()

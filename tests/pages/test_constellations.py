@@ -26,7 +26,7 @@ def test_from_an_upload_on_the_line_to_its_gap(tab, server):
     expect(yours(tab).first).to_have_text("1.6247")
     expect(tab.part("facts").locator("tbody tr").last.locator("td").first).to_have_text("1.6294")
     expect(tab.part("file")).to_have_text(f"From {name}")
-    expect(tab.part("notes")).to_contain_text("scaled by 0.542326")
+    expect(tab.part("notes")).to_contain_text("Scaled by 0.542326")
     for name, rate in ("PMF", 1.62469017), ("reweighted", 1.62833201):
         saved = tab.settle().save(f"Download {name}")
         assert checked_rate(*pmfs_in(saved)) == pytest.approx(rate, abs=1e-7)
@@ -45,6 +45,26 @@ def test_from_an_upload_on_the_line_to_its_gap(tab, server):
         "long.txt", b"point\n" + b"0.123456789012345\n" * 1500 + b"two\n3"
     )  # so long that a job reads it
     expect(tab.part("message")).to_contain_text("line 1502: 'two'")
+
+
+def test_a_refusal_leads_to_the_columns_and_a_doubt_stands_apart(tab, server):
+    page = tab.open(f"{server.url}/rate?from=12&to=12&snr=12").page
+    expect(tab.part("facts")).to_contain_text("16APSK")
+    tab.upload("rows.mod", (SAMPLES / "corpus" / "sorted-rows.mod").read_bytes())
+    expect(tab.part("notes")).to_contain_text("row numbers as labels")
+    expect(page.locator(".source .warning")).to_have_count(0)
+    tab.upload("two.mat", (SAMPLES / "corpus" / "two-structs.mat").read_bytes())
+    flag = "--columns point=opt.x,probability=opt.p"
+    expect(tab.part("message")).to_contain_text(flag)
+    tab.fill("columns", flag)
+    expect(tab.part("notes")).to_contain_text("probabilities from 'opt.p'")
+    expect(page.locator(".source .warning").first).to_contain_text("Labels were assumed")
+
+
+def test_the_range_fits_the_constellation_unless_a_link_has_one(tab, server):
+    for query, last in ("", 16), ("?set=qpsk", 9), ("?set=qpsk&snr=25", 30):
+        tab.open(f"{server.url}/rate{query}").settle()
+        assert tab.traces("gaps")[0]["x"][-1] == last
 
 
 def test_labels_mirroring_and_the_way_to_a_better_one(tab, server):

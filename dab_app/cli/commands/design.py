@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from dab_app.cli.arguments import add_report, path
-from dab_app.cli.output import progress_bar, refuse_to_overwrite, say
+from dab_app.cli.output import progress_bar, refuse_to_overwrite, say, tell, warn
 from dab_app.cli.readable import readable
 from dab_app.cli.report import check_plot, report
 from dab_core import Constellation, Rating, limits
@@ -38,6 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="the PAPR limit: max |x|² over the power allowed",
     )
     add("--start", type=path, metavar="FILE", help="a constellation to improve")
+    add("--columns", metavar="ROLE=COLUMN,...", help="what holds what in --start, as for dab rate")
     add("--effort", type=int, default=1, help="rounds of the search; default: 1")
     add("--seed", type=int, default=0, help="of its random moves; default: 0")
     add_report(parser, text="a .mat, .npz, .json or .mod file for a simulator, or else the table")
@@ -70,7 +71,7 @@ def run(options: Namespace) -> int:
     if (suffix := Path(options.output or "").suffix.lower()) in set(SUFFIXES) - {".csv"}:
         Path(options.output).write_bytes(constellation_bytes(best.constellation, suffix))
         if suffix == ".mod" and (warning := aff3ct_warning(best.constellation)):
-            say(f"Warning: {warning}")
+            warn(warning)
         options.output = None
         options.summary = True
     elif options.output:
@@ -81,7 +82,7 @@ def run(options: Namespace) -> int:
 
 
 def _problem(options: Namespace) -> Problem:
-    start = _read(options.start) if options.start else None
+    start = _read(options.start, options.columns) if options.start else None
     if options.points is None and start is None:
         raise ValueError("--points is needed, unless there is a --start")
     count = len(start) if start and options.points is None else options.points
@@ -99,12 +100,12 @@ def _problem(options: Namespace) -> Problem:
     )
 
 
-def _read(file: str) -> Constellation:
+def _read(file: str, columns: str | None) -> Constellation:
     try:
-        shape, notes = read_file(file).constellation()
+        shape, notes = read_file(file, columns=columns).constellation()
     except ValueError as error:
         raise ValueError(f"{file}: {error}") from error
-    say("\n".join(notes))
+    tell(notes)
     return shape
 
 

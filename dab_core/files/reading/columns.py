@@ -12,7 +12,7 @@ from dab_core.files.reading.formats import Array, Cell
 from dab_core.files.reading.headings import role_of
 from dab_core.model import Floats
 
-_MOST_COLUMNS = 5_000
+_MOST_COLUMNS = 300  # a grid of 256 points a dimension fits
 
 
 @dataclass(frozen=True, eq=False)

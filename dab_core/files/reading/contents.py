@@ -140,7 +140,7 @@ def _lists_and_singles(
         array
         for array in arrays
         if any(cell.text for cell in array.cells.flat)
-        or (array.cells.size and is_headed(array.name, "point"))
+        or (array.cells.size > 1 and role_of(array.name) and not is_headed(array.name, "label"))
     ]
     lists = [array for array in filled if array.cells.ndim]
     singles = [
@@ -163,6 +163,10 @@ def _lists_and_singles(
 
 
 def _origin_of_points(roles: Roles, columns: list[Column]) -> list[str]:
+    if "i" in roles and "q" in roles and roles["i"].array is roles["q"].array:
+        array = roles["i"].array
+        if array.path and array.cells.size == 2 * len(roles["i"].cells):
+            return [f"I and Q from {array.path[:40]!r}"]
     names = {
         "point": "points",
         "i": "I",

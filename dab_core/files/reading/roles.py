@@ -122,7 +122,8 @@ def _by_name(columns: list[Column]) -> Roles:
                 or (are_points and not looks_like_bits(column))
                 else role
             )
-        if role not in ("", "index") and (has_numbers(column) or not rank or role == "phase"):
+        is_words = all(is_remark(cell.text) for cell in column.cells)
+        if role not in ("", "index") and (has_numbers(column) or not (rank and is_words)):
             claims.setdefault(role, []).append(column)
     claims.get("label", []).sort(key=lambda column: not looks_like_bits(column))
     roles = {role: found[0] for role, found in claims.items()}
@@ -206,6 +207,8 @@ def _likeliest(rest: list[Column], roles: Roles) -> list[Column]:
 def as_points(columns: list[Column]) -> Roles:
     """The plainest reading of these columns, to offer."""
     columns = [column for column in columns if not counts_rows(column)] or columns
+    if len(columns) > 1 and is_pmf(columns[-1]):
+        return as_points(columns[:-1]) | {"probability": columns[-1]}
     if len(columns) == 1 or columns[0].is_complex or columns[1].is_complex:
         return {"point": max(columns, key=lambda column: column.is_complex)}
     return {"i": columns[0], "q": columns[1]}

@@ -1,5 +1,6 @@
 """The `dab` command."""
 
+import io
 import shlex
 import socket
 import subprocess
@@ -43,8 +44,21 @@ def test_a_range_keeps_its_ends_and_its_digits(dab, tmp_path, text, snrs):
 def test_notes_go_to_standard_error(dab):
     _, table, notes = dab("rate on-off.txt --snr-db 10")
     assert table.startswith("design,")
-    assert "scaled by 1.41421" in notes
-    assert "mean is not zero" in notes
+    assert "Scaled by 1.41421" in notes
+    assert "\nWarning: The mean is not zero" in notes
+
+
+def test_standard_input_and_the_columns_that_a_refusal_gives(dab, monkeypatch):
+    def piped(flags):
+        monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"-1 3\n1 3\n3 1\n-3 1")))
+        return dab(f"rate - --snr-db 10 {flags}")
+
+    status, _, refusal = piped("")
+    flag = "--columns point=1,probability=2"
+    assert (status, flag in refusal) == (2, True)
+    status, table, notes = piped(flag)
+    assert (status, len(notes.splitlines())) == (0, 1)
+    assert ",-3,0.125," in table
 
 
 def test_a_miss_is_status_1_with_its_table(dab):

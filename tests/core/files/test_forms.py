@@ -197,6 +197,8 @@ def test_what_is_meant_is_read(text, points, probabilities, labels):
         ("w 10 12\nw0 .1 .2\nw1 .3 .4\nw2 .7 .8\nw3 1.3 1.2", "--columns"),
         ("8/15 10/15\n.1 .2\n.3 .4\n.7 .8\n1.3 1.2", "--columns"),
         ("x_re,x_im,y_re,y_im\n1,1,1,-1\n-1,1,-1,-1\n1,-1,1,1\n-1,-1,-1,1", "more than two"),
+        ("re,im\n1,\n-1,", "line 2: a number is missing"),
+        ("x,p\n1,\n-1,", "line 2: a number is missing"),
         ("M = 16", "only single values: M"),
     ],
     ids=lambda value: value[:40],

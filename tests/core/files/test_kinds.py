@@ -204,7 +204,7 @@ def test_what_a_workbook_hides_is_named(change, doubt):
 
 
 def test_workbooks_that_would_lose_numbers_are_refused():
-    with pytest.raises(ValueError, match="B6.* open the workbook.* save it"):
+    with pytest.raises(ValueError, match=r"B6.* open the workbook.* save it"):
         read_file(workbook([*ROWS, [3, "=1+1"]]))
     with pytest.raises(ValueError, match="'s0' is hidden"):
         read_file(workbook(ROWS, change=lambda book: setattr(book["s0"], "sheet_state", "hidden")))

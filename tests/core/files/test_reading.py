@@ -169,7 +169,7 @@ def test_workbooks_that_are_refused():
         archive.writestr("xl/workbook.xml", " " * 2_000_000)
     for content, message in [
         (bomb.getvalue(), "unpacked, is larger than 1 MB"),
-        (workbook(a=LEVELS, b=LEVELS), r"in 'a'.* in 'b'.* --columns"),
+        (workbook(a=LEVELS, b=LEVELS), r"in 'a'.*in 'b'.*--columns point=1,probability=2"),
         (workbook(a=LEVELS)[:-40], "no readable"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0", "neither text nor"),
     ]:

@@ -62,8 +62,8 @@ class Bracket:
         is_wrapped = self.is_full and "," not in self.marks and (is_complex or len(rows[0]) > 2)
         if is_wrapped and not is_complex and len(rows) < 4:  # these could be I, Q and p
             self.warnings.append(
-                f"The {len(rows)} lines from line {self.line} were joined, as NumPy wraps a list. If"
-                " they are rows, end each with a semicolon."
+                f"The {len(rows)} lines from line {self.line} were joined, as NumPy wraps a list."
+                " If they are rows, end each with a semicolon."
             )
         return is_wrapped
 

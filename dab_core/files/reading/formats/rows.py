@@ -169,6 +169,9 @@ def _commas_are_decimal(lines: list[Line], *, is_asked: bool) -> bool:
         return sum(seconds) > 1  # a Q is seldom never negative
     if sum(seconds) <= 1 or {pair[0] for pair in pairs} == {pair[1] for pair in pairs}:
         return False
+    above = [line.text.split(",") for line in lines if line.number == data[0].number - 1]
+    if above and len(above[0]) == 2:  # two headings, whose columns the interpreter can name
+        return False
     second = "probability" if 98 <= sum(seconds) <= 102 else "q"
     raise fault(
         data[0].number,

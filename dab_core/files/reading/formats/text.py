@@ -38,6 +38,7 @@ _PROMPT = re.compile(r"(?:>>>?|In ?\[\d*\](?::=?)|octave:\d+>|julia>|>(?= )) ?")
 _NOISE = re.compile(
     r"Out ?\[\d+\][:=] ?|(?:import|from [\w.]+ import) .*|```\w*$|\[\d+ rows x \d+ columns]$"
     r"|(?:Name: .{0,99}, )?(?:Length: \d+, )?dtype: \w+$|\\addplot.{0,999}?(?:coordinates|table)"
+    r"|coordinates(?= ?\{)"
 )
 _VALUE = re.compile(
     rf"\s*+(?:\[(?!\d+,?\] +[^\s=-]|\d+,?\] +-[^>]|,\d|[^\W\d]+\])|\{{|<tf\.|\([^()]*[,:(]"
