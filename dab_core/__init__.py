@@ -31,7 +31,7 @@ if TYPE_CHECKING:
         write_table,
     )
     from dab_core.gaussian import bit_metric_rate, divergence, evaluate, mutual_information
-    from dab_core.model import PMF, Constellation, Rating, Solution, Step
+    from dab_core.model import PMF, ChannelSolution, Constellation, Rating, Result, Solution, Step
     from dab_core.plane import apsk, pam, psk, qam, rate_constellation, threshold_snr_db
     from dab_core.problems import (
         ac_transitions,
@@ -52,11 +52,13 @@ __all__ = [
     "PMF",
     "BinomialChannel",
     "Channel",
+    "ChannelSolution",
     "Constellation",
     "IntensityChannel",
     "PoissonChannel",
     "QuantizedChannel",
     "Rating",
+    "Result",
     "RingChannel",
     "Solution",
     "Step",
@@ -92,6 +94,8 @@ __all__ = [
     "write_constellation",
     "write_table",
 ]
+
+__version__ = "1.2.0"
 
 _FOLDERS = (
     "model",

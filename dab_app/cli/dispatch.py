@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from dab_app.cli import commands
+from dab_core import __version__
 
 _EXAMPLES = """
 dab serve
@@ -69,23 +70,10 @@ class _Parser(argparse.ArgumentParser):
         raise ValueError(message)
 
 
-class _Version(argparse.Action):
-    """It looks the version up only when it is asked for."""
-
-    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        from importlib.metadata import PackageNotFoundError, version
-
-        try:
-            print(version("dab-awgn"))
-        except PackageNotFoundError:
-            parser.error("this is a clone that was never installed, and has no version")
-        parser.exit()
-
-
 def _parser(chosen: Sequence[str]) -> _Parser:
     about = "Few signal points that come close to the capacity of a channel."
     parser = _Parser(_EXAMPLES, prog="dab", description=about)
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the release and exit")
+    parser.add_argument("--version", action="version", version=__version__)
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, text in commands.HELP.items():
         if name not in chosen:

@@ -10,7 +10,7 @@ from dab_app.studies.base import Study
 from dab_core import PMF, limits, solve_channel
 from dab_core.capacity import BuiltInChannel, Parameter, excess_curve
 from dab_core.channels import all_channels
-from dab_core.files import channel_table_text
+from dab_core.files import table_text
 from dab_core.model import ChannelSolution
 
 _MOST_STOPS = 130
@@ -69,7 +69,7 @@ class ChannelsStudy(Study):
         if what not in ("pmf", "table", "summary") or not solutions:
             return None
         name = f"{self.kind.name}-{what}{f'-{snr:g}' * (what == 'pmf')}.csv"
-        return Download(name, channel_table_text(solutions, is_summary=what == "summary"))
+        return Download(name, table_text(solutions, is_summary=what == "summary"))
 
 
 def _stops(form: Form, kind: type[BuiltInChannel]) -> list[float]:

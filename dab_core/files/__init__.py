@@ -6,7 +6,8 @@ pages write; files for a simulator; and the reader of a user's own constellation
 (`decode`, `read_text`).
 """
 
-from dab_core.files.channel_table import channel_table_text
+from functools import partial
+
 from dab_core.files.reading import (
     LABEL_RULES,
     MAX_BYTES,
@@ -18,16 +19,9 @@ from dab_core.files.reading import (
     read_pmf,
     read_text,
 )
-from dab_core.files.results import plane_table_text, summary_text
 from dab_core.files.simulator import matlab_bytes, qam_rows
-from dab_core.files.table import (
-    TABLE_COLUMNS,
-    number_cells,
-    read_table,
-    table_rows,
-    table_text,
-    write_table,
-)
+from dab_core.files.table import TABLE_COLUMNS, cell, table_rows, table_text, write_table
+from dab_core.files.table_reader import read_table
 from dab_core.files.writing import SUFFIXES, constellation_bytes, write_constellation
 
 __all__ = [
@@ -37,11 +31,11 @@ __all__ = [
     "TABLE_COLUMNS",
     "Notes",
     "Reading",
+    "cell",
     "channel_table_text",
     "constellation_bytes",
     "decode",
     "matlab_bytes",
-    "number_cells",
     "plane_table_text",
     "qam_rows",
     "read_constellation",
@@ -55,3 +49,6 @@ __all__ = [
     "write_constellation",
     "write_table",
 ]
+
+plane_table_text = channel_table_text = table_text
+summary_text = partial(table_text, is_summary=True)

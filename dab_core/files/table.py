@@ -1,12 +1,21 @@
-"""The table format: UTF-8 CSV, one header row, one row a mass point."""
+"""Results as UTF-8 CSV. A table is a list of columns, and one writer serves them all."""
 
-import csv
-from collections.abc import Iterable, Iterator
-from itertools import islice
-from typing import TextIO
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import repeat
+from operator import attrgetter
+from typing import Any, TextIO
 
-from dab_core import limits
-from dab_core.model import DESIGNS, PMF, Solution
+import numpy as np
+
+from dab_core.model import (
+    PMF,
+    ChannelSolution,
+    Constellation,
+    Rating,
+    Result,
+    Solution,
+    label_texts,
+)
 
 TABLE_COLUMNS = (
     "design",
@@ -22,14 +31,63 @@ TABLE_COLUMNS = (
     "entropy_bits",
     "converged",
 )
+PLANE_COLUMNS = (
+    "design",
+    "snr_db",
+    "peak_snr_db",
+    "noise_variance",
+    "cardinality",
+    "i",
+    "q",
+    "probability",
+    "label",
+    "rate_bits",
+    "bit_metric_rate_bits",
+    "upper_bound_bits",
+    "gap_bits",
+    "entropy_bits",
+    "converged",
+)
+SUMMARY_COLUMNS = (
+    "design",
+    "dimensions",
+    "snr_db",
+    "peak_snr_db",
+    "eb_n0_db",
+    "cardinality",
+    "rate_bits",
+    "bit_metric_rate_bits",
+    "upper_bound_bits",
+    "gap_bits",
+    "gap_db",
+    "entropy_bits",
+    "converged",
+)
+OWN_CHANNEL = "custom"  # the name of a channel from `Channel.from_distribution`
+
+# A list has a cell for each point, and anything else is the same in every row.
+_OF_THE_INPUT: dict[str, Callable[[Any], object]] = {
+    "cardinality": len,
+    "dimensions": attrgetter("dimensions"),
+    "entropy_bits": attrgetter("entropy"),
+    **dict.fromkeys(["point", "i", "I"], lambda x: x.points.real.tolist()),
+    **dict.fromkeys(["q", "Q"], lambda x: x.points.imag.tolist()),
+    "probability": lambda x: x.probabilities.tolist(),
+    "label": lambda x: label_texts(x) or [""] * len(x),
+}
 
 
-def write_table(solutions: Iterable[Solution], file: TextIO) -> None:
-    """Write solutions as CSV, with one row a mass point. Floats read back exactly.
+def write_table(solutions: Iterable[Result], file: TextIO) -> None:
+    """Write results as CSV, with one row a mass point. Floats read back exactly.
 
     Args:
-        solutions: Any number of them, such as a sweep. Each is written as it arrives.
+        solutions: Any number of results of one kind, such as a sweep. Each is written as it
+            arrives. A `Solution` gives the table, a `Rating` the plane table, and a
+            `ChannelSolution` the channel table.
         file: An open text file. The name of each column ends in its unit, if it has one.
+
+    Raises:
+        TypeError: The results are of several kinds, or of channels with different arguments.
 
     Example:
         >>> import io
@@ -45,77 +103,72 @@ def write_table(solutions: Iterable[Solution], file: TextIO) -> None:
     file.writelines(table_text(solutions))
 
 
-def table_text(solutions: Iterable[Solution]) -> Iterator[str]:
-    """The table, a PMF at a time: the widest that a page offers is over 100 MB."""
-    yield ",".join(TABLE_COLUMNS) + "\n"
-    yield from map(table_rows, solutions)
+def table_text(results: Iterable[Result], *, is_summary: bool = False) -> Iterator[str]:
+    """A result at a time, since the widest table that a page offers is over 100 MB.
 
-
-def table_rows(solution: Solution) -> str:
-    """The lines of the table for one solution."""
-    pmf = solution.pmf
-    channel = number_cells(solution.snr_db, solution.peak_snr_db, solution.noise_variance, len(pmf))
-    rates = number_cells(solution.rate, solution.upper_bound, solution.gap, pmf.entropy)
-    converged = str(solution.converged).lower()
-    return "".join(
-        f"{solution.design},{channel},{number_cells(point, probability)},{rates},{converged}\n"
-        for point, probability in zip(pmf.points, pmf.probabilities, strict=True)
-    )
-
-
-def read_table(file: Iterable[str]) -> list[Solution]:
-    """Read a table that `write_table`, the command or a page has written.
-
-    Args:
-        file: An open text file, or its lines.
-
-    Returns:
-        Each `Solution` in it, in order. The format keeps no iteration counts, so they are 0.
-
-    Raises:
-        ValueError: The table is cut short or altered. The message names the line.
-
-    Example:
-        >>> import io
-        >>> from dab_core import sweep_pc
-        >>> file = io.StringIO()
-        >>> write_table(sweep_pc([5, 10], 4), file)
-        >>> [round(solution.rate, 4) for solution in read_table(file.getvalue().splitlines())]
-        [1.0227, 1.6294]
+    A summary has one row a result, and takes a `Rating` or a `ChannelSolution`.
     """
-    reader = csv.DictReader((line.removeprefix("\ufeff") for line in file), restval="")
-    solutions = []
-    try:
-        if missing := [name for name in TABLE_COLUMNS if name not in (reader.fieldnames or ())]:
-            raise ValueError(f"the header lacks {', '.join(missing)}")
-        for first in reader:
-            solutions.append(_solution([first, *islice(reader, int(first["cardinality"]) - 1)]))
-    except (ValueError, csv.Error) as error:
-        raise ValueError(f"line {reader.line_num} of the table: {error}") from error
-    return solutions
+    header = None
+    for result in results:
+        names = _columns_of(result, is_summary)
+        if header is None:
+            yield ",".join(header := names) + "\n"
+        elif names != header:
+            raise TypeError(
+                "solutions must be of one kind, and of one kind of channel, to share a table:"
+                f" {result!r} has other columns than the first"
+            )
+        yield table_rows(result, names)
+    if header is None:
+        yield ",".join(SUMMARY_COLUMNS if is_summary else TABLE_COLUMNS) + "\n"
 
 
-def _solution(rows: list[dict[str, str]]) -> Solution:
-    first = rows[0]
-    shared = [name for name in TABLE_COLUMNS if name not in ("point", "probability")]
-    alike = sum(all(row[name] == first[name] for name in shared) for row in rows)
-    if alike != int(first["cardinality"]):
-        raise ValueError(f"a PMF of {first['cardinality']} points has {alike} rows")
-    points = [float(row["point"]) for row in rows]
-    probabilities = [float(row["probability"]) for row in rows]
-    converged = limits.one_of("converged", first["converged"].lower(), ("true", "false"))
-    return Solution(
-        design=limits.one_of("design", first["design"], DESIGNS),
-        pmf=PMF(points, probabilities),
-        noise_variance=float(first["noise_variance"]),
-        snr_db=float(first["snr_db"]),
-        peak_snr_db=float(first["peak_snr_db"]),
-        rate=float(first["rate_bits"]),
-        upper_bound=float(first["upper_bound_bits"]),
-        converged=converged == "true",
+def _columns_of(result: Result, is_summary: bool) -> Sequence[str]:
+    if isinstance(result, ChannelSolution):
+        points = [] if is_summary else ["point", "probability"]
+        return [*_of_the_channel(result), "cardinality", *points, *TABLE_COLUMNS[-5:]]
+    if isinstance(result, Rating):
+        return SUMMARY_COLUMNS if is_summary else PLANE_COLUMNS
+    if isinstance(result, Solution):
+        return TABLE_COLUMNS
+    raise TypeError(
+        f"solutions must hold a Solution, Rating or ChannelSolution, not {result!r:.60}"
     )
 
 
-def number_cells(*numbers: float | None) -> str:
-    """Cells that read back exactly. None is an empty one."""
-    return ",".join("" if x is None else repr(float(x)).removesuffix(".0") for x in numbers)
+def _of_the_channel(result: object) -> dict[str, object]:
+    if not isinstance(result, ChannelSolution):
+        return {}
+    channel = result.channel
+    return {"channel": getattr(channel, "name", OWN_CHANNEL), **getattr(channel, "arguments", {})}
+
+
+def table_rows(result: Result | Constellation, names: Sequence[str] = TABLE_COLUMNS) -> str:
+    """The lines of one result. A column of neither input nor channel is an attribute."""
+    given: PMF | Constellation | Result = getattr(
+        result, "pmf", getattr(result, "constellation", result)
+    )
+    channel = _of_the_channel(result)
+
+    def column(name: str) -> object:
+        if name in channel:
+            return channel[name]
+        if name in _OF_THE_INPUT:
+            return _OF_THE_INPUT[name](given)
+        return getattr(result, name.removesuffix("_bits"))
+
+    values = [*map(column, names)]
+    count = max((len(value) for value in values if isinstance(value, list)), default=1)
+    cells = [map(cell, x) if isinstance(x, list) else repeat(cell(x), count) for x in values]
+    return "".join(",".join(row) + "\n" for row in zip(*cells, strict=True))
+
+
+def cell(value: Any) -> str:
+    """A number reads back exactly, None is empty, and a tuple has spaces between its numbers."""
+    if isinstance(value, tuple):
+        return " ".join(map(cell, value))
+    if isinstance(value, str | None):
+        return value or ""
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    return repr(float(value)).removesuffix(".0")

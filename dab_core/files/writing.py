@@ -11,7 +11,7 @@ import numpy as np
 
 from dab_core import limits
 from dab_core.files.reading import lies_on_the_line
-from dab_core.files.table import number_cells
+from dab_core.files.table import cell, table_rows
 from dab_core.model import (
     Constellation,
     aff3ct_warning,
@@ -56,11 +56,8 @@ def constellation_bytes(constellation: Constellation, suffix: str) -> bytes:
 
 
 def _csv(shape: Constellation) -> bytes:
-    header = "point" if shape.dimensions == 1 else "I,Q"
-    labels = label_texts(shape) or [""] * len(shape)
-    rows = zip(coordinates(shape).tolist(), shape.probabilities.tolist(), labels, strict=True)
-    lines = [f"{number_cells(*x, p)},{label}" for x, p, label in rows]
-    return _joined([f"{header},probability,label", *lines, *_note_on_dimensions(shape)])
+    names = [*(["point"] if shape.dimensions == 1 else ["I", "Q"]), "probability", "label"]
+    return _joined([",".join(names), table_rows(shape, names)[:-1], *_note_on_dimensions(shape)])
 
 
 def _mod(shape: Constellation) -> bytes:
@@ -73,12 +70,12 @@ def _mod(shape: Constellation) -> bytes:
     lines = [*_note_on_dimensions(shape), *["# labels: none"] * (shape.labels is None), "# I Q"]
     for row in order.tolist():
         facts = [labels[row]]
-        facts += [f"probability={number_cells(shape.probabilities[row])}"] * bool(is_shaped)
+        facts += [f"probability={cell(shape.probabilities[row])}"] * bool(is_shaped)
         facts += [f"row={row}"] * bool(is_reordered)
         if any(facts):
             lines.append(" ".join(["#", *filter(None, facts)]))
         point = complex(shape.points[row])
-        lines.append(number_cells(point.real, point.imag).replace(",", " "))
+        lines.append(cell((point.real, point.imag)))
     return _joined(lines)
 
 

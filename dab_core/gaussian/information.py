@@ -64,7 +64,9 @@ def divergence(solution: Solution | ChannelSolution, points: ArrayLike) -> Float
     """
     if isinstance(solution, ChannelSolution):
         given = as_reals("points", points)
-        return solution.channel._divergences(solution.pmf, given.ravel()).reshape(given.shape)
+        return np.asarray(
+            solution.channel._divergences(solution.pmf, given.ravel()).reshape(given.shape)
+        )
     if not isinstance(solution, Solution):
         raise TypeError(f"solution must be a Solution, not {solution!r:.60}")
     sigma = math.sqrt(limits.NOISE_VARIANCE.number("noise_variance", solution.noise_variance))

@@ -29,8 +29,9 @@ from dab_core.model.pmf import (
     as_vector,
     check_pmf,
 )
-from dab_core.model.rating import Rating, eb_n0_db_of, gap_db_of
-from dab_core.model.solution import DESIGNS, Observer, Solution, Step, asked_snr_db, check_observer
+from dab_core.model.rating import Rating
+from dab_core.model.result import Result, Step, check_observer, eb_n0_db_of, gap_db_of
+from dab_core.model.solution import DESIGNS, Observer, Solution, asked_snr_db
 from dab_core.model.units import LN2, from_db, rate_unit, to_db
 
 __all__ = [
@@ -43,6 +44,7 @@ __all__ = [
     "Floats",
     "Observer",
     "Rating",
+    "Result",
     "Solution",
     "Step",
     "aff3ct_warning",

@@ -1,19 +1,18 @@
 """What a constellation carries at one SNR."""
 
-import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
-from dab_core import display
+from numpy.typing import NDArray
+
 from dab_core.model.constellation import Constellation, described, label_texts
-from dab_core.model.units import LN2, rate_unit, to_db
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+from dab_core.model.pmf import Floats
+from dab_core.model.result import AwgnResult
+from dab_core.model.units import rate_unit
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Rating:
+class Rating(AwgnResult):
     """A constellation on the channel Y = X + Z, with its MI and GMI. Immutable.
 
     Rates are in bits per real use on the line, and per complex use in the plane.
@@ -51,27 +50,12 @@ class Rating:
     design: str = "custom"
 
     @property
-    def gap(self) -> float:
-        """`upper_bound` - `rate`, in bits."""
-        return self.upper_bound - self.rate
+    def _dimensions(self) -> int:
+        return self.constellation.dimensions
 
-    @property
-    def gap_db(self) -> float:
-        """`snr_db` less the SNR at which Shannon capacity is `rate`."""
-        return gap_db_of(self.snr_db, self.rate, self.constellation.dimensions)
-
-    @property
-    def eb_n0_db(self) -> float:
-        """SNR / (2 `rate`) on the line, and SNR / `rate` in the plane, in dB."""
-        return eb_n0_db_of(self.snr_db, self.rate, self.constellation.dimensions)
-
-    def plot(self) -> "Figure":
-        """The points with their labels, as a Plotly figure."""
+    def _drawn(self) -> tuple[NDArray[Any], Floats, list[str]]:
         shape = self.constellation
-        return display.plot(self._summary(), shape.points, shape.probabilities, label_texts(shape))
-
-    def __repr__(self) -> str:
-        return f"<Rating: {self._summary()}>"
+        return shape.points, shape.probabilities, label_texts(shape)
 
     def _summary(self) -> str:
         unit = rate_unit(self.constellation.dimensions)
@@ -80,7 +64,7 @@ class Rating:
             snr += f" (peak {self.peak_snr_db:z.2f} dB), {self.design} shaping"
         return f"{described(self.constellation)} at {snr}, {self.rate:.6f} {unit}"
 
-    def _repr_html_(self) -> str:
+    def _facts(self) -> dict[str, str]:
         shape = self.constellation
         unit = rate_unit(shape.dimensions)
         facts = {
@@ -92,16 +76,4 @@ class Rating:
         if self.bit_metric_rate is not None:
             facts["GMI (bit-metric rate)"] = f"{self.bit_metric_rate:.6f} {unit}"
         facts["Gap to Shannon"] = f"{self.gap:.6f} bits, or {self.gap_db:.3f} dB"
-        if not self.converged:
-            facts["Converged"] = "no"
-        return display.card(facts, shape.points, shape.probabilities)
-
-
-def gap_db_of(snr_db: float, rate: float, dimensions: int) -> float:
-    """How much less SNR a Gaussian input needs for `rate`. Infinite for a rate of 0."""
-    return snr_db - to_db(math.expm1(2 * LN2 * rate / dimensions)) if rate > 0 else math.inf
-
-
-def eb_n0_db_of(snr_db: float, rate: float, dimensions: int) -> float:
-    """The energy of a bit over the noise's spectral density. Infinite for a rate of 0."""
-    return snr_db - to_db(2 * rate / dimensions) if rate > 0 else math.inf
+        return facts

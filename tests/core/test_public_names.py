@@ -39,3 +39,14 @@ def test_a_result_that_a_release_pickled_loads(release):
     step = pickle.loads((release / "step.pickle").read_bytes())
     assert isinstance(step, dab.Step)
     assert step.solution.pmf == dab.PMF([-1, 1], [0.5, 0.5])
+
+
+@pytest.mark.parametrize(
+    "path", [p for release in RELEASES for p in release.glob("results.pickle")]
+)
+def test_each_kind_of_result_that_a_release_pickled_loads(path):
+    solution, rating, *others = pickle.loads(path.read_bytes())
+    assert solution.gap_db == pytest.approx(dab.solve_pc(10, 4).gap_db, abs=1e-6)
+    assert rating.constellation == dab.rate_constellation(dab.qam(16), 12).constellation
+    for result in others:
+        assert dab.solve_channel(result.channel).rate == pytest.approx(result.rate, abs=1e-5)

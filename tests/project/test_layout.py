@@ -82,3 +82,7 @@ def test_biome_checks_a_new_script(source):
     done = run(source, BIN / "biome", "ci")
     assert done.returncode == 1
     assert "noDoubleEquals" in done.stderr
+
+
+def test_the_citation_names_this_release():
+    assert f"\nversion: {dab_core.__version__}\n" in (ROOT / "CITATION.cff").read_text()

@@ -12,7 +12,7 @@ from dab_app.cli.report import report
 from dab_core import limits, solve_channel
 from dab_core.capacity import Parameter
 from dab_core.channels import all_channels
-from dab_core.files import channel_table_text
+from dab_core.files import table_text
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -43,7 +43,7 @@ def run(options: Namespace) -> int:
     values = [_checked(first, value) for value in getattr(options, first.name)]
     tol = limits.TOL.number("--tol", options.tol)
     solutions = (solve_channel(kind(**{first.name: v}, **fixed), tol=tol) for v in values)
-    as_csv = partial(channel_table_text, is_summary=options.summary)
+    as_csv = partial(table_text, is_summary=options.summary)
     return report(solutions, len(values), options, as_csv)
 
 

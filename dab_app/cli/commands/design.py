@@ -7,6 +7,7 @@ import signal
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from dab_app.cli.arguments import add_report, path
@@ -14,7 +15,7 @@ from dab_app.cli.output import progress_bar, refuse_to_overwrite, say, tell, war
 from dab_app.cli.readable import readable
 from dab_app.cli.report import check_plot, report
 from dab_core import Constellation, Rating, limits
-from dab_core.files import SUFFIXES, constellation_bytes, plane_table_text, read_file, summary_text
+from dab_core.files import SUFFIXES, constellation_bytes, read_file, table_text
 from dab_core.model import aff3ct_warning
 from dab_core.plane import rate_of
 from dab_core.search import Problem, Progress, checked_problem, run_search, run_search_for_rate
@@ -76,7 +77,7 @@ def run(options: Namespace) -> int:
         options.summary = True
     elif options.output:
         say(readable(best, options).sentence)
-    as_csv = summary_text if options.summary else plane_table_text
+    as_csv = partial(table_text, is_summary=options.summary)
     report([best], 1, options, as_csv, lambda _: "the search was stopped, and its best so far kept")
     return 0 if best.converged else _INTERRUPTED
 

@@ -26,9 +26,7 @@ from dab_core.files import (
     MAX_BYTES,
     Notes,
     Reading,
-    plane_table_text,
     read_file,
-    summary_text,
     table_text,
 )
 from dab_core.model import rate_unit
@@ -79,10 +77,8 @@ def run(options: Namespace) -> int:
     ratings = (rate_constellation(shape, **{setting: snr}) for snr in snrs)
 
     def as_csv(found: Iterable[Rating]) -> Iterable[str]:
-        if options.summary:
-            return summary_text(found)
-        if shape.dimensions == 2:
-            return plane_table_text(found)
+        if options.summary or shape.dimensions == 2:
+            return table_text(found, is_summary=options.summary)
         if pmf and not options.peak_snr_db:
             return table_text(evaluate(pmf, rating.snr_db) for rating in found)
         return table_text(map(_as_solution, found))

@@ -22,8 +22,8 @@ from dab_core.files.reading.labels import (
 from dab_core.files.reading.notes import Notes
 from dab_core.files.reading.probabilities import probabilities_in
 from dab_core.files.reading.roles import Roles, has_numbers, roles_of, with_bits_joined
-from dab_core.files.results import PLANE_COLUMNS
-from dab_core.files.table import TABLE_COLUMNS
+from dab_core.files.table import PLANE_COLUMNS, TABLE_COLUMNS
+from dab_core.files.table_reader import has_one_dimension
 from dab_core.model import Floats
 
 # What the product writes beside a constellation, and no reader needs to be warned of.
@@ -230,8 +230,11 @@ def _check_one_result(columns: list[Column], settings: dict[str, str]) -> None:
     named = {column.name.lower(): column for column in columns}
     if {"design", "snr_db", "cardinality"} <= named.keys():
         sizes = named["cardinality"]
-        if "q" in named:
-            settings["dimensions"] = "2"
+        if {"q", "upper_bound_bits"} <= named.keys():
+            snr_db, bound = (named[name].reals()[0] for name in ("snr_db", "upper_bound_bits"))
+            settings["dimensions"] = (
+                "1" if has_one_dimension(named["q"].numbers, snr_db, bound) else "2"
+            )
         if sizes.numbers[0] != len(sizes.cells):
             cases = zip(
                 *(named[name].cells for name in ("design", "snr_db", "cardinality")), strict=False

@@ -4,6 +4,7 @@ Where two readings are both likely this refuses, and offers each.
 """
 
 import re
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -107,10 +108,11 @@ def with_bits_joined(columns: list[Column]) -> list[Column]:
 
 def _by_name(columns: list[Column]) -> Roles:
     claims: dict[str, list[Column]] = {}
+    numeric = [column for column in columns if has_numbers(column) and not is_pmf(column)]
     for column in sorted(columns, key=lambda column: column.claim[1]):
         role, rank = column.claim
         if column.name == "keys" or word_of(column.name) == "symbol":
-            others = [c for c in columns if c is not column and has_numbers(c) and not is_pmf(c)]
+            others = [other for other in numeric if other is not column]
             role = "label" if others and is_a_set_of_labels(column) else role
         if role == "label" and column.claim[0] == role:
             is_weak = len(word_of(column.name)) == 1 and not is_a_set_of_labels(column)
@@ -216,10 +218,11 @@ def as_points(columns: list[Column]) -> Roles:
 
 def _take_counting(rest: list[Column], roles: Roles, candidates: list[Column] | None) -> None:
     """Take out the labels, and a leading column that counts the rows. The points must be left."""
+    left = dict.fromkeys(candidates or [])
     for column in [*rest[:1], *rest[:0:-1]]:
         is_index = column.claim[0] == "index"
-        if candidates and column in candidates:
-            others = [other for other in candidates if other is not column and other in rest]
+        if column in left:
+            others = [other for other in islice(left, 3) if other is not column]
             is_a_line = len(others) == 1 and (is_pmf(others[0]) or not others[0].numbers.any())
             is_short = len(column.cells) < 3 and len(others) == 1 and not others[0].is_complex
             if not others or (
@@ -234,6 +237,7 @@ def _take_counting(rest: list[Column], roles: Roles, candidates: list[Column] | 
         else:
             continue
         rest.remove(column)
+        left.pop(column, None)
 
 
 def _by_numbers(found: list[Column], roles: Roles, columns: list[Column]) -> None:

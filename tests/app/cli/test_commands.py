@@ -58,7 +58,7 @@ def test_standard_input_and_the_columns_that_a_refusal_gives(dab, monkeypatch):
     assert (status, flag in refusal) == (2, True)
     status, table, notes = piped(flag)
     assert (status, len(notes.splitlines())) == (0, 1)
-    assert ",-3,0.125," in table
+    assert [row.split(",")[6] for row in table.split()[1:]] == ["0.125", "0.375", "0.375", "0.125"]
 
 
 def test_a_miss_is_status_1_with_its_table(dab):

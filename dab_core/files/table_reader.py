@@ -1,0 +1,111 @@
+"""A table that `table.py` wrote, as its results again."""
+
+import csv
+from collections.abc import Iterable
+from itertools import islice
+from math import log2
+from typing import Any
+
+import numpy as np
+
+from dab_core import limits
+from dab_core.files.table import OWN_CHANNEL, PLANE_COLUMNS, TABLE_COLUMNS
+from dab_core.model import DESIGNS, PMF, ChannelSolution, Constellation, Rating, Solution, from_db
+
+_OF_A_POINT = "point", "i", "q", "probability", "label"
+
+
+def read_table(file: Iterable[str]) -> list[Any]:
+    """Read a table that `write_table`, the command or a page has written.
+
+    Args:
+        file: An open text file, or its lines.
+
+    Returns:
+        Each `Solution`, `Rating` or `ChannelSolution` in it, in order. No table keeps iteration
+        counts, so they are 0.
+
+    Raises:
+        ValueError: The table is cut short or altered, or is a summary. The message names the line.
+
+    Example:
+        >>> import io
+        >>> from dab_core import sweep_pc, write_table
+        >>> file = io.StringIO()
+        >>> write_table(sweep_pc([5, 10], 4), file)
+        >>> [round(solution.rate, 4) for solution in read_table(file.getvalue().splitlines())]
+        [1.0227, 1.6294]
+    """
+    reader = csv.DictReader((line.removeprefix("\ufeff") for line in file), restval="")
+    results = []
+    try:
+        header = reader.fieldnames or ()
+        needed = PLANE_COLUMNS if "q" in header else TABLE_COLUMNS[4 * ("channel" in header) :]
+        if missing := [name for name in needed if name not in header]:
+            why = "; a summary has no points to read" * (
+                "probability" in missing and "rate_bits" in header
+            )
+            raise ValueError(f"the header lacks {', '.join(missing)}{why}")
+        for first in reader:
+            results.append(_result([first, *islice(reader, int(first["cardinality"]) - 1)]))
+    except (ValueError, TypeError, csv.Error) as error:
+        raise ValueError(f"line {reader.line_num} of the table: {error}") from error
+    return results
+
+
+def has_one_dimension(q: Iterable[float], snr_db: float, upper_bound: float) -> bool:
+    """A plane table has no column for it, but its bound is half as large in 1D."""
+    return not any(q) and upper_bound < 0.75 * log2(1 + from_db(min(snr_db, 300)))
+
+
+def _result(rows: list[dict[str, str]]) -> Solution | Rating | ChannelSolution:
+    first = rows[0]
+    known = (*TABLE_COLUMNS, *PLANE_COLUMNS)
+    shared = [
+        name for name in first if name not in _OF_A_POINT and (name in known or "channel" in first)
+    ]
+    alike = sum(all(row[name] == first[name] for name in shared) for row in rows)
+    if alike != int(first["cardinality"]):
+        raise ValueError(f"a PMF of {first['cardinality']} points has {alike} rows")
+
+    def column(name: str) -> list[float]:
+        return [float(row[name]) for row in rows]
+
+    converged = limits.one_of("converged", first["converged"].lower(), ("true", "false"))
+    fields: dict[str, Any] = {
+        name: float(first[f"{name}_bits"]) for name in ("rate", "upper_bound")
+    }
+    fields["converged"] = converged == "true"
+    if "channel" in first and "design" not in first:
+        pmf = PMF(column("point"), column("probability"))
+        return ChannelSolution(channel=_channel(first), pmf=pmf, **fields)
+    fields |= {name: float(first[name]) for name in ("noise_variance", "snr_db", "peak_snr_db")}
+    if "q" not in first:
+        pmf = PMF(column("point"), column("probability"))
+        return Solution(design=limits.one_of("design", first["design"], DESIGNS), pmf=pmf, **fields)
+    points = np.column_stack([column("i"), column("q")]).view(complex).ravel()
+    is_1d = has_one_dimension(points.imag, fields["snr_db"], fields["upper_bound"])
+    labels = [int(row["label"], 2) for row in rows] if first["label"] else None
+    return Rating(
+        design=limits.one_of("design", first["design"], (*DESIGNS, *limits.SHAPINGS)),
+        constellation=Constellation(
+            points.real if is_1d else points, column("probability"), labels
+        ),
+        bit_metric_rate=float(gmi) if (gmi := first["bit_metric_rate_bits"]) else None,
+        **fields,
+    )
+
+
+def _channel(row: dict[str, str]) -> object:
+    from dab_core.channels import all_channels  # slow to import, and needed by no other table
+
+    if row["channel"] == OWN_CHANNEL:
+        return None
+    kind = all_channels()[limits.one_of("channel", row["channel"], [*all_channels()])]
+    kinds: dict[str, Any] = {
+        "number": float,
+        "whole": int,
+        "list": lambda x: [*map(float, x.split())],
+    }
+    given = [parameter for parameter in kind.parameters if row.get(parameter.name)]
+    return kind(**{p.name: kinds[p.kind](row[p.name]) for p in given})
