@@ -85,4 +85,4 @@ def test_biome_checks_a_new_script(source):
 
 
 def test_the_citation_names_this_release():
-    assert f"\nversion: {dab_core.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+    assert f"\nversion: {dab.__version__}\n" in (ROOT / "CITATION.cff").read_text()
