@@ -164,10 +164,10 @@ def rate_section(query: Query, snr: int, level: type[html.H1 | html.H2] = html.H
                 view.control("own", query, chooses="set=own"),
                 html.Button("Upload a file", **data(part="upload")),
                 html.P(role="status", **data(part="file")),
-                view.text("notes"),
-                view.control("columns", query, when="set=own", unit="such as i=2,q=3,label=4"),
+                view.control("columns", query, when="set=own", unit="as i=2,q=3"),
                 view.control("labels", query, when="set=own"),
                 view.control("mirror", query, when="set=own"),
+                view.text("notes"),
             ),
             view.live("What was read, in its noise"),
             row(

@@ -21,10 +21,7 @@ from dab_core.model import PMF, Constellation, has_labels
 
 LABEL_RULES = "order", "gray"
 _MERGED = "Repeated points were merged: {} became {}."
-_ASSUMED = (
-    "Labels were assumed, and the GMI depends on them: the file has none and its points are {}, so"
-    " {} was taken. The other choice is the labels {!r}."
-)
+_ASSUMED = "Labels were assumed, and the GMI depends on them: {}, as the points are {}sorted."
 
 
 class Labels(NamedTuple):
@@ -244,9 +241,9 @@ def _labels(found: Contents, rule: str) -> Labels:
     if found.label_rule == "none":
         return Labels(None, "no labels, as the file says")
     if is_sorted(found.points):
-        doubt = _ASSUMED.format("sorted", "the Gray code", "order")
+        doubt = _ASSUMED.format("the Gray code", "")
         return Labels(gray_labels_of(found.points), "Gray labels", doubt * (count > 2))
-    doubt = _ASSUMED.format("not sorted", "each point's row number", "gray")
+    doubt = _ASSUMED.format("each point's row number", "not ")
     return Labels(np.arange(count), "row numbers as labels", doubt * (count > 2))
 
 
