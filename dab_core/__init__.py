@@ -2,8 +2,8 @@
 
 Start with `solve_ac` for an amplitude limit, and `solve_pc` or `fewest_points` for a power limit.
 `rate_constellation` rates a constellation of your own, `design_constellation` finds a better one,
-and `solve_channel` takes other channels. Rates are in bits per real channel use on the line, and
-per complex use in the plane.
+and `solve_channel` takes other channels. Rates are in bits per real channel use in 1D, and per
+complex use in 2D.
 
 The names listed here are the library, and keep working in every later release. The folders below
 this one are private to the project.

@@ -53,6 +53,7 @@ class Contents:
         )
 
 
+@np.errstate(all="ignore")  # guesses may overflow. What is not finite is refused once it has a role
 def contents_of(document: Document, choice: Choice | None = None) -> Contents:
     settings = _settings_of(document)
     lists, singles = _lists_and_singles(document.arrays, settings)

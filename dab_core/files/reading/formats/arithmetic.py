@@ -128,6 +128,6 @@ def _numbers(value: Value, line: int) -> NDArray[Any]:
 
     numbers = plain(value)
     try:
-        return np.asarray(np.array(numbers) * 1.0)
+        return np.array(numbers)
     except ValueError:
         raise fault(line, "the rows are of unequal length") from None
