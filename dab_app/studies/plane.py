@@ -19,8 +19,8 @@ from dab_core.search import (
     Problem,
     checked_problem,
     expected_seconds,
-    gain_over_lines_db,
     gain_over_plain_db,
+    gain_over_product_db,
 )
 
 _SHAPINGS = {name: name.capitalize() for name in ("joint", "geometric", "probabilistic")}
@@ -112,7 +112,7 @@ class PlaneStudy(Study):
 
     def _gains_task(self, problem: Problem, rating: Rating) -> Task[list[float | None]]:
         def solve(_: Results) -> list[float | None]:
-            return [gain_over_plain_db(problem, rating), gain_over_lines_db(problem, rating)]
+            return [gain_over_plain_db(problem, rating), gain_over_product_db(problem, rating)]
 
         key = task_key(problem_key(problem), "gains", self.effort)
         return Task(key, solve, snr=problem.snr_db, is_shared=True)

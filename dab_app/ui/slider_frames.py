@@ -55,7 +55,7 @@ class SliderFrames:
             first = frame.solutions[0]
             plain |= {"sigma": first.noise_variance**0.5, "rate": first.rate}
         if excess := frame.excess:
-            plain |= {"price": excess.price, "top": (excess.position, excess.height)}
+            plain |= {"price": excess.multiplier, "top": (excess.position, excess.height)}
         elif not frame.text and not all(solution.converged for solution in frame.solutions):
             plain["text"] = NOT_CONVERGED
         return plain

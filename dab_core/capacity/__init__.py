@@ -1,12 +1,12 @@
 """The certified capacity of any channel with a bounded input.
 
 It offers `Channel` and `solve_channel`, and `excess_curve` for a figure. A built-in channel is a
-`BuiltInChannel` with some `Parameter`s, and a `FixedRuleLaw` on one of the sets of `Outputs`.
+`BuiltInChannel` with some `Parameter`s, and a `FixedRuleDensity` on a set of `Outputs`.
 """
 
 from dab_core.capacity.channel import BuiltInChannel, Channel, Parameter
 from dab_core.capacity.excess import excess_curve
-from dab_core.capacity.fixed_rule import FixedRuleLaw
+from dab_core.capacity.fixed_rule import FixedRuleDensity
 from dab_core.capacity.outputs import REACH, Outputs, count_outputs, even_outputs, radius_outputs
 from dab_core.capacity.solver import solve_channel
 
@@ -14,7 +14,7 @@ __all__ = [
     "REACH",
     "BuiltInChannel",
     "Channel",
-    "FixedRuleLaw",
+    "FixedRuleDensity",
     "Outputs",
     "Parameter",
     "count_outputs",

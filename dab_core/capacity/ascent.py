@@ -1,115 +1,132 @@
-"""Damped Newton ascent over every place and mass at once, with no symmetry assumed."""
+"""Newton's method over every point and mass at once, for any channel and with no symmetry.
 
-from collections.abc import Iterator
+It maximises I + μ Σ ln pᵢ, subject to Σ pᵢ = 1 and Σ pᵢ cᵢ ≤ 0. Here μ is the log barrier, cᵢ the
+cost of point i, and λ the Lagrange multiplier of that cost. With the net divergence
+N(u) = D(u) - λ c(u) and n points, the gradient of the Lagrangian is pᵢ times
+
+    gᵢ = N(uᵢ) - I + μ/pᵢ - nμ    in ln pᵢ,        N′(uᵢ)    in the coordinate uᵢ.
+
+Each variable is scaled by √pᵢ, so that a rare point is as well conditioned as any. Derivatives in
+u are central differences, so a channel need give none.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 
-from dab_core.capacity.inputs import Input, nudge_of
+from dab_core.capacity.inputs import Input, difference_step
 from dab_core.model import Floats
+from dab_core.numerics import Proposal, constrained_step, damped_newton
 from dab_core.quadrature import banded_products
-from dab_core.solvers import damped_step, relaxed
 
-_MAX_ITERATIONS = 80
-_MOST_DAMPING = 1e4
-_WANTED = 0.1  # of a step's predicted gain
-_ROUNDING = 1e-13
-_LONGEST_GROWTH = 3.0
-_LONGEST_SHIFT = 0.7
+_ROUNDING = 1e-13  # a change of the objective below this cannot be told from none
+_MOST_LOG_GROWTH = 3.0  # of a mass in one step
+_MOST_SHIFT = 0.7  # of a point in one step, in widths of the noise
 _RAREST_MOVED = 3e-6  # the barrier would push rarer points off their lattice
 
 
-class _Model:
-    """The quadratic model around an input. The variables alternate: log-mass, place, ...
-
-    Each is scaled by the root of its mass. Derivatives in the place are central differences, so a
-    channel need give none.
-    """
-
-    def __init__(self, held: Input, *, move: bool) -> None:
-        self.held = held
-        count = len(held.masses)
-        self.root = np.sqrt(held.masses)
-        lift = held.barrier / held.masses
-        mass_gradient = held.excesses + lift - count * held.barrier
-        self.free = (
-            (held.places > 0) & (held.places < held.law.span) & (held.masses > _RAREST_MOVED)
-        )
-        self.free &= move
-        nudge = nudge_of(held.law)
-        _, below, above = costs = held.nearby_costs
-        cost_slopes = (above - below) * (self.free / (2 * nudge))
-        here, below, above = held.nearby_divergences - held.price * costs
-        place_gradient = (above - below) * (self.free / (2 * nudge))
-        bends = (above - 2 * here + below) / nudge**2
-        first, masses, _ = held.likelihoods
-        row_slopes = (masses[2] - masses[1]) * (self.free / (2 * nudge))[:, None]
-
-        columns = np.zeros((count, 2, 3))  # the gradient, then the normal of each constraint
-        columns[:, 0, 0] = mass_gradient
-        columns[:, 0, 1] = 1
-        columns[:, 0, 2] = held.costs
-        columns[:, 1, 0] = place_gradient
-        columns[:, 1, 2] = cost_slopes
-        scaled = (columns * self.root[:, None, None]).reshape(2 * count, 3)
-        self.columns = scaled if held.price else scaled[:, :2]
-
-        scale = self.root[:, None] / np.sqrt(held.output + 1e-30 * np.abs(row_slopes))
-        rows = np.stack([masses[0] * scale, row_slopes * scale], axis=1)
-        width = int((first.searchsorted(first + rows.shape[2]) - np.arange(count)).max())
-        self.band = banded_products(rows, first, width)  # becomes minus the Hessian
-        # How far D is from level: at each point, beside it, and by what its mass does to others.
-        unsettled = np.abs(mass_gradient) * self.band[0, ::2] - lift / 10
-        self.residual = np.maximum(held.excesses + np.abs(place_gradient) / 2, unsettled).max()
-        self.band[0, ::2] += lift + np.maximum(-mass_gradient, 0)
-        self.band[0, 1::2] += np.where(self.free, -bends, 1)
-        self.band[1, ::2] -= place_gradient
-
-    def take(self, step: Floats) -> Input:
-        held = self.held
-        growth = (step[::2] / self.root).clip(-_LONGEST_GROWTH, _LONGEST_GROWTH)
-        masses = held.masses * np.exp(growth)
-        if not self.free.any():
-            return held.reweighted(masses, spend_all=held.price > 0)
-        shift = (step[1::2] / self.root).clip(-_LONGEST_SHIFT, _LONGEST_SHIFT)
-        return held.moved(held.places + shift * self.free, masses, spend_all=held.price > 0)
-
-
-def ascent(held: Input, tol: float, *, move: bool) -> Iterator[Input]:
-    """Each input on the way up, until no point is more than a small part of `tol` nats off.
+def ascend(start: Input, tol: float, on_step: Callable[[Input], object], *, move: bool) -> Input:
+    """The local maximum above `start`, to a residual of `tol`/10 nats or until the work is spent.
 
     Without `move` only the masses change, and the problem is concave.
     """
-    damping = 1e-3
-    for _ in range(_MAX_ITERATIONS):
-        if held.law.is_spent:
-            return
-        model = _Model(held, move=move)
-        if model.residual < tol / 10:
-            return
-        while True:
-            if proposal := damped_step(model.band, model.columns, damping):
-                step, predicted_gain = proposal
-                trial = _refitted(model.take(step), held.objective + _WANTED * predicted_gain)
-                gain = trial.objective - held.objective + _ROUNDING
-                if gain > 0:
-                    break
-            damping *= 5
-            if damping > _MOST_DAMPING or held.law.is_spent:
-                return
-        if predicted_gain < 1e-24:
-            return
-        damping = max(relaxed(damping, gain / predicted_gain), tol / 100)
-        held = trial
-        yield held
+
+    def model_at(current: Input) -> _Model | None:
+        model = _Model(current, move=move)
+        return None if model.residual < tol / 10 else model
+
+    best, _, _ = damped_newton(
+        start,
+        model_at,
+        damping=1e-3,
+        max_iterations=80,
+        least_gain=1e-24,  # a very rare point gains next to nothing, and yet decides the bound
+        damping_range=(tol / 100, 1e4),
+        on_step=on_step,
+    )
+    return best
 
 
-def _refitted(trial: Input, wanted: float) -> Input:
-    """`trial`, with its masses fitted again if it falls short: a straight step leaves a ridge."""
-    for _ in range(2):
-        if trial.objective > wanted - _ROUNDING:
-            break
-        model = _Model(trial, move=False)
-        if not (proposal := damped_step(model.band, model.columns, 1e-9)):
-            break
-        trial = max(trial, model.take(proposal[0]), key=lambda held: held.objective)
-    return trial
+class _Model:
+    """The quadratic model around an input. The variables alternate: ln p, u, ln p, u, ..."""
+
+    def __init__(self, current: Input, *, move: bool) -> None:
+        self._current = current
+        self._root = np.sqrt(current.masses)
+        u = current.coordinates
+        self._free = (u > 0) & (u < current.density.span) & (current.masses > _RAREST_MOVED) & move
+        self._h = difference_step(current.density)
+        net = current.nearby_divergences - current.multiplier * current.nearby_costs
+        barrier_slopes = current.barrier / current.masses
+        by_mass = current.excesses + barrier_slopes - len(u) * current.barrier
+        by_position = self._slopes(net)
+        self._columns = self._gradient_and_normals(by_mass, by_position)
+        self._band = self._fisher_band()
+
+        # How far the optimality conditions fail: N - I at a point or half a width beside it, or
+        # g weighted by the point's share of the output around it.
+        imbalance = np.abs(by_mass) * self._band[0, ::2] - barrier_slopes / 10
+        self.residual = np.maximum(current.excesses + np.abs(by_position) / 2, imbalance).max()
+
+        # Minus the Hessian is the Fisher information plus, for each point, the block
+        # [[μ/p - g, -N′], [-N′, -N″]]. A positive g is left out, to keep the masses' part concave.
+        here, below, above = net
+        self._band[0, ::2] += barrier_slopes + np.maximum(-by_mass, 0)
+        self._band[0, 1::2] += np.where(self._free, -(above - 2 * here + below) / self._h**2, 1)
+        self._band[1, ::2] -= by_position
+
+    def propose(self, damping: float) -> Proposal | None:
+        if self._current.density.is_spent:
+            return None
+        return constrained_step(self._band, self._columns, damping)
+
+    def attempt(self, proposal: Proposal) -> tuple[Input, float]:
+        """Take the step. If it makes under 10% of the predicted gain, refit the masses.
+
+        A straight step leaves the curved ridge on which the maximum lies, and a refit returns.
+        """
+        wanted = self._current.objective + 0.1 * proposal.predicted_gain
+        trial = self._take(proposal.step)
+        for _ in range(2):
+            if trial.objective > wanted - _ROUNDING:
+                break
+            refit = _Model(trial, move=False)
+            if not (correction := constrained_step(refit._band, refit._columns, 1e-9)):
+                break
+            trial = max(trial, refit._take(correction.step), key=lambda each: each.objective)
+        return trial, trial.objective - self._current.objective + _ROUNDING
+
+    def _slopes(self, nearby: Floats) -> Floats:
+        """(v(u + h) - v(u - h)) / 2h from [at, below, above][point, ...]; 0 at a fixed point."""
+        return np.asarray(((nearby[2] - nearby[1]).T * (self._free / (2 * self._h))).T)
+
+    def _gradient_and_normals(self, by_mass: Floats, by_position: Floats) -> Floats:
+        """As columns: (g, N′), then (1, 0) for the sum, and (c, c′) for the cost if it binds."""
+        current = self._current
+        columns = np.zeros((len(by_mass), 2, 3))
+        columns[:, 0, 0] = by_mass
+        columns[:, 1, 0] = by_position
+        columns[:, 0, 1] = 1
+        columns[:, 0, 2] = current.costs
+        columns[:, 1, 2] = self._slopes(current.nearby_costs)
+        scaled = (columns * self._root[:, None, None]).reshape(-1, 3)
+        return scaled if current.multiplier else scaled[:, :2]
+
+    def _fisher_band(self) -> Floats:
+        """Σ ∂f ∂f / f over the nodes, for each pair of variables, in LAPACK's lower band form."""
+        first, masses, _ = self._current.likelihoods
+        slopes = self._slopes(masses)
+        scale = self._root[:, None] / np.sqrt(self._current.output + 1e-30 * np.abs(slopes))
+        rows = np.stack([masses[0] * scale, slopes * scale], axis=1)
+        width = int((first.searchsorted(first + rows.shape[2]) - np.arange(len(first))).max())
+        return banded_products(rows, first, width)
+
+    def _take(self, step: Floats) -> Input:
+        current = self._current
+        growth = (step[::2] / self._root).clip(-_MOST_LOG_GROWTH, _MOST_LOG_GROWTH)
+        masses = current.masses * np.exp(growth)
+        binds = current.multiplier > 0
+        if not self._free.any():
+            return current.reweighted(masses, spend_all=binds)
+        shift = (step[1::2] / self._root).clip(-_MOST_SHIFT, _MOST_SHIFT)
+        return current.moved(current.coordinates + shift * self._free, masses, spend_all=binds)

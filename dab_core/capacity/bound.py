@@ -1,11 +1,24 @@
-"""The upper bound on capacity: the least over λ ≥ 0 of the maximum of D(x) - λ(x - mean)."""
+"""The dual upper bound on capacity, which holds for any output density (Csiszár's bound).
+
+    C ≤ min over λ ≥ 0 of max over x of D(x) - λ c(x),    with the cost c(x) ∝ x - mean
+
+The maximum over x is found by branch and bound on samples of D:
+
+1. Sample D on the density's grid and at the points. Add to each sample its error estimate.
+2. Choose the λ that minimises the highest sample of D - λc.
+3. Between samples h apart, a curve exceeds its chord by at most κh²/8, where κ bounds its
+   curvature. That gives each interval a cap. We take κ as twice the largest second difference
+   nearby, which is an estimate and not a bound.
+4. Cut in four each interval whose cap beats the highest sample by more than the precision asked
+   for, and go to 2. When there is none, the highest cap is the bound.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from dab_core.capacity.inputs import Input, costs_at
-from dab_core.capacity.law import Curve, Law
+from dab_core.capacity.transition import Curve, TransitionDensity
 from dab_core.model import Floats
 
 _MOST_ROUNDS = 14
@@ -14,11 +27,11 @@ _CUTS = np.array([0.25, 0.5, 0.75])
 
 
 class Bound(NamedTuple):
-    """`upper` and `rate` are in nats, each moved outward by what its integral may be off."""
+    """`rate` ≤ C ≤ `upper`, in nats. Each is moved outward by its quadrature's error estimate."""
 
     rate: float
     upper: float
-    hills: Floats  # the places of the tops at the input's own λ, highest first
+    maxima: Floats  # the coordinates of the local maxima of D - λc at the input's λ, highest first
     heights: Floats  # of each, over the rate
 
     @property
@@ -26,96 +39,100 @@ class Bound(NamedTuple):
         return self.upper - self.rate
 
 
-def bound_of(held: Input, within: float, hopeless: float = np.inf) -> Bound:
-    """The bound, at most about `within` too high.
+def bound_of(current: Input, within: float, rough_above: float = np.inf) -> Bound:
+    """The bound that `current` gives, at most about `within` too high.
 
-    Past a gap of `hopeless` it only guides the solver, and so does one for an infinite `within`.
-    Then a tenth of the gap is near enough, and the law's survey is left out.
+    A gap over `rough_above` only guides the solver, so a tenth of it is precise enough and the
+    density's survey is left out. An infinite `within` leaves out the survey and all refinement.
     """
-    law = held.law
-    curve = law.curve(held.places, held.masses)
-    at_points, doubts = curve(held.places)
-    rate = float(held.masses @ (at_points - doubts))
-    within = max(within, 10 * float(held.masses @ doubts))
-    places = np.append(law.grid, held.places)
-    values = np.append(np.add(*curve(law.grid)), at_points + doubts)
-    places, values, upper = _refined(law, curve, places, values, within, rate, hopeless)
-    if len(law.survey) and within < np.inf and upper - rate <= hopeless:
-        more = _not_yet_sampled(law.survey, places)
-        places = np.append(places, more)
+    density = current.density
+    curve = density.curve(current.coordinates, current.masses)
+    at_points, errors = curve(current.coordinates)
+    rate = float(current.masses @ (at_points - errors))
+    within = max(within, 10 * float(current.masses @ errors))
+    u = np.append(density.grid, current.coordinates)
+    values = np.append(np.add(*curve(density.grid)), at_points + errors)
+    u, values, upper = _refined(density, curve, u, values, within, rate, rough_above)
+    if len(density.survey) and within < np.inf and upper - rate <= rough_above:
+        more = _not_yet_sampled(density.survey, u)
+        u = np.append(u, more)
         values = np.append(values, np.add(*curve(more)))
-        places, values, upper = _refined(law, curve, places, values, within, rate, hopeless)
-    net = values - held.price * costs_at(law, places)
+        u, values, upper = _refined(density, curve, u, values, within, rate, rough_above)
+    net = values - current.multiplier * costs_at(density, u)
     is_rising = np.concatenate([[True], net[1:] >= net[:-1], [False]])
-    tops = np.flatnonzero(is_rising[:-1] > is_rising[1:])
-    tops = tops[np.argsort(-net[tops])]
-    return Bound(rate, upper, places[tops], net[tops] - rate)
+    maxima = np.flatnonzero(is_rising[:-1] > is_rising[1:])
+    maxima = maxima[np.argsort(-net[maxima])]
+    return Bound(rate, upper, u[maxima], net[maxima] - rate)
 
 
 def _refined(
-    law: Law,
+    density: TransitionDensity,
     curve: Curve,
-    places: Floats,
+    u: Floats,
     values: Floats,
     within: float,
     rate: float,
-    hopeless: float,
+    rough_above: float,
 ) -> tuple[Floats, Floats, float]:
-    """More samples of D, in ascending order, and the bound that they give.
-
-    Between samples h apart, D exceeds its chord by at most κh²/8, for a curvature κ. Each interval
-    that could so beat the highest sample is cut in four, and the last allowance is in the bound.
-    """
+    """Steps 2 to 4 on the `values` of D at `u`: all the samples, ascending, and the bound."""
     for remaining in reversed(range(_MOST_ROUNDS)):
-        order = places.argsort()
-        order = order[np.diff(places[order], prepend=-1) > 1e-12 * law.span]
-        places = places[order]
+        order = u.argsort()
+        order = order[np.diff(u[order], prepend=-1) > 1e-12 * density.span]
+        u = u[order]
         values = values[order]
-        net = at_best_price(values, costs_at(law, places))
-        caps = _caps(places, net)
+        net = at_best_multiplier(values, costs_at(density, u))
+        caps = _caps(u, net)
         gap = net.max() - rate
-        unsure = np.flatnonzero(caps > net.max() + max(within, gap / 10 if gap > hopeless else 0))
-        if not (len(unsure) and remaining) or law.is_spent:
+        precision = max(within, gap / 10 if gap > rough_above else 0)
+        unsure = np.flatnonzero(caps > net.max() + precision)
+        if not (len(unsure) and remaining) or density.is_spent:
             break
         unsure = unsure[np.argsort(-caps[unsure])[:_MOST_SPLIT]]
-        more = np.ravel(places[unsure, None] + np.diff(places)[unsure, None] * _CUTS)
-        places = np.append(places, more)
+        more = np.ravel(u[unsure, None] + np.diff(u)[unsure, None] * _CUTS)
+        u = np.append(u, more)
         values = np.append(values, np.add(*curve(more)))
-    return places, values, float(caps.max())
+    return u, values, float(caps.max())
 
 
-def _not_yet_sampled(survey: Floats, places: Floats) -> Floats:
+def _not_yet_sampled(survey: Floats, sampled: Floats) -> Floats:
     """Two samples that nearly coincide would take their rounding errors for curvature."""
-    steps = np.interp(places, survey, np.arange(len(survey)))
+    steps = np.interp(sampled, survey, np.arange(len(survey)))
     nearest = steps.round().astype(int)
     return np.delete(survey, nearest[np.abs(steps - nearest) < 0.1])
 
 
-def _caps(places: Floats, values: Floats) -> Floats:
-    """The most that each interval may reach, if it bends twice as much as any near it."""
-    widths = np.diff(places)
+def _caps(u: Floats, values: Floats) -> Floats:
+    """The maximum on each interval of the parabola of curvature -κ through both of its ends.
+
+    For a width h and a chord of slope m, that is the higher end plus max(κh/2 - |m|, 0)² / 2κ.
+    κ is twice the largest second difference at the interval's ends and the samples next to them.
+    """
+    widths = np.diff(u)
     slopes = np.diff(values) / widths
-    bends = np.zeros(len(places) + 2)
-    bends[2:-2] = np.abs(np.diff(slopes)) / (widths[1:] + widths[:-1]) * 4
-    bends = np.maximum(np.maximum(bends[:-3], bends[1:-2]), np.maximum(bends[2:-1], bends[3:]))
-    # The top of the parabola through both ends lies inside only if it bends enough.
-    past_the_end = np.maximum(bends * widths / 2 - np.abs(slopes), 0)
-    return np.asarray(np.maximum(values[1:], values[:-1]) + past_the_end**2 / (2 * bends + 1e-300))
+    kappa = np.zeros(len(u) + 2)
+    kappa[2:-2] = np.abs(np.diff(slopes)) / (widths[1:] + widths[:-1]) * 4
+    kappa = np.maximum(np.maximum(kappa[:-3], kappa[1:-2]), np.maximum(kappa[2:-1], kappa[3:]))
+    inward_slope = np.maximum(kappa * widths / 2 - np.abs(slopes), 0)
+    return np.asarray(np.maximum(values[1:], values[:-1]) + inward_slope**2 / (2 * kappa + 1e-300))
 
 
-def at_best_price(values: Floats, costs: Floats) -> Floats:
-    """`values` - λ `costs`, at the λ ≥ 0 that makes its maximum least."""
-    dear = int(values.argmax())
-    cheap = 0
+def at_best_multiplier(values: Floats, costs: Floats) -> Floats:
+    """`values` - λ `costs`, at the λ ≥ 0 that minimises its maximum. The first cost is not above 0.
+
+    Each sample is a line in λ, and the lowest point of their upper envelope is where a falling
+    line crosses a rising one. The line that is highest at a crossing replaces the one of its kind.
+    """
+    falling = int(values.argmax())
+    rising = 0
     net = values
-    for _ in range(100 if costs[dear] > 0 else 0):  # two lines cross, and the highest replaces one
-        price = max((values[dear] - values[cheap]) / (costs[dear] - costs[cheap]), 0)
-        net = values - price * costs
+    for _ in range(100 if costs[falling] > 0 else 0):
+        multiplier = max((values[falling] - values[rising]) / (costs[falling] - costs[rising]), 0)
+        net = values - multiplier * costs
         highest = int(net.argmax())
-        if highest in (dear, cheap):
+        if highest in (falling, rising):
             break
         if costs[highest] > 0:
-            dear = highest
+            falling = highest
         else:
-            cheap = highest
+            rising = highest
     return net

@@ -1,4 +1,4 @@
-"""What a user holds: a channel, which makes the `Law` that the solver works on."""
+"""What a user holds: a channel, which makes the `TransitionDensity` that the solver works on."""
 
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from dab_core.capacity.family import FamilyLaw
-from dab_core.capacity.law import Law
+from dab_core.capacity.family import FamilyDensity
+from dab_core.capacity.transition import TransitionDensity
 from dab_core.limits import Interval
 from dab_core.model import LN2, PMF, Floats, as_vector
 
@@ -36,8 +36,9 @@ class Channel:
         """A channel of your own, from the distribution of Y given x. It needs no derivative.
 
         Args:
-            family: Takes an array x, and gives a `scipy.stats` distribution, continuous or on the
-                whole numbers, such as `lambda x: scipy.stats.laplace(loc=x, scale=0.3)`.
+            family: Takes an array x, and gives a univariate `scipy.stats` distribution, such as
+                `lambda x: scipy.stats.laplace(loc=x, scale=0.3)`. It must have a density on the
+                real numbers or lie on the whole numbers, and be continuous in x.
             low: The least input.
             high: The greatest input.
             mean: Also hold E[X] ≤ `mean`, which must be above `low`.
@@ -57,28 +58,30 @@ class Channel:
             raise ValueError(f"high must be above low, which is {low:g}, not {high:g}")
         if mean is not None and not (mean := _FINITE.number("mean", mean)) > low:
             raise ValueError(f"mean must be above low, which is {low:g}, not {mean:g}")
-        return _OwnChannel(FamilyLaw(family, low, high, mean))
+        return _OwnChannel(FamilyDensity(family, low, high, mean))
 
-    def _law(self) -> Law:
+    def _density(self) -> TransitionDensity:
         raise TypeError("channel must be a built-in one, or come from Channel.from_distribution")
 
     def _divergences(self, pmf: PMF, inputs: Floats) -> Floats:
         """D(x) in bits, for `divergence`."""
-        law = self._law()
-        outside = inputs[(inputs < law.low) | (inputs > law.high)]
+        density = self._density()
+        outside = inputs[(inputs < density.low) | (inputs > density.high)]
         if len(outside):
-            raise ValueError(f"points must be {Interval(law.low, law.high)}, not {outside[0]:g}")
-        curve = law.curve(law.places(pmf.points), pmf.probabilities)
-        pieces = np.array_split(law.places(inputs), len(inputs) // 2000 + 1)
+            raise ValueError(
+                f"points must be {Interval(density.low, density.high)}, not {outside[0]:g}"
+            )
+        curve = density.curve(density.coordinates(pmf.points), pmf.probabilities)
+        pieces = np.array_split(density.coordinates(inputs), len(inputs) // 2000 + 1)
         nats = np.concatenate([curve(piece)[0] for piece in pieces])
-        return np.where(nats < law.infinite, nats.clip(min=0) / LN2, np.inf)
+        return np.where(nats < density.infinite, nats.clip(min=0) / LN2, np.inf)
 
 
 @dataclass(frozen=True, repr=False)
 class _OwnChannel(Channel):
-    law: FamilyLaw
+    law: FamilyDensity  # released pickles have this name
 
-    def _law(self) -> Law:
+    def _density(self) -> TransitionDensity:
         return copy(self.law)  # each solve counts its own work
 
     def __str__(self) -> str:
@@ -89,10 +92,10 @@ class _OwnChannel(Channel):
         return f"<Channel: {self}>"
 
 
-def law_of(channel: object) -> Law:
+def density_of(channel: object) -> TransitionDensity:
     if not isinstance(channel, Channel):
         raise TypeError(f"channel must be a Channel, not {channel!r:.60}")
-    return channel._law()
+    return channel._density()
 
 
 @dataclass(frozen=True)
@@ -155,8 +158,8 @@ class BuiltInChannel(Channel):
 
     @property
     def input_range(self) -> tuple[float, float]:
-        law = self._law()
-        return law.low, law.high
+        density = self._density()
+        return density.low, density.high
 
     @property
     def arguments(self) -> dict[str, Any]:

@@ -2,23 +2,25 @@
 
 import numpy as np
 
-from dab_core.capacity.bound import at_best_price
-from dab_core.capacity.channel import law_of
+from dab_core.capacity.bound import at_best_multiplier
+from dab_core.capacity.channel import density_of
 from dab_core.capacity.inputs import costs_at
 from dab_core.model import LN2, ChannelSolution, Floats
 
 
 def excess_curve(solution: ChannelSolution) -> tuple[Floats, Floats]:
     """Inputs x, the PMF's points among them, and D(x) - λ(x - mean) - rate at each, in bits."""
-    law = law_of(solution.channel)
+    density = density_of(solution.channel)
     pmf = solution.pmf
-    points = law.places(pmf.points)
-    places = _places_to_draw(np.union1d(points, [0, law.span]))
-    values, _ = law.curve(points, pmf.probabilities)(places)
-    return law.inputs(places), at_best_price(values, costs_at(law, places)) / LN2 - solution.rate
+    points = density.coordinates(pmf.points)
+    coordinates = _coordinates_to_draw(np.union1d(points, [0, density.span]))
+    values, _ = density.curve(points, pmf.probabilities)(coordinates)
+    return density.inputs(coordinates), at_best_multiplier(
+        values, costs_at(density, coordinates)
+    ) / LN2 - solution.rate
 
 
-def _places_to_draw(knots: Floats) -> Floats:
+def _coordinates_to_draw(knots: Floats) -> Floats:
     """Crowded toward each knot, and geometrically toward both ends.
 
     On the nearly logarithmic axis of a figure, that is where the curve turns most sharply.

@@ -1,7 +1,8 @@
-"""The law of a user's own family of `scipy.stats` distributions.
+"""The transition density of a user's own family of `scipy.stats` distributions.
 
-Nothing is known of it, so the rule over y is made anew for each set of inputs, with breaks at
-their medians and at the ends of their supports. What that rule may be off widens the gap.
+Nothing is known of it, so the integral over y is adaptive: Gauss-Legendre panels, made anew for
+each set of inputs, with breaks at their medians and at the ends of their supports. Its error
+estimate is added to the upper bound and taken from the rate.
 
 A feature may lie anywhere in x, also where the output does not change on either side of it. So a
 survey of evenly spaced x finds the range of the output and the variance-stabilised coordinate,
@@ -17,8 +18,8 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import maximum_filter1d
 
-from dab_core.capacity.law import Curve, Law, Likelihoods
 from dab_core.capacity.panels import NO_OUTPUT, Integrals, integrals, log_mixture
+from dab_core.capacity.transition import Curve, Likelihoods, TransitionDensity
 from dab_core.model import Floats
 
 _WRONG_SUM = 1e-4  # a smaller miss may be the rule's own, and counts as its error
@@ -30,7 +31,7 @@ _COARSE_STEPS = 32  # from low to high; they are enough for an output that only 
 _FINE_STEPS = 16  # in each coarse one, so that a feature of 1/128 of the range gets four samples
 
 
-class FamilyLaw(Law):
+class FamilyDensity(TransitionDensity):
     least_samples = 129
     infinite = 1e4
 
@@ -50,36 +51,36 @@ class FamilyLaw(Law):
         self._medians = x, quartiles[1]
         self._breaks = (self._counts if self._is_discrete else self._panels)(x, quartiles)
         x, distances = self._evenly_distinct(self._with_detours(survey))
-        places = np.append(0, _lengths(x, distances).cumsum())
-        self.span = float(places[-1])
-        self._inputs = PchipInterpolator(places, x)
-        self.survey = self.places(survey)
+        coordinates = np.append(0, _lengths(x, distances).cumsum())
+        self.span = float(coordinates[-1])
+        self._inputs = PchipInterpolator(coordinates, x)
+        self.survey = self.coordinates(survey)
         self._evaluated = 0  # the budget is the solve's
 
     @property
     def is_spent(self) -> bool:
         return self._evaluated > _MOST_DENSITIES
 
-    def inputs(self, places: Floats) -> Floats:
-        inside = np.asarray(self._inputs(places)).clip(self.low, self.high)
-        return np.where(places < self.span, inside, self.high)
+    def inputs(self, coordinates: Floats) -> Floats:
+        inside = np.asarray(self._inputs(coordinates)).clip(self.low, self.high)
+        return np.where(coordinates < self.span, inside, self.high)
 
-    def places(self, inputs: Floats) -> Floats:
+    def coordinates(self, inputs: Floats) -> Floats:
         below = np.zeros_like(inputs)
         for halving in range(1, 56):
             middle = below + self.span / 2**halving
             below = np.where(self.inputs(middle) <= inputs, middle, below)
         return np.where(inputs > self.low, below, 0)
 
-    def likelihoods(self, places: Floats, probabilities: Floats) -> Likelihoods:
-        logs = self._integrals(self.inputs(places).ravel(), probabilities).log_masses
-        logs = logs.reshape(*places.shape, -1)
+    def likelihoods(self, coordinates: Floats, probabilities: Floats) -> Likelihoods:
+        logs = self._integrals(self.inputs(coordinates).ravel(), probabilities).log_masses
+        logs = logs.reshape(*coordinates.shape, -1)
         logs -= np.log(np.exp(logs).sum(axis=2, keepdims=True))
         masses = np.exp(logs)
         return Likelihoods(np.zeros(len(probabilities), np.intp), masses, np.vecdot(masses, logs))
 
-    def curve(self, places: Floats, probabilities: Floats) -> Curve:
-        points = self.inputs(places)
+    def curve(self, coordinates: Floats, probabilities: Floats) -> Curve:
+        points = self.inputs(coordinates)
 
         def of_a_few(x: Floats) -> Floats:
             _, logs, errors = self._integrals(np.append(points, x), probabilities)
@@ -242,6 +243,9 @@ class FamilyLaw(Law):
                 return x, np.array(distances)
             x = np.union1d(x, (x[far] + x[far + 1]) / 2)
         raise ValueError(f"the family jumps at x = {x[far[0]]:.10g}, and must be continuous in x")
+
+
+FamilyLaw = FamilyDensity  # released pickles have this name
 
 
 def _lengths(x: Floats, distances: Floats) -> Floats:

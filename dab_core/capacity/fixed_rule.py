@@ -1,4 +1,12 @@
-"""A law with one set of nodes for every input, as each built-in channel has."""
+"""A transition density on one quadrature rule for every input, as each built-in channel has.
+
+With nodes yₖ of widths wₖ, the channel becomes a discrete one:
+
+    W(k|x) = wₖ p(yₖ|x) / Σⱼ wⱼ p(yⱼ|x),    fₖ = Σᵢ pᵢ W(k|xᵢ),    D(x) = Σₖ W(k|x) ln(W(k|x) / fₖ)
+
+Each x uses only a window of the nodes, those within `REACH` widths of the noise. So a sum costs
+the same however wide the range is, and the Hessian is banded.
+"""
 
 from abc import abstractmethod
 from functools import cached_property
@@ -6,65 +14,66 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from dab_core.capacity.law import Curve, Law, Likelihoods
 from dab_core.capacity.outputs import REACH, Outputs
+from dab_core.capacity.transition import Curve, Likelihoods, TransitionDensity
 from dab_core.model import Floats
 
 _LEAST_LOG = -1e30  # in place of the logarithm of 0
-_TRUSTED_DISTANCE = 5.0  # further from every point, ln f bends too sharply for the nodes
-_DOUBT = 0.01  # nats, for each width beyond: the rule errs at such a bend by under a third of that
+# Midway between two distant points ln f has a corner, which the nodes do not resolve. So D(x) gets
+# an error estimate in proportion to how far x is past this distance from the nearest point.
+_TRUSTED_DISTANCE = 5.0  # in widths of the noise
+_ERROR_PER_WIDTH = 0.01  # nats; the rule errs at such a corner by under a third of that
 
 
-class FixedRuleLaw(Law):
-    """A subclass sets the range of X, `outputs` and `output_places`, and gives the likelihood."""
+class FixedRuleDensity(TransitionDensity):
+    """A subclass sets the range of X and the nodes, and gives `log_likelihood`."""
 
     outputs: Outputs
-    output_places: Floats  # the place for which each node is typical
-    is_exact = False  # whether the nodes are the output itself, and no rule
+    output_coordinates: Floats  # for each node, the u of the input that it is typical of
+    is_exact = False  # whether the nodes are all the values of Y, so that the sums have no error
 
     @abstractmethod
     def log_likelihood(self, x: Floats, nodes: NDArray[np.intp]) -> Floats:
         """ln p(y|x) at those `outputs`, up to a term in x alone. The arguments broadcast."""
 
     def own_terms(self, log_masses: Floats, nodes: NDArray[np.intp]) -> Floats:
-        """What D sets against ln f at each node."""
+        """The tₖ in D(x) = Σ W(k|x) (tₖ - ln fₖ). It is ln W(k|x), unless a node is a set of y."""
         return log_masses
 
-    def inputs(self, places: Floats) -> Floats:
-        """As for noise that has one width everywhere."""
-        return self.low + (self.high - self.low) * (places / self.span)
+    def inputs(self, coordinates: Floats) -> Floats:
+        """Linear, as for noise that has one width everywhere."""
+        return self.low + (self.high - self.low) * (coordinates / self.span)
 
-    def places(self, inputs: Floats) -> Floats:
+    def coordinates(self, inputs: Floats) -> Floats:
         return (inputs - self.low) / (self.high - self.low) * self.span
 
-    def likelihoods(self, places: Floats, probabilities: Floats | None = None) -> Likelihoods:
-        first = self.output_places.searchsorted(places[0] - REACH) - 1
-        first = first.clip(0, len(self.output_places) - len(self._window))
+    def likelihoods(self, coordinates: Floats, probabilities: Floats | None = None) -> Likelihoods:
+        first = self.output_coordinates.searchsorted(coordinates[0] - REACH) - 1
+        first = first.clip(0, len(self.output_coordinates) - len(self._window))
         nodes = first[:, None] + self._window
-        masses, logs = self._masses(places, nodes)
+        masses, logs = self._masses(coordinates, nodes)
         return Likelihoods(first, masses, np.vecdot(masses, self.own_terms(logs, nodes)))
 
-    def curve(self, places: Floats, probabilities: Floats) -> Curve:
-        """Here f comes from every point at every node, since a far one may be all that it has."""
-        _, terms = self._masses(places, np.arange(len(self.output_places)))
+    def curve(self, coordinates: Floats, probabilities: Floats) -> Curve:
+        """Here ln f sums all points at all nodes, since a window's f is 0 far from any point."""
+        _, terms = self._masses(coordinates, np.arange(len(self.output_coordinates)))
         terms += np.log(probabilities)[:, None]
         top = terms.max(axis=0)
         log_output = top + np.log(np.exp(terms - top).sum(axis=0))
-        middles = (places[1:] + places[:-1]) / 2
+        middles = (coordinates[1:] + coordinates[:-1]) / 2
+        error_per_width = 0 if self.is_exact else _ERROR_PER_WIDTH
 
         def divergences(at: Floats) -> tuple[Floats, Floats]:
             first, masses, own = self._on_grid if at is self.grid else self.likelihoods(at[None])
             values = own[0] - np.vecdot(masses[0], log_output[first[:, None] + self._window])
-            distances = np.abs(at - places[middles.searchsorted(at)])
-            return values, _DOUBT * (distances - _TRUSTED_DISTANCE).clip(min=0) * (
-                not self.is_exact
-            )
+            distances = np.abs(at - coordinates[middles.searchsorted(at)])
+            return values, error_per_width * (distances - _TRUSTED_DISTANCE).clip(min=0)
 
         return divergences
 
-    def _masses(self, places: Floats, nodes: NDArray[np.intp]) -> tuple[Floats, Floats]:
-        """The share of each node, and its logarithm."""
-        logs = self.log_likelihood(self.inputs(places)[..., None], nodes)
+    def _masses(self, coordinates: Floats, nodes: NDArray[np.intp]) -> tuple[Floats, Floats]:
+        """W(k|x) at those `nodes`, and its logarithm."""
+        logs = self.log_likelihood(self.inputs(coordinates)[..., None], nodes)
         logs = np.maximum(logs + self.outputs.log_widths[nodes], _LEAST_LOG)
         logs -= logs.max(axis=-1, keepdims=True)
         masses = np.exp(logs)
@@ -73,7 +82,8 @@ class FixedRuleLaw(Law):
 
     @cached_property
     def _window(self) -> NDArray[np.intp]:
-        typical = self.output_places
+        """0, 1, ... for the most nodes that any input has within `REACH` on either side."""
+        typical = self.output_coordinates
         within_reach = typical.searchsorted(typical + 2 * REACH) - np.arange(len(typical))
         return np.arange(min(within_reach.max() + 1, len(typical)))
 

@@ -1,11 +1,11 @@
-"""The input that the solver holds, and the ways to change its set of points."""
+"""The solver's current input, and the ways to change its set of points."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from dab_core.capacity.law import Law, Likelihoods
+from dab_core.capacity.transition import Likelihoods, TransitionDensity
 from dab_core.model import Floats
 from dab_core.quadrature import TINY
 
@@ -16,17 +16,17 @@ _MERGE_DISTANCE = 0.02
 
 @dataclass
 class Input:
-    """Ascending `places` and their `masses`.
+    """Ascending `coordinates` and their `masses`.
 
-    The solver raises the rate plus `barrier` Σ ln p. That costs at most `barrier` a point, and
+    The `objective` is I + μ Σ ln p, with the log `barrier` μ. That costs at most μ a point, and
     keeps a mass from vanishing: the bound needs some output everywhere, however little it carries.
     """
 
-    law: Law
-    places: Floats
+    density: TransitionDensity
+    coordinates: Floats
     masses: Floats
     barrier: float
-    likelihoods: Likelihoods  # at the places, a nudge below them and a nudge above
+    likelihoods: Likelihoods  # at the coordinates, a `difference_step` below them and one above
     nearby_costs: Floats  # likewise
 
     def __post_init__(self) -> None:
@@ -41,29 +41,29 @@ class Input:
         self.objective = self.rate + self.barrier * float(np.log(self.masses).sum())
 
     @cached_property
-    def price(self) -> float:
-        """The rate that a unit more of the mean would bring, or 0 if its limit does not bind."""
+    def multiplier(self) -> float:
+        """The Lagrange multiplier λ, by least squares on D - I + μ/p = λc. 0 for a slack limit."""
         weights = self.masses * self.costs
         if (
-            self.law.mean is None
+            self.density.mean is None
             or not weights.any()
             or weights.sum() < -1e-9 * np.abs(weights).sum()
         ):
             return 0.0
-        worths = self.divergences - self.rate + self.barrier / self.masses
-        return max(float(weights @ worths / (weights @ self.costs)), 0.0)
+        gains = self.divergences - self.rate + self.barrier / self.masses
+        return max(float(weights @ gains / (weights @ self.costs)), 0.0)
 
     @cached_property
     def excesses(self) -> Floats:
-        """What more mass at each point would gain. At the top none is above 0."""
-        return self.divergences - self.rate - self.price * self.costs
+        """D - I - λc: what more mass at each point would gain. At the optimum none is above 0."""
+        return self.divergences - self.rate - self.multiplier * self.costs
 
     def reweighted(self, masses: Floats, *, spend_all: bool = False) -> "Input":
-        masses = _within_mean(self.law, self.costs, masses, spend_all)
+        masses = _within_mean(self.density, self.costs, masses, spend_all)
         return replace(self, masses=masses)
 
-    def moved(self, places: Floats, masses: Floats, *, spend_all: bool = False) -> "Input":
-        return placed(self.law, places, masses, self.barrier, spend_all=spend_all)
+    def moved(self, coordinates: Floats, masses: Floats, *, spend_all: bool = False) -> "Input":
+        return feasible_input(self.density, coordinates, masses, self.barrier, spend_all=spend_all)
 
     def without_idle_points(self) -> "Input":
         """Without those that only the barrier holds, and whose outputs others cover."""
@@ -71,56 +71,65 @@ class Input:
         own_shares = self.masses * np.vecdot(rows, rows / self.output)
         is_idle = own_shares < np.minimum(-self.excesses / 4, 0.05)
         is_idle &= self.masses < -self.excesses
-        is_idle[0] &= not self.price
+        is_idle[0] &= not self.multiplier
         if not is_idle.any():
             return self
-        return self.moved(self.places[~is_idle], self.masses[~is_idle])
+        return self.moved(self.coordinates[~is_idle], self.masses[~is_idle])
 
-    def with_points(self, places: Floats, masses: Floats) -> "Input":
-        return self.moved(np.append(self.places, places), np.append(self.masses, masses))
+    def with_points(self, coordinates: Floats, masses: Floats) -> "Input":
+        return self.moved(np.append(self.coordinates, coordinates), np.append(self.masses, masses))
 
 
-def placed(
-    law: Law, places: Floats, masses: Floats, barrier: float, *, spend_all: bool = False
+def feasible_input(
+    density: TransitionDensity,
+    coordinates: Floats,
+    masses: Floats,
+    barrier: float,
+    *,
+    spend_all: bool = False,
 ) -> Input:
     """The allowed input nearest to points in any order. Those that meet become one."""
-    scale = min(law.span, 1)
-    order = places.argsort()
-    places = places[order]
+    scale = min(density.span, 1)
+    order = coordinates.argsort()
+    coordinates = coordinates[order]
     masses = masses[order]
-    places[places < _END_DISTANCE * scale] = 0
-    places[places > law.span - _END_DISTANCE * scale] = law.span
-    is_apart = places[1:] - places[:-1] > _MERGE_DISTANCE * scale
+    coordinates[coordinates < _END_DISTANCE * scale] = 0
+    coordinates[coordinates > density.span - _END_DISTANCE * scale] = density.span
+    is_apart = coordinates[1:] - coordinates[:-1] > _MERGE_DISTANCE * scale
     if not is_apart.all():
         clusters = np.append(0, is_apart.cumsum())
         merged = np.bincount(clusters, masses).astype(float)
-        centres = np.bincount(clusters, masses * places) / merged
-        centres[0] = centres[0] if places[0] else 0
-        centres[-1] = centres[-1] if places[-1] < law.span else law.span
-        places = centres
+        centres = np.bincount(clusters, masses * coordinates) / merged
+        centres[0] = centres[0] if coordinates[0] else 0
+        centres[-1] = centres[-1] if coordinates[-1] < density.span else density.span
+        coordinates = centres
         masses = merged
-    nearby = places + nudge_of(law) * _NEARBY * ((places > 0) & (places < law.span))
-    costs = costs_at(law, nearby)
-    masses = _within_mean(law, costs[0], masses, spend_all)
-    return Input(law, places, masses, barrier, law.likelihoods(nearby, masses), costs)
+    nearby = coordinates + difference_step(density) * _NEARBY * (
+        (coordinates > 0) & (coordinates < density.span)
+    )
+    costs = costs_at(density, nearby)
+    masses = _within_mean(density, costs[0], masses, spend_all)
+    return Input(density, coordinates, masses, barrier, density.likelihoods(nearby, masses), costs)
 
 
-def nudge_of(law: Law) -> float:
+def difference_step(density: TransitionDensity) -> float:
     """The step of a central difference. It never reaches past an end."""
-    return _END_DISTANCE / 2 * min(law.span, 1)
+    return _END_DISTANCE / 2 * min(density.span, 1)
 
 
-def costs_at(law: Law, places: Floats) -> Floats:
+def costs_at(density: TransitionDensity, coordinates: Floats) -> Floats:
     """x - mean, in units of how far the mean lies above the lowest x. All 0 without a mean."""
-    if law.mean is None:
-        return 0 * places
-    return (law.inputs(places) - law.mean) / (law.mean - law.low)
+    if density.mean is None:
+        return 0 * coordinates
+    return (density.inputs(coordinates) - density.mean) / (density.mean - density.low)
 
 
-def _within_mean(law: Law, costs: Floats, masses: Floats, spend_all: bool) -> Floats:
+def _within_mean(
+    density: TransitionDensity, costs: Floats, masses: Floats, spend_all: bool
+) -> Floats:
     """`masses`, summing to 1. If they pass the mean, or must `spend_all`, tilted to meet it."""
     masses = masses / masses.sum()
-    if law.mean is None or costs[-1] <= 0 or (masses @ costs <= 0 and not spend_all):
+    if density.mean is None or costs[-1] <= 0 or (masses @ costs <= 0 and not spend_all):
         return np.asarray(masses)
     tilt = np.minimum(costs, 10)  # so that far, rare points change no faster than the rest
     for _ in range(200):  # Newton's method on the logarithm of the mean

@@ -1,4 +1,8 @@
-"""Gauss-Legendre panels that are halved until they agree with their halves."""
+"""Adaptive Gauss-Legendre quadrature, with 8 nodes a panel.
+
+A panel is bisected until its sum and that of its two halves differ by under `_AGREED`. Twice the
+differences that remain, added over the panels, is the error estimate.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,7 +13,7 @@ from dab_core.model import Floats
 
 NO_OUTPUT = -1e15  # in place of the logarithm of 0. Any mass that counts then makes D huge
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-_PLACES = (1 + _NODES) / 2
+_UNIT_NODES = (1 + _NODES) / 2
 _AGREED = 2e-11
 _MOST_HALVINGS = 70
 _MOST_VALUES = 4_000_000
@@ -34,7 +38,7 @@ def integrals(
     def sampled(left: Floats, right: Floats) -> tuple[Floats, Floats]:
         """The log masses [density, panel, node], and the sums [mass or D, density, panel]."""
         widths = (right - left)[:, None]
-        nodes = left[:, None] + widths * _PLACES
+        nodes = left[:, None] + widths * _UNIT_NODES
         weights = widths * _WEIGHTS / 2
         logs = log_densities(nodes.ravel()).reshape(-1, *nodes.shape)
         logs = (logs + np.log(weights + 1e-320)).clip(NO_OUTPUT, 5)

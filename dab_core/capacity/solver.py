@@ -1,4 +1,13 @@
-"""DAB's outer loop for any channel: ascend, bound, and add points where D(x) is too high."""
+"""DAB's outer loop for any channel: maximise the MI, bound capacity, and add points.
+
+1. Start from about as many points as Gaussian noise of the same span needs, nearly a lattice in
+   the variance-stabilised coordinate. A few Blahut-Arimoto iterations give their masses.
+2. Maximise the MI by Newton's method (`ascent`), under a log barrier too low to matter.
+3. Bound capacity (`bound`). If the gap misses `tol` and some point is rare, fit the masses again
+   under a high barrier, which trades a little MI for a lower bound.
+4. Repeat 1 to 3 with sparser lattices while they meet `tol`, or denser ones while they miss it.
+5. If none meets it, add points at the local maxima of D(x) and fit the masses, until one does.
+"""
 
 import math
 from collections.abc import Callable
@@ -8,22 +17,23 @@ from typing import NamedTuple
 import numpy as np
 
 from dab_core import limits
-from dab_core.capacity.ascent import ascent
+from dab_core.capacity.ascent import ascend
 from dab_core.capacity.bound import Bound, bound_of
-from dab_core.capacity.channel import Channel, law_of
-from dab_core.capacity.inputs import Input, costs_at, placed
-from dab_core.capacity.law import Law
+from dab_core.capacity.channel import Channel, density_of
+from dab_core.capacity.inputs import Input, costs_at, feasible_input
+from dab_core.capacity.transition import TransitionDensity
 from dab_core.model import LN2, PMF, ChannelSolution, Floats, Step, check_observer
 
 _MOST_LATTICES = 4  # each way from the first
-_FEW = 40  # up to this many points, it is worth a solve to save one
-_BARRIER = 1e-6  # of the tolerance
-_RARE = 1e-4
-_MOVING_BIRTHS = 4
+_FEW_POINTS = 40  # up to this many points, it is worth a solve to save one
+_LOW_BARRIER = 1e-6  # μ, as a share of the tolerance
+_RARE_MASS = 1e-4
+_MOVING_BIRTHS = 4  # the first rounds of births, in which the points may also move
 _MOST_BIRTHS = 40
-_PATIENCE = 8  # births in a row that may fail to lower the gap
-_NEAR = 0.03  # a hill this near a point is that point's own
-_FAR = 4.0  # a hill so far from every point lacks output, and a very rare point mends that
+_PATIENCE = 8  # rounds of births in a row that may fail to lower the gap by a tenth
+# Distances from a local maximum of D to the nearest point, in widths of the noise:
+_NEAR = 0.03  # within this it is that point's own
+_FAR = 4.0  # beyond this the output density is nearly 0 there, which a very rare point mends
 
 
 def solve_channel(
@@ -61,18 +71,18 @@ def solve_channel(
         >>> solution.pmf.points.round(1)
         array([ 0. ,  2.5,  3.6, 10. ])
     """
-    law = law_of(channel)
+    density = density_of(channel)
     tol = limits.TOL.number("tol", tol)
     check_observer(observer)
-    solve = _Solve(channel, law, tol * LN2, observer)
+    solve = _Solve(channel, density, tol * LN2, observer)
     best = solve.best_lattice()
-    if not solve.is_met(best):
-        best = solve.by_births(best)
-    return solve.solution(best, converged=solve.is_met(best))
+    if not solve.meets_tol(best):
+        best = solve.with_added_points(best)
+    return solve.solution(best, converged=solve.meets_tol(best))
 
 
 class _Candidate(NamedTuple):
-    held: Input
+    current: Input
     bound: Bound
 
 
@@ -85,70 +95,80 @@ class _Solve:
     """One solve. `tol` is in nats."""
 
     channel: Channel
-    law: Law
+    density: TransitionDensity
     tol: float
     observer: Callable[[Step[ChannelSolution]], object] | None
     iterations: int = 0
 
-    def is_met(self, candidate: _Candidate) -> bool:
+    def meets_tol(self, candidate: _Candidate) -> bool:
         return candidate.bound.gap <= self.tol * (1 - 1e-6)
 
     def best_lattice(self) -> _Candidate:
-        """The sparsest of a few lattices that ascends to the tolerance, or else the nearest."""
-        count = self.law.lattice_count(self.tol / LN2)
-        count += count // _FEW
+        """Step 4: the sparsest of a few lattices that meets `tol`, or else the least gap."""
+        count = self.density.lattice_count(self.tol / LN2)
+        count += count // _FEW_POINTS
         best = self._from_lattice(count)
-        stride = max(count // min(len(best.held.places), _FEW), 1)
-        if self.is_met(best):
+        stride = max(count // min(len(best.current.coordinates), _FEW_POINTS), 1)
+        if self.meets_tol(best):
             for fewer in range(count - stride, 1, -stride)[:_MOST_LATTICES]:
-                if len(best.held.places) > _FEW:
+                if len(best.current.coordinates) > _FEW_POINTS:
                     break
-                if not self.is_met(sparser := self._from_lattice(fewer)):
+                if not self.meets_tol(sparser := self._from_lattice(fewer)):
                     break
-                best = min(best, sparser, key=lambda found: len(found.held.places))
+                best = min(best, sparser, key=lambda found: len(found.current.coordinates))
             return best
-        for more in range(1, _MOST_LATTICES if len(best.held.places) <= _FEW else 2):
+        for more in range(1, _MOST_LATTICES if len(best.current.coordinates) <= _FEW_POINTS else 2):
             denser = self._from_lattice(count + more * stride)
             best = min(best, denser, key=_gap)
-            if self.is_met(best) or self.law.is_spent:
+            if self.meets_tol(best) or self.density.is_spent:
                 break
         return best
 
-    def by_births(self, latest: _Candidate) -> _Candidate:
-        """The highest rate for some points need not have a low bound, so in the end none moves."""
+    def with_added_points(self, latest: _Candidate) -> _Candidate:
+        """Step 5: rounds of births, then the best of them without the points that it can spare.
+
+        Moving the points maximises the MI, and can raise the bound as it does. So only the first
+        rounds try it. Later ones fit the masses alone, a concave problem on a growing support.
+        """
         best = latest
         failures = 0
         for births in range(_MOST_BIRTHS):
-            if self.law.is_spent:
+            if self.density.is_spent:
                 return best
-            held = self._with_births(*latest)
-            self._record("birth", held, "The gap stayed open, so points were born on hills of D.")
-            latest = self._cushioned(held)
+            current = self._with_new_points(*latest)
+            self._record(
+                "birth", current, "The gap stayed open, so points were born at maxima of D."
+            )
+            latest = self._with_high_barrier(current)
             if births < _MOVING_BIRTHS:
-                moved = self._best_from(replace(latest.held, barrier=_BARRIER * self.tol))
-                latest = moved if self.is_met(moved) else min(latest, moved, key=_gap)
+                moved = self._best_from(replace(latest.current, barrier=_LOW_BARRIER * self.tol))
+                latest = moved if self.meets_tol(moved) else min(latest, moved, key=_gap)
             failures = 0 if _gap(latest) < 0.9 * _gap(best) else failures + 1
             best = min(best, latest, key=_gap)
-            if self.is_met(best) or failures > _PATIENCE:
+            if self.meets_tol(best) or failures > _PATIENCE:
                 break
-        held = best.held
-        is_used = held.masses > self.tol
-        is_used[0] |= self.law.mean is not None
+        return self._pruned(best)
+
+    def _pruned(self, best: _Candidate) -> _Candidate:
+        """`best` without its rare points, or else its idle ones, if that still meets `tol`."""
+        current = best.current
+        is_used = current.masses > self.tol
+        is_used[0] |= self.density.mean is not None
         for fewer in (
-            held.moved(held.places[is_used], held.masses[is_used]),
-            held.without_idle_points(),
+            current.moved(current.coordinates[is_used], current.masses[is_used]),
+            current.without_idle_points(),
         ):
-            if self.is_met(found := self._bounded(self._ascended(fewer, move=False))):
+            if self.meets_tol(found := self._bounded(self._ascended(fewer, move=False))):
                 return found
         return best
 
     def solution(self, candidate: _Candidate, *, converged: bool) -> ChannelSolution:
-        held, bound = candidate
+        current, bound = candidate
         if not converged:
-            bound = bound_of(held, self._precision)
-        pmf = PMF(self.law.inputs(held.places), held.masses)
+            bound = bound_of(current, self._precision)
+        pmf = PMF(self.density.inputs(current.coordinates), current.masses)
         rate = max(bound.rate / LN2, 0.0)
-        is_finite = bound.upper < self.law.infinite
+        is_finite = bound.upper < self.density.infinite
         return ChannelSolution(
             channel=self.channel,
             pmf=pmf,
@@ -159,87 +179,105 @@ class _Solve:
         )
 
     def _from_lattice(self, count: int) -> _Candidate:
-        """Blahut-Arimoto gives the masses. Where they are too small to matter, few points stay."""
-        places = self.law.lattice(count, self.tol / LN2)
-        barrier = _BARRIER * self.tol
-        masses = np.exp(-np.minimum(costs_at(self.law, places), 100))
-        is_bound = costs_at(self.law, places).mean() > 0
-        held = placed(self.law, places, masses, barrier, spend_all=is_bound)
-        for _ in range(6):
-            gains = held.excesses - held.excesses.max()
-            masses = np.maximum(held.masses * np.exp(gains), 1e-60)
-            held = held.reweighted(masses, spend_all=held.price > 0)
-        is_used = held.masses > barrier / 10
-        is_used[:2] |= self.law.mean is not None
+        """Steps 1 to 3 from `count` points.
+
+        A tight mean leaves most of the range with negligible masses. Those points are dropped,
+        and only as many come back as keep D(x) down there.
+        """
+        coordinates = self.density.lattice(count, self.tol / LN2)
+        barrier = _LOW_BARRIER * self.tol
+        costs = costs_at(self.density, coordinates)
+        masses = np.exp(-np.minimum(costs, 100))
+        current = feasible_input(
+            self.density, coordinates, masses, barrier, spend_all=costs.mean() > 0
+        )
+        for _ in range(6):  # Blahut-Arimoto: p ← p exp(D - λc)
+            gains = current.excesses - current.excesses.max()
+            masses = np.maximum(current.masses * np.exp(gains), 1e-60)
+            current = current.reweighted(masses, spend_all=current.multiplier > 0)
+        is_used = current.masses > barrier / 10
+        is_used[:2] |= self.density.mean is not None
         if not is_used.all():
-            held = self._with_far_points(held.moved(held.places[is_used], held.masses[is_used]))
-        self._record("start", held, f"Start from {len(held.places)} points, nearly a lattice.")
-        return self._best_from(held)
+            current = self._with_far_points(
+                current.moved(current.coordinates[is_used], current.masses[is_used])
+            )
+        self._record(
+            "start", current, f"Start from {len(current.coordinates)} points, nearly a lattice."
+        )
+        return self._best_from(current)
 
     def _ascended(self, start: Input, *, move: bool) -> Input:
-        held = start
-        for held in ascent(start, self.tol, move=move):
+        def on_step(current: Input) -> None:
             self.iterations += 1
             moved = "point and probability" if move else "probability"
-            self._record("newton", held, f"A Newton step moved every {moved}.")
-        return held
+            self._record("newton", current, f"A Newton step moved every {moved}.")
 
-    def _settled(self, held: Input) -> Input:
-        """At the top, with no point that is idle there."""
+        return ascend(start, self.tol, on_step, move=move)
+
+    def _ascended_and_pruned(self, current: Input) -> Input:
+        """Step 2, repeated while the optimum has idle points to drop."""
         for _ in range(3):
-            top = self._ascended(held, move=True)
-            if (held := top.without_idle_points()) is top:
+            optimum = self._ascended(current, move=True)
+            if (current := optimum.without_idle_points()) is optimum:
                 break
-        return top
+        return optimum
 
     def _best_from(self, start: Input) -> _Candidate:
-        top = self._bounded(self._settled(start))
-        if self.is_met(top) or top.held.masses.min() > _RARE:
-            return top
-        return min(top, self._cushioned(top.held), key=_gap)
+        """Steps 2 and 3."""
+        optimum = self._bounded(self._ascended_and_pruned(start))
+        if self.meets_tol(optimum) or optimum.current.masses.min() > _RARE_MASS:
+            return optimum
+        return min(optimum, self._with_high_barrier(optimum.current), key=_gap)
 
-    def _cushioned(self, held: Input) -> _Candidate:
-        """The best masses under as high a barrier as the tolerance can pay for.
+    def _with_high_barrier(self, current: Input) -> _Candidate:
+        """The best masses on the same n points, under the log barrier μ = `tol` / 3n.
 
-        That gives rare points more than their due, so D sinks around them wherever they lie.
+        At that optimum D(xᵢ) - λcᵢ = I + nμ - μ/pᵢ. So a third of `tol` is given up at the likely
+        points, and D falls well below I around each rare one, even if it is badly placed.
         """
-        barrier = self.tol / (3 * len(held.places))
-        return self._bounded(self._ascended(replace(held, barrier=barrier), move=False))
+        barrier = self.tol / (3 * len(current.coordinates))
+        return self._bounded(self._ascended(replace(current, barrier=barrier), move=False))
 
-    def _bounded(self, held: Input) -> _Candidate:
-        return _Candidate(held, bound_of(held, self._precision, hopeless=self.tol))
+    def _bounded(self, current: Input) -> _Candidate:
+        return _Candidate(current, bound_of(current, self._precision, rough_above=self.tol))
 
-    def _with_far_points(self, held: Input) -> Input:
-        for _ in range(12):  # each round halves the gaps that are too wide
-            bound = bound_of(held, math.inf)
-            distances = np.abs(bound.hills[:, None] - held.places).min(axis=1)
-            if not len(far := bound.hills[(distances > _FAR) & (bound.heights > -1)]):
+    def _with_far_points(self, current: Input) -> Input:
+        """With a very rare point at each maximum of D that is far from all and not far below I."""
+        for _ in range(12):  # each round halves the distances that are too long
+            bound = bound_of(current, math.inf)
+            distances = np.abs(bound.maxima[:, None] - current.coordinates).min(axis=1)
+            if not len(far := bound.maxima[(distances > _FAR) & (bound.heights > -1)]):
                 break
-            held = held.with_points(far, self._rare_masses(held, far))
-        return held
+            current = current.with_points(far, self._rare_masses(current, far))
+        return current
 
-    def _rare_masses(self, held: Input, places: Floats) -> Floats:
-        return np.asarray(held.barrier / (1 + held.price * costs_at(self.law, places).clip(min=0)))
+    def _rare_masses(self, current: Input, coordinates: Floats) -> Floats:
+        """μ / (1 + λc): about what the barrier alone gives a point of cost c."""
+        costs = costs_at(self.density, coordinates).clip(min=0)
+        return np.asarray(current.barrier / (1 + current.multiplier * costs))
 
-    def _with_births(self, held: Input, bound: Bound) -> Input:
-        """On the highest hill, and on each other that is too high and far from those."""
-        distances = np.abs(bound.hills[:, None] - held.places).min(axis=1)
-        is_new = distances > _NEAR * min(self.law.span, 1)
+    def _with_new_points(self, current: Input, bound: Bound) -> Input:
+        """With a point at the highest maximum of D that has none, and at others over `tol`/4.
+
+        New points keep apart. Each takes a quarter of its lighter neighbour's mass, unless far.
+        """
+        distances = np.abs(bound.maxima[:, None] - current.coordinates).min(axis=1)
+        is_new = distances > _NEAR * min(self.density.span, 1)
         born: list[float] = []
-        for hill, height in zip(bound.hills[is_new], bound.heights[is_new], strict=True):
-            is_apart = all(abs(hill - other) > _FAR / 2 for other in born)
+        for maximum, height in zip(bound.maxima[is_new], bound.heights[is_new], strict=True):
+            is_apart = all(abs(maximum - other) > _FAR / 2 for other in born)
             if is_apart and (height > self.tol / 4 or not born):
-                born.append(hill)
-        places = np.array(born)
-        after = held.places.searchsorted(places).clip(max=len(held.places) - 1)
-        neighbours = np.minimum(held.masses[after], held.masses[np.maximum(after - 1, 0)])
-        is_far = np.abs(places[:, None] - held.places).min(axis=1) > _FAR
-        masses = np.where(is_far, self._rare_masses(held, places), neighbours / 4)
-        return held.with_points(places, masses)
+                born.append(maximum)
+        coordinates = np.array(born)
+        after = current.coordinates.searchsorted(coordinates).clip(max=len(current.coordinates) - 1)
+        neighbours = np.minimum(current.masses[after], current.masses[np.maximum(after - 1, 0)])
+        is_far = np.abs(coordinates[:, None] - current.coordinates).min(axis=1) > _FAR
+        masses = np.where(is_far, self._rare_masses(current, coordinates), neighbours / 4)
+        return current.with_points(coordinates, masses)
 
-    def _record(self, action: str, held: Input, description: str) -> None:
+    def _record(self, action: str, current: Input, description: str) -> None:
         if self.observer:
-            candidate = _Candidate(held, bound_of(held, math.inf))
+            candidate = _Candidate(current, bound_of(current, math.inf))
             solution = self.solution(candidate, converged=False)
             self.observer(Step(action=action, description=description, solution=solution))
 

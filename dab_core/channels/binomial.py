@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.special import gammaln, rel_entr, xlogy
 
 from dab_core import limits
-from dab_core.capacity import BuiltInChannel, FixedRuleLaw, Parameter, count_outputs
+from dab_core.capacity import BuiltInChannel, FixedRuleDensity, Parameter, count_outputs
 from dab_core.model import Floats
 
 
@@ -42,12 +42,12 @@ class BinomialChannel(BuiltInChannel):
     sweep = 1, 100
     point_name = "Chance of success"
 
-    def _law(self) -> FixedRuleLaw:
-        return _BinomialLaw(self.trials)
+    def _density(self) -> FixedRuleDensity:
+        return _BinomialDensity(self.trials)
 
 
-class _BinomialLaw(FixedRuleLaw):
-    """The noise is even in the arcsine of the root of the chance."""
+class _BinomialDensity(FixedRuleDensity):
+    """The variance-stabilised coordinate is u = 2 √trials arcsin √x."""
 
     low = 0
     high = 1
@@ -57,14 +57,14 @@ class _BinomialLaw(FixedRuleLaw):
         self._trials = trials
         self.span = math.pi * math.sqrt(trials)
         self.outputs = count_outputs(trials)
-        self.output_places = self.places(self.outputs.values / trials)
+        self.output_coordinates = self.coordinates(self.outputs.values / trials)
         both = np.stack([self.outputs.values, trials - self.outputs.values])
         self._at_best = (xlogy(both, both) - gammaln(both + 1)).sum(axis=0)
 
-    def inputs(self, places: Floats) -> Floats:
-        return np.sin(np.pi / 2 * (places / self.span)) ** 2
+    def inputs(self, coordinates: Floats) -> Floats:
+        return np.sin(np.pi / 2 * (coordinates / self.span)) ** 2
 
-    def places(self, inputs: Floats) -> Floats:
+    def coordinates(self, inputs: Floats) -> Floats:
         return np.asarray(np.arcsin(np.sqrt(inputs)) / (np.pi / 2) * self.span)
 
     def log_likelihood(self, x: Floats, nodes: NDArray[np.intp]) -> Floats:

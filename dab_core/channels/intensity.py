@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from dab_core import limits
 from dab_core.capacity import (
     BuiltInChannel,
-    FixedRuleLaw,
+    FixedRuleDensity,
     Parameter,
     even_outputs,
 )
@@ -52,11 +52,11 @@ class IntensityChannel(BuiltInChannel):
     sweep = 5, 30
     point_name = "Intensity"
 
-    def _law(self) -> FixedRuleLaw:
-        return _IntensityLaw(self)
+    def _density(self) -> FixedRuleDensity:
+        return _IntensityDensity(self)
 
 
-class _IntensityLaw(FixedRuleLaw):
+class _IntensityDensity(FixedRuleDensity):
     low = 0
     high = 1
 
@@ -64,7 +64,7 @@ class _IntensityLaw(FixedRuleLaw):
         self.mean = channel.mean
         self.span = math.sqrt(from_db(channel.peak_snr_db))
         self.outputs = even_outputs(0, self.span)
-        self.output_places = self.outputs.values
+        self.output_coordinates = self.outputs.values
 
     def log_likelihood(self, x: Floats, nodes: NDArray[np.intp]) -> Floats:
         return -0.5 * (self.outputs.values[nodes] - self.span * x) ** 2

@@ -11,7 +11,7 @@ from dab_core import limits
 from dab_core.capacity import (
     REACH,
     BuiltInChannel,
-    FixedRuleLaw,
+    FixedRuleDensity,
     Outputs,
     Parameter,
     count_outputs,
@@ -56,33 +56,33 @@ class PoissonChannel(BuiltInChannel):
     sweep = 1, 100
     point_name = "Expected count"
 
-    def _law(self) -> FixedRuleLaw:
-        return _PoissonLaw(self)
+    def _density(self) -> FixedRuleDensity:
+        return _PoissonDensity(self)
 
 
-class _PoissonLaw(FixedRuleLaw):
-    """The noise is even in twice the root of the expected count."""
+class _PoissonDensity(FixedRuleDensity):
+    """The variance-stabilised coordinate is u = 2 √(x + dark current), less its value at 0."""
 
     def __init__(self, channel: PoissonChannel) -> None:
         self.low = 0
         self.high = channel.peak
         self.mean = channel.mean
         self._dark = channel.dark_current
-        self.span = float(self.places(np.array(self.high)))
+        self.span = float(self.coordinates(np.array(self.high)))
         highest = (math.sqrt(self.high + self._dark) + REACH / 2) ** 2
         counts, log_widths = count_outputs(math.ceil(4 * highest))
-        places = 2 * (np.sqrt(counts) - math.sqrt(self._dark))
-        used = (places > -REACH) & (counts < highest + 2)
+        coordinates = 2 * (np.sqrt(counts) - math.sqrt(self._dark))
+        used = (coordinates > -REACH) & (counts < highest + 2)
         y = counts[used]
         self.outputs = Outputs(y, log_widths[used])
-        self.output_places = places[used]
+        self.output_coordinates = coordinates[used]
         self._at_best = xlogy(y, y) - y - gammaln(y + 1)  # ln p(y) when y is what is expected
 
-    def inputs(self, places: Floats) -> Floats:
-        x = places * (places / 4 + math.sqrt(self._dark))
-        return np.where(places < self.span, x, self.high)
+    def inputs(self, coordinates: Floats) -> Floats:
+        x = coordinates * (coordinates / 4 + math.sqrt(self._dark))
+        return np.where(coordinates < self.span, x, self.high)
 
-    def places(self, inputs: Floats) -> Floats:
+    def coordinates(self, inputs: Floats) -> Floats:
         return 2 * inputs / (np.sqrt(inputs + self._dark) + math.sqrt(self._dark) + 1e-300)
 
     def log_likelihood(self, x: Floats, nodes: NDArray[np.intp]) -> Floats:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import log_ndtr
 
 from dab_core import limits
-from dab_core.capacity import REACH, BuiltInChannel, FixedRuleLaw, Outputs, Parameter
+from dab_core.capacity import REACH, BuiltInChannel, FixedRuleDensity, Outputs, Parameter
 from dab_core.model import Floats, from_db
 
 
@@ -53,11 +53,11 @@ class QuantizedChannel(BuiltInChannel):
     )
     sweep = 0, 30
 
-    def _law(self) -> FixedRuleLaw:
-        return _QuantizedLaw(self)
+    def _density(self) -> FixedRuleDensity:
+        return _QuantizedDensity(self)
 
 
-class _QuantizedLaw(FixedRuleLaw):
+class _QuantizedDensity(FixedRuleDensity):
     """A node is the cell between two thresholds."""
 
     low = -1
@@ -67,25 +67,25 @@ class _QuantizedLaw(FixedRuleLaw):
 
     def __init__(self, channel: QuantizedChannel) -> None:
         self.span = 2 * math.sqrt(from_db(channel.peak_snr_db))
-        thresholds = self.places(np.array(channel.thresholds))
+        thresholds = self.coordinates(np.array(channel.thresholds))
         self._edges = np.concatenate([[-np.inf], thresholds, [np.inf]])
-        self.output_places = self._edges[:-1].clip(min=thresholds[0] - 3 * REACH)
+        self.output_coordinates = self._edges[:-1].clip(min=thresholds[0] - 3 * REACH)
         self.outputs = Outputs(np.arange(len(thresholds) + 1.0), np.zeros(len(thresholds) + 1))
 
     def log_likelihood(self, x: Floats, nodes: NDArray[np.intp]) -> Floats:
         """From the nearer tail, where the difference keeps its digits."""
-        below = self._edges[nodes] - self.places(x)
-        above = self._edges[nodes + 1] - self.places(x)
+        below = self._edges[nodes] - self.coordinates(x)
+        above = self._edges[nodes + 1] - self.coordinates(x)
         larger = log_ndtr(np.minimum(above, -below))
         smaller = log_ndtr(np.minimum(below, -above))
         return np.asarray(larger + np.log(np.maximum(-np.expm1(smaller - larger), 1e-300)))
 
     def lattice(self, count: int, tol: float) -> Floats:
         """A cell that holds several points keeps one: its middle, or the end of the range."""
-        places = super().lattice(count, tol)
-        cells = self._edges.searchsorted(places[1:-1]) - 1
-        is_inner = ~np.isin(cells, self._edges.searchsorted(places[[0, -1]]) - 1)
-        cells, firsts, held = np.unique(cells[is_inner], return_index=True, return_counts=True)
+        coordinates = super().lattice(count, tol)
+        cells = self._edges.searchsorted(coordinates[1:-1]) - 1
+        is_inner = ~np.isin(cells, self._edges.searchsorted(coordinates[[0, -1]]) - 1)
+        cells, firsts, sizes = np.unique(cells[is_inner], return_index=True, return_counts=True)
         middles = (self._edges[cells] + self._edges[cells + 1]) / 2
-        inner = np.where(held > 1, middles, places[1:-1][is_inner][firsts])
+        inner = np.where(sizes > 1, middles, coordinates[1:-1][is_inner][firsts])
         return np.concatenate([[0], inner, [self.span]])

@@ -1,4 +1,4 @@
-"""A complex or vector Gaussian channel under a peak limit."""
+"""A complex or vector Gaussian channel under an amplitude limit."""
 
 import math
 from dataclasses import KW_ONLY, dataclass
@@ -10,7 +10,7 @@ from scipy.special import gammaln, i0e, ive
 from dab_core import limits
 from dab_core.capacity import (
     BuiltInChannel,
-    FixedRuleLaw,
+    FixedRuleDensity,
     Outputs,
     Parameter,
     radius_outputs,
@@ -21,7 +21,7 @@ from dab_core.solvers import guess_ac_cardinality
 
 @dataclass(frozen=True)
 class RingChannel(BuiltInChannel):
-    """The peak-limited Gaussian channel in the plane or in more dimensions, for `solve_channel`.
+    """The peak-limited Gaussian channel in 2D or in more dimensions, for `solve_channel`.
 
         Y = X + Z,    ‖X‖ ≤ 1,    with E‖Z‖² = 10^(-peak_snr_db/10)
 
@@ -30,7 +30,7 @@ class RingChannel(BuiltInChannel):
 
     Args:
         peak_snr_db: 1 / E‖Z‖², in dB, from -20 to 40.
-        dimensions: From 1 to 64. The plane, or one complex use, has 2.
+        dimensions: From 1 to 64. One complex use has 2.
 
     Example:
         >>> from dab_core import solve_channel
@@ -58,11 +58,11 @@ class RingChannel(BuiltInChannel):
     point_name = "Radius"
     are_points_radii = True
 
-    def _law(self) -> FixedRuleLaw:
-        return _RingLaw(self)
+    def _density(self) -> FixedRuleDensity:
+        return _RingDensity(self)
 
 
-class _RingLaw(FixedRuleLaw):
+class _RingDensity(FixedRuleDensity):
     """The direction of Y is uniform, so the nodes are values of ‖Y‖, in σ of one dimension."""
 
     low = 0
@@ -75,7 +75,7 @@ class _RingLaw(FixedRuleLaw):
         radii, log_widths = radius_outputs(math.sqrt(self.span**2 + n))
         log_surfaces = math.log(2) + n / 2 * math.log(math.pi) - gammaln(n / 2)
         self.outputs = Outputs(radii, log_widths + log_surfaces + (n - 1) * np.log(radii))
-        self.output_places = np.sqrt(np.maximum(radii**2 - (n - 1), 0))
+        self.output_coordinates = np.sqrt(np.maximum(radii**2 - (n - 1), 0))
 
     def log_likelihood(self, x: Floats, nodes: NDArray[np.intp]) -> Floats:
         """The density at a point of norm y, averaged over the sphere of radius x."""

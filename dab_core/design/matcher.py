@@ -1,4 +1,4 @@
-"""A constant-composition distribution matcher: its counts, and what it costs in rate."""
+"""A constant-composition distribution matcher (CCDM): its counts, and what it costs in rate."""
 
 import math
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from dab_core.model import LN2, PMF, Floats, as_probabilities
 
 
 def composition(probabilities: ArrayLike, block_length: int) -> NDArray[np.int64]:
-    """How often each symbol stands in a block of a constant-composition matcher.
+    """How often each symbol stands in a block of a distribution matcher (CCDM).
 
         the whole numbers cᵢ with Σ cᵢ = n that minimise Σ (cᵢ/n) log((cᵢ/n) / pᵢ)
 
@@ -33,10 +33,10 @@ def composition(probabilities: ArrayLike, block_length: int) -> NDArray[np.int64
     length = limits.BLOCK_LENGTH.integer("block_length", block_length)
     counts: NDArray[np.int64] = np.floor(length * p / p.sum()).astype(np.int64)
 
-    def cost_of_next(held: NDArray[np.int64]) -> Floats:
+    def cost_of_next(c: NDArray[np.int64]) -> Floats:
         """(c + 1) ln(c + 1) - c ln c - ln p, without the cancellation."""
         with np.errstate(divide="ignore"):
-            return np.asarray(np.log1p(held) + xlog1py(held, 1 / np.maximum(held, 1)) - np.log(p))
+            return np.asarray(np.log1p(c) + xlog1py(c, 1 / np.maximum(c, 1)) - np.log(p))
 
     while True:
         costs = cost_of_next(counts)
@@ -58,7 +58,7 @@ class Matcher(NamedTuple):
 
 
 def amplitude_matcher(pmf: PMF, block_length: int) -> Matcher:
-    """The matcher for the amplitudes of a symmetric `pmf`. The signs are left to the code."""
+    """The CCDM for the amplitudes of a symmetric `pmf`. The signs are left to the code."""
     upper = pmf.points >= 0
     amplitudes = pmf.points[upper]
     signs = np.where(amplitudes > 0, 2, 1)

@@ -2,10 +2,8 @@
 
 import math
 
-from scipy.optimize import brentq
-
 from dab_core import limits
-from dab_core.gaussian import shannon_snr_db
+from dab_core.numerics import snr_for_rate
 from dab_core.problems import PC_DESIGNS
 
 _RESOLVED = 1e-9  # nearer than this to its ceiling, the rate no longer fixes the SNR
@@ -40,15 +38,9 @@ def required_snr_db(rate: float, cardinality: int, *, design: str = "pc") -> flo
             f"rate must be below log₂ {cardinality} = {math.log2(cardinality):.6g} bits:"
             f" {cardinality} points cannot carry {rate:.12g} at any SNR"
         )
-    least = solve(limits.SNR_DB.low, cardinality).rate
-    most = solve(limits.SNR_DB.high, cardinality).rate
-    if not least <= rate <= most - _RESOLVED / 2:
-        raise ValueError(
-            f"rate must be from {least:.6g} to {most:.6g} bits, which is what {cardinality} points"
-            f" of this design carry {limits.SNR_DB}, not {rate:.12g}"
-        )
-    low = max(limits.SNR_DB.low, shannon_snr_db(rate) - 1e-3)
-    high = limits.SNR_DB.high
-    return float(
-        brentq(lambda snr_db: solve(snr_db, cardinality).rate - rate, low, high, xtol=1e-9)
-    )
+
+    def rate_at(snr_db: float) -> float:
+        return solve(snr_db, cardinality).rate
+
+    most = rate_at(limits.SNR_DB.high)
+    return snr_for_rate(rate_at, rate, most, 1, margin=_RESOLVED / 2, within_db=1e-9)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from dab_core import limits
-from dab_core.design.newton import settle
+from dab_core.design.newton import maximize_probabilities
 from dab_core.gaussian import evaluate, power_solution
 from dab_core.model import PMF, Floats, Solution, from_db
 from dab_core.quadrature import NodeWindows
@@ -31,7 +31,7 @@ def optimize_probabilities(pmf: PMF, snr_db: float) -> Solution:
 
     Returns:
         A `Solution` of the design "custom" at unit power, with its `rate` in bits per real
-        channel use. `converged` is False if it did not settle.
+        channel use. `converged` is False if it did not converge.
 
     Example:
         >>> best = optimize_probabilities(PMF([-3, -1, 1, 3], [0.25] * 4), 10)
@@ -74,8 +74,8 @@ def _best_from(start: Solution) -> Solution:
         sigma = math.sqrt(power / snr)
         divergences, slopes = NodeWindows(x, sigma).divergences_and_slopes(p)
         rate = p @ divergences
-        price = (p * x / sigma) @ slopes / 2
-        gradient = scales * (divergences - rate) - price * scales * (x**2 / power - 1)
+        multiplier = (p * x / sigma) @ slopes / 2
+        gradient = scales * (divergences - rate) - multiplier * scales * (x**2 / power - 1)
         return -float(rate), -2 * roots * gradient / total
 
     # A root of exactly 0 has no gradient, and could never grow.
@@ -84,15 +84,15 @@ def _best_from(start: Solution) -> Solution:
     found = minimize(loss, first, jac=True, method="L-BFGS-B", options=options)  # type: ignore[call-overload]
     weights = found.x**2 * scales
     best = evaluate(PMF(start.pmf.points, weights / weights.sum()), start.snr_db)
-    settled = found.nit < _MAX_ITERATIONS or bool(np.linalg.norm(found.jac) < 1e-5)
-    return power_solution("custom", best.pmf, start.snr_db, best.rate, settled, int(found.nit))
+    converged = found.nit < _MAX_ITERATIONS or bool(np.linalg.norm(found.jac) < 1e-5)
+    return power_solution("custom", best.pmf, start.snr_db, best.rate, converged, int(found.nit))
 
 
 def _finished(found: Solution) -> Solution:
     """`found`, taken by Newton's method to where L-BFGS would need far longer to go."""
     x = found.pmf.points.clip(-_FARTHEST, _FARTHEST)
-    p, settled, steps = settle(x, found.pmf.probabilities, from_db(found.snr_db))
+    p, converged, steps = maximize_probabilities(x, found.pmf.probabilities, from_db(found.snr_db))
     top = max(
         evaluate(PMF(found.pmf.points, p / p.sum()), found.snr_db), found, key=lambda s: s.rate
     )
-    return replace(top, converged=settled or found.converged, iterations=found.iterations + steps)
+    return replace(top, converged=converged or found.converged, iterations=found.iterations + steps)

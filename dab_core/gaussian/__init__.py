@@ -1,6 +1,6 @@
 """What a given PMF does on the real Gaussian channel, in bits. Nothing here searches.
 
-It offers the two rates, D(x) and the output density; the closed-form bounds, and the distances
+It offers MI and GMI, D(x) and the output density; the closed-form bounds, and the distances
 from Shannon's; and `evaluate`, which scales any PMF to unit power and rates it.
 """
 
@@ -11,11 +11,11 @@ from dab_core.gaussian.bounds import (
     gap_db,
     mckellips_bound,
     shannon_capacity,
-    shannon_snr_db,
     thangaraj_bound,
 )
 from dab_core.gaussian.information import divergence, highest_output_density, mutual_information
 from dab_core.gaussian.unit_power import evaluate, power_solution
+from dab_core.numerics import shannon_snr_db
 
 __all__ = [
     "SHAPING_LOSS",

@@ -1,4 +1,4 @@
-"""The rate of a receiver that decodes each bit level on its own."""
+"""The GMI: the rate of a receiver that decodes each bit level on its own."""
 
 import math
 
@@ -12,7 +12,7 @@ from dab_core.quadrature import STEP, NodeWindows
 
 
 def bit_metric_rate(pmf: PMF, noise_variance: float, labels: ArrayLike | None = None) -> float:
-    """The rate of bit-metric decoding, which is also called GMI or BICM capacity.
+    """The GMI of a PMF, which is also called its bit-metric rate or BICM capacity.
 
         max(0, H(X) - Σ H(Bᵢ|Y)),    where Bᵢ is bit i of the label of X
 
@@ -45,5 +45,5 @@ def bit_metric_rate(pmf: PMF, noise_variance: float, labels: ArrayLike | None = 
         ones = windows.density(pmf.probabilities * level)
         zeros = windows.density(pmf.probabilities * (1 - level))
         equivocation += STEP * float((entr(ones) + entr(zeros) - entr(ones + zeros)).sum()) / LN2
-    # Rounding must not lift it past the symbol rate.
+    # Rounding must not lift it past the MI.
     return min(max(0.0, pmf.entropy - equivocation), mutual_information(pmf, noise_variance))

@@ -4,7 +4,7 @@ import math
 
 from scipy.special import entr, ndtr
 
-from dab_core.model import LN2, Solution, eb_n0_db_of, from_db, gap_db_of, to_db
+from dab_core.model import LN2, Solution, eb_n0_db_of, from_db, gap_db_of
 
 SHAPING_LOSS = 0.5 * math.log2(math.pi * math.e / 6)  # of a uniform input, at high SNR
 THANGARAJ_UP_TO_DB = 6.30  # where it meets McKellips; above, it is no bound
@@ -13,11 +13,6 @@ THANGARAJ_UP_TO_DB = 6.30  # where it meets McKellips; above, it is no bound
 def shannon_capacity(snr_db: float) -> float:
     """½ log₂(1 + SNR)."""
     return 0.5 * math.log1p(from_db(snr_db)) / LN2
-
-
-def shannon_snr_db(rate: float) -> float:
-    """The SNR at which Shannon capacity is `rate`: 2^(2 `rate`) - 1, in dB."""
-    return to_db(math.expm1(2 * LN2 * rate))
 
 
 def gap_db(solution: Solution) -> float:

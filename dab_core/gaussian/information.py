@@ -11,7 +11,7 @@ from dab_core.quadrature import NodeWindows, divergences_at
 
 
 def mutual_information(pmf: PMF, noise_variance: float) -> float:
-    """The rate of a PMF, as it stands, on the channel Y = X + Z with Gaussian noise Z.
+    """The mutual information (MI) of a PMF, as it stands, on Y = X + Z with Gaussian noise Z.
 
         I(X; Y) = h(Y) - ½ log₂(2πe E[Z²])
 
@@ -71,9 +71,9 @@ def divergence(solution: Solution | ChannelSolution, points: ArrayLike) -> Float
         raise TypeError(f"solution must be a Solution, not {solution!r:.60}")
     sigma = math.sqrt(limits.NOISE_VARIANCE.number("noise_variance", solution.noise_variance))
     given = as_reals("points", points)
-    ascending, places = np.unique(given.ravel(), return_inverse=True)
+    ascending, indices = np.unique(given.ravel(), return_inverse=True)
     nats = divergences_at(ascending, solution.pmf, sigma).clip(min=0)  # rounding may pass 0
-    return np.asarray(nats[places] / LN2).reshape(given.shape)
+    return np.asarray(nats[indices] / LN2).reshape(given.shape)
 
 
 def highest_output_density(solution: Solution) -> float:

@@ -1,4 +1,4 @@
-"""Labelled constellations, on the line or in the plane, and what they carry. Nothing here searches.
+"""Labelled constellations, in 1D or 2D, and what they carry. Nothing here searches.
 
 It offers the standard families; `rate_constellation` and `threshold_snr_db`; `rating_at`, which
 rates a constellation as it stands; `carried_bits`, which says what each bit of a label brings; and
@@ -14,7 +14,6 @@ from dab_core.plane.rates import (
     rating_at,
     rating_of_solution,
     scaling_notes,
-    snr_for_rate,
     threshold_snr_db,
 )
 
@@ -31,6 +30,5 @@ __all__ = [
     "rating_at",
     "rating_of_solution",
     "scaling_notes",
-    "snr_for_rate",
     "threshold_snr_db",
 ]

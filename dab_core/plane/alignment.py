@@ -1,4 +1,4 @@
-"""Turning one constellation to look like another. Neither rate changes.
+"""Turning one constellation to look like another. Its MI and GMI do not change.
 
 A rate is blind to a rotation, a reflection, the order of the bits and which value of a bit is 1.
 So two searches may end on one design in different poses.
@@ -18,7 +18,7 @@ _ANGLES = 720
 
 
 def aligned(shape: Constellation, model: Constellation) -> Constellation:
-    """`shape`, which lies in the plane, in the pose that overlaps `model` the most."""
+    """`shape`, which is 2D, in the pose that overlaps `model` the most."""
     own = _harmonics(shape)
     wanted = _harmonics(model)
     spectra = [(wanted * own.conj()).sum(axis=0), (wanted * own).sum(axis=0)]
@@ -50,6 +50,6 @@ def _matching_labels(shape: Constellation, model: Constellation) -> NDArray[np.i
     _, nearest = KDTree(coordinates(model)).query(coordinates(shape))
     signs = 2 * bits_of(shape) - 1
     agreements = (2 * bits_of(model)[nearest] - 1).T @ (shape.probabilities[:, None] * signs)
-    places, sources = linear_sum_assignment(-np.abs(agreements))
-    bits = (signs[:, sources] > 0) ^ (agreements[places, sources] < 0)
-    return np.asarray(bits @ 2 ** places[::-1])
+    targets, sources = linear_sum_assignment(-np.abs(agreements))
+    bits = (signs[:, sources] > 0) ^ (agreements[targets, sources] < 0)
+    return np.asarray(bits @ 2 ** targets[::-1])

@@ -21,7 +21,7 @@ _DVB_LABELS = {
 
 
 def pam(cardinality: int) -> Constellation:
-    """Equally spaced points on the line, with the Gray code at a power of two.
+    """Equally spaced real points (1D), with the Gray code at a power of two.
 
         xᵢ ∝ 2i - N - 1,    for i from 1 to N
 
@@ -40,7 +40,7 @@ def pam(cardinality: int) -> Constellation:
 
 
 def qam(cardinality: int) -> Constellation:
-    """Points on a square grid in the plane.
+    """Complex points (2D) on a square grid.
 
     A square has the Gray code of I, then that of Q. So have 2 and 8 points, which are rectangles.
     For 32, 128, 512 and 2,048 the outer columns of that rectangle move above and below it, with

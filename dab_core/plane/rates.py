@@ -1,16 +1,13 @@
-"""Both rates of a given constellation, and the SNR at which it carries a rate."""
+"""The MI and GMI of a given constellation, and the SNR at which it carries a rate."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import entr
 
 from dab_core import limits
-from dab_core.gaussian import bit_metric_rate, shannon_capacity, shannon_snr_db
+from dab_core.gaussian import bit_metric_rate, shannon_capacity
 from dab_core.model import (
     LN2,
     Constellation,
@@ -27,20 +24,19 @@ from dab_core.model import (
     scaled,
     to_db,
 )
+from dab_core.numerics import snr_for_rate
 from dab_core.quadrature import Equivocations, equivocations
-
-_RESOLVED = 1e-6  # nearer than this to its ceiling, a rate no longer fixes the SNR
 
 
 def rate_constellation(
     constellation: Constellation, snr_db: float | None = None, *, peak_snr_db: float | None = None
 ) -> Rating:
-    """The symbol rate and the bit-metric rate of a constellation, on a Gaussian channel.
+    """The mutual information (MI) and the GMI of a constellation, on a Gaussian channel.
 
         I(X; Y) = H(X) - H(X|Y)    and    max(0, H(X) - Σ H(Bᵢ|Y)),    with Bᵢ bit i of the label
 
-    The second is also called GMI or BICM capacity. In the plane the noise is complex and the SNR
-    is Es/N0, so a square QAM carries twice what its PAM does at the same SNR.
+    The GMI is also called the bit-metric rate or BICM capacity. In 2D the noise is complex and the
+    SNR is Es/N0, so a square QAM carries twice what its PAM does at the same SNR.
 
     Args:
         constellation: The input X, at any scale. A mean that is not zero stays, and spends power.
@@ -49,7 +45,7 @@ def rate_constellation(
             X is then scaled to unit peak.
 
     Returns:
-        A `Rating`, in bits per real use on the line and per complex use in the plane, to 1e-7 bit.
+        A `Rating`, in bits per real use in 1D and per complex use in 2D, to 1e-7 bit.
 
     Example:
         >>> from dab_core import pam, psk, qam
@@ -122,12 +118,12 @@ def threshold_snr_db(constellation: Constellation, rate: float, *, metric: str =
 
     Args:
         constellation: The input X, at any scale.
-        rate: The target, in bits per real use on the line and per complex use in the plane. For
+        rate: The target, in bits per real use in 1D and per complex use in 2D. For
             a code of rate r on M equally likely points it is r log₂ M.
-        metric: "symbol" for I(X; Y), or "bit" for the bit-metric rate, which needs labels.
+        metric: "symbol" for the MI, or "bit" for the GMI, which needs labels.
 
     Returns:
-        E|X|² over the noise variance, in dB. In the plane that is Es/N0.
+        E|X|² over the noise variance, in dB. In 2D that is Es/N0.
 
     Raises:
         ValueError: The points do not carry that rate at any SNR from -20 to 50 dB.
@@ -148,38 +144,6 @@ def threshold_snr_db(constellation: Constellation, rate: float, *, metric: str =
         shape.entropy,
         shape.dimensions,
     )
-
-
-def snr_for_rate(
-    rate_at: Callable[[float], float],
-    rate: float,
-    ceiling: float,
-    dimensions: int,
-    within_db: float = 1e-8,
-) -> float:
-    """Where `rate_at` an SNR is `rate`. The search climbs from Shannon's limit, which is near."""
-    rate = limits.Interval(0, math.inf, "bit").number("rate", rate)
-    if not 0 < rate < ceiling - _RESOLVED:
-        raise ValueError(
-            f"rate must be above 0 and below {ceiling:.6g} bits, which is all that these points"
-            f" hold, not {rate:.12g}"
-        )
-    rate_at = cache(rate_at)
-    lowest = limits.SNR_DB.low
-    highest = limits.SNR_DB.high
-    low = high = min(max(shannon_snr_db(rate / dimensions) - 1e-3, lowest), highest)
-    stride = 1.0
-    while rate_at(high) < rate and high < highest:
-        low = high
-        high = min(high + stride, highest)
-        stride *= 2
-    if not rate_at(low) <= rate <= rate_at(high):
-        side = "at least" if rate < rate_at(low) else "at most"
-        raise ValueError(
-            f"rate must be {side} {rate_at(high):.6g} bits, which is what these points carry at"
-            f" {high:g} dB, not {rate:.12g}: the SNR goes {limits.SNR_DB}"
-        )
-    return float(brentq(lambda snr_db: rate_at(snr_db) - rate, low, high, xtol=within_db))
 
 
 def scaling_notes(constellation: Constellation, *, to_unit_peak: bool = False) -> list[str]:
@@ -206,7 +170,7 @@ def _equivocations(constellation: Constellation, snr_db: float) -> Equivocations
 
 
 def _under(bound: float, rating: Rating) -> Rating:
-    """Rounding must not lift the symbol rate past the bound, nor the bit-metric rate past that."""
+    """Rounding must not lift the MI past the bound, nor the GMI past that."""
     rate = min(rating.rate, bound)
     by_bits = rating.bit_metric_rate and min(rating.bit_metric_rate, rate)
     return replace(rating, rate=rate, bit_metric_rate=by_bits, upper_bound=bound)

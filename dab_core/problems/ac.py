@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from dab_core import limits
 from dab_core.model import LN2, PMF, Observer, Solution
+from dab_core.numerics import NEGLIGIBLE_GAIN
 from dab_core.quadrature import Mixture, fold
 from dab_core.solvers import (
-    SETTLED,
     AmplitudeChannel,
     Constraints,
     Recorder,
@@ -98,12 +98,15 @@ def sweep_ac(
 def _newton(tol: float, recorder: Recorder) -> Solution:
     """DAB's outer loop: optimise, bound, and add a point until the bound is met."""
     peak = recorder.channel.unit
-    settled = min((tol / 300) ** 2, SETTLED)  # the bound errs by the root of what the rate errs by
+    # The error of the bound is the square root of that of the rate.
+    least_gain = min((tol / 300) ** 2, NEGLIGIBLE_GAIN)
 
     def best_with(cardinality: int, action: str, description: str) -> Solution:
         start = amplitude_start(peak, cardinality, tol)
         recorder.record(action, start, description)
-        best, _ = ascend(start, Constraints(pin_peak=True), recorder, damping=tol, settled=settled)
+        best, _ = ascend(
+            start, Constraints(pin_peak=True), recorder, damping=tol, least_gain=least_gain
+        )
         return recorder.solution(best, converged=True)
 
     def start_with(cardinality: int) -> Solution:

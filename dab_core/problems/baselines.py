@@ -9,8 +9,9 @@ from scipy.special import roots_hermitenorm
 
 from dab_core import limits
 from dab_core.model import Floats, Solution, from_db
+from dab_core.numerics import NEGLIGIBLE_GAIN
 from dab_core.quadrature import Mixture, fold
-from dab_core.solvers import SETTLED, WIDEST_CUTOFF, Constraints, PowerChannel
+from dab_core.solvers import WIDEST_CUTOFF, Constraints, PowerChannel
 
 
 def equilattice(snr_db: float, cardinality: int) -> Solution:
@@ -80,7 +81,7 @@ def best_lattice(snr_db: float, cardinality: int) -> Mixture:
     """The best Maxwell-Boltzmann lattice."""
     # Where every large ν reaches capacity, a search would pick among them by rounding error.
     widest = _lattice(snr_db, cardinality, WIDEST_CUTOFF**2)
-    if 0.5 * math.log1p(from_db(snr_db)) - widest.rate < SETTLED:
+    if 0.5 * math.log1p(from_db(snr_db)) - widest.rate < NEGLIGIBLE_GAIN:
         return widest
     # The optimum balances the cut-off tails, exp(-κ²/2), against the lattice's ripple,
     # exp(-π²N²/κ²σ²): κ² is about 4.4 N/σ, with σ that of the output.

@@ -8,27 +8,27 @@ from dab_core.solvers import Constraints
 
 
 class Excess(NamedTuple):
-    """The curve D(x) - `price` (x² - 1) - rate is highest at ±`position`, with `height` bits."""
+    """D(x) - `multiplier` (x² - 1) - rate is highest at ±`position`, with `height` bits."""
 
-    price: float
+    multiplier: float
     position: float
     height: float
 
 
 def highest_excess(solution: Solution) -> Excess:
-    """The top of that curve between the outermost points, for a solution of "ac" or "pc".
+    """The maximum of that curve between the outermost points, for a solution of "ac" or "pc".
 
-    The price of power is 0 under an amplitude limit. Under a power limit it is the one that best
-    levels the curve at the points.
+    The Lagrange multiplier is 0 under an amplitude limit. Under a power limit it is the one that
+    best levels the curve at the points.
     """
     pmf = solution.pmf
     unit = solution.noise_variance**-0.5  # the length 1, in σ
     mixture = Mixture(*fold(pmf.points * unit, pmf.probabilities))
     power = unit**2 if solution.design == "pc" else None
-    price = Constraints(power, pin_peak=len(pmf) > 2).price(mixture)
-    maximum = highest_divergence(mixture, price)
+    multiplier = Constraints(power, pin_peak=len(pmf) > 2).multiplier(mixture)
+    maximum = highest_divergence(mixture, multiplier)
     return Excess(
-        price=price * unit**2 / LN2,
+        multiplier=multiplier * unit**2 / LN2,
         position=maximum.position / unit,
-        height=(maximum.value + price * unit**2 - mixture.rate) / LN2,
+        height=(maximum.value + multiplier * unit**2 - mixture.rate) / LN2,
     )

@@ -44,9 +44,9 @@ def solve_pc(
         snr_db: E[X²] over the noise variance, in dB, from -20 to 50.
         cardinality: The number of points N, from 2 to 1,024.
         method: "newton", or "classic" for the paper's own, which ends at 33 dB and 32 points.
-        peak_limit_db: Also hold max x² ≤ 10^(limit/10), for a limit from -20 to 50 dB; "newton"
-            only. A tight one can leave power unspent, and can make fewer points best; then fewer
-            come back. The result's `snr_db` stays as it was asked for.
+        peak_limit_db: A PAPR limit, from -20 to 50 dB: max x² ≤ 10^(limit/10); "newton" only. A
+            tight one can leave power unspent, and can make fewer points best; then fewer come
+            back. The result's `snr_db` is that of the power allowed, even if it spends less.
         observer: A function that is called with a `Step` after each thing that the solver does.
 
     Returns:
@@ -112,7 +112,7 @@ def newton_pc(snr_db: float, cardinality: int, observer: Observer | None = None)
 
 
 def _best_mixture(snr: float, cardinality: int, recorder: Recorder) -> tuple[Mixture, bool]:
-    """The best mixture of power `snr`, and whether the ascent settled."""
+    """The best mixture of power `snr`, and whether the ascent converged."""
     start = power_start(snr, cardinality)
     recorder.record("start", start, "Start from Gaussian weights on a lattice that widens outward.")
     if cardinality == 2:  # the power alone fixes two points
@@ -128,14 +128,14 @@ def _peak_limited(
     recorder = Recorder(PowerChannel(snr_db), observer)
     snr = from_db(snr_db)
     peak = math.sqrt(snr * from_db(limit_db))
-    mixture, settled = _best_mixture(snr, cardinality, recorder)
+    mixture, converged = _best_mixture(snr, cardinality, recorder)
     if mixture.amplitudes[-1] > peak:
-        mixture, settled = best_peak_limited(snr, peak, cardinality, recorder)
-    return recorder.solution(mixture, settled)
+        mixture, converged = best_peak_limited(snr, peak, cardinality, recorder)
+    return recorder.solution(mixture, converged)
 
 
 def rough_peak_limited_rate(snr_db: float, cardinality: int, limit_db: float) -> float:
-    """The rate of `solve_pc` under a peak limit, to 1e-4 bit: for a curve with many points."""
+    """The rate of `solve_pc` under a PAPR limit, to 1e-4 bit: for a curve with many points."""
     recorder = Recorder(PowerChannel(snr_db))
     snr = from_db(snr_db)
     peak = math.sqrt(snr * from_db(limit_db))
@@ -146,8 +146,8 @@ def _classic(snr_db: float, cardinality: int, observer: Observer | None) -> Solu
     recorder = Recorder(PowerChannel(snr_db), observer)
     start = best_lattice(snr_db, cardinality)
     recorder.record("start", start, "Start from the best Maxwell-Boltzmann lattice.")
-    mixture, settled = classic_pc(start, from_db(snr_db), CLASSIC_PC_LEAST_GAIN * LN2, recorder)
-    return recorder.solution(mixture, settled)
+    mixture, converged = classic_pc(start, from_db(snr_db), CLASSIC_PC_LEAST_GAIN * LN2, recorder)
+    return recorder.solution(mixture, converged)
 
 
 def _checked(method: str, cardinality: int) -> tuple[str, int]:

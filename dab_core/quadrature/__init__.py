@@ -1,14 +1,11 @@
 """The integral behind every rate, in nats and in units of the noise's σ. For `dab_core` alone.
 
-With f the output density, D(x) = -∫ φ(y - x) ln f(y) dy - ½ ln 2πe and I = Σ p D(x). The rule
-has equally spaced nodes, and each point touches only a window of them, so the cost is linear in
-the number of points.
+With f the output density, D(x) = -∫ φ(y - x) ln f(y) dy - ½ ln 2πe and I = Σ p D(x). Each rule
+here is the trapezoidal one, on equally spaced nodes. Each point touches only a window of them, so
+the cost is linear in the number of points.
 
-`NodeWindows` integrates for any PMF. `Mixture` does so for a symmetric one, with the derivatives
-that the solvers need, whose Hessian comes from `banded_products`.
-`highest_divergence` finds the maximum of D(x), and `divergences_at` gives
-D(x) wherever it is asked for. For labelled points on the line or in the plane, `equivocations`
-is exact, and `rate_gradient` is quick on a `Grid` of the caller's choice.
+Which evaluator of D(x) serves what, and why there are several, is the table under "The quadrature"
+in docs/method.md. `banded_products` gives their Hessians.
 """
 
 from dab_core.quadrature.anywhere import divergences_at

@@ -1,7 +1,7 @@
 """D(x) at any x, however far from the mass points.
 
 A rate needs D(x) only at the points, where f is large and smooth. Between two far points f
-underflows and ln f has a sharp bend, so here the sums are in logarithms and the step adapts.
+underflows and ln f has a sharp corner, so here the sums are in logarithms and the step adapts.
 """
 
 import math
@@ -50,7 +50,7 @@ def _of_group(inputs: Floats, centres: Floats, log_probabilities: Floats) -> Flo
     def exponents(nodes: Floats) -> Floats:
         return np.asarray(log_probabilities - 0.5 * (nodes[:, None] - centres) ** 2)
 
-    # Where the likeliest point changes to one that is d further, ln f bends within 1/d.
+    # Where the likeliest point changes to one that is d further, ln f turns within 1/d.
     # A step of 1/(2d) then errs by about exp(-4π²).
     likeliest = centres[exponents(np.arange(-REACH, end + 1)).argmax(axis=1)]
     widest_change = max(np.diff(likeliest).max(), 1.0)

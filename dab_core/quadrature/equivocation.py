@@ -1,4 +1,4 @@
-"""What the output leaves unknown of a labelled input, on the line or in the plane, in nats."""
+"""The equivocations H(X|Y) and H(Bᵢ|Y) of a labelled input, in 1D or 2D, in nats."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ _FOR_FEW = Grid(step=0.25, reach=6.3, side=72)
 _FOR_MANY = Grid(step=0.32, reach=6.1, side=44)
 _MANY = 64  # equally likely points, or as many by 1 / Σ p²
 _TURN = np.array([[np.cos(0.37), np.sin(0.37)], [-np.sin(0.37), np.cos(0.37)]])
-_LINE = Grid(step=STEP, reach=7.7, side=512)
+_FOR_1D = Grid(step=STEP, reach=7.7, side=512)
 _WIDEST_GAP = 40.0
 _ALONE = 14.0  # a point this far from every other adds under 1e-10 bit
 _LIGHT = 0.3  # the share of the output on a tile up to which its rounding errors average out
@@ -41,7 +41,7 @@ def equivocations(
     probabilities = probabilities[used] / probabilities.sum()
     bits = bits[used]
     near = np.column_stack([_gaps_closed(axis, sigma) for axis in points[used].T])
-    grid = _LINE
+    grid = _FOR_1D
     if points.shape[1] == 2:
         grid = _FOR_MANY if probabilities @ probabilities < 1 / _MANY else _FOR_FEW
         kept = _has_a_neighbour(near)

@@ -27,7 +27,7 @@ def rate_gradient(
     grid: Grid,
     folded: int = 0,
 ) -> Gradient:
-    """The symbol rate, or with `bits` H(X) - Σ H(Bᵢ|Y). `points` are rows, in σ.
+    """The MI, or with `bits` the GMI, H(X) - Σ H(Bᵢ|Y). `points` are rows, in σ.
 
     If the input is symmetric in its first `folded` axes, only their positive side is integrated.
     The shares and forces are then right once they are averaged over each point's mirror images.

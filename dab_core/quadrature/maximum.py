@@ -21,36 +21,36 @@ class Maximum(NamedTuple):
     value: float
 
 
-def highest_divergence(mixture: Mixture, price: float = 0.0) -> Maximum:
-    """The maximum of D(x) - `price` x² between the mixture's outermost points.
+def highest_divergence(mixture: Mixture, multiplier: float = 0.0) -> Maximum:
+    """The maximum of D(x) - `multiplier` x² between the mixture's outermost points.
 
-    D is a Gaussian blur of -ln f, so the nodes resolve its hills. Each hill is sampled again
-    64 times finer, and a parabola through the best three samples gives its top.
+    D is a Gaussian blur of -ln f, so the nodes resolve its local maxima. Each is sampled again
+    64 times finer, and located by a parabola through the best three samples.
     """
     amplitudes = mixture.amplitudes
     log_density = np.log(mixture.density)
     # ln f is even. The two nodes added past the last window have a weight under 1e-16.
     log_density = np.concatenate([log_density[_HALF - 1 :: -1], log_density, log_density[-2:]])
     nodes = (np.arange(int(amplitudes[-1] / STEP) + 1) + 0.5) * STEP
-    coarse = np.correlate(log_density, _KERNEL)[: len(nodes)] - price * nodes**2
+    coarse = np.correlate(log_density, _KERNEL)[: len(nodes)] - multiplier * nodes**2
     rising = np.concatenate([[True], coarse[1:] >= coarse[:-1], [False]])
-    hills = (rising[:-1] > rising[1:]).nonzero()[0]
+    maxima = (rising[:-1] > rising[1:]).nonzero()[0]
 
-    x = nodes[hills, None] + _FINE
-    fine = log_density[hills[:, None] + _TAPS] @ _KERNELS - price * x**2 - NOISE_ENTROPY
+    x = nodes[maxima, None] + _FINE
+    fine = log_density[maxima[:, None] + _TAPS] @ _KERNELS - multiplier * x**2 - NOISE_ENTROPY
     left = fine[:, :-2]
     middle = fine[:, 1:-1]
     right = fine[:, 2:]
     rise = (right - left) / 2
-    bend = 2 * middle - left - right
-    shift = rise / np.maximum(np.maximum(bend, np.abs(rise)), 1e-300)  # at most one sample
+    curvature = 2 * middle - left - right
+    shift = rise / np.maximum(np.maximum(curvature, np.abs(rise)), 1e-300)  # at most one sample
     positions = x[:, 1:-1] + shift * (_FINE[1] - _FINE[0])
-    tops = np.where(
-        positions <= amplitudes[-1], middle + shift * (rise - shift * bend / 2), -np.inf
+    heights = np.where(
+        positions <= amplitudes[-1], middle + shift * (rise - shift * curvature / 2), -np.inf
     )
 
-    best = int(tops.argmax())
-    edge = mixture.divergences[-1] - price * amplitudes[-1] ** 2
-    if edge >= tops.flat[best]:
+    best = int(heights.argmax())
+    edge = mixture.divergences[-1] - multiplier * amplitudes[-1] ** 2
+    if edge >= heights.flat[best]:
         return Maximum(float(amplitudes[-1]), float(edge))
-    return Maximum(abs(float(positions.flat[best])), float(tops.flat[best]))
+    return Maximum(abs(float(positions.flat[best])), float(heights.flat[best]))

@@ -1,4 +1,4 @@
-"""An equally spaced rule in the plane, cut into tiles. Lengths are in σ of one dimension.
+"""An equally spaced rule in 2D, cut into tiles. Lengths are in σ of one dimension.
 
 The Gaussian is separable. With A and B the kernels of I and Q on a tile's nodes, the output
 density there is Aᵀ diag(p) B: one matrix product, over only the points that reach the tile.

@@ -1,4 +1,4 @@
-"""The search for a constellation, on the line or in the plane.
+"""The search for a constellation, in 1D or 2D.
 
 It offers `design_constellation`. For a progress bar there are `run_search` and
 `run_search_for_rate`, on a `checked_problem`. For a caller with a cache and workers, a `Search`
@@ -9,7 +9,7 @@ two gains what it has saved. Where it `can_tie`, minimum distance decides betwee
 
 from dab_core.search.asymmetry import from_asymmetric_start
 from dab_core.search.design import Progress, design_constellation, run_search
-from dab_core.search.gains import gain_over_lines_db, gain_over_plain_db
+from dab_core.search.gains import gain_over_plain_db, gain_over_product_db
 from dab_core.search.packing import can_tie
 from dab_core.search.plan import Search, Trial
 from dab_core.search.problem import Problem, checked_problem
@@ -26,8 +26,8 @@ __all__ = [
     "design_constellation",
     "expected_seconds",
     "from_asymmetric_start",
-    "gain_over_lines_db",
     "gain_over_plain_db",
+    "gain_over_product_db",
     "run_search",
     "run_search_for_rate",
 ]

@@ -1,7 +1,8 @@
-"""From one hill to a better one: the points move as a warm gas in the rate's force, and cool.
+"""Simulated annealing by Langevin dynamics, from one local maximum to a better one.
 
-Two neighbours can then pass through each other, which swaps their labels, while the rest give way.
-So one motion searches the geometry and the labels together, everywhere at once.
+The force on a point is the gradient of the rate, and the random kicks fall with the temperature.
+While it is warm, two neighbours can pass through each other, which swaps their labels, while the
+rest give way. So one motion searches the geometry and the labels together, everywhere at once.
 """
 
 import math

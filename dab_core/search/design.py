@@ -45,25 +45,29 @@ def design_constellation(
     equal, and then the largest minimum distance wins. A long search uses every core.
 
     Args:
-        snr_db: The power allowed over the noise variance, in dB, from -20 to 50. In the plane
-            that is Es/N0.
+        snr_db: The power allowed over the noise variance, in dB, from -20 to 50. In 2D that is
+            Es/N0.
         cardinality: The number of points N, from 2 to 4,096.
-        dimensions: 2 for the plane, or 1 for the line.
-        shaping: "geometric" moves equally likely points. "probabilistic" keeps the geometry of
-            `start`, or of QAM, up to scale, and chooses the probabilities. "joint" does both.
-        metric: "symbol", or "bit" for the bit-metric rate (GMI), which needs a power of two. At a
+        dimensions: 2 for complex points (2D), or 1 for real ones (1D).
+        shaping: "geometric" (GCS, NUC) moves equally likely points. "probabilistic" (PCS) keeps
+            the geometry of `start`, or of QAM, up to scale, and chooses the probabilities.
+            "joint" does both.
+        metric: "symbol" for the MI, or "bit" for the GMI, which needs a power of two. At a
             power of two the result has labels either way.
-        peak_limit_db: Also hold max |x|² ≤ 10^(limit/10), for a limit from -20 to 50 dB. At 0 or
-            below the peak alone binds. The result's `snr_db` stays as it was asked for.
+        peak_limit_db: A PAPR limit, from -20 to 50 dB: max |x|² ≤ 10^(limit/10). At 0 or below
+            the peak alone binds. The result's `snr_db` is that of the power allowed, even if the
+            design spends less.
         start: A `Constellation` of N points to improve. The result is no worse than it is once
             scaled to the limits, and for "geometric" made equally likely.
-        effort: The number of rounds, from 1 to 1,000. More never give a lower rate.
+        effort: The number of rounds, from 1 to 1,000. More never give a lower rate. A round
+            anneals the best designs; for "probabilistic" it tries new starting probabilities.
+            In 1D only the GMI is annealed, so for the MI more rounds add little or nothing.
         seed: Chooses the search's random moves, from 0 to 2³² - 1.
         observer: A function that is called with a `Step` after each trial. Its `solution` is the
             best `Rating` so far.
 
     Returns:
-        The `Rating` of the design, in bits per complex use, or per real use on the line.
+        The `Rating` of the design, in bits per complex use, or per real use in 1D.
 
     Raises:
         ValueError, TypeError: An argument is outside its limits. The message names it.

@@ -21,15 +21,15 @@ def gain_over_plain_db(problem: Problem, design: Rating) -> float | None:
         return None
 
 
-def gain_over_lines_db(problem: Problem, design: Rating) -> float | None:
-    """Over the best line in I and in Q. None unless the cardinality is a square."""
+def gain_over_product_db(problem: Problem, design: Rating) -> float | None:
+    """Over the best product constellation (1D-NUC). None unless the cardinality is a square."""
     side = math.isqrt(problem.cardinality)
     if problem.dimensions == 1 or side**2 != problem.cardinality:
         return None
-    line = replace(problem, cardinality=side, dimensions=1, start=None)
-    *_, last = run_search(line, 1)
+    in_1d = replace(problem, cardinality=side, dimensions=1, start=None)
+    *_, last = run_search(in_1d, 1)
     try:
-        needed = at_lowest_snr(line, last.best.constellation, problem.score(design) / 2)
+        needed = at_lowest_snr(in_1d, last.best.constellation, problem.score(design) / 2)
     except ValueError:
         return None
     return needed.snr_db - design.snr_db

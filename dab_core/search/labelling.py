@@ -15,7 +15,7 @@ _TURNS_TIMES_POINTS = 768  # small constellations are tried at more angles
 
 
 def labelled(problem: Problem, constellation: Constellation) -> Rating:
-    """The best by bit-metric rate: of its own labels, and of Gray grids laid over it and mended."""
+    """The best by GMI: of its own labels, and of Gray grids laid over it and mended."""
     shape = problem.fitted(constellation)
     if shape.dimensions == 1:
         choices = [gray_code(len(shape))[shape.points.argsort().argsort()]]

@@ -12,6 +12,7 @@ from dab_core.search import trials
 from dab_core.search.climb import FINE
 from dab_core.search.labelling import labelled
 from dab_core.search.problem import Problem
+from dab_core.search.schedules import saturation
 from dab_core.search.starts import lattice_patch, starts
 
 _SATURATED = 5  # no design comes within 1e-8 bit of log₂ N below a saturation of 7
@@ -21,7 +22,7 @@ _SEPARATIONS = 5, 6.5, 8  # in σ; further apart, a climb no longer feels the ne
 
 def can_tie(problem: Problem) -> bool:
     """Whether the SNR is so high that the rates of good designs are equal, or nearly."""
-    return trials.saturation(problem) >= _SATURATED
+    return saturation(problem) >= _SATURATED
 
 
 def minimum_distance(constellation: Constellation) -> float:

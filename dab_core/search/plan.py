@@ -3,9 +3,9 @@
 A plan does no work. It yields a stage, and is sent the ratings of its trials. So the library can
 give the trials to the cores, and the dashboard to its cache and its workers, with the same result.
 
-Each unit of effort is one round, which depends only on those before it. Nothing found is ever
+Each unit of effort is one `_round`, which depends only on those before it. The best is never
 dropped. So more effort cannot give a lower rate, and joint shaping, which holds a whole geometric
-search and a whole search on the line, cannot fall below either.
+search and a whole search in 1D, cannot fall below either.
 
 At high SNR many designs carry all of log₂ N bits, and their rates differ by rounding alone. Of
 those, the best is the one with the largest minimum distance.
@@ -22,6 +22,7 @@ from dab_core.search import trials
 from dab_core.search.labelling import labelled
 from dab_core.search.packing import can_tie, minimum_distance, packings
 from dab_core.search.problem import Problem
+from dab_core.search.schedules import JOINT_NU, annealing_runs, maxwell_boltzmann_exponents
 from dab_core.search.starts import plain, starts
 
 Trial: TypeAlias = Callable[[], Rating]
@@ -34,9 +35,8 @@ class Stage(NamedTuple):
 
 Steps: TypeAlias = Generator[Stage, list[Rating], None]
 
-_TEMPERATURES = {"bit": (0.1, 0.13, 0.07, 0.11, 0.05), "symbol": (0.03, 0.015, 0.05, 0.008)}
-_NARROWNESSES = 0.0, 0.5, 1.5, 5.0
-_SETTLED = 1e-8  # in bits: this near its ceiling, a design is left as it is
+_TIE = 1e-8  # in bits: this near its ceiling, a design is left as it is
+_KEPT_MAXIMA = 4  # of a joint search
 
 
 class Search:
@@ -46,16 +46,16 @@ class Search:
         self.problem = problem
         self.best: Rating | None = None
         self.rounds_done = 0
-        self._hills: list[Rating] = []  # the tops of the starts, best first
+        self._maxima: list[Rating] = []  # the local maxima above the starts, best first
         self._leader: Rating | None = None  # the best whose symmetry is not yet set free
         self._geometric = None
-        self._line = None
+        self._in_1d = None
         if problem.shaping == "joint":
             self._geometric = Search(replace(problem, shaping="geometric"))
         side = math.isqrt(problem.cardinality)
         is_a_square = problem.dimensions == 2 and side**2 == problem.cardinality
         if is_a_square and problem.shaping != "probabilistic":
-            self._line = Search(replace(problem, cardinality=side, dimensions=1, start=None))
+            self._in_1d = Search(replace(problem, cardinality=side, dimensions=1, start=None))
 
     def stages(self, effort: int) -> Steps:
         """The whole search."""
@@ -67,22 +67,23 @@ class Search:
             self.best = found
 
     def _round(self) -> Steps:
+        """A round of each inner search, then one of this search's own kind of shaping."""
         if not self.rounds_done:
             yield from self._baselines()
         if self.problem.shaping == "probabilistic":
             yield from self._reweighting()
         else:
-            if self._line:
-                yield from self._line._round()
-                line = self._line._best().constellation
-                square = partial(self.problem.rated, trials.product_of(line, line))
-                yield from self._run("Took the best line in I and in Q.", [square])
+            if self._in_1d:
+                yield from self._in_1d._round()
+                factor = self._in_1d._best().constellation
+                product = partial(self.problem.rated, trials.product_of(factor, factor))
+                yield from self._run("Took the best product constellation (1D-NUC).", [product])
             if self._geometric:
                 yield from self._geometric._round()
                 self.keep(self._geometric._best())
             elif can_tie(self.problem) and not self.rounds_done:
                 yield from self._run("Packed the points tightly.", packings(self.problem))
-            if self.problem.ceiling - self.problem.score(self._best()) > _SETTLED:
+            if self.problem.ceiling - self.problem.score(self._best()) > _TIE:
                 yield from self._shaping(self._geometric) if self._geometric else self._geometry()
         self.rounds_done += 1
 
@@ -97,67 +98,61 @@ class Search:
                 partial(labelled, problem, start) if needs_labels else partial(problem.rated, start)
             )
             given = [own] if problem.shaping == "probabilistic" else [*given, own]
-        self._hills = yield from self._run("Rated what there is to beat.", given)
+        self._maxima = yield from self._run("Rated what there is to beat.", given)
 
     def _reweighting(self) -> Steps:
-        """Each round starts from other Gaussian weights."""
+        """Probabilistic shaping: each round climbs from other Maxwell-Boltzmann weights."""
         problem = self.problem
-        geometry = self._hills[0].constellation
-        narrownesses = [value * 1.37**-self.rounds_done for value in _NARROWNESSES[1:]]
-        climbs = [partial(trials.with_gaussian_weights, problem, geometry, n) for n in narrownesses]
+        geometry = self._maxima[0].constellation
+        exponents = maxwell_boltzmann_exponents(self.rounds_done)
+        climbs = [partial(trials.with_gaussian_weights, problem, geometry, nu) for nu in exponents]
         yield from self._run(
             "Climbed from Gaussian weights.", [partial(trials.climbed, problem, geometry), *climbs]
         )
         yield from self._polish(self._best())
 
     def _geometry(self) -> Steps:
+        """Geometric shaping: climb from each start in the first round, and anneal in each."""
         problem = self.problem
         if not self.rounds_done:
-            shapes = [*starts(problem), *(hill.constellation for hill in self._hills[1:])]
+            shapes = [*starts(problem), *(maximum.constellation for maximum in self._maxima[1:])]
             if problem.metric == "bit" and problem.cardinality <= 64:
                 shapes.append(plain(problem))
             climbs = [partial(trials.climbed, problem, shape) for shape in shapes]
             found = yield from self._run("Climbed from each start.", climbs)
-            self._hills = sorted(found, key=problem.score, reverse=True)
-        yield from self._annealing(self._hills)
+            self._maxima = sorted(found, key=problem.score, reverse=True)
+        yield from self._annealing(self._maxima)
 
     def _shaping(self, geometric: "Search") -> Steps:
+        """Joint shaping: free the probabilities of the best geometric design, climb and anneal."""
         problem = self.problem
         shapes = [rating.constellation for rating in (geometric._leader, self._best()) if rating]
         climbs = [partial(trials.climbed, problem, shape) for shape in shapes]
         if not self.rounds_done:
-            shapes = [*starts(problem), *(hill.constellation for hill in self._hills)]
-            climbs += [partial(trials.with_gaussian_weights, problem, x, 0.7) for x in shapes]
+            shapes = [*starts(problem), *(maximum.constellation for maximum in self._maxima)]
+            climbs += [partial(trials.with_gaussian_weights, problem, x, JOINT_NU) for x in shapes]
             if problem.dimensions == 1:
                 climbs.append(partial(trials.by_newton, problem))
         found = yield from self._run("Set the probabilities free.", climbs)
-        known = self._hills if self.rounds_done else []
-        self._hills = sorted([*known, *found], key=problem.score, reverse=True)[:4]
-        yield from self._annealing(self._hills)
+        known = self._maxima if self.rounds_done else []
+        self._maxima = sorted([*known, *found], key=problem.score, reverse=True)[:_KEPT_MAXIMA]
+        yield from self._annealing(self._maxima)
 
-    def _annealing(self, hills: list[Rating]) -> Steps:
+    def _annealing(self, maxima: list[Rating]) -> Steps:
         problem = self.problem
-        count, steps = _annealing_size(problem)
-        temperatures = _TEMPERATURES[problem.metric]
         tries = []
-        for index in range(count):
-            draw = self.rounds_done * count + index
-            source = hills[(draw // 2 + draw % 2 * 2) % len(hills)]
-            if self._leader and index % 3 == 2:
-                source = self._leader
-            axes = (2, 1, 0, 2, 1)[draw % 5] if problem.cardinality <= 32 else 2
-            heat = temperatures[draw % len(temperatures)]
-            shape = source.constellation
-            tries.append(partial(trials.annealed, problem, shape, axes, heat, steps, draw))
-        found = yield from self._run("Heated and cooled the best hills.", tries)
-        leader = max([*filter(None, [self._leader]), hills[0], *found], key=problem.score)
+        for run in annealing_runs(problem, self.rounds_done):
+            source = (run.is_from_leader and self._leader) or maxima[run.rank % len(maxima)]
+            tries.append(partial(trials.annealed, problem, source.constellation, run))
+        found = yield from self._run("Annealed the best local maxima.", tries)
+        leader = max([*filter(None, [self._leader]), maxima[0], *found], key=problem.score)
         if leader is not self._leader:
             self._leader = leader
             yield from self._polish(leader)
 
     def _polish(self, rating: Rating) -> Steps:
         trial = partial(trials.polished, self.problem, rating.constellation)
-        yield from self._run("Polished the best, with no symmetry held.", [trial])
+        yield from self._run("Polished the best, with no symmetry imposed.", [trial])
 
     def _run(
         self, description: str, stage: Sequence[Trial]
@@ -176,7 +171,7 @@ class Search:
             self.best = replace(rating, design=self.problem.shaping)
 
     def _rank(self, rating: Rating) -> tuple[float, float]:
-        tie = math.log2(self.problem.cardinality) - _SETTLED
+        tie = math.log2(self.problem.cardinality) - _TIE
         if (rate := self.problem.score(rating)) < tie:
             return rate, 0
         return tie, round(minimum_distance(rating.constellation), 9)
@@ -184,16 +179,3 @@ class Search:
     def _best(self) -> Rating:
         assert self.best  # the first stage gives one
         return self.best
-
-
-def _annealing_size(problem: Problem) -> tuple[int, int]:
-    """The annealings in a round, and the steps of each. Larger constellations cool more slowly."""
-    if problem.dimensions == 1:  # where order is all, and only labels can change it
-        return (2 if problem.metric == "bit" and problem.cardinality > 4 else 0), 100
-    count = 6 if problem.metric == "bit" else 4
-    steps = min(100 * math.sqrt(problem.cardinality), 2000) * (
-        1 if problem.metric == "bit" else 0.3
-    )
-    if problem.shaping == "joint":
-        count //= 2
-    return count, math.ceil(steps / max(trials.saturation(problem), 1))

@@ -96,6 +96,6 @@ def _checked_start(start: object, cardinality: int, dimensions: int) -> Constell
     if len(shape) != cardinality:
         raise ValueError(f"start must have the cardinality, {cardinality} points, not {len(shape)}")
     if shape.dimensions > dimensions:
-        raise ValueError("start must lie on the line for dimensions=1, and it is in the plane")
+        raise ValueError("start must be real (1D) for dimensions=1, and it is complex (2D)")
     points = shape.points.astype(np.complex128) if dimensions == 2 else shape.points
     return Constellation(points, shape.probabilities, shape.labels)

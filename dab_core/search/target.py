@@ -1,7 +1,7 @@
 """A search turned round: the rate is given, and the SNR is to be as low as it can.
 
 Each step takes the SNR at which the design carries the rate, and climbs again there. The SNR never
-rises, and since a design is at the top of its hill, each step squares the error.
+rises, and since a design is at a local maximum, each step squares the error.
 """
 
 import math
@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from dab_core import limits
 from dab_core.model import Constellation, Rating
-from dab_core.plane import snr_for_rate
+from dab_core.numerics import snr_for_rate
 from dab_core.search import trials
 from dab_core.search.design import Progress, run_search
 from dab_core.search.problem import Problem
@@ -37,7 +37,7 @@ def run_search_for_rate(problem: Problem, rate: float, effort: int) -> Iterator[
 
 
 def at_lowest_snr(problem: Problem, shape: Constellation, rate: float) -> Rating:
-    """The top of the hill of `shape`, at the SNR where that carries `rate`."""
+    """The local maximum above `shape`, at the SNR where that carries `rate`."""
     for _ in range(_STEPS):
         snr_db = at_threshold(problem, shape, rate).snr_db
         shape = trials.refined(problem, shape, snr_db).constellation

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from dab_core import limits
-from dab_core.model import Constellation, Rating, from_db, gray_code, has_labels
+from dab_core.model import Constellation, Rating, gray_code, has_labels
 from dab_core.problems import solve_pc
 from dab_core.search.anneal import anneal
 from dab_core.search.climb import FINE, ROUGH, Accuracy, climb
 from dab_core.search.folding import folded
 from dab_core.search.problem import Problem
+from dab_core.search.schedules import AnnealingRun
 
 _SHAKE = 0.02  # in σ: enough to leave a saddle that symmetry would hold a climb on
 
@@ -19,17 +20,16 @@ def climbed(problem: Problem, start: Constellation, accuracy: Accuracy = ROUGH) 
     return problem.rated(climb(problem, folded(start), accuracy).constellation())
 
 
-def annealed(
-    problem: Problem, start: Constellation, axes: int, temperature: float, steps: int, draw: int
-) -> Rating:
-    """`start`, folded in at most `axes` axes, heated and cooled. Probabilities stay meanwhile."""
-    chance = np.random.default_rng([problem.seed, draw])
-    cooled = anneal(problem, folded(problem.fitted(start), axes), temperature, steps, chance)
+def annealed(problem: Problem, start: Constellation, run: AnnealingRun) -> Rating:
+    """`start`, annealed with its probabilities fixed, and then climbed."""
+    chance = np.random.default_rng([problem.seed, run.number])
+    part = folded(problem.fitted(start), run.mirror_axes)
+    cooled = anneal(problem, part, run.temperature, run.steps, chance)
     return problem.rated(climb(problem, cooled, ROUGH).constellation())
 
 
 def polished(problem: Problem, start: Constellation) -> Rating:
-    """`start` with its symmetry set free, and climbed to the very top."""
+    """`start` with its symmetry set free, and climbed at fine accuracy."""
     whole = folded(start, 0)
     shaken = whole
     if problem.shaping != "probabilistic":
@@ -38,15 +38,15 @@ def polished(problem: Problem, start: Constellation) -> Rating:
     return problem.rated(climb(problem, climb(problem, shaken, ROUGH), FINE).constellation())
 
 
-def with_gaussian_weights(problem: Problem, start: Constellation, narrowness: float) -> Rating:
-    """A climb from the points of `start` with p ∝ exp(-`narrowness` |x|² / mean |x|²)."""
+def with_gaussian_weights(problem: Problem, start: Constellation, nu: float) -> Rating:
+    """A climb from the points of `start` with p ∝ exp(-`nu` |x|² / mean |x|²)."""
     energies = np.abs(start.points / np.abs(start.points).max()) ** 2
-    weights = np.exp(-narrowness * (energies - energies.min()) / energies.mean())
+    weights = np.exp(-nu * (energies - energies.min()) / energies.mean())
     return climbed(problem, Constellation(start.points, weights / weights.sum(), start.labels))
 
 
 def by_newton(problem: Problem) -> Rating:
-    """The best line for the symbol rate, by `solve_pc`. If it needs fewer, points are shared."""
+    """The best 1D design for the MI, by `solve_pc`. If it needs fewer, points are shared."""
     count = problem.cardinality
     most = min(count, int(limits.CARDINALITY.high))
     pmf = solve_pc(problem.snr_db, most, peak_limit_db=problem.peak_limit_db).pmf
@@ -57,7 +57,7 @@ def by_newton(problem: Problem) -> Rating:
 
 
 def product_of(first: Constellation, second: Constellation) -> Constellation:
-    """One line as I and one as Q."""
+    """The product constellation, with `first` as I and `second` as Q."""
     labels = None
     if first.labels is not None and second.labels is not None:
         labels = (first.labels[:, None] * len(second) + second.labels).ravel()
@@ -68,11 +68,6 @@ def product_of(first: Constellation, second: Constellation) -> Constellation:
 
 
 def refined(problem: Problem, start: Constellation, snr_db: float) -> Rating:
-    """The design for a nearby SNR, on the hill of `start`."""
+    """The design for a nearby SNR, at the local maximum above `start`."""
     problem = replace(problem, snr_db=snr_db)
     return max(problem.rated(start), climbed(problem, start, FINE), key=problem.score)
-
-
-def saturation(problem: Problem) -> float:
-    """The SNR over what so many points can use. Past 1 little is left to gain."""
-    return float(from_db(problem.snr_db) / problem.cardinality ** (2 / problem.dimensions))

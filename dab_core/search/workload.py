@@ -4,7 +4,7 @@ import math
 
 from dab_core.search.problem import Problem
 
-# Seconds of one core for one geometric round in the plane, as a + b N^1.1. Fitted to searches
+# Seconds of one core for one geometric round in 2D, as a + b N^1.1. Fitted to searches
 # at the SNRs of `make records`, for 16 to 512 points. Machines differ by a factor of two or so.
 _SECONDS = {"symbol": (0.2, 0.007), "bit": (0.6, 0.017)}
 _SHARES = {"geometric": 1.0, "joint": 2.0, "probabilistic": 0.2}
@@ -19,6 +19,6 @@ def expected_seconds(problem: Problem, effort: int) -> float:
 def expected_trials(problem: Problem, effort: int) -> int:
     if problem.shaping == "probabilistic":
         return 2 + 5 * effort
-    has_line = math.isqrt(problem.cardinality) ** 2 == problem.cardinality
-    searches = 1 + has_line / 3 if problem.dimensions == 2 else 0.5
+    has_product = math.isqrt(problem.cardinality) ** 2 == problem.cardinality
+    searches = 1 + has_product / 3 if problem.dimensions == 2 else 0.5
     return round(searches * _SHARES[problem.shaping] * (6 + 6 * effort))

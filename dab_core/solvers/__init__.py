@@ -3,13 +3,13 @@
 `ascend` is Newton's method under some `Constraints`, from `amplitude_start` or `power_start`.
 `classic_ac` and `classic_pc` are DAB as the paper gives it. `best_peak_limited` holds a power and
 a peak together. Each tells a `Recorder` of its steps, which turns them into solutions on an
-`AmplitudeChannel` or a `PowerChannel`. `damped_step` and `relaxed` serve other channels too.
+`AmplitudeChannel` or a `PowerChannel`.
 """
 
 from dab_core.solvers.channels import AmplitudeChannel, PowerChannel
 from dab_core.solvers.classic import classic_ac, classic_pc
 from dab_core.solvers.constraints import Constraints
-from dab_core.solvers.newton import SETTLED, ascend, damped_step, relaxed
+from dab_core.solvers.newton import ascend
 from dab_core.solvers.peak_limited import best_peak_limited, roughly_peak_limited
 from dab_core.solvers.recorder import Recorder
 from dab_core.solvers.starts import (
@@ -21,7 +21,6 @@ from dab_core.solvers.starts import (
 )
 
 __all__ = [
-    "SETTLED",
     "WIDEST_CUTOFF",
     "AmplitudeChannel",
     "Constraints",
@@ -32,10 +31,8 @@ __all__ = [
     "best_peak_limited",
     "classic_ac",
     "classic_pc",
-    "damped_step",
     "guess_ac_cardinality",
     "guess_points_per_sigma",
     "power_start",
-    "relaxed",
     "roughly_peak_limited",
 ]

@@ -54,11 +54,11 @@ def classic_pc(
     count = len(mixture.masses)
     if count == 1:  # the power alone fixes two points
         return mixture, True
-    price = 0.5 / (1 + power)
+    multiplier = 0.5 / (1 + power)
     for _ in range(PC_MAX_ITERATIONS):
         recorder.iterations += 1
         previous = mixture.rate
-        mixture, price = _blahut_arimoto_at_power(mixture, power, price)
+        mixture, multiplier = _blahut_arimoto_at_power(mixture, power, multiplier)
         recorder.record(
             "probabilities", mixture, "Blahut-Arimoto updated the probabilities at power 1."
         )
@@ -75,9 +75,9 @@ def classic_pc(
     return mixture, False
 
 
-def blahut_arimoto(mixture: Mixture, price: float, tol: float, limit: int = 2000) -> Mixture:
-    """The masses that maximise the rate less `price` times the power, to within `tol` nats."""
-    cost = price * mixture.amplitudes**2
+def blahut_arimoto(mixture: Mixture, multiplier: float, tol: float, limit: int = 2000) -> Mixture:
+    """The masses that maximise the rate less `multiplier` times the power, to within `tol` nats."""
+    cost = multiplier * mixture.amplitudes**2
     for _ in range(limit):
         net_divergences = mixture.divergences - cost
         best = net_divergences.max()
@@ -88,31 +88,33 @@ def blahut_arimoto(mixture: Mixture, price: float, tol: float, limit: int = 2000
     return mixture
 
 
-def _blahut_arimoto_at_power(start: Mixture, power: float, price: float) -> tuple[Mixture, float]:
-    """Blahut-Arimoto, with a secant search for the price at which it spends `power`."""
+def _blahut_arimoto_at_power(
+    start: Mixture, power: float, multiplier: float
+) -> tuple[Mixture, float]:
+    """Blahut-Arimoto, with a secant search for the multiplier at which it spends `power`."""
     mixture = start
-    last_price = math.nan
+    last_multiplier = math.nan
     last_error = math.nan
-    scale = 0.5 / (1 + power)  # the price for a Gaussian input
+    scale = 0.5 / (1 + power)  # the multiplier for a Gaussian input
     for _ in range(12):
-        mixture = blahut_arimoto(mixture, price, POWER_TOLERANCE / 10, limit=200)
+        mixture = blahut_arimoto(mixture, multiplier, POWER_TOLERANCE / 10, limit=200)
         error = mixture.power / power - 1
         if abs(error) < POWER_TOLERANCE or error == last_error:
             break
-        slope = (error - last_error) / (price - last_price)
+        slope = (error - last_error) / (multiplier - last_multiplier)
         change = -error / slope if slope < 0 else error * scale  # first round: slope is NaN
-        last_price = price
+        last_multiplier = multiplier
         last_error = error
-        price += min(max(change, -scale / 2), scale / 2)
+        multiplier += min(max(change, -scale / 2), scale / 2)
     exact = mixture.reweighted(tilt(mixture.masses, mixture.amplitudes**2, power))
-    return (exact if exact.rate > start.rate else start), price
+    return (exact if exact.rate > start.rate else start), multiplier
 
 
 def _pair_to_move(mixture: Mixture, x_max: float) -> int | None:
     """The pair between the centre and `x_max` that is nearest to `x_max`, if there is one.
 
     The paper assumes that points only ever need to move outward. When `x_max` lies just inside
-    a pair, on that pair's own hill of D(x), its rule would stall; that pair moves instead.
+    a pair, as that pair's own local maximum of D(x), its rule would stall; that pair moves instead.
     """
     x = mixture.amplitudes
     outer = min(int(x.searchsorted(x_max)), len(x) - 1)
@@ -129,14 +131,14 @@ def _moved(mixture: Mixture, pair: int, amplitude: float) -> Mixture:
 
 
 def _move_pair(mixture: Mixture, pair: int) -> Mixture:
-    """The best place for one pair between its neighbours, with every mass held."""
+    """The best position for one pair between its neighbours, with every mass fixed."""
     low = mixture.amplitudes[pair - 1] if pair else 0.0
     high = mixture.amplitudes[pair + 1]
     return _line_search(mixture, lambda amplitude: _moved(mixture, pair, amplitude), low, high)
 
 
 def _move_pair_at_power(mixture: Mixture, pair: int) -> Mixture:
-    """The best place for one pair, while mass flows to or from other points to hold the power."""
+    """The best position for one pair, while mass flows to or from others to hold the power."""
     x = mixture.amplitudes
     q = mixture.masses
     outermost = pair == len(x) - 1

@@ -29,7 +29,7 @@ class Constraints:
             return Mixture(amplitudes, tilt(masses, amplitudes**2, self.power))
         return Mixture(amplitudes * math.sqrt(self.power / (masses @ amplitudes**2)), masses)
 
-    def price(self, mixture: Mixture) -> float:
+    def multiplier(self, mixture: Mixture) -> float:
         """The Lagrange multiplier: rate gained per unit of power, spent as `restore` would."""
         if self.power is None:
             return 0.0

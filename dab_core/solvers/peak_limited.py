@@ -1,44 +1,45 @@
-"""The best PMF under a power limit and a peak limit together. Lengths are in σ."""
+"""The best PMF under a power limit and a PAPR limit together. Lengths are in σ."""
 
 import math
 
 import numpy as np
 
+from dab_core.numerics import NEGLIGIBLE_GAIN
 from dab_core.quadrature import Mixture
 from dab_core.solvers.constraints import Constraints
-from dab_core.solvers.newton import SETTLED, ascend
+from dab_core.solvers.newton import ascend
 from dab_core.solvers.recorder import Recorder
 from dab_core.solvers.starts import amplitude_start, guess_ac_cardinality, power_start
 
 _LEAST_GAIN = 1e-10  # in nats: what more points must bring
-_ROUGHLY_SETTLED = 1e-7
+_ROUGH_GAIN = 1e-7
 _MERGE_DISTANCE = 3e-3  # merging points nearer than this costs under 1e-11 nats
 
 
 def best_peak_limited(
     power: float, peak: float, most: int, recorder: Recorder
 ) -> tuple[Mixture, bool]:
-    """The best mixture of at most `most` points, and whether its ascent settled.
+    """The best mixture of at most `most` points, and whether its ascent converged.
 
-    Under a peak limit the optimum has finitely many points. Past that number more points
+    Under an amplitude limit the optimum has finitely many points. Past that number more points
     only collide, so the count grows from below while it gains.
     """
     cardinality = min(most, guess_ac_cardinality(peak, 1e-3))
-    best, settled = _best_with(cardinality, power, peak, recorder)
+    best, converged = _best_with(cardinality, power, peak, recorder)
     while cardinality < most:
         cardinality = min(most, cardinality + 1 + cardinality // 16)
-        more, more_settled = _best_with(cardinality, power, peak, recorder)
+        more, more_converged = _best_with(cardinality, power, peak, recorder)
         if more.rate < best.rate + _LEAST_GAIN:
             break
         best = more
-        settled = more_settled
-    return _merged(best), settled
+        converged = more_converged
+    return _merged(best), converged
 
 
 def roughly_peak_limited(power: float, peak: float, most: int, recorder: Recorder) -> Mixture:
     """A mixture whose rate is within about 1e-5 nats of the best, in a tenth of the time."""
     cardinality = min(most, guess_ac_cardinality(peak, 1e-4) + 2)
-    return _best_with(cardinality, power, peak, recorder, _ROUGHLY_SETTLED)[0]
+    return _best_with(cardinality, power, peak, recorder, _ROUGH_GAIN)[0]
 
 
 def _merged(mixture: Mixture) -> Mixture:
@@ -52,27 +53,33 @@ def _merged(mixture: Mixture) -> Mixture:
 
 
 def _best_with(
-    cardinality: int, power: float, peak: float, recorder: Recorder, least_gain: float = SETTLED
+    cardinality: int,
+    power: float,
+    peak: float,
+    recorder: Recorder,
+    least_gain: float = NEGLIGIBLE_GAIN,
 ) -> tuple[Mixture, bool]:
     """Try each limit alone. If neither answer keeps the other limit, both bind."""
     ceiling = min(0.5 * math.log1p(power), math.log(cardinality))
 
-    def best_from(start: Mixture, constraints: Constraints, held: str) -> tuple[Mixture, bool]:
-        recorder.record("start", start, f"Start from {cardinality} points, holding {held}.")
+    def best_from(start: Mixture, constraints: Constraints, limits: str) -> tuple[Mixture, bool]:
+        recorder.record("start", start, f"Start from {cardinality} points, holding {limits}.")
         if cardinality == 2:
             return start, True
         return ascend(
-            start, constraints, recorder, damping=1e-5, settled=least_gain, ceiling=ceiling
+            start, constraints, recorder, damping=1e-5, least_gain=least_gain, ceiling=ceiling
         )
 
     start = amplitude_start(peak, cardinality, 1e-7)
-    at_peak, settled = best_from(start, Constraints(pin_peak=True), "the peak")
+    at_peak, converged = best_from(start, Constraints(pin_peak=True), "the peak")
     if at_peak.power <= power:
-        return at_peak, settled
+        return at_peak, converged
 
-    at_power, settled = best_from(power_start(power, cardinality), Constraints(power), "the power")
+    at_power, converged = best_from(
+        power_start(power, cardinality), Constraints(power), "the power"
+    )
     if at_power.amplitudes[-1] <= peak:
-        return at_power, settled
+        return at_power, converged
 
     both = Constraints(power, pin_peak=True)
     squeezed = at_power.amplitudes / at_power.amplitudes[-1] * peak

@@ -24,6 +24,10 @@ class Recorder:
             solution = self.solution(mixture, converged=False)
             self.observer(Step(action=action, description=description, solution=solution))
 
+    def record_newton_step(self, mixture: Mixture) -> None:
+        self.iterations += 1
+        self.record("newton", mixture, "A Newton step moved every point and probability at once.")
+
     def record_move(self, before: float, after: float, mixture: Mixture, ending: str = ".") -> None:
         """Show the observer that one pair went from `before` to `after`, both in σ."""
         old = before / self.channel.unit

@@ -22,3 +22,9 @@ def test_required_snr_inverts_the_reference_rates():
     assert dab.required_snr_db(2.4503223550, 8) == pytest.approx(15, abs=1e-7)
     snr = dab.required_snr_db(2.4463478110, 8, design="maxwell_boltzmann")
     assert snr == pytest.approx(15, abs=1e-7)
+
+
+def test_a_rate_that_only_ties_with_a_designs_entropy_is_refused():
+    entropy = dab.gauss_quadrature(50, 4).pmf.entropy  # below log₂ 4, since it is not uniform
+    with pytest.raises(ValueError, match="carry no more"):
+        dab.required_snr_db(entropy, 4, design="gauss_quadrature")

@@ -1,4 +1,4 @@
-"""The bit-metric rate on the line."""
+"""The GMI in 1D."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Both rates in the plane, against another quadrature, published values and their symmetries."""
+"""MI and GMI in 2D, against another quadrature, published values and their symmetries."""
 
 import tracemalloc
 

@@ -111,7 +111,7 @@ def gain_at_centre_in_long_arithmetic(snr_db, count):
     peak = 10 ** (Decimal(snr_db) / 20)
     recorder = Recorder(AmplitudeChannel(snr_db))
     start = amplitude_start(float(peak), count, 1e-12)
-    near, _ = ascend(start, Constraints(pin_peak=True), recorder, damping=1e-6, settled=1e-22)
+    near, _ = ascend(start, Constraints(pin_peak=True), recorder, damping=1e-6, least_gain=1e-22)
     x, q = ([Decimal(v) for v in row] for row in (near.amplitudes, near.masses))
     x[-1], free = peak, range(count % 2, len(x) - 1)
     y = np.array([Decimal(2 * k + 1) / 10 for k in range(int(5 * (peak + 11)))])

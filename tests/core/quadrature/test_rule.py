@@ -79,7 +79,7 @@ def test_newtons_gradient_and_hessian_match_finite_differences(mixture, hold_pow
     assert (2 * mixture.rate - above - below) / h**2 == pytest.approx(curvature, rel=1e-4)
 
 
-def test_the_bound_finds_a_hill_between_points():
+def test_the_bound_finds_a_maximum_between_points():
     peak = highest_divergence(Mixture(np.array([0.0, 7.3]), np.array([0.2, 0.8])))
     grid = np.linspace(3, 4.5, 3001)
     values = [oracle.divergence(x, [-7.3, 0, 7.3], [0.4, 0.2, 0.4], 1) for x in grid]

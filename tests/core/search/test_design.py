@@ -14,8 +14,8 @@ from dab_core.plane import rate_of
 from dab_core.search import (
     checked_problem,
     design,
-    gain_over_lines_db,
     gain_over_plain_db,
+    gain_over_product_db,
     plan,
     run_search_for_rate,
 )
@@ -141,7 +141,7 @@ def test_the_gains_are_those_of_the_line():
     problem = checked_problem(10, 16, 2, "joint", "symbol")
     found = design_constellation(10, 16)
     needs = [dab.required_snr_db(found.rate / 2, 4, design=name) for name in ("equilattice", "pc")]
-    gains = gain_over_plain_db(problem, found), gain_over_lines_db(problem, found)
+    gains = gain_over_plain_db(problem, found), gain_over_product_db(problem, found)
     assert gains == pytest.approx([snr - 10 for snr in needs], abs=1e-4)
 
 
@@ -154,7 +154,7 @@ def test_the_gains_are_those_of_the_line():
         ({"shaping": "both"}, "shaping"),
         ({"effort": 0}, "effort"),
         ({"start": dab.qam(16)}, "start must have the cardinality"),
-        ({"start": dab.qam(4), "dimensions": 1}, "on the line"),
+        ({"start": dab.qam(4), "dimensions": 1}, "start must be real"),
     ],
 )
 def test_refusals(options, cause):

@@ -1,8 +1,9 @@
-"""A channel as the solver sees it. Everything is in nats.
+"""A channel as the solver sees it: its transition density p(y|x). Everything is in nats.
 
-An input x has a *place* u from 0 to `span`, in which the noise has a width of about 1 everywhere.
-Optima are then nearly lattices, and only near neighbours overlap. The output is a finite set of
-*nodes*: its own values if it is discrete, or else those of a quadrature rule.
+An input x has a *variance-stabilised coordinate* u from 0 to `span`, in which the noise has a width
+of about 1 everywhere: 2√x for a Poisson count. Optima are then nearly lattices, and only near
+neighbours overlap. The output is a finite set of *nodes*: its own values if it is discrete, or
+else those of a quadrature rule.
 """
 
 import math
@@ -17,52 +18,52 @@ from numpy.typing import NDArray
 from dab_core.model import Floats
 from dab_core.solvers import amplitude_start, guess_ac_cardinality
 
-# From places to D there, and to how far the rule may have fallen short of it.
+# From coordinates to D there, and to an estimate of its quadrature error.
 Curve: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
 
 _GRID_STEP = 0.25
 
 
 class Likelihoods(NamedTuple):
-    """For each of some points, at each of some nearby places, on that point's window of nodes.
+    """For each of some points, at each of some nearby coordinates, on that point's window of nodes.
 
     With f the output's mass on each node, D = `own` - Σ `masses` ln f.
     """
 
     first: NDArray[np.intp]  # [point]: the node at which its window begins
-    masses: Floats  # [place, point, node]
-    own: Floats  # [place, point]
+    masses: Floats  # [coordinate, point, node]
+    own: Floats  # [coordinate, point]
 
 
-class Law(ABC):
-    """How Y follows from an X between `low` and `high`, whose mean may be limited."""
+class TransitionDensity(ABC):
+    """p(y|x), for an X between `low` and `high`, whose mean may be limited."""
 
     low: float
     high: float
     mean: float | None
     span: float
     infinite = math.inf  # a D(x) above this stands for one that is infinite
-    least_samples = 25  # of D(x), before its hills are refined
-    survey: Floats = np.zeros(0)  # more places at which D(x) is sampled, for a bound to report
+    least_samples = 25  # of D(x), before its maxima are refined
+    survey: Floats = np.zeros(0)  # more coordinates at which D(x) is sampled, for a bound to report
 
     @abstractmethod
-    def inputs(self, places: Floats) -> Floats:
+    def inputs(self, coordinates: Floats) -> Floats:
         """x at each u."""
 
     @abstractmethod
-    def places(self, inputs: Floats) -> Floats:
+    def coordinates(self, inputs: Floats) -> Floats:
         """u at each x."""
 
     @abstractmethod
-    def likelihoods(self, places: Floats, probabilities: Floats) -> Likelihoods:
-        """The first row of `places` has the points, ascending. Other rows lie very near it."""
+    def likelihoods(self, coordinates: Floats, probabilities: Floats) -> Likelihoods:
+        """The first row of `coordinates` has the points, ascending. Other rows lie very near it."""
 
     @abstractmethod
-    def curve(self, places: Floats, probabilities: Floats) -> Curve:
+    def curve(self, coordinates: Floats, probabilities: Floats) -> Curve:
         """D anywhere, for the input with these points."""
 
     def lattice(self, count: int, tol: float) -> Floats:
-        """About `count` places to start from: as the optimum lies under Gaussian noise."""
+        """About `count` coordinates to start from: as the optimum lies under Gaussian noise."""
         points = amplitude_start(1, count, tol).unfold(1).points
         return (points + 1) / 2 * self.span
 
@@ -77,6 +78,6 @@ class Law(ABC):
 
     @cached_property
     def grid(self) -> Floats:
-        """Places near enough together to show every hill of D."""
+        """Coordinates near enough together to show every local maximum of D."""
         count = max(math.ceil(self.span / _GRID_STEP) + 1, self.least_samples)
         return np.linspace(0, self.span, count)
