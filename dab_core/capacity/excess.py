@@ -13,11 +13,9 @@ def excess_curve(solution: ChannelSolution) -> tuple[Floats, Floats]:
     density = density_of(solution.channel)
     pmf = solution.pmf
     points = density.coordinates(pmf.points)
-    coordinates = _coordinates_to_draw(np.union1d(points, [0, density.span]))
-    values, _ = density.curve(points, pmf.probabilities)(coordinates)
-    return density.inputs(coordinates), at_best_multiplier(
-        values, costs_at(density, coordinates)
-    ) / LN2 - solution.rate
+    u = _coordinates_to_draw(np.union1d(points, [0, density.span]))
+    values, _ = density.curve(points, pmf.probabilities)(u)
+    return density.inputs(u), at_best_multiplier(values, costs_at(density, u)) / LN2 - solution.rate
 
 
 def _coordinates_to_draw(knots: Floats) -> Floats:

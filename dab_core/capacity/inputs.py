@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dab_core.capacity.transition import Likelihoods, TransitionDensity
 from dab_core.model import Floats
@@ -44,11 +45,7 @@ class Input:
     def multiplier(self) -> float:
         """The Lagrange multiplier λ, by least squares on D - I + μ/p = λc. 0 for a slack limit."""
         weights = self.masses * self.costs
-        if (
-            self.density.mean is None
-            or not weights.any()
-            or weights.sum() < -1e-9 * np.abs(weights).sum()
-        ):
+        if not weights.any() or weights.sum() < -1e-9 * np.abs(weights).sum():
             return 0.0
         gains = self.divergences - self.rate + self.barrier / self.masses
         return max(float(weights @ gains / (weights @ self.costs)), 0.0)
@@ -59,8 +56,7 @@ class Input:
         return self.divergences - self.rate - self.multiplier * self.costs
 
     def reweighted(self, masses: Floats, *, spend_all: bool = False) -> "Input":
-        masses = _within_mean(self.density, self.costs, masses, spend_all)
-        return replace(self, masses=masses)
+        return replace(self, masses=_within_mean(self.costs, masses, spend_all))
 
     def moved(self, coordinates: Floats, masses: Floats, *, spend_all: bool = False) -> "Input":
         return feasible_input(self.density, coordinates, masses, self.barrier, spend_all=spend_all)
@@ -72,9 +68,10 @@ class Input:
         is_idle = own_shares < np.minimum(-self.excesses / 4, 0.05)
         is_idle &= self.masses < -self.excesses
         is_idle[0] &= not self.multiplier
-        if not is_idle.any():
-            return self
-        return self.moved(self.coordinates[~is_idle], self.masses[~is_idle])
+        return self.subset(~is_idle) if is_idle.any() else self
+
+    def subset(self, is_kept: NDArray[np.bool]) -> "Input":
+        return self.moved(self.coordinates[is_kept], self.masses[is_kept])
 
     def with_points(self, coordinates: Floats, masses: Floats) -> "Input":
         return self.moved(np.append(self.coordinates, coordinates), np.append(self.masses, masses))
@@ -82,34 +79,32 @@ class Input:
 
 def feasible_input(
     density: TransitionDensity,
-    coordinates: Floats,
+    u: Floats,
     masses: Floats,
     barrier: float,
     *,
     spend_all: bool = False,
 ) -> Input:
-    """The allowed input nearest to points in any order. Those that meet become one."""
+    """The allowed input nearest to points `u` in any order. Those that meet become one."""
     scale = min(density.span, 1)
-    order = coordinates.argsort()
-    coordinates = coordinates[order]
+    order = u.argsort()
+    u = u[order]
     masses = masses[order]
-    coordinates[coordinates < _END_DISTANCE * scale] = 0
-    coordinates[coordinates > density.span - _END_DISTANCE * scale] = density.span
-    is_apart = coordinates[1:] - coordinates[:-1] > _MERGE_DISTANCE * scale
+    u[u < _END_DISTANCE * scale] = 0
+    u[u > density.span - _END_DISTANCE * scale] = density.span
+    is_apart = u[1:] - u[:-1] > _MERGE_DISTANCE * scale
     if not is_apart.all():
         clusters = np.append(0, is_apart.cumsum())
         merged = np.bincount(clusters, masses).astype(float)
-        centres = np.bincount(clusters, masses * coordinates) / merged
-        centres[0] = centres[0] if coordinates[0] else 0
-        centres[-1] = centres[-1] if coordinates[-1] < density.span else density.span
-        coordinates = centres
+        centres = np.bincount(clusters, masses * u) / merged
+        centres[0] = centres[0] if u[0] else 0
+        centres[-1] = centres[-1] if u[-1] < density.span else density.span
+        u = centres
         masses = merged
-    nearby = coordinates + difference_step(density) * _NEARBY * (
-        (coordinates > 0) & (coordinates < density.span)
-    )
+    nearby = u + difference_step(density) * _NEARBY * ((u > 0) & (u < density.span))
     costs = costs_at(density, nearby)
-    masses = _within_mean(density, costs[0], masses, spend_all)
-    return Input(density, coordinates, masses, barrier, density.likelihoods(nearby, masses), costs)
+    masses = _within_mean(costs[0], masses, spend_all)
+    return Input(density, u, masses, barrier, density.likelihoods(nearby, masses), costs)
 
 
 def difference_step(density: TransitionDensity) -> float:
@@ -117,19 +112,17 @@ def difference_step(density: TransitionDensity) -> float:
     return _END_DISTANCE / 2 * min(density.span, 1)
 
 
-def costs_at(density: TransitionDensity, coordinates: Floats) -> Floats:
+def costs_at(density: TransitionDensity, u: Floats) -> Floats:
     """x - mean, in units of how far the mean lies above the lowest x. All 0 without a mean."""
     if density.mean is None:
-        return 0 * coordinates
-    return (density.inputs(coordinates) - density.mean) / (density.mean - density.low)
+        return 0 * u
+    return (density.inputs(u) - density.mean) / (density.mean - density.low)
 
 
-def _within_mean(
-    density: TransitionDensity, costs: Floats, masses: Floats, spend_all: bool
-) -> Floats:
+def _within_mean(costs: Floats, masses: Floats, spend_all: bool) -> Floats:
     """`masses`, summing to 1. If they pass the mean, or must `spend_all`, tilted to meet it."""
     masses = masses / masses.sum()
-    if density.mean is None or costs[-1] <= 0 or (masses @ costs <= 0 and not spend_all):
+    if costs[-1] <= 0 or (masses @ costs <= 0 and not spend_all):
         return np.asarray(masses)
     tilt = np.minimum(costs, 10)  # so that far, rare points change no faster than the rest
     for _ in range(200):  # Newton's method on the logarithm of the mean

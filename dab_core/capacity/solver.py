@@ -136,9 +136,7 @@ class _Solve:
             if self.density.is_spent:
                 return best
             current = self._with_new_points(*latest)
-            self._record(
-                "birth", current, "The gap stayed open, so points were born at maxima of D."
-            )
+            self._record("birth", current, "The gap stayed open, so maxima of D became points.")
             latest = self._with_high_barrier(current)
             if births < _MOVING_BIRTHS:
                 moved = self._best_from(replace(latest.current, barrier=_LOW_BARRIER * self.tol))
@@ -154,10 +152,7 @@ class _Solve:
         current = best.current
         is_used = current.masses > self.tol
         is_used[0] |= self.density.mean is not None
-        for fewer in (
-            current.moved(current.coordinates[is_used], current.masses[is_used]),
-            current.without_idle_points(),
-        ):
+        for fewer in current.subset(is_used), current.without_idle_points():
             if self.meets_tol(found := self._bounded(self._ascended(fewer, move=False))):
                 return found
         return best
@@ -184,13 +179,11 @@ class _Solve:
         A tight mean leaves most of the range with negligible masses. Those points are dropped,
         and only as many come back as keep D(x) down there.
         """
-        coordinates = self.density.lattice(count, self.tol / LN2)
+        u = self.density.lattice(count, self.tol / LN2)
         barrier = _LOW_BARRIER * self.tol
-        costs = costs_at(self.density, coordinates)
+        costs = costs_at(self.density, u)
         masses = np.exp(-np.minimum(costs, 100))
-        current = feasible_input(
-            self.density, coordinates, masses, barrier, spend_all=costs.mean() > 0
-        )
+        current = feasible_input(self.density, u, masses, barrier, spend_all=costs.mean() > 0)
         for _ in range(6):  # Blahut-Arimoto: p ← p exp(D - λc)
             gains = current.excesses - current.excesses.max()
             masses = np.maximum(current.masses * np.exp(gains), 1e-60)
@@ -198,11 +191,9 @@ class _Solve:
         is_used = current.masses > barrier / 10
         is_used[:2] |= self.density.mean is not None
         if not is_used.all():
-            current = self._with_far_points(
-                current.moved(current.coordinates[is_used], current.masses[is_used])
-            )
+            current = self._with_far_points(current.subset(is_used))
         self._record(
-            "start", current, f"Start from {len(current.coordinates)} points, nearly a lattice."
+            "start", current, f"Start from {len(current.masses)} points, nearly a lattice."
         )
         return self._best_from(current)
 

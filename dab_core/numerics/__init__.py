@@ -4,18 +4,11 @@
 banded one. `snr_for_rate` inverts a rate curve.
 """
 
-from dab_core.numerics.newton import (
-    NEGLIGIBLE_GAIN,
-    Model,
-    Proposal,
-    constrained_step,
-    damped_newton,
-)
+from dab_core.numerics.newton import NEGLIGIBLE_GAIN, Proposal, constrained_step, damped_newton
 from dab_core.numerics.threshold import shannon_snr_db, snr_for_rate
 
 __all__ = [
     "NEGLIGIBLE_GAIN",
-    "Model",
     "Proposal",
     "constrained_step",
     "damped_newton",

@@ -37,8 +37,7 @@ def snr_for_rate(
             f" carry no more at any SNR {limits.SNR_DB}"
         )
     rate_at = cache(rate_at)
-    lowest = limits.SNR_DB.low
-    highest = limits.SNR_DB.high
+    lowest, highest = limits.SNR_DB.low, limits.SNR_DB.high
     low = high = min(max(shannon_snr_db(rate / dimensions) - 1e-3, lowest), highest)
     stride = 1.0
     while rate_at(high) < rate and high < highest:

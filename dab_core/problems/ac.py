@@ -98,15 +98,14 @@ def sweep_ac(
 def _newton(tol: float, recorder: Recorder) -> Solution:
     """DAB's outer loop: optimise, bound, and add a point until the bound is met."""
     peak = recorder.channel.unit
+    pinned = Constraints(pin_peak=True)
     # The error of the bound is the square root of that of the rate.
     least_gain = min((tol / 300) ** 2, NEGLIGIBLE_GAIN)
 
     def best_with(cardinality: int, action: str, description: str) -> Solution:
         start = amplitude_start(peak, cardinality, tol)
         recorder.record(action, start, description)
-        best, _ = ascend(
-            start, Constraints(pin_peak=True), recorder, damping=tol, least_gain=least_gain
-        )
+        best, _ = ascend(start, pinned, recorder, damping=tol, least_gain=least_gain)
         return recorder.solution(best, converged=True)
 
     def start_with(cardinality: int) -> Solution:

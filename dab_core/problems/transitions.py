@@ -85,9 +85,8 @@ def _optimum(peak_snr_db: float, cardinality: int, near: Mixture | None = None) 
     start = amplitude_start(peak, cardinality, 1e-12)
     if near:
         start = Mixture(near.amplitudes * (peak / near.amplitudes[-1]), near.masses)
-    best, converged = ascend(
-        start, Constraints(pin_peak=True), recorder, damping=1e-6, least_gain=1e-22
-    )
+    pinned = Constraints(pin_peak=True)
+    best, converged = ascend(start, pinned, recorder, damping=1e-6, least_gain=1e-22)
     if not (converged or near):
         raise ArithmeticError(f"{cardinality} points did not converge at {peak_snr_db} dB")
     return best

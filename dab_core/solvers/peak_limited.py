@@ -25,10 +25,10 @@ def best_peak_limited(
     only collide, so the count grows from below while it gains.
     """
     cardinality = min(most, guess_ac_cardinality(peak, 1e-3))
-    best, converged = _best_with(cardinality, power, peak, recorder)
+    best, converged = _best_with(cardinality, power, peak, recorder, NEGLIGIBLE_GAIN)
     while cardinality < most:
         cardinality = min(most, cardinality + 1 + cardinality // 16)
-        more, more_converged = _best_with(cardinality, power, peak, recorder)
+        more, more_converged = _best_with(cardinality, power, peak, recorder, NEGLIGIBLE_GAIN)
         if more.rate < best.rate + _LEAST_GAIN:
             break
         best = more
@@ -53,11 +53,7 @@ def _merged(mixture: Mixture) -> Mixture:
 
 
 def _best_with(
-    cardinality: int,
-    power: float,
-    peak: float,
-    recorder: Recorder,
-    least_gain: float = NEGLIGIBLE_GAIN,
+    cardinality: int, power: float, peak: float, recorder: Recorder, least_gain: float
 ) -> tuple[Mixture, bool]:
     """Try each limit alone. If neither answer keeps the other limit, both bind."""
     ceiling = min(0.5 * math.log1p(power), math.log(cardinality))
