@@ -32,6 +32,12 @@ def on_starting(arbiter: Any) -> None:
         fork_launcher(partial(_launch_jobs, arbiter.cfg))
 
 
+def post_worker_init(worker: object) -> None:
+    from dab_app.web import start_warm_up
+
+    start_warm_up()
+
+
 @contextmanager
 def _as_the_workers(config: Any) -> Iterator[None]:
     """Under `--user`, the folders that the workers share must be theirs, and not root's."""

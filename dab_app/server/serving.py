@@ -49,7 +49,11 @@ def _waitress(address: str) -> None:
     if not settings().redis_url:
         start_launcher()
     limits = {"threads": 32, "connection_limit": 500, "channel_timeout": REQUEST_SECONDS}
-    waitress.serve(_application(), listen=address, **limits)
+    application = _application()
+    from dab_app.web import start_warm_up  # not before `prepare_server`, since it imports NumPy
+
+    start_warm_up()
+    waitress.serve(application, listen=address, **limits)
 
 
 def _gunicorn(address: str) -> None:
