@@ -5,16 +5,17 @@ Exits with 1 if a visitor met an error or a hang, or a process was left behind.
 
 import random
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import psutil
 
+from benchmarks.releases import COLD, WARM, Release, release_1_1
+from benchmarks.timing import print_row
 from dab_app.runtime import CORES
 from tests.rig.service import Service, until
 from tests.rig.visitor import Visitor, slow_download
@@ -23,6 +24,9 @@ VISITORS = 300
 SLOW_CLIENTS = 50
 ARRIVAL_SECONDS = 60
 HANG_SECONDS = 300
+GROUPS = "arrival to whole, nothing changed", "arrival to whole, a setting changed"
+# What /rate puts in its controls, where that is not its study's default.
+RATE_PAGE = {"set": "16apsk", "own": ""}
 
 
 def settings_of(chance: random.Random) -> tuple[str, dict[str, str]]:
@@ -42,15 +46,18 @@ def settings_of(chance: random.Random) -> tuple[str, dict[str, str]]:
     return view, changes[view] if chance.random() < 0.5 else {}
 
 
-def visit(url: str, number: int) -> tuple[Visitor, str]:
+def visit(release: Release, url: str, number: int) -> tuple[Visitor, str]:
     """Does what assets/view.js does. One in ten cancels, and one in ten leaves with no word."""
     chance = random.Random(number)
     view, values = settings_of(chance)
     time.sleep(chance.uniform(0, ARRIVAL_SECONDS))
-    visitor = Visitor(url, view, **values)
+    visitor = release.visitor(url, view, **(values or (RATE_PAGE if view == "own" else {})))
     started = time.monotonic()
     try:
-        visitor.load_scripts()
+        scripts = Visitor(url, view)  # in the same way for every release
+        scripts.latencies = visitor.latencies
+        scripts.load_scripts()
+        scripts.close()
         visitor.open()
         for path in "/_dash-layout", "/_dash-dependencies":
             visitor.request(path, kind="page")
@@ -76,7 +83,7 @@ def visit(url: str, number: int) -> tuple[Visitor, str]:
                 return visitor, f"error: {status}"
     except Exception as error:
         return visitor, f"error: {error!r}"
-    visitor.latencies["arrival to whole"] = [time.monotonic() - started]
+    visitor.latencies[GROUPS[bool(values)]] = [time.monotonic() - started]
     return visitor, "done"
 
 
@@ -98,7 +105,7 @@ def timed(action: Callable[[], object]) -> float:
 
 def bad_neighbours() -> None:
     """What one visitor costs another: by long sweeps, by a large paste, by reading nothing."""
-    with tempfile.TemporaryDirectory() as folder, Service(Path(folder)) as server:
+    with COLD.serving() as server:
 
         def newcomer(snr: str, others: Sequence[Visitor] = ()) -> float:
             visitor = Visitor(server.url, "ac", **{"from": snr, "to": snr})
@@ -143,17 +150,28 @@ def bad_neighbours() -> None:
         )
 
 
-def main() -> int:
-    bad_neighbours()
-    with tempfile.TemporaryDirectory() as folder, Service(Path(folder)) as server:
-        probe = Visitor(server.url, "ac", **{"from": "-5", "to": "-1"})
+class Outcome(NamedTuple):
+    """The waits are the median and the 95th percentile of each of `GROUPS`, in seconds."""
+
+    waits: list[float]
+    idle_megabytes: float
+    peak_megabytes: float
+    faults: list[str]
+
+
+def crowd(release: Release) -> Outcome:
+    """Prints the time of each kind of request. Every release meets the same visitors."""
+    with release.serving() as server:
+        probe = release.visitor(server.url, "ac", **{"from": "-5", "to": "-1"})
         probe.open()
         probe.solve()
         idle = peak = megabytes(server)
         most_jobs = 0
         cached = []
         with ThreadPoolExecutor(VISITORS) as pool:
-            futures = [pool.submit(visit, server.url, number) for number in range(VISITORS)]
+            futures = [
+                pool.submit(visit, release, server.url, number) for number in range(VISITORS)
+            ]
             while not all(future.done() for future in futures):
                 peak = max(peak, megabytes(server))
                 jobs = len(server.jobs())
@@ -171,16 +189,33 @@ def main() -> int:
     for visitor, _ in visits:
         for kind, times in visitor.latencies.items():
             latencies.setdefault(kind, []).extend(times)
-    print("\n| Request | Count | Median, s | 95%, s | Longest, s |\n" + "|---" * 5 + "|")
+    print(
+        f"\n{release.name}:\n\n| Request | Count | Median, s | 95%, s | Longest, s |\n"
+        + "|---" * 5
+        + "|"
+    )
     for kind, times in latencies.items():
         quantiles = (f"{seconds:.2f}" for seconds in np.percentile(times, [50, 95, 100]))
         print("", kind, len(times), *quantiles, "", sep=" | ")
     ends = [end for _, end in visits]
     print(f"\n{ends.count('done')} finished, {ends.count('left')} left; {most_jobs} jobs at most.")
-    print(f"Memory: {idle:.0f} MB idle, {peak:.0f} MB at the peak. No process was left behind.")
     faults = [end for end in ends if end not in ("done", "left")] + log
     print(*faults or ["No error, no hang and nothing in the log."], sep="\n")
-    return int(bool(faults))
+    waits = [float(wait) for name in GROUPS for wait in np.percentile(latencies[name], [50, 95])]
+    return Outcome(waits, idle, peak, faults)
+
+
+def main() -> int:
+    bad_neighbours()
+    with release_1_1() as before:
+        outcomes = {release.name: crowd(release) for release in (WARM, before, COLD)}
+    print(
+        "\n| Server | Nothing changed: median, s | 95% | A setting changed: median | 95% |", end=""
+    )
+    print(" Idle, MB | Peak, MB |\n" + "|---" * 7 + "|")
+    for name, (waits, idle, peak, _) in outcomes.items():
+        print_row(name, *(f"{wait:.2f}" for wait in waits), f"{idle:.0f}", f"{peak:.0f}")
+    return int(any(outcomes[release.name].faults for release in (WARM, COLD)))
 
 
 if __name__ == "__main__":

@@ -4,16 +4,16 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 from playwright.sync_api import Browser
 
+from benchmarks.releases import COLD, WARM, Release, release_1_1
 from benchmarks.timing import print_row, race
-from tests.rig import ROOT
-from tests.rig.service import DAB, SERVE, Service, chromium
+from tests.rig.service import DAB, Service, chromium
 
 BARE = """
 import sys, dash
@@ -22,10 +22,16 @@ app.layout = dash.dcc.Graph(figure={"data": [{"x": [-1, 1], "y": [0.5, 0.5], "mo
 app.server.add_url_rule("/healthz", view_func=lambda: "ok")
 app.run(port=sys.argv[1])
 """
-RUNS = 3
+PAPERS = "/ac", "/pc", "/equilattice"
+OTHERS = "/rate", "/plane", "/channels"
+WARM_TURNS = 7
+COLD_TURNS = 3
 
-# Notes when the first point is drawn and when the view is whole, in ms since the navigation.
-WATCH = """window.marks = {};
+# Notes when the first point is drawn, when the view is whole, and the sum of the long tasks, in ms.
+WATCH = """window.marks = { busy: 0 };
+new PerformanceObserver((found) => {
+  for (const { duration } of found.getEntries()) marks.busy += duration;
+}).observe({ type: "longtask" });
 new MutationObserver(() => {
   const isDrawn = document.querySelector(":is([data-part=live], .dash-graph) .point");
   if (isDrawn) marks.first ??= performance.now();
@@ -63,37 +69,75 @@ STEPS = """async () => {
 }"""
 
 
-def visit(browser: Browser, path: str, command: Sequence[str] = SERVE) -> list[float]:
-    """A new browser on a new server: seconds to the first PMF and to the whole, and a step's ms."""
+class Times(NamedTuple):
+    """In seconds since the navigation. Whole means that every figure is drawn, on screen or not."""
+
+    first: float
+    whole: float
+    long_tasks: float
+
+
+def visit(browser: Browser, url: str) -> Times:
+    """By a new browser profile, which has no script cached."""
+    with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
+        page.add_init_script(WATCH)
+        page.goto(url)
+        page.wait_for_function("() => window.marks?.whole", timeout=300_000)
+        marks = page.evaluate("new Promise((resolve) => setTimeout(() => resolve(marks)))")
+    return Times(marks["first"] / 1000, marks["whole"] / 1000, marks["busy"] / 1000)
+
+
+def cold_visit(browser: Browser, release: Release, path: str) -> Times:
+    with release.serving() as server:
+        time.sleep(2)  # for the other worker to start
+        return visit(browser, server.url + path)
+
+
+def print_turns(path: str, cache: str, turns: list[list[Times]]) -> None:
+    """A turn is a visit to the bare page, to this code and to release 1.1, one after the other."""
+    for column, name in enumerate(("bare", "this code", "release 1.1")):
+        seconds = map(median, zip(*(turn[column] for turn in turns), strict=True))
+        first = median(turn[column].first / turn[0].whole for turn in turns)
+        whole = median(turn[column].whole / turn[0].whole for turn in turns)
+        print_row(path, cache, name, *(f"{number:.2f}" for number in (*seconds, first, whole)))
+
+
+def print_loading(browser: Browser, paths: list[str]) -> None:
+    columns = "Page", "Cache", "Of", "First PMF, s", "Whole, s", "Long tasks, s"
+    print_row(*columns, "First over bare", "Whole over bare")
+    print("|---" * 8 + "|")
     with (
         tempfile.TemporaryDirectory() as folder,
-        Service(Path(folder), command, ROOT if path else Path(folder)) as server,
+        Service(Path(folder), [sys.executable, "-c", BARE, "{port}"], Path(folder)) as bare,
+        release_1_1() as before,
+        WARM.serving() as warm,
+        before.serving() as old,
     ):
-        time.sleep(2)  # for the other worker to start
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.add_init_script(WATCH)
-        page.goto(server.url + path)
-        marks = page.wait_for_function("() => window.marks?.whole && marks").json_value()
-        steps = page.evaluate(STEPS) if path else []
-        page.close()
-    return [marks["first"] / 1000, marks["whole"] / 1000, *steps]
+        for path in paths:
+            visit(browser, old.url + path)  # which fills its cache
+            urls = bare.url, warm.url + path, old.url + path
+            turns = [
+                [visit(browser, url) for url in urls]
+                for _ in range(WARM_TURNS if path in PAPERS else 1)
+            ]
+            print_turns(path, "warm", turns)
+            turns = [
+                [visit(browser, bare.url), *(cold_visit(browser, r, path) for r in (COLD, before))]
+                for _ in range(COLD_TURNS if path in PAPERS else 1)
+            ]
+            print_turns(path, "empty", turns)
+        print("\n| Page | Slider step, ms | Times react |\n|---|---|---|")
+        for path in paths:
+            with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
+                page.goto(warm.url + path)
+                page.wait_for_selector("[data-state=done]")
+                step, react = page.evaluate(STEPS)
+            print_row(path, f"{step:.0f}", f"{step / react:.2f}")
 
 
 def main() -> None:
-    print("\n| Page | First PMF, s | Bare page, s | Ratio | Whole, s | Step, ms | Times react |")
-    print("|---" * 7 + "|")
     with chromium() as browser:
-        for path in sys.argv[1:] or ["/ac", "/pc", "/equilattice", "/rate", "/plane", "/channels"]:
-            turns = [
-                [
-                    visit(browser, "", [sys.executable, "-c", BARE, "{port}"])[0],
-                    *visit(browser, path),
-                ]
-                for _ in range(RUNS if path in ("/ac", "/pc", "/equilattice") else 1)
-            ]
-            bare, first, whole, step, react = map(median, zip(*turns, strict=True))
-            cells = first, bare, first / bare, whole, step, step / react
-            print_row(path, *(f"{number:.2f}" for number in cells))
+        print_loading(browser, sys.argv[1:] or [*PAPERS, *OTHERS])
     run = partial(subprocess.run, stdout=subprocess.DEVNULL, check=True)
     for flag in "--help", "--version":
         _, ratio = race(partial(run, [*DAB, flag]), partial(run, [sys.executable, "-c", "pass"]))
