@@ -2,7 +2,7 @@
 // time, those on screen first, and never during a drag: their cursor is a line in CSS.
 window.dab ??= {};
 
-// `Plotly.react`, once Plotly knows each kind of trace; see dab_app/ui/plotly_script.py.
+// `Plotly.react`, once Plotly knows each kind of trace; see dab_app/ui/scripts.py.
 dab.plot = (() => {
   const config = { displayModeBar: false, showSendToCloud: false, showTips: false };
   const known = new Set([undefined, "scatter"]);

@@ -17,6 +17,7 @@ from dab_app.runtime import connected, lock, runtime_dir, settings
 _SPARE_BYTES = 40_000_000  # it is in memory, of which a container shares 64 MB
 _REDIS_SECONDS = 30 * 86400
 _QUIET_SECONDS = 3600
+_KEYS_A_QUERY = 500
 
 
 class Store(Protocol):
@@ -80,13 +81,12 @@ class _Database:
     def __init__(self, folder: Path, size: int) -> None:
         self.file = folder / "cache.db"
         self._size = size
-        self._open: diskcache.Cache | None = None
+        self._open: _ClosingCache | None = None
         self._inode: int | None = None
 
     def read(self, keys: Sequence[str]) -> list[bytes | None]:
         with self._surviving():
-            database = self._opened()
-            return [database.get(key) for key in keys]
+            return self._opened().get_many(keys)
         return [None] * len(keys)
 
     def write(self, key: str, entry: bytes) -> bool:
@@ -94,7 +94,7 @@ class _Database:
             return bool(self._opened().set(key, entry))
         return False
 
-    def _opened(self) -> diskcache.Cache:
+    def _opened(self) -> "_ClosingCache":
         if (database := self._open) is not None and self._inode == self._inode_now():
             return database
         with lock("database"):
@@ -142,7 +142,7 @@ class _Database:
 
 
 class _ClosingCache(diskcache.Cache):  # type: ignore[misc]
-    """The stock class leaves a database open if it fails to read it."""
+    """The stock class leaves a database open if it fails to read it, and reads a key at a time."""
 
     def __init__(self, folder: str, **options: object) -> None:
         try:
@@ -150,6 +150,23 @@ class _ClosingCache(diskcache.Cache):  # type: ignore[misc]
         except sqlite3.Error:
             self.close()
             raise
+
+    def get_many(self, keys: Sequence[str]) -> list[bytes | None]:
+        """As one row for many keys.
+
+        SQLite gives up Python's lock at every row, and in a busy worker it takes milliseconds to
+        get it back. A view can have thousands of entries.
+        """
+        found = {}
+        for start in range(0, len(keys), _KEYS_A_QUERY):
+            some = keys[start : start + _KEYS_A_QUERY]
+            pairs = "group_concat(hex(key) || ' ' || hex(value))"
+            query = f"SELECT {pairs} FROM Cache WHERE key IN ({','.join('?' * len(some))})"
+            ((row,),) = self._sql(query, some).fetchall()
+            for pair in row.split(",") if row else ():
+                key, entry = map(bytes.fromhex, pair.split(" "))
+                found[key] = entry
+        return [found.get(key.encode()) for key in keys]
 
 
 class _BytesOnly(diskcache.Disk):  # type: ignore[misc]

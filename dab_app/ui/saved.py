@@ -16,7 +16,7 @@ from dab_app.downloads import Download
 from dab_app.runtime import SITE
 from dab_app.studies.paper import CITATION
 from dab_app.ui.markup import children_of, markup
-from dab_app.ui.plotly_script import plotly_script
+from dab_app.ui.scripts import own_script, plotly_script
 
 _HEAD = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
@@ -47,9 +47,8 @@ class SavedView(NamedTuple):
 
 def saved_page(view: SavedView) -> Iterator[str]:
     """The file, a piece at a time. It has the dashboard's own style sheet and scripts."""
-    assets = SITE / "assets"
     yield f"{_HEAD}{markup(html.Title(view.title))}\n"
-    yield f"<style>{(assets / 'style.css').read_text(encoding='utf-8')}</style></head>\n"
+    yield f"<style>{(SITE / 'assets/style.css').read_text(encoding='utf-8')}</style></head>\n"
     short = _listed(setting for setting in view.settings if not setting.is_text)
     long = _listed(setting for setting in view.settings if setting.is_text)
     made_by = html.P(f"Made by {_release()}. The method is from {CITATION}.")
@@ -60,9 +59,9 @@ def saved_page(view: SavedView) -> Iterator[str]:
     yield '<script type="application/json" id="pmfs">['
     for index, file in enumerate(view.pmfs):
         yield "," * bool(index) + _json([file.name, _packed(file.content)])
-    yield f"]</script>\n<script>{plotly_script().decode()}</script>\n"
-    for script in *sorted(assets.glob("*.js")), Path(__file__).with_name("saved.js"):
-        yield f"<script>{script.read_text(encoding='utf-8')}</script>\n"
+    yield "]</script>\n"
+    for script in plotly_script(), own_script(), Path(__file__).with_name("saved.js").read_bytes():
+        yield f"<script>{script.decode()}</script>\n"
     yield "</body></html>\n"
 
 

@@ -10,7 +10,7 @@ from dab_app.runtime import SITE, require_extra, signing_secret
 from dab_app.ui.shell import INDEX, shell
 from dab_app.web.job_manager import QueueManager
 from dab_app.web.routes import healthz, routes
-from dab_app.web.scripts import PLOTLY, send_plotly
+from dab_app.web.scripts import serve_scripts
 from dab_app.web.security import protect
 from dab_app.web.views import show_view
 
@@ -29,6 +29,7 @@ def create_app() -> Dash:
         use_pages=True,
         pages_folder=str(SITE / "pages"),
         assets_folder=str(SITE / "assets"),
+        assets_ignore=r"\.js$",  # they go as one script
         index_string=INDEX,
         compress=True,
         suppress_callback_exceptions=True,
@@ -36,15 +37,13 @@ def create_app() -> Dash:
         shared_storage=None,
         add_log_handler=False,
     )
-    # With the page, and not on demand: run later, it holds up the first job for a second.
-    app.config.external_scripts.append(app.get_relative_path(PLOTLY))
+    serve_scripts(app)
     app.layout = shell()
     server: Flask = app.server
     server.secret_key = signing_secret()
     prefix = app.config.routes_pathname_prefix
     server.register_blueprint(routes, url_prefix=prefix)
     server.add_url_rule(f"{prefix}_view", view_func=show_view, methods=["POST"])
-    server.add_url_rule(prefix + PLOTLY.lstrip("/"), view_func=send_plotly)
     for path in {"/healthz", f"{prefix}healthz"}:
         server.add_url_rule(path, view_func=healthz)
     protect(app)

@@ -1,23 +1,54 @@
-"""The route of Plotly's script. Dash's own has no version, and is compressed for each request."""
+"""The routes of the scripts. Each is compressed once, and a browser keeps it for good."""
 
 import gzip
-from functools import cache
+import hashlib
+from functools import cache, lru_cache
 
 import plotly
+from dash import Dash
 from flask import Response
 
-from dab_app.ui.plotly_script import plotly_script
+from dab_app.ui.scripts import own_script, plotly_script
 from dab_app.web.packed import packed_response
 
-PLOTLY = f"/_plotly/{plotly.__version__}/on-demand.min.js"
 
+def serve_scripts(app: Dash) -> None:
+    """Put Plotly's script and our own in every page of `app`, and speed up Dash's."""
+    own = own_script()
+    packed_own = gzip.compress(own)
+    packers = {
+        # With the page, and not on demand: run later, it holds up the first job for a second.
+        f"_plotly/{plotly.__version__}/on-demand.min.js": packed_plotly,
+        f"_scripts/{hashlib.sha256(own).hexdigest()[:16]}.js": lambda: packed_own,
+    }
+    prefix = app.config.routes_pathname_prefix
+    for path, packer in packers.items():
+        app.config.external_scripts.append(app.get_relative_path(f"/{path}"))
+        app.server.add_url_rule(prefix + path, path, lambda packer=packer: _for_good(packer()))
 
-def send_plotly() -> Response:
-    response = packed_response(packed_plotly(), "text/javascript")
-    response.headers["Cache-Control"] = "public, max-age=31536000, immutable"
-    return response
+    (endpoint,) = (name for name in app.server.view_functions if "_dash-component-suites" in name)
+    send_dashs = app.server.view_functions[endpoint]
+
+    @lru_cache(maxsize=32)
+    def packed_dashs(**address: str) -> bytes | None:
+        """None for a file whose address has no version, which a browser must ask for again."""
+        response = send_dashs(**address)
+        is_for_good = response.cache_control.max_age and response.mimetype.endswith("javascript")
+        return gzip.compress(response.get_data(), 6) if is_for_good else None
+
+    def send_packed_dashs(**address: str) -> Response:
+        packed = packed_dashs(**address)
+        return _for_good(packed) if packed else send_dashs(**address)
+
+    app.server.view_functions[endpoint] = send_packed_dashs
 
 
 @cache
 def packed_plotly() -> bytes:
     return gzip.compress(plotly_script(), 3)
+
+
+def _for_good(packed: bytes) -> Response:
+    response = packed_response(packed, "text/javascript")
+    response.headers["Cache-Control"] = "public, max-age=31536000, immutable"
+    return response

@@ -18,7 +18,7 @@ from dab_app.web.packed import packed_response
 
 _FAILURE = "This view could not be drawn; the server's log has the cause."
 _drawings = Drawings()
-_at_once = threading.BoundedSemaphore(8)  # more would only take more memory
+_at_once = threading.BoundedSemaphore(2)  # more would only take memory, and hold up light requests
 
 
 def show_view() -> Response:

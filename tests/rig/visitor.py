@@ -41,14 +41,17 @@ class Visitor:
                     raise
         answer = response.read()
         self.latencies.setdefault(kind, []).append(time.perf_counter() - started)
-        is_packed = response.getheader("Content-Encoding") == "gzip"
+        is_packed = response.getheader("Content-Encoding") == "gzip" and kind != "script"
         return response.status, gzip.decompress(answer) if is_packed else answer
 
+    def close(self) -> None:
+        self._connection.close()
+
     def load_scripts(self) -> None:
-        """Fetch every script and style sheet, packed as a browser asks for them."""
+        """Fetch every script and style sheet, as a browser asks for them. They stay packed."""
         page = self.request("/", kind="page")[1].decode()
         for path in re.findall(r'(?:src|href)="(/[^"]+)"', page):
-            if self.request(path, kind="script", packing="zstd, br")[0] != 200:
+            if self.request(path, kind="script", packing="gzip, deflate, br, zstd")[0] != 200:
                 raise RuntimeError(f"{path} is missing")
 
     def open(self) -> None:
