@@ -137,7 +137,7 @@
     drawn(answer, serial) {
       const { outage, refusal, failure, work, canSave, handover } = answer;
       const now = performance.now();
-      this.nextAskAt = now + Math.max(700, 3 * (now - this.askedAt)); // most time goes to solving
+      Object.assign(this, { drawnAt: now, drawingMs: now - this.askedAt });
       Object.assign(this, { askedAt: null, outage });
       this.hear();
       if (outage) {
@@ -185,7 +185,8 @@
       this.hear();
       this.status = status;
       this.pollAfter(status.poll_ms);
-      const isDue = !this.askedAt && (!this.shownDone || performance.now() > this.nextAskAt);
+      const pause = Math.max(status.redraw_ms, 3 * this.drawingMs); // most time goes to solving
+      const isDue = !this.askedAt && (!this.shownDone || performance.now() > this.drawnAt + pause);
       if (status.done && status.done !== this.shownDone && isDue) {
         this.shownDone = status.done;
         this.ask();

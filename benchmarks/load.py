@@ -67,17 +67,19 @@ def visit(release: Release, url: str, number: int) -> tuple[Visitor, str]:
                 if number % 10:
                     visitor.cancel()
                 return visitor, "left"
-            redraw_at = 0.0
+            drawn_at = time.monotonic()
             done = 0
             while (status := visitor.poll())["state"] in ("waiting", "running", "lost"):
                 if status["state"] == "lost":  # unlike a page, this does not poll while it draws
                     visitor.latencies.setdefault("asking again", []).append(timed(visitor.start))
                 if time.monotonic() - started > HANG_SECONDS:
                     return visitor, "hang"
-                if status["done"] != done and time.monotonic() > redraw_at:
+                least = status.get("redraw_ms", 700) / 1000  # which release 1.1 does not send
+                pause = max(least, 3 * visitor.latencies["show"][-1])
+                if status["done"] != done and (not done or time.monotonic() > drawn_at + pause):
                     done = status["done"]
                     visitor.show()
-                    redraw_at = time.monotonic() + max(0.7, 3 * visitor.latencies["show"][-1])
+                    drawn_at = time.monotonic()
                 time.sleep(status["poll_ms"] / 1000)
             if status["state"] != "done" or visitor.show()["work"]:
                 return visitor, f"error: {status}"

@@ -12,6 +12,9 @@ SILENCE_SECONDS = 6  # a run or a worker with no heartbeat for this long is dead
 START_SECONDS = 20  # how much longer the first heartbeat may take
 POLL_MS = 250  # between a page's polls, unless its job is far back in the line
 LONGEST_POLL_MS = 3000
+REDRAW_MS = 700  # between a page's drawings of a view that is filling in, unless others wait
+LONGEST_REDRAW_MS = 20_000
+SHARERS = 10  # each further so many visitors of one job slow its polls by a step
 TURN_SECONDS = 1  # how long a job solves before a newcomer may take its place
 WARM_UP = "warm-up"  # the job that no visitor waits for. It runs only while there is no other
 
@@ -29,6 +32,7 @@ class Status(NamedTuple):
     done: int = 0
     total: int = 0
     poll_ms: int = POLL_MS  # when to ask again
+    redraw_ms: int = REDRAW_MS  # how long to wait between two drawings
 
 
 @dataclass
@@ -98,12 +102,7 @@ class JobQueue:
         for name, job in self.jobs.items():
             if ticket in job.tickets:
                 job.tickets[ticket] = self.now
-                if job.state != "waiting" or name == WARM_UP:
-                    return Status(job.state, job.message, name, job.done, job.total)
-                place = self._line().index(name) + 1
-                message = f"Waiting for a free solver: number {place} in line."
-                poll_ms = min(POLL_MS * place, LONGEST_POLL_MS)  # or a crowd starves the solvers
-                return Status(job.state, message, name, job.done, job.total, poll_ms)
+                return self._status(name, job)
         return Status("lost")
 
     def admit(self) -> list[tuple[str, str]]:
@@ -167,6 +166,15 @@ class JobQueue:
                 job.drop(run)
             else:
                 job.end(state, message)
+
+    def _status(self, name: str, job: Job) -> Status:
+        """A crowd is told to poll and to draw less often, or it would starve the solvers."""
+        line = self._line()
+        place = line.index(name) + 1 if name in line else 0
+        message = f"Waiting for a free solver: number {place} in line." if place else job.message
+        poll_ms = min(POLL_MS * max(place, 1 + len(job.tickets) // SHARERS), LONGEST_POLL_MS)
+        redraw_ms = min(REDRAW_MS * (1 + len(line)), LONGEST_REDRAW_MS)
+        return Status(job.state, message, name, job.done, job.total, poll_ms, redraw_ms)
 
     def _running(self, name: str, run: str) -> Job | None:
         job = self.jobs.get(name)

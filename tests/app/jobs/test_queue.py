@@ -124,3 +124,17 @@ def test_the_warm_up_waits_for_a_worker(queue):
     assert queue.admit() == []
     queue.workers["late"] = 0, 1
     assert [name for name, _ in queue.admit()] == [WARM_UP]
+
+
+def test_a_crowd_is_told_to_draw_and_to_poll_less_often(queue):
+    queue.limits = replace(queue.limits, max_queue=100)
+    queue.join("first", "first")
+    queue.admit()
+    assert queue.poll("first")[-2:] == (250, 700)
+    for number in range(3):
+        queue.join(f"job {number}", f"waits {number}")
+    assert queue.poll("first")[-2:] == (250, 2800)
+    for number in range(200):
+        queue.join("first", f"shares {number}")
+        queue.join(f"job {number}", f"waits {number}")
+    assert queue.poll("first")[-2:] == (3000, 20_000)
