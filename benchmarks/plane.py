@@ -12,8 +12,8 @@ from threadpoolctl import threadpool_limits
 from benchmarks.timing import megabytes, print_row, race
 from dab_core import Constellation, bit_metric_rate, equilattice, qam, rate_constellation
 from dab_core.model import LN2, Floats, bits_of, from_db
-from dab_core.search import checked_problem, trials
-from dab_core.search.starts import starts
+from dab_core.shaping import checked_problem, trials
+from dab_core.shaping.starts import starts
 from tests.rig.records import RECORDS
 
 _NODES, _WEIGHTS = np.polynomial.hermite.hermgauss(10)

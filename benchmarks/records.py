@@ -11,7 +11,7 @@ import time
 
 from threadpoolctl import threadpool_limits
 
-from dab_core.search import checked_problem, run_search_for_rate
+from dab_core.shaping import checked_problem, run_search_for_rate
 from tests.rig.plane_oracle import rates_of
 from tests.rig.records import ATSC, DVB, RECORDS
 

@@ -11,10 +11,10 @@ from threadpoolctl import threadpool_limits
 import dab_core
 from benchmarks.timing import megabytes, race
 from dab_core import Solution
+from dab_core.awgn.solvers import Constraints, amplitude_start, power_start
+from dab_core.awgn.solvers.classic import blahut_arimoto
 from dab_core.model import LN2, Floats, from_db
-from dab_core.quadrature import Mixture, fold
-from dab_core.solvers import Constraints, amplitude_start, power_start
-from dab_core.solvers.classic import blahut_arimoto
+from dab_core.numerics.quadrature import Mixture, fold
 
 Solver = Callable[[], float]  # returns the rate that it reached, in bits
 

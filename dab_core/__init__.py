@@ -14,15 +14,31 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from dab_core.capacity import Channel, solve_channel
-    from dab_core.channels import (
+    from dab_core.awgn import (
+        ac_transitions,
+        composition,
+        equilattice,
+        fewest_points,
+        gauss_quadrature,
+        maxwell_boltzmann,
+        optimize_probabilities,
+        pc_reach,
+        required_snr_db,
+        solve_ac,
+        solve_pc,
+        sweep_ac,
+        sweep_fewest_points,
+        sweep_pc,
+    )
+    from dab_core.capacity import (
         BinomialChannel,
+        Channel,
         IntensityChannel,
         PoissonChannel,
         QuantizedChannel,
         RingChannel,
+        solve_channel,
     )
-    from dab_core.design import composition, optimize_probabilities, required_snr_db
     from dab_core.files import (
         read_constellation,
         read_pmf,
@@ -30,23 +46,20 @@ if TYPE_CHECKING:
         write_constellation,
         write_table,
     )
-    from dab_core.gaussian import bit_metric_rate, divergence, evaluate, mutual_information
     from dab_core.model import PMF, ChannelSolution, Constellation, Rating, Result, Solution, Step
-    from dab_core.plane import apsk, pam, psk, qam, rate_constellation, threshold_snr_db
-    from dab_core.problems import (
-        ac_transitions,
-        equilattice,
-        fewest_points,
-        gauss_quadrature,
-        maxwell_boltzmann,
-        pc_reach,
-        solve_ac,
-        solve_pc,
-        sweep_ac,
-        sweep_fewest_points,
-        sweep_pc,
+    from dab_core.rating import (
+        apsk,
+        bit_metric_rate,
+        divergence,
+        evaluate,
+        mutual_information,
+        pam,
+        psk,
+        qam,
+        rate_constellation,
+        threshold_snr_db,
     )
-    from dab_core.search import design_constellation
+    from dab_core.shaping import design_constellation
 
 __all__ = [
     "PMF",
@@ -97,17 +110,7 @@ __all__ = [
 
 __version__ = "1.2.0"
 
-_FOLDERS = (
-    "model",
-    "files",
-    "gaussian",
-    "problems",
-    "plane",
-    "design",
-    "search",
-    "capacity",
-    "channels",
-)
+_FOLDERS = "model", "files", "rating", "awgn", "shaping", "capacity"
 
 if not TYPE_CHECKING:
 
@@ -123,5 +126,7 @@ def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
 
 
-# A result that was pickled with release 1.0 looks for its classes under these names.
-sys.modules["dab_core.pmf"] = sys.modules["dab_core.solution"] = sys.modules[__name__]
+# Results that releases 1.0 and 1.1 pickled look for their classes under these names.
+_CHANNELS = "binomial", "intensity", "poisson", "quantized", "rings"
+for _module in "pmf", "solution", *(f"channels.{name}" for name in _CHANNELS):
+    sys.modules[f"{__name__}.{_module}"] = sys.modules[__name__]

@@ -8,7 +8,7 @@ from dab_app.figures.algorithm import convergence
 from dab_app.figures.live import pmf_and_divergence, tallest_of
 from dab_app.studies.algorithm import AlgorithmStudy
 from dab_app.ui import Frame, SliderFrames, View, download, glossary, heading, row, save_page
-from dab_core.gaussian import highest_output_density
+from dab_core.rating import highest_output_density
 
 EXAMPLES = {
     "a birth": "snr=12.1",

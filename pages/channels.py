@@ -26,7 +26,7 @@ from dab_app.ui import (
     sweep_downloads,
 )
 from dab_app.ui.view import widened
-from dab_core.channels import all_channels
+from dab_core.capacity import all_channels
 
 
 def slider_frames(study: ChannelsStudy, columns: list[Column]) -> SliderFrames:

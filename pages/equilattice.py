@@ -20,7 +20,7 @@ from dab_app.ui import (
     sweep_downloads,
 )
 from dab_core import Solution
-from dab_core.gaussian import gap_db
+from dab_core.rating import gap_db
 
 GAIN_HEADINGS = {"maxwell_boltzmann": "over Maxwell", "gauss_quadrature": "over Gauss"}
 

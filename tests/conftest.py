@@ -38,7 +38,7 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_collection_finish():
-    import_module("dab_core.problems")  # loads both BLAS libraries, for the limit to reach them
+    import_module("dab_core.awgn")  # loads both BLAS libraries, for the limit to reach them
     threadpool_limits(1)
     gc.freeze()  # or each full collection would walk through SciPy, Dash and every test
     gc.enable()

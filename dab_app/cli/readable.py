@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, TypeAlias, cast
 
 from dab_core import PMF, Constellation, Rating, Solution
 from dab_core.capacity import BuiltInChannel
-from dab_core.gaussian import gap_db
 from dab_core.model import ChannelSolution, asked_snr_db, described, rate_unit
+from dab_core.rating import gap_db
 
 Result: TypeAlias = Solution | Rating | ChannelSolution
 

@@ -10,7 +10,7 @@ from dab_app.cli.output import opened, progress_bar, refuse_to_overwrite, say
 from dab_app.cli.readable import Result
 from dab_core import Solution
 from dab_core.files import summary_text, table_text
-from dab_core.plane import rating_of_solution
+from dab_core.rating import rating_of_solution
 
 R = TypeVar("R", bound=Result)
 

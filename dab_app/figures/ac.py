@@ -24,7 +24,7 @@ from dab_app.figures.style import (
     snr_axis,
 )
 from dab_core import Solution
-from dab_core.gaussian import mckellips_bound, shannon_capacity, thangaraj_bound
+from dab_core.rating import mckellips_bound, shannon_capacity, thangaraj_bound
 
 # For one cardinality: some peak SNRs, with the exact optimum's points at each.
 Branches: TypeAlias = Sequence[tuple[float, Sequence[float]]]

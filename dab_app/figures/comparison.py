@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from dab_app.figures.style import DESIGNS, GREY, Figure, Sweep, Trace, axis, figure, line, snr_axis
 from dab_core import Solution
-from dab_core.gaussian import SHAPING_LOSS, gap_db, shannon_capacity
 from dab_core.model import to_db
+from dab_core.rating import SHAPING_LOSS, gap_db, shannon_capacity
 
 _LOSS = f"Shaping loss, {SHAPING_LOSS:.2f} bit"
 

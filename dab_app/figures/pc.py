@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dab_app.figures.evolution import evolution
 from dab_app.figures.style import AMBER, GREEN, GREY, Figure, axis, figure, line, snr_axis
 from dab_core import Solution
-from dab_core.gaussian import shannon_capacity
+from dab_core.rating import shannon_capacity
 
 # The paper's two rules for a gap of 0.01 bit, in bits above capacity.
 CARDINALITY_RULE = 1.2

@@ -8,7 +8,7 @@ from dab_app.figures.ac import Branches
 from dab_app.forms import METHOD, TOL, Field, Form, range_fields
 from dab_app.studies.base import SweepStudy
 from dab_core import Solution, ac_transitions, limits, solve_ac
-from dab_core.problems import ac_branches, classic_start_snrs, solve_ac_classic
+from dab_core.awgn import ac_branches, classic_start_snrs, solve_ac_classic
 
 BOUNDS = {"mckellips": "McKellips", "thangaraj": "Thangaraj-Kramer-Böcherer"}
 

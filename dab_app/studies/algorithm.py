@@ -11,9 +11,7 @@ from dab_app.forms import METHOD, TOL, Field, Form
 from dab_app.studies.ac import ac_task, classic_start
 from dab_app.studies.base import Study
 from dab_core import Solution, Step, limits, solve_ac, solve_pc
-from dab_core.files import TABLE_COLUMNS, table_rows
-from dab_core.model import Observer
-from dab_core.problems import (
+from dab_core.awgn import (
     CLASSIC_PC_LEAST_GAIN,
     Excess,
     classic_start_snrs,
@@ -21,6 +19,8 @@ from dab_core.problems import (
     highest_excess,
     solve_ac_classic,
 )
+from dab_core.files import TABLE_COLUMNS, table_rows
+from dab_core.model import Observer
 
 # As the cache holds them. A step is its action, description and solution, and then its `Excess`.
 _StoredStep: TypeAlias = tuple[str, str, Solution, float, float, float]

@@ -9,7 +9,7 @@ from dab_app.forms import Field, Form
 from dab_core import Solution
 from dab_core.files import summary_text
 from dab_core.model import asked_snr_db
-from dab_core.plane import rating_of_solution
+from dab_core.rating import rating_of_solution
 
 
 class Study:

@@ -8,8 +8,7 @@ from dab_app.downloads import Download
 from dab_app.forms import TOL, Field, Form, FormError
 from dab_app.studies.base import Study
 from dab_core import PMF, limits, solve_channel
-from dab_core.capacity import BuiltInChannel, Parameter, excess_curve
-from dab_core.channels import all_channels
+from dab_core.capacity import BuiltInChannel, Parameter, all_channels, excess_curve
 from dab_core.files import table_text
 from dab_core.model import ChannelSolution
 

@@ -10,8 +10,8 @@ from dab_app.studies.ac import ac_task
 from dab_app.studies.base import Study
 from dab_app.studies.pc import design_task
 from dab_core import Solution, limits, required_snr_db, solve_pc
+from dab_core.awgn import rough_peak_limited_rate
 from dab_core.files import matlab_bytes, qam_rows
-from dab_core.problems import rough_peak_limited_rate
 
 CANDIDATES = {
     "pc": "DAB",

@@ -9,7 +9,7 @@ from dab_app.downloads import Download, csv_download, latex_download
 from dab_app.forms import METHOD, Field, Form, range_fields
 from dab_app.studies.base import SweepStudy
 from dab_core import Solution, fewest_points, limits, pc_reach, solve_pc
-from dab_core.problems import PC_DESIGNS
+from dab_core.awgn import PC_DESIGNS
 
 
 class Span(NamedTuple):

@@ -14,8 +14,8 @@ from dab_app.studies.searches import problem_key, searched
 from dab_core import Constellation, Rating, RingChannel, limits, solve_channel
 from dab_core.files import SUFFIXES, constellation_bytes
 from dab_core.model import has_labels
-from dab_core.plane import aligned
-from dab_core.search import (
+from dab_core.rating import aligned
+from dab_core.shaping import (
     Problem,
     checked_problem,
     expected_seconds,

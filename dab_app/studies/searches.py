@@ -7,7 +7,7 @@ from dab_app.cache import Results, Task, solved, task_key
 from dab_app.studies.pasted import digest_of
 from dab_core import Rating
 from dab_core.model import bytes_of
-from dab_core.search import Problem, Search, Trial, can_tie, expected_seconds, run_search
+from dab_core.shaping import Problem, Search, Trial, can_tie, expected_seconds, run_search
 
 _ONE_TASK_SECONDS = 1.0  # a shorter search is not worth taking apart
 

@@ -6,9 +6,9 @@ from dash.development.base_component import Component
 from dab_app.studies.design import CANDIDATES, DesignStudy
 from dab_app.ui.parts import bit_metric_cell, signed, table
 from dab_core import Solution
-from dab_core.design import amplitude_matcher
-from dab_core.gaussian import eb_n0_db, gap_db, shannon_snr_db
+from dab_core.awgn import amplitude_matcher
 from dab_core.model import to_db
+from dab_core.rating import eb_n0_db, gap_db, shannon_snr_db
 
 
 def answer(study: DesignStudy) -> html.P:

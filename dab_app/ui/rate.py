@@ -14,9 +14,9 @@ from dab_app.figures.constellation import (
     reach_of,
     with_bit_bars,
 )
-from dab_app.figures.own import Scale, Series, own_gaps, own_rates
+from dab_app.figures.rate import Scale, Series, own_gaps, own_rates
 from dab_app.figures.style import DESIGNS, RED, VIOLET, Figure, blank
-from dab_app.studies.own import OwnStudy, Rated
+from dab_app.studies.rate import OwnStudy, Rated
 from dab_app.ui.parts import cell, data, download, folded, heading, row, sweep_downloads
 from dab_app.ui.slider_frames import Frame, SliderFrames
 from dab_app.ui.view import Query, View
@@ -24,7 +24,7 @@ from dab_app.ui.words import glossary
 from dab_core import Constellation, Rating
 from dab_core.files import constellation_bytes
 from dab_core.model import gap_db_of
-from dab_core.plane import rating_of_solution
+from dab_core.rating import rating_of_solution
 
 
 def draw(study: OwnStudy) -> dict[str, Any]:

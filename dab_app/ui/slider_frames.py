@@ -9,7 +9,7 @@ import orjson
 
 from dab_app.figures.style import Figure, Trace
 from dab_core import PMF, Solution
-from dab_core.problems import Excess
+from dab_core.awgn import Excess
 
 NOT_CONVERGED = "This solve did not converge. The numbers are true of the PMF shown."
 

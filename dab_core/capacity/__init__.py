@@ -5,6 +5,14 @@ It offers `Channel` and `solve_channel`, and `excess_curve` for a figure. A buil
 """
 
 from dab_core.capacity.channel import BuiltInChannel, Channel, Parameter
+from dab_core.capacity.channels import (
+    BinomialChannel,
+    IntensityChannel,
+    PoissonChannel,
+    QuantizedChannel,
+    RingChannel,
+    all_channels,
+)
 from dab_core.capacity.excess import excess_curve
 from dab_core.capacity.fixed_rule import FixedRuleDensity
 from dab_core.capacity.outputs import REACH, Outputs, count_outputs, even_outputs, radius_outputs
@@ -12,11 +20,17 @@ from dab_core.capacity.solver import solve_channel
 
 __all__ = [
     "REACH",
+    "BinomialChannel",
     "BuiltInChannel",
     "Channel",
     "FixedRuleDensity",
+    "IntensityChannel",
     "Outputs",
     "Parameter",
+    "PoissonChannel",
+    "QuantizedChannel",
+    "RingChannel",
+    "all_channels",
     "count_outputs",
     "even_outputs",
     "excess_curve",

@@ -17,7 +17,7 @@ import numpy as np
 from dab_core.capacity.inputs import Input, difference_step
 from dab_core.model import Floats
 from dab_core.numerics import Proposal, constrained_step, damped_newton
-from dab_core.quadrature import banded_products
+from dab_core.numerics.quadrature import banded_products
 
 _ROUNDING = 1e-13  # a change of the objective below this cannot be told from none
 _MOST_LOG_GROWTH = 3.0  # of a mass in one step

@@ -140,7 +140,7 @@ class Parameter:
 
 
 class BuiltInChannel(Channel):
-    """A frozen dataclass in `dab_core/channels`. Its first parameter is the one to sweep."""
+    """A frozen dataclass in `capacity/channels`. Its first parameter is the one to sweep."""
 
     name: ClassVar[str]  # in the command and in links
     title: ClassVar[str]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dab_core.capacity.transition import Likelihoods, TransitionDensity
 from dab_core.model import Floats
-from dab_core.quadrature import TINY
+from dab_core.numerics.quadrature import TINY
 
 _NEARBY = np.array([[0], [-1], [1]])
 _END_DISTANCE = 2e-3  # a point nearer than this to an end goes there; less on a short span

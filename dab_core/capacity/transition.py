@@ -15,8 +15,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from dab_core.awgn.solvers import amplitude_start, guess_ac_cardinality
 from dab_core.model import Floats
-from dab_core.solvers import amplitude_start, guess_ac_cardinality
 
 # From coordinates to D there, and to an estimate of its quadrature error.
 Curve: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]

@@ -97,7 +97,7 @@ def _result(rows: list[dict[str, str]]) -> Solution | Rating | ChannelSolution:
 
 
 def _channel(row: dict[str, str]) -> object:
-    from dab_core.channels import all_channels  # slow to import, and needed by no other table
+    from dab_core.capacity import all_channels  # slow to import, and needed by no other table
 
     if row["channel"] == OWN_CHANNEL:
         return None

@@ -64,9 +64,9 @@ def test_a_subcommand_is_its_file_and_one_line(extended):
 
 def test_lint_names_each_import_that_breaks_the_order(source):
     wrong = {
-        "dab_core/model/wrong.py": "dab_core.problems",
+        "dab_core/model/wrong.py": "dab_core.awgn",
         "dab_app/figures/wrong.py": "dab_app.studies",
-        "dab_app/ui/wrong.py": "dab_core.solvers",
+        "dab_app/ui/wrong.py": "dab_core.awgn.solvers",
         "pages/wrong.py": "dab_core.model.pmf",
     }
     for file, module in wrong.items():

@@ -10,7 +10,7 @@ from importlib import import_module
 gc.disable()
 for name in "dash", "diskcache", "flask_compress", "gunicorn.app.base", "gunicorn.workers.gthread":
     import_module(name)
-for name in "channels", "design", "files", "search":
+for name in "capacity", "awgn", "files", "shaping":
     import_module(f"dab_core.{name}")
 inspect.stack()  # Dash calls this, and the first call looks up the file of every module
 gc.freeze()

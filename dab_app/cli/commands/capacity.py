@@ -10,8 +10,7 @@ from inspect import signature
 from dab_app.cli.arguments import add_report, add_tol, number_range
 from dab_app.cli.report import report
 from dab_core import limits, solve_channel
-from dab_core.capacity import Parameter
-from dab_core.channels import all_channels
+from dab_core.capacity import Parameter, all_channels
 from dab_core.files import table_text
 
 

@@ -17,8 +17,8 @@ from dab_app.cli.report import check_plot, report
 from dab_core import Constellation, Rating, limits
 from dab_core.files import SUFFIXES, constellation_bytes, read_file, table_text
 from dab_core.model import aff3ct_warning
-from dab_core.plane import rate_of
-from dab_core.search import Problem, Progress, checked_problem, run_search, run_search_for_rate
+from dab_core.rating import rate_of
+from dab_core.shaping import Problem, Progress, checked_problem, run_search, run_search_for_rate
 
 _INTERRUPTED = 130
 

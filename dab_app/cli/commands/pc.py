@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from dab_app.cli.arguments import add_method, add_report, add_snrs, checked_snrs
 from dab_app.cli.report import report, solutions_csv
 from dab_core import Solution, limits, sweep_fewest_points, sweep_pc
-from dab_core.problems import PC_DESIGNS
+from dab_core.awgn import PC_DESIGNS
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dab_app.cache import Results, Task, solved, task_key
 from dab_core import equilattice, solve_pc
-from dab_core.search import from_asymmetric_start
+from dab_core.shaping import from_asymmetric_start
 
 CARDINALITIES = range(2, 33)
 STARTS = 2  # for each cardinality, at each SNR

@@ -9,7 +9,7 @@ from dab_app.figures.pc import CARDINALITY_RULE, ENTROPY_RULE
 from dab_app.studies.paper.asymmetry import CARDINALITIES, STARTS
 from dab_app.studies.paper.sweeps import PaperSweeps
 from dab_core import Solution
-from dab_core.gaussian import SHAPING_LOSS, shannon_capacity
+from dab_core.rating import SHAPING_LOSS, shannon_capacity
 
 CITATION = (
     "Derek Xiao, Linfang Wang and Richard D. Wesel,"

@@ -1,0 +1,164 @@
+"""A visitor's own constellation, beside the usual one of its size."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+from dab_app.cache import Results, Task, solved, sweep_task
+from dab_app.downloads import Download, ratings_download, table_download
+from dab_app.forms import Field, Form, as_number, range_fields
+from dab_app.studies.base import SweepStudy
+from dab_app.studies.pasted import Read, digest_of, read_pasted
+from dab_app.studies.pc import pc_task
+from dab_app.studies.standards import STANDARDS
+from dab_core import (
+    PMF,
+    Constellation,
+    Rating,
+    Solution,
+    evaluate,
+    limits,
+    optimize_probabilities,
+    pam,
+    qam,
+    rate_constellation,
+)
+from dab_core.files import Notes
+from dab_core.model import bytes_of, from_db, scaled
+from dab_core.rating import carried_bits, has_qam
+
+EXAMPLE = """point, probability
+-7, 0.08
+-5, 0.11
+-3, 0.15
+-1, 0.16
+1, 0.16
+3, 0.15
+5, 0.11
+7, 0.08"""
+
+
+_SETS = {"own": "Mine"} | {key: standard.name for key, standard in STANDARDS.items()}
+_PAST_ENTROPY_DB = 4
+_LABELS = {"file": "As read", "order": "Row order", "gray": "Gray"}
+
+
+class Rated(NamedTuple):
+    rating: Rating
+    carried: list[float]  # I(Bᵢ; Y) of each bit
+
+
+class OwnStudy(SweepStudy):
+    """On the line it is also set beside its best probabilities, and the best of its cardinality."""
+
+    name = "own"
+    fields = (
+        Field("set", "Constellation", "own", choices=_SETS),
+        Field("own", "Your constellation", EXAMPLE, is_text=True),
+        Field("columns", "Columns", ""),
+        Field("labels", "Labels", "file", choices=_LABELS),
+        Field("mirror", "", "", choices={"yes": "Mirror a half or a quadrant"}, many=True),
+        Field("axis", "Against", "snr", choices={"snr": "SNR", "ebn0": "Eb/N0"}),
+        *range_fields(0, 30),
+    )
+
+    def __init__(self, form: Form, results: Results) -> None:
+        read = _chosen(form, results)
+        _fit_range(form, read[0] if read else None)
+        self.snrs = form.snrs(limits.SNR_DB, limits.SNR_DB, every=5)
+        self.title = "Yours" if form.choice("set") == "own" else _SETS[form.choice("set")]
+        self.by_eb_n0 = form.choice("axis") == "ebn0"
+        self.shape: Constellation | None = None
+        self.notes = Notes("")
+        self.rated: list[Rated | None] = [None] * len(self.snrs)
+        self.usual: list[Rated | None] = []
+        self.lines: dict[str, list[Solution | None]] = {}
+        if not read:
+            return
+        given, self.notes = read
+        self.shape = shape = scaled(given)
+        self.rated = self._rated(shape, results)
+        count = len(shape)
+        is_usual = self.title in (f"{count}QAM", f"{count}PAM")
+        if count > 1 and (shape.dimensions == 1 or has_qam(count)) and not is_usual:
+            self.usual = self._rated((pam if shape.dimensions == 1 else qam)(count), results)
+        pmf = PMF(given.points, given.probabilities) if shape.dimensions == 1 else None
+        if pmf and len(pmf) <= limits.CARDINALITY.high:
+            self.lines = {
+                "custom": results.peek_all(self._tasks("own", pmf, evaluate)),
+                "optimized": results.peek_all(
+                    self._tasks("optimized", pmf, optimize_probabilities)
+                ),
+                "pc": results.peek_all(pc_task(snr, max(len(pmf), 2)) for snr in self.snrs),
+            }
+
+    def _rated(self, shape: Constellation, results: Results) -> list[Rated | None]:
+        """An entry holds the numbers alone, since the points are the same in all."""
+
+        def numbers(snr: float) -> list[float | None]:
+            found = rate_constellation(shape, snr)
+            rates = found.rate, found.bit_metric_rate, found.upper_bound
+            return [found.peak_snr_db, *rates, *carried_bits(shape, snr).tolist()]
+
+        def restored(snr: float, entry: list[Any]) -> Rated:
+            peak_snr_db, rate, bit_metric_rate, upper_bound, *carried = entry
+            rating = Rating(
+                constellation=shape,
+                noise_variance=from_db(-snr),
+                snr_db=snr,
+                peak_snr_db=peak_snr_db,
+                rate=rate,
+                bit_metric_rate=bit_metric_rate,
+                upper_bound=upper_bound,
+            )
+            return Rated(rating, carried)
+
+        digest = digest_of(bytes_of(shape))
+        tasks = (sweep_task("rated", snr, digest, solve=partial(numbers, snr)) for snr in self.snrs)
+        entries = zip(self.snrs, results.peek_all(tasks), strict=True)
+        return [restored(snr, entry) if entry else None for snr, entry in entries]
+
+    def _tasks(
+        self, kind: str, pmf: PMF, solve: Callable[[PMF, float], Solution]
+    ) -> list[Task[Solution]]:
+        digest = digest_of(pmf.points.tobytes() + pmf.probabilities.tobytes())
+        return [sweep_task(kind, snr, digest, solve=partial(solve, pmf, snr)) for snr in self.snrs]
+
+    def later_settings(self) -> object:
+        return self.snrs
+
+    def table(self) -> list[Solution]:
+        return solved(self.lines.get("custom", []))
+
+    def download(self, what: str, snr: float) -> Download | None:
+        ratings = [rated.rating for rated in solved(self.rated)]
+        if what == "reweighted":
+            at_slider = [s for s in solved(self.lines.get("optimized", [])) if s.snr_db == snr]
+            return table_download(f"reweighted-pmf-{snr:g}dB.csv", at_slider)
+        if self.lines and what != "summary":
+            return super().download(what, snr)
+        return ratings_download(self.name, what, ratings, snr)
+
+
+def _fit_range(form: Form, shape: Constellation | None) -> None:
+    """An end that says "auto" follows the SNR at which capacity is H(X)."""
+    bits = max(2 * shape.entropy / shape.dimensions, 1) if shape else 4
+    high = min(math.ceil(10 * math.log10(2**bits - 1)) + _PAST_ENTROPY_DB, limits.SNR_DB.high)
+    given = {end: as_number(form.values[end]) for end in ("from", "to")}
+    if form.values["to"].strip() in ("auto", ""):
+        given["to"] = given["from"] if given["from"] > high else high
+        form.values["to"] = f"{given['to']:g}"
+    if form.values["from"].strip() in ("auto", ""):
+        high = given["to"] if math.isfinite(given["to"]) else high
+        low = max(min(high - 16, 0), high - 24, limits.SNR_DB.low)
+        form.values["from"] = f"{math.floor(low)}"
+
+
+def _chosen(form: Form, results: Results) -> Read | None:
+    rule = form.choice("labels").removeprefix("file")
+    mirror = bool(form.choices("mirror"))
+    if form.choice("set") == "own":
+        return read_pasted(form.values["own"], results, rule, mirror, form.values["columns"])
+    standard = STANDARDS[form.choice("set")]
+    return standard.make(), Notes(f"This is {standard.name}. {standard.note}")

@@ -1,0 +1,46 @@
+"""The SNR that a rate needs."""
+
+import math
+
+from dab_core import limits
+from dab_core.awgn.pc import PC_DESIGNS
+from dab_core.numerics import snr_for_rate
+
+_RESOLVED = 1e-9  # nearer than this to its ceiling, the rate no longer fixes the SNR
+
+
+def required_snr_db(rate: float, cardinality: int, *, design: str = "pc") -> float:
+    """The SNR at which a number of points carries a rate, at unit power.
+
+        the SNR at which I(X; Y) = `rate`,    with X designed anew for each SNR
+
+    Args:
+        rate: The target, in bits per real channel use. It must be below log₂ `cardinality`.
+        cardinality: The number of points, from 2 to 1,024.
+        design: "pc" for the best PMF, or a baseline: "equilattice", "maxwell_boltzmann" or
+            "gauss_quadrature".
+
+    Returns:
+        E[X²] over the noise variance, in dB. Eb/N0 is that SNR over 2 `rate`.
+
+    Raises:
+        ValueError: The points cannot carry the rate, or not at an SNR from -20 to 50 dB.
+
+    Example:
+        >>> round(required_snr_db(0.5, 2), 3)
+        0.187
+    """
+    solve = PC_DESIGNS[limits.one_of("design", design, PC_DESIGNS)]
+    cardinality = limits.CARDINALITY.integer("cardinality", cardinality)
+    rate = limits.Interval(0, math.inf, "bit").number("rate", rate)
+    if rate > math.log2(cardinality) - _RESOLVED:
+        raise ValueError(
+            f"rate must be below log₂ {cardinality} = {math.log2(cardinality):.6g} bits:"
+            f" {cardinality} points cannot carry {rate:.12g} at any SNR"
+        )
+
+    def rate_at(snr_db: float) -> float:
+        return solve(snr_db, cardinality).rate
+
+    most = rate_at(limits.SNR_DB.high)
+    return snr_for_rate(rate_at, rate, most, 1, margin=_RESOLVED / 2, within_db=1e-9)

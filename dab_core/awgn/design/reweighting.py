@@ -1,0 +1,98 @@
+"""The best probabilities on a user's own points, symmetric or not."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import minimize
+
+from dab_core import limits
+from dab_core.awgn.design.newton import maximize_probabilities
+from dab_core.model import PMF, Floats, Solution, from_db
+from dab_core.numerics.quadrature import NodeWindows
+from dab_core.rating import evaluate, power_solution
+
+_FARTHEST = 1e150  # at unit power; the square of more would overflow
+_STARTS = 3
+_MAX_ITERATIONS = 500  # tens suffice, unless some points are very near and others far
+
+
+def optimize_probabilities(pmf: PMF, snr_db: float) -> Solution:
+    """The best probabilities on given points, which keep their geometry up to scale.
+
+        max I(aX; aX + Z) over the probabilities of X,    with a such that E[(aX)²] = 1
+
+    The rate is not concave in the scale, so this searches from several starts, and the result is
+    the best found. It is never below `evaluate`.
+
+    Args:
+        pmf: Up to 1,024 points at any scale, with the probabilities to improve on.
+        snr_db: E[X²] over the noise variance, in dB, from -20 to 50.
+
+    Returns:
+        A `Solution` of the design "custom" at unit power, with its `rate` in bits per real
+        channel use. `converged` is False if it did not converge.
+
+    Example:
+        >>> best = optimize_probabilities(PMF([-3, -1, 1, 3], [0.25] * 4), 10)
+        >>> round(best.rate, 8), best.pmf.probabilities.round(3)
+        (1.62833201, array([0.17, 0.33, 0.33, 0.17]))
+    """
+    given = evaluate(pmf, snr_db)
+    if len(pmf) == 1:
+        return given
+    limits.CARDINALITY.integer("the number of points of pmf", len(pmf))
+    starts = [given, *(evaluate(start, snr_db) for start in _gaussian_starts(given.pmf.points))]
+    starts.sort(key=lambda start: -start.rate)
+    best = max((_best_from(start) for start in starts[:_STARTS]), key=lambda found: found.rate)
+    if best.iterations == _MAX_ITERATIONS:
+        best = _finished(best)
+    return best if best.rate > given.rate else given
+
+
+def _gaussian_starts(points: Floats) -> list[PMF]:
+    """Gaussian weights on `points`, from so narrow that they hold a few of them to flat."""
+    sizes = np.unique(np.abs(points[points != 0]))
+    widths = np.quantile(sizes, np.linspace(0, 1, 9), method="nearest")[:, None] * [0.2, 0.5, 5]
+    starts = []
+    for width in np.unique(widths[widths > sizes[-1] / _FARTHEST]):
+        weights = np.exp(-0.5 * (points / width) ** 2)
+        starts.append(PMF(points, weights / weights.sum()))
+    return starts
+
+
+def _best_from(start: Solution) -> Solution:
+    """L-BFGS on the roots of the probabilities, in which the rate is well conditioned."""
+    snr = from_db(start.snr_db)
+    x = start.pmf.points.clip(-_FARTHEST, _FARTHEST)
+    scales = 1 / (1 + x**2)  # a far point takes a little probability to spend much power
+
+    def loss(roots: Floats) -> tuple[float, Floats]:
+        total = roots**2 @ scales
+        p = roots**2 * scales / total
+        power = p @ x**2
+        sigma = math.sqrt(power / snr)
+        divergences, slopes = NodeWindows(x, sigma).divergences_and_slopes(p)
+        rate = p @ divergences
+        multiplier = (p * x / sigma) @ slopes / 2
+        gradient = scales * (divergences - rate) - multiplier * scales * (x**2 / power - 1)
+        return -float(rate), -2 * roots * gradient / total
+
+    # A root of exactly 0 has no gradient, and could never grow.
+    first = np.sqrt(start.pmf.probabilities / scales + 1e-8 / len(x))
+    options = {"ftol": 1e-14, "gtol": 1e-9, "maxcor": 30, "maxiter": _MAX_ITERATIONS}
+    found = minimize(loss, first, jac=True, method="L-BFGS-B", options=options)  # type: ignore[call-overload]
+    weights = found.x**2 * scales
+    best = evaluate(PMF(start.pmf.points, weights / weights.sum()), start.snr_db)
+    converged = found.nit < _MAX_ITERATIONS or bool(np.linalg.norm(found.jac) < 1e-5)
+    return power_solution("custom", best.pmf, start.snr_db, best.rate, converged, int(found.nit))
+
+
+def _finished(found: Solution) -> Solution:
+    """`found`, taken by Newton's method to where L-BFGS would need far longer to go."""
+    x = found.pmf.points.clip(-_FARTHEST, _FARTHEST)
+    p, converged, steps = maximize_probabilities(x, found.pmf.probabilities, from_db(found.snr_db))
+    top = max(
+        evaluate(PMF(found.pmf.points, p / p.sum()), found.snr_db), found, key=lambda s: s.rate
+    )
+    return replace(top, converged=converged or found.converged, iterations=found.iterations + steps)

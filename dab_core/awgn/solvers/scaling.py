@@ -1,0 +1,50 @@
+"""From a solver's mixture in units of σ to a `Solution`, under each of the two limits."""
+
+import math
+from dataclasses import dataclass
+
+from dab_core.model import LN2, Solution, from_db, to_db
+from dab_core.numerics.quadrature import Mixture, highest_divergence
+from dab_core.rating import power_solution
+
+
+@dataclass(frozen=True)
+class PowerChannel:
+    """E[X²] = 1."""
+
+    snr_db: float
+
+    @property
+    def unit(self) -> float:
+        """The length 1, in σ."""
+        return math.sqrt(from_db(self.snr_db))
+
+    def solution(self, mixture: Mixture, converged: bool, iterations: int) -> Solution:
+        pmf = mixture.unfold(self.unit)
+        return power_solution("pc", pmf, self.snr_db, mixture.rate / LN2, converged, iterations)
+
+
+@dataclass(frozen=True)
+class AmplitudeChannel:
+    """|X| ≤ 1."""
+
+    peak_snr_db: float
+
+    @property
+    def unit(self) -> float:
+        """The length 1, in σ."""
+        return math.sqrt(from_db(self.peak_snr_db))
+
+    def solution(self, mixture: Mixture, converged: bool, iterations: int) -> Solution:
+        pmf = mixture.unfold(self.unit)
+        return Solution(
+            design="ac",
+            pmf=pmf,
+            noise_variance=from_db(-self.peak_snr_db),
+            snr_db=self.peak_snr_db + to_db(pmf.power),
+            peak_snr_db=self.peak_snr_db,
+            rate=min(mixture.rate / LN2, pmf.entropy),
+            upper_bound=max(highest_divergence(mixture).value, mixture.rate) / LN2,
+            converged=converged,
+            iterations=iterations,
+        )

@@ -1,0 +1,30 @@
+"""The built-in channels, one a file. `all_channels` finds them: there is no list to add to."""
+
+import pkgutil
+from functools import cache
+from importlib import import_module
+
+from dab_core.capacity.channel import BuiltInChannel
+from dab_core.capacity.channels.binomial import BinomialChannel
+from dab_core.capacity.channels.intensity import IntensityChannel
+from dab_core.capacity.channels.poisson import PoissonChannel
+from dab_core.capacity.channels.quantized import QuantizedChannel
+from dab_core.capacity.channels.rings import RingChannel
+
+__all__ = [
+    "BinomialChannel",
+    "IntensityChannel",
+    "PoissonChannel",
+    "QuantizedChannel",
+    "RingChannel",
+    "all_channels",
+]
+
+
+@cache
+def all_channels() -> dict[str, type[BuiltInChannel]]:
+    """Every channel that a file here defines, by its name."""
+    for module in pkgutil.iter_modules(__path__, f"{__name__}."):
+        import_module(module.name)
+    found = [kind for kind in BuiltInChannel.__subclasses__() if __name__ in kind.__module__]
+    return {kind.name: kind for kind in sorted(found, key=lambda kind: kind.name)}

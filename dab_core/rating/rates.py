@@ -1,0 +1,177 @@
+"""The MI and GMI of a given constellation, and the SNR at which it carries a rate."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import entr
+
+from dab_core import limits
+from dab_core.model import (
+    LN2,
+    Constellation,
+    Floats,
+    Rating,
+    Solution,
+    bits_of,
+    check_constellation,
+    coordinates,
+    from_db,
+    gray_labelled,
+    peak_of,
+    root_mean_square,
+    scaled,
+    to_db,
+)
+from dab_core.numerics import snr_for_rate
+from dab_core.numerics.quadrature import Equivocations, equivocations
+from dab_core.rating.bit_metric import bit_metric_rate
+from dab_core.rating.bounds import shannon_capacity
+
+
+def rate_constellation(
+    constellation: Constellation, snr_db: float | None = None, *, peak_snr_db: float | None = None
+) -> Rating:
+    """The mutual information (MI) and the GMI of a constellation, on a Gaussian channel.
+
+        I(X; Y) = H(X) - H(X|Y)    and    max(0, H(X) - Σ H(Bᵢ|Y)),    with Bᵢ bit i of the label
+
+    The GMI is also called the bit-metric rate or BICM capacity. In 2D the noise is complex and the
+    SNR is Es/N0, so a square QAM carries twice what its PAM does at the same SNR.
+
+    Args:
+        constellation: The input X, at any scale. A mean that is not zero stays, and spends power.
+        snr_db: E|X|² over the noise variance, in dB, from -20 to 50. X is scaled to unit power.
+        peak_snr_db: In place of `snr_db`: max |x|² over the noise variance, in dB, from -20 to 50.
+            X is then scaled to unit peak.
+
+    Returns:
+        A `Rating`, in bits per real use in 1D and per complex use in 2D, to 1e-7 bit.
+
+    Example:
+        >>> from dab_core import pam, psk, qam
+        >>> rating = rate_constellation(psk(8), 12)
+        >>> round(rating.rate, 6), round(rating.bit_metric_rate, 6)
+        (2.878654, 2.878652)
+        >>> [round(rate_constellation(shape, 10).rate, 6) for shape in (pam(4), qam(16))]
+        [1.581972, 3.163943]
+    """
+    check_constellation("constellation", constellation)
+    if (snr_db is None) == (peak_snr_db is None):
+        given = "neither" if snr_db is None else "both"
+        raise ValueError(f"exactly one of snr_db and peak_snr_db must be given, not {given}")
+    if peak_snr_db is None:
+        return rating_at(scaled(constellation), limits.SNR_DB.number("snr_db", snr_db))
+    peak_snr_db = limits.SNR_DB.number("peak_snr_db", peak_snr_db)
+    at_unit_peak = scaled(constellation, to_unit_peak=True)
+    if not (amplitude := root_mean_square(at_unit_peak.points, at_unit_peak.probabilities)):
+        raise ValueError("the constellation has all its probability at 0, and so no SNR")
+    rating = rating_at(at_unit_peak, peak_snr_db)
+    true_snr_db = peak_snr_db + 2 * to_db(amplitude)
+    bound = at_unit_peak.dimensions * shannon_capacity(true_snr_db)
+    return _under(bound, replace(rating, snr_db=true_snr_db, peak_snr_db=peak_snr_db))
+
+
+def rating_at(constellation: Constellation, snr_db: float, design: str = "custom") -> Rating:
+    """The rating of `constellation` as it stands, whose power must be at most 1."""
+    unknown = _equivocations(constellation, snr_db)
+    entropy = constellation.entropy
+    by_bits = max(entropy - float(unknown.bits.sum()) / LN2, 0.0)
+    rating = Rating(
+        constellation=constellation,
+        noise_variance=from_db(-snr_db),
+        snr_db=snr_db,
+        peak_snr_db=snr_db + 2 * to_db(peak_of(constellation.points)),
+        rate=max(entropy - unknown.symbol / LN2, 0.0),
+        bit_metric_rate=None if constellation.labels is None else by_bits,
+        upper_bound=math.inf,
+        design=design,
+    )
+    return _under(constellation.dimensions * shannon_capacity(snr_db), rating)
+
+
+def rating_of_solution(solution: Solution) -> Rating:
+    """The same result as a rating, with Gray labels where the cardinality allows them."""
+    constellation = gray_labelled(solution.pmf)
+    by_bits = None
+    if constellation.labels is not None:
+        by_bits = min(bit_metric_rate(solution.pmf, solution.noise_variance), solution.rate)
+    shared = {
+        key: value for key, value in vars(solution).items() if key not in ("pmf", "iterations")
+    }
+    return Rating(constellation=constellation, bit_metric_rate=by_bits, **shared)
+
+
+def rate_of(rating: Rating, metric: str) -> float:
+    """The rate that a "symbol" or a "bit" decoder gets."""
+    return rating.rate if metric == "symbol" else rating.bit_metric_rate or 0.0
+
+
+def carried_bits(constellation: Constellation, snr_db: float) -> Floats:
+    """I(Bᵢ; Y) for each bit of the label, in bits, for a constellation at unit power."""
+    ones = (constellation.probabilities @ bits_of(constellation)).clip(0, 1)
+    nats = entr(ones) + entr(1 - ones) - _equivocations(constellation, snr_db).bits
+    return np.asarray(nats.clip(min=0) / LN2)
+
+
+def threshold_snr_db(constellation: Constellation, rate: float, *, metric: str = "symbol") -> float:
+    """The SNR at which a constellation carries a rate: the threshold of an ideal code on it.
+
+    Args:
+        constellation: The input X, at any scale.
+        rate: The target, in bits per real use in 1D and per complex use in 2D. For
+            a code of rate r on M equally likely points it is r log₂ M.
+        metric: "symbol" for the MI, or "bit" for the GMI, which needs labels.
+
+    Returns:
+        E|X|² over the noise variance, in dB. In 2D that is Es/N0.
+
+    Raises:
+        ValueError: The points do not carry that rate at any SNR from -20 to 50 dB.
+
+    Example:
+        >>> from dab_core import qam
+        >>> [round(threshold_snr_db(qam(256), 6.4, metric=m), 2) for m in ("symbol", "bit")]
+        [20.46, 20.49]
+    """
+    shape = scaled(check_constellation("constellation", constellation))
+    if limits.one_of("metric", metric, limits.METRICS) == "bit" and shape.labels is None:
+        raise ValueError('metric "bit" needs a constellation with labels, and this has none')
+    if metric == "symbol":
+        shape = Constellation(shape.points, shape.probabilities)  # which is quicker to rate
+    return snr_for_rate(
+        lambda snr_db: rate_of(rating_at(shape, snr_db), metric),
+        rate,
+        shape.entropy,
+        shape.dimensions,
+    )
+
+
+def scaling_notes(constellation: Constellation, *, to_unit_peak: bool = False) -> list[str]:
+    """What rating does to `constellation`, and what it leaves, in sentences."""
+    x = constellation.points
+    notes = []
+    if scaled(constellation, to_unit_peak=to_unit_peak) is not constellation:
+        size = peak_of(x) if to_unit_peak else root_mean_square(x, constellation.probabilities)
+        goal = "peak" if to_unit_peak else "power"
+        notes.append(f"The points were scaled by {1 / size:.6g} to unit {goal}.")
+    mean = constellation.probabilities @ scaled(constellation).points
+    if abs(mean) > 1e-6:
+        notes.append(
+            f"The mean is not zero: at unit power it is {mean:.4g}, which spends"
+            f" {100 * abs(mean) ** 2:.2f}% of the power and carries nothing."
+        )
+    return notes
+
+
+def _equivocations(constellation: Constellation, snr_db: float) -> Equivocations:
+    sigma = math.sqrt(from_db(-snr_db) / constellation.dimensions)
+    bits = bits_of(constellation)
+    return equivocations(coordinates(constellation), sigma, constellation.probabilities, bits)
+
+
+def _under(bound: float, rating: Rating) -> Rating:
+    """Rounding must not lift the MI past the bound, nor the GMI past that."""
+    rate = min(rating.rate, bound)
+    by_bits = rating.bit_metric_rate and min(rating.bit_metric_rate, rate)
+    return replace(rating, rate=rate, bit_metric_rate=by_bits, upper_bound=bound)

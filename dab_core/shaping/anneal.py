@@ -1,0 +1,48 @@
+"""Simulated annealing by Langevin dynamics, from one local maximum to a better one.
+
+The force on a point is the gradient of the rate, and the random kicks fall with the temperature.
+While it is warm, two neighbours can pass through each other, which swaps their labels, while the
+rest give way. So one motion searches the geometry and the labels together, everywhere at once.
+"""
+
+import math
+
+import numpy as np
+
+from dab_core.model import Floats
+from dab_core.numerics.quadrature import Grid
+from dab_core.shaping.folding import Folded
+from dab_core.shaping.problem import Problem
+
+_GRID = Grid(1.0, 4.2, 30, np.float32)  # its error is far below the heat
+_TIME_STEP = 1.5  # a tenth of the period with which a point swings between its neighbours
+_INERTIA = 0.93  # the share of its speed that a point keeps in a step
+_COLD = 0.03  # of the first temperature
+
+
+def anneal(
+    problem: Problem, start: Folded, temperature: float, steps: int, chance: np.random.Generator
+) -> Folded:
+    """Langevin dynamics. `temperature` is in nats a point: near 0.1, neighbours change places."""
+    p = start.probabilities
+    x = _within_limits(problem, start.points * problem.unit, p)
+    speeds = np.zeros_like(x)
+    for heat in np.linspace(temperature, _COLD * temperature, steps):
+        forces = start.gradient(problem, x, p, _GRID).forces
+        if problem.peak > 1:  # what would only change the scale is taken out
+            forces -= x * (p @ np.vecdot(forces, x) / (p @ np.vecdot(x, x)))
+        kicks = math.sqrt(heat * (1 - _INERTIA**2)) * chance.standard_normal(x.shape)
+        moved = x + _TIME_STEP * (_INERTIA * speeds + _TIME_STEP * forces + kicks)
+        moved = _within_limits(problem, moved, p)
+        speeds = (moved - x) / _TIME_STEP
+        x = moved
+    return start.moved(x / problem.unit)
+
+
+def _within_limits(problem: Problem, x: Floats, p: Floats) -> Floats:
+    if problem.peak > 1:
+        x = x * (problem.unit / math.sqrt(p @ np.vecdot(x, x)))
+    if problem.peak < math.inf:
+        sizes = np.linalg.norm(x, axis=1, keepdims=True)
+        x = x / np.maximum(sizes / (problem.unit * problem.peak), 1)
+    return x

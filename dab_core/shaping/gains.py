@@ -1,0 +1,35 @@
+"""What a design saves over the usual choices, in dB at its own rate and under its own limits."""
+
+import math
+from dataclasses import replace
+
+from dab_core.model import Rating
+from dab_core.rating import has_qam
+from dab_core.shaping.design import run_search
+from dab_core.shaping.problem import Problem
+from dab_core.shaping.starts import plain
+from dab_core.shaping.target import at_lowest_snr, at_threshold
+
+
+def gain_over_plain_db(problem: Problem, design: Rating) -> float | None:
+    """Over the QAM or PAM of its size. None if there is none, or no SNR gives it that rate."""
+    if problem.dimensions == 2 and not has_qam(problem.cardinality):
+        return None
+    try:
+        return at_threshold(problem, plain(problem), problem.score(design)).snr_db - design.snr_db
+    except ValueError:
+        return None
+
+
+def gain_over_product_db(problem: Problem, design: Rating) -> float | None:
+    """Over the best product constellation (1D-NUC). None unless the cardinality is a square."""
+    side = math.isqrt(problem.cardinality)
+    if problem.dimensions == 1 or side**2 != problem.cardinality:
+        return None
+    in_1d = replace(problem, cardinality=side, dimensions=1, start=None)
+    *_, last = run_search(in_1d, 1)
+    try:
+        needed = at_lowest_snr(in_1d, last.best.constellation, problem.score(design) / 2)
+    except ValueError:
+        return None
+    return needed.snr_db - design.snr_db

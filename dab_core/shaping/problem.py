@@ -1,0 +1,100 @@
+"""What a search is asked for: the arguments of `design_constellation`, checked."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from dab_core import limits
+from dab_core.model import (
+    Constellation,
+    Rating,
+    check_constellation,
+    from_db,
+    has_labels,
+    peak_of,
+    scaled,
+)
+from dab_core.rating import rate_of, rating_at, shannon_capacity
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Build one with `checked_problem`."""
+
+    snr_db: float
+    cardinality: int
+    dimensions: int
+    shaping: str
+    metric: str
+    peak_limit_db: float | None = None
+    start: Constellation | None = None
+    seed: int = 0
+
+    @property
+    def unit(self) -> float:
+        """The length 1, in σ of one dimension."""
+        return math.sqrt(self.dimensions * from_db(self.snr_db))
+
+    @property
+    def peak(self) -> float:
+        """The largest |x| that is allowed."""
+        return math.inf if self.peak_limit_db is None else math.sqrt(from_db(self.peak_limit_db))
+
+    @property
+    def ceiling(self) -> float:
+        """A rate that no design passes, in bits."""
+        return min(math.log2(self.cardinality), self.dimensions * shannon_capacity(self.snr_db))
+
+    def fitted(self, constellation: Constellation) -> Constellation:
+        """`constellation` as large as both limits allow."""
+        shape = scaled(constellation)
+        if (peak := peak_of(shape.points)) <= self.peak:
+            return shape
+        return Constellation(shape.points * (self.peak / peak), shape.probabilities, shape.labels)
+
+    def rated(self, constellation: Constellation) -> Rating:
+        """The `fitted` constellation at full accuracy."""
+        return rating_at(self.fitted(constellation), self.snr_db, self.shaping)
+
+    def score(self, rating: Rating) -> float:
+        return rate_of(rating, self.metric)
+
+
+def checked_problem(
+    snr_db: object,
+    cardinality: object,
+    dimensions: object,
+    shaping: object,
+    metric: object,
+    peak_limit_db: object = None,
+    start: object = None,
+    seed: object = 0,
+) -> Problem:
+    count = limits.DESIGNED_POINTS.integer("cardinality", cardinality)
+    space = limits.Interval(1, 2).integer("dimensions", dimensions)
+    if limits.one_of("metric", metric, limits.METRICS) == "bit" and not has_labels(count):
+        raise ValueError(f'cardinality must be a power of two for the metric "bit", not {count}')
+    limit = None
+    if peak_limit_db is not None:
+        limit = limits.PEAK_LIMIT_DB.number("peak_limit_db", peak_limit_db)
+    return Problem(
+        snr_db=limits.SNR_DB.number("snr_db", snr_db),
+        cardinality=count,
+        dimensions=space,
+        shaping=limits.one_of("shaping", shaping, limits.SHAPINGS),
+        metric=str(metric),
+        peak_limit_db=limit,
+        start=None if start is None else _checked_start(start, count, space),
+        seed=limits.SEED.integer("seed", seed),
+    )
+
+
+def _checked_start(start: object, cardinality: int, dimensions: int) -> Constellation:
+    shape = scaled(check_constellation("start", start))
+    if len(shape) != cardinality:
+        raise ValueError(f"start must have the cardinality, {cardinality} points, not {len(shape)}")
+    if shape.dimensions > dimensions:
+        raise ValueError("start must be real (1D) for dimensions=1, and it is complex (2D)")
+    points = shape.points.astype(np.complex128) if dimensions == 2 else shape.points
+    return Constellation(points, shape.probabilities, shape.labels)

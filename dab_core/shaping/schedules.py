@@ -1,0 +1,64 @@
+"""What each round of a search tries. The constants are heuristics, which `make records` judges.
+
+The annealing runs of a search are numbered through all its rounds, and run k takes entry k of
+each cycle below. So a later round tries other combinations, and never changes an earlier one.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from dab_core.model import from_db
+from dab_core.shaping.problem import Problem
+
+# Starting temperatures, in nats a point. Near 0.1 neighbours swap labels, which only the GMI needs.
+_TEMPERATURES = {"bit": (0.1, 0.13, 0.07, 0.11, 0.05), "symbol": (0.03, 0.015, 0.05, 0.008)}
+_MIRROR_AXES = 2, 1, 0, 2, 1  # up to `_FEW_POINTS`; more points keep both mirrors, for speed
+_FEW_POINTS = 32
+
+# ν in p ∝ exp(-ν |x|² / mean |x|²), from nearly uniform to a few inner points.
+_FIRST_NUS = 0.5, 1.5, 5.0
+_NU_SHRINK = 1.37  # in each round, so that the next few fall between those already tried
+JOINT_NU = 0.7
+
+
+class AnnealingRun(NamedTuple):
+    number: int  # seeds its random kicks
+    rank: int  # of the local maximum that it starts from, modulo their number
+    is_from_leader: bool  # from the best annealed design in place of that, once there is one
+    mirror_axes: int
+    temperature: float
+    steps: int
+
+
+def annealing_runs(problem: Problem, rounds_done: int) -> Iterator[AnnealingRun]:
+    """The runs of one round. Ranks go 0, 2, 1, 3, 2, 4, ..., and every third is the leader's."""
+    count, steps = _annealing_size(problem)
+    temperatures = _TEMPERATURES[problem.metric]
+    axes = _MIRROR_AXES if problem.cardinality <= _FEW_POINTS else (2,)
+    for index in range(count):
+        k = rounds_done * count + index
+        pair, is_second = divmod(k, 2)
+        temperature = temperatures[k % len(temperatures)]
+        rank = pair + 2 * is_second
+        yield AnnealingRun(k, rank, index % 3 == 2, axes[k % len(axes)], temperature, steps)
+
+
+def maxwell_boltzmann_exponents(rounds_done: int) -> list[float]:
+    """The ν of each start in one round of probabilistic shaping."""
+    return [nu * _NU_SHRINK**-rounds_done for nu in _FIRST_NUS]
+
+
+def saturation(problem: Problem) -> float:
+    """The SNR over what so many points can use. Past 1 little is left to gain."""
+    return float(from_db(problem.snr_db) / problem.cardinality ** (2 / problem.dimensions))
+
+
+def _annealing_size(problem: Problem) -> tuple[int, int]:
+    """The runs in a round, and the steps of each. Larger constellations cool more slowly."""
+    is_gmi = problem.metric == "bit"
+    if problem.dimensions == 1:  # swapping two points changes nothing but their labels
+        return (2 if is_gmi and problem.cardinality > 4 else 0), 100
+    count = (6 if is_gmi else 4) // (2 if problem.shaping == "joint" else 1)
+    steps = min(100 * math.sqrt(problem.cardinality), 2000) * (1 if is_gmi else 0.3)
+    return count, math.ceil(steps / max(saturation(problem), 1))
