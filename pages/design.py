@@ -1,4 +1,4 @@
-"""/design: from a target rate to a constellation on the line, as files for a simulator."""
+"""/design: from a target rate to a 1D constellation, as files for a simulator."""
 
 from typing import Any
 
@@ -35,7 +35,7 @@ def layout(**query: str) -> list[html.Section]:
         row(
             "top",
             heading(
-                "Design on the line",
+                "Design in 1D",
                 "Say how many bits each use must carry, and with how many points.",
             ),
             row("controls", view.control("rate", query), view.control("points", query)),
@@ -61,27 +61,27 @@ def layout(**query: str) -> list[html.Section]:
         section_folded(
             "If the amplifier clips",
             row("choices", view.control("peak", query)),
-            row("panels", view.graph("peak", "The rate that a peak limit leaves", cursor=False)),
+            row("panels", view.graph("peak", "The rate that a PAPR limit leaves", cursor=False)),
             is_open=query.get("peak", "5") != "5",
         ),
         section_folded(
-            "A matcher for these probabilities",
+            "A distribution matcher (CCDM) for these probabilities",
             row("matcher", view.control("block", query), view.text("matcher")),
             is_open=query.get("block", "256") != "256",
         ),
         glossary(
-            "SNR, PAM, QAM, DAB, Maxwell-Boltzmann, equilattice, symbol rate, bit-metric, Eb/N0, "
-            "peak limit, matcher"
+            "SNR, PAM, QAM, DAB, Maxwell-Boltzmann, equilattice, MI, GMI, Eb/N0, "
+            "PAPR, distribution matcher"
         ),
     )
     return [section, rate_section(query, 15, html.H2)] if query.keys() & RATED_HERE else [section]
 
 
-TITLE = "Design on the line · DAB"
+TITLE = "Design in 1D · DAB"
 register_page(
     __name__,
     "/design",
-    name="Design on the line",
+    name="Design in 1D",
     title=TITLE,
     order=7,
     in_menu=True,

@@ -1,4 +1,4 @@
-"""/plane: the best constellation in the plane, as the SNR rises."""
+"""/plane: the best constellation in 2D, as the SNR rises."""
 
 from typing import Any
 
@@ -115,7 +115,7 @@ def layout(**query: str) -> html.Section:
         row(
             "top",
             heading(
-                "Design in the plane",
+                "Design in 2D",
                 "The best constellation that a search finds. It evens out as the SNR rises.",
             ),
             row(
@@ -155,11 +155,11 @@ def layout(**query: str) -> html.Section:
     )
 
 
-TITLE = "Design in the plane · DAB"
+TITLE = "Design in 2D · DAB"
 register_page(
     __name__,
     "/plane",
-    name="Design in the plane",
+    name="Design in 2D",
     title=TITLE,
     order=8,
     in_menu=True,

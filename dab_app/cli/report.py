@@ -9,7 +9,7 @@ from typing import TypeVar
 from dab_app.cli.output import opened, progress_bar, refuse_to_overwrite, say
 from dab_app.cli.readable import Result
 from dab_core import Solution
-from dab_core.files import summary_text, table_text
+from dab_core.files import table_text
 from dab_core.rating import rating_of_solution
 
 R = TypeVar("R", bound=Result)
@@ -70,5 +70,5 @@ def check_plot(options: Namespace) -> None:
 
 def solutions_csv(options: Namespace) -> Callable[[Iterable[Solution]], Iterable[str]]:
     if options.summary:
-        return lambda solutions: summary_text(map(rating_of_solution, solutions))
+        return lambda solutions: table_text(map(rating_of_solution, solutions), is_summary=True)
     return table_text

@@ -23,7 +23,7 @@ from dab_app.ui import (
 from dab_app.ui.drawing import drawing_of
 from dab_app.ui.saved import SavedView, Setting, saved_page
 from dab_core import PMF, Rating, Solution
-from dab_core.files import channel_table_text, plane_table_text, table_text
+from dab_core.files import table_text
 from dab_core.model import ChannelSolution
 
 
@@ -97,10 +97,10 @@ def _pmf(result: Result, stop: float) -> Download:
     name = f"pmf-{stop:.12g}.csv"
     if isinstance(result, Rating):
         if result.constellation.dimensions == 2:
-            return Download(name, plane_table_text([result]))
+            return Download(name, table_text([result]))
         pmf = PMF(result.constellation.points, result.constellation.probabilities)
         shared = "design", "noise_variance", "snr_db", "peak_snr_db", "rate", "upper_bound"
         result = Solution(pmf=pmf, **{field: getattr(result, field) for field in shared})
     if isinstance(result, Solution):
         return Download(name, table_text([result]))
-    return Download(name, channel_table_text([result]))
+    return Download(name, table_text([result]))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from dab_core import Rating, Solution
-from dab_core.files import plane_table_text, summary_text, table_text
+from dab_core.files import table_text
 
 _PIECE_SIZE = 100_000
 
@@ -29,11 +29,11 @@ def ratings_download(
 ) -> Download | None:
     """Of a sweep: the "pmf" at the slider's `snr`, the whole "table" or the "summary"."""
     if what == "pmf" and (at_slider := [rating for rating in ratings if rating.snr_db == snr]):
-        return Download(f"{name}-pmf-{snr:g}dB.csv", plane_table_text(at_slider))
+        return Download(f"{name}-pmf-{snr:g}dB.csv", table_text(at_slider))
     if what == "table":
-        return Download(f"{name}-table.csv", plane_table_text(ratings))
+        return Download(f"{name}-table.csv", table_text(ratings))
     if what == "summary":
-        return Download(f"{name}-summary.csv", summary_text(ratings))
+        return Download(f"{name}-summary.csv", table_text(ratings, is_summary=True))
     return None
 
 

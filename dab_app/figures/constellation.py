@@ -68,7 +68,7 @@ def constellation(reach: float, colour: str, *, shade: str = "", is_labelled: bo
 
 
 def noisy_line(shape: Constellation, reach: float, colour: str) -> Figure:
-    """Points on the line as stems, over the shape of the output's density."""
+    """1D points as stems, over the shape of the output's density."""
     patch = points_patch(shape)
     top = float(shape.probabilities.max())
     stems = {"type": "percent", "value": 0, "valueminus": 100, "width": 0, "color": colour}

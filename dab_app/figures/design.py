@@ -1,4 +1,4 @@
-"""One constellation, and what a peak limit costs it."""
+"""One constellation, and what a PAPR limit costs it."""
 
 from collections.abc import Mapping
 
@@ -27,11 +27,11 @@ def peak_limits(
     both: Mapping[float, float | None],
     marked: tuple[float, Solution | None],
 ) -> Figure:
-    """The rate against the peak limit in dB, between the two results that it meets."""
+    """The rate against the PAPR limit in dB, between the two results that it meets."""
     ends = [min(both), max(both)]
     traces = [
         _rates("Both limits", both, BLUE, "solid"),
-        _rates("Peak limit alone (AC)", peak_alone, GREY, "dot"),
+        _rates("Amplitude limit alone (AC)", peak_alone, GREY, "dot"),
         line("Power limit alone (PC)", ends, [power_alone.rate] * 2, GREY, "dash"),
     ]
     limit, clipped = marked
@@ -39,7 +39,7 @@ def peak_limits(
         traces.append(dots("Your limit", [limit], [clipped.rate], BLUE, size=10))
     lowest = min(traces[0]["y"], default=0)
     margin = max(power_alone.rate - lowest, 0.01) / 8
-    x = axis("Peak limit over the power (dB)", [ends[0] - 0.1, ends[1] + 0.1], hoverformat=".2f")
+    x = axis("PAPR limit (dB)", [ends[0] - 0.1, ends[1] + 0.1], hoverformat=".2f")
     return figure(traces, x, axis("Rate (bits)", [lowest - margin, power_alone.rate + margin]))
 
 

@@ -1,4 +1,20 @@
-"""The rules of the queue, as changes to one document. It knows no clock, process or server."""
+"""A fair-share scheduler, as changes to one document. It knows no clock, process or server.
+
+A job is what some visitors want solved, a slot is room for one process, and a run is a process in a
+slot. A job with n visitors that has had t seconds of solving has the share s = t / n.
+
+1. Admission: a free slot goes to the waiting job with the least s, or else to the earliest.
+   This is least-attained-service scheduling, weighted by visitors, so a short job or a whole class
+   never waits behind one long sweep.
+2. Spare slots go to running jobs whose tasks can be shared, as extra runs. The warm-up runs only
+   while no visitor has a job.
+3. Preemption, between two solves: while a job waits and no slot is free, an extra run gives way at
+   once, and a first run when t > 2 n s' + `TURN_SECONDS`, with s' the share of the first in line.
+   The factor 2 doubles the turns, so two long jobs change places only about log₂ t times. What was
+   solved is in the cache, so a job that gives way loses nothing.
+4. Leases: a visitor's ticket, a run and a worker each expire unless they are renewed. A job with no
+   ticket stops, and one whose run has expired fails.
+"""
 
 import secrets
 from collections.abc import Sequence
@@ -51,8 +67,8 @@ class Job:
     is_asked_anew: bool = False  # since its last heartbeat
 
     @property
-    def seconds_each(self) -> float:
-        """Of solving, for each of its visitors."""
+    def share(self) -> float:
+        """The seconds of solving that it has had, for each of its visitors."""
         return self.seconds / max(len(self.tickets), 1)
 
     def end(self, state: str, message: str = "") -> None:
@@ -81,7 +97,7 @@ class JobQueue:
 
     def join(self, name: str, ticket: str) -> bool:
         """Ask for the job `name`, sharing it if someone has already. False if the queue is full."""
-        self._tidy()
+        self._expire_leases()
         job = self.jobs.get(name)
         if job is None or job.state not in ("waiting", "running"):
             room = max(self._slots(), 1) + self.limits.max_queue
@@ -110,17 +126,19 @@ class JobQueue:
 
         What the waiting jobs leave goes to jobs whose tasks can be shared. The warm-up comes last.
         """
-        self._tidy()
+        self._expire_leases()
         if not self._slots():
-            for name in self._line():
+            for name in self._waiting():
                 self.jobs[name].end("failed", NO_WORKER)
-        helpers = [name for name, job in self._visitors_jobs() for _ in range(job.unclaimed)]
+        extra_runs = [name for name, job in self._visitors_jobs() for _ in range(job.unclaimed)]
         warm_up = self.jobs.get(WARM_UP)
         if warm_up and warm_up.runs and self._unfinished():
             warm_up.end("waiting")  # its slot is free now, and its next heartbeat stops it
         idle = [WARM_UP] if warm_up and warm_up.state == "waiting" else []
         admitted = []
-        for name in (self._line() + helpers if self._unfinished() else idle)[: self._free_slots()]:
+        for name in (self._waiting() + extra_runs if self._unfinished() else idle)[
+            : self._free_slots()
+        ]:
             job = self.jobs[name]
             job.unclaimed = max(job.unclaimed - 1, 0)
             job.is_asked_anew = False
@@ -132,7 +150,7 @@ class JobQueue:
 
     def heartbeat(self, name: str, run: str, done: int, total: int) -> str:
         """Record a run's progress. It is to "go" on, to "give way" after this solve, or "stop"."""
-        self._tidy()
+        self._expire_leases()
         if not (job := self._running(name, run)) or not job.tickets:
             return "stop"
         job.seconds += max(self.now - job.runs[run], 0)
@@ -144,13 +162,12 @@ class JobQueue:
         if job.seconds > self.limits.job_seconds:
             job.end("failed", f"The time limit of {self.limits.job_seconds} s ran out.")
             return "stop"
-        if self._free_slots() or not (line := self._line()):
+        if self._free_slots() or not (waiting := self._waiting()):
             return "go"
-        # Turns grow longer with the jobs, so that long ones seldom change places.
-        due = self.jobs[line[0]].seconds_each * len(job.tickets)
+        due = self.jobs[waiting[0]].share * len(job.tickets)
         has_had_its_turn = job.seconds > 2 * due + TURN_SECONDS
-        is_a_helper = run != next(iter(job.runs))
-        return "give way" if has_had_its_turn or is_a_helper else "go"
+        is_extra = run != next(iter(job.runs))
+        return "give way" if has_had_its_turn or is_extra else "go"
 
     def claim(self, name: str, run: str, key: str, later: Sequence[str]) -> bool:
         """Take the task `key`, unless another run has. The `later` ones are offered to others."""
@@ -169,7 +186,7 @@ class JobQueue:
 
     def _status(self, name: str, job: Job) -> Status:
         """A crowd is told to poll and to draw less often, or it would starve the solvers."""
-        line = self._line()
+        line = self._waiting()
         place = line.index(name) + 1 if name in line else 0
         message = f"Waiting for a free solver: number {place} in line." if place else job.message
         poll_ms = min(POLL_MS * max(place, 1 + len(job.tickets) // SHARERS), LONGEST_POLL_MS)
@@ -186,10 +203,10 @@ class JobQueue:
     def _unfinished(self) -> int:
         return sum(job.state in ("waiting", "running") for _, job in self._visitors_jobs())
 
-    def _line(self) -> list[str]:
-        """The waiting jobs. First is the one with the least `seconds_each`, then the earliest."""
+    def _waiting(self) -> list[str]:
+        """The waiting jobs. First is the one with the least `share`, then the earliest."""
         waiting = [name for name, job in self._visitors_jobs() if job.state == "waiting"]
-        return sorted(waiting, key=lambda name: self.jobs[name].seconds_each)
+        return sorted(waiting, key=lambda name: self.jobs[name].share)
 
     def _slots(self) -> int:
         if not self.limits.redis_url:
@@ -199,7 +216,7 @@ class JobQueue:
     def _free_slots(self) -> int:
         return max(self._slots() - sum(len(job.runs) for job in self.jobs.values()), 0)
 
-    def _tidy(self) -> None:
+    def _expire_leases(self) -> None:
         dead = self.now - SILENCE_SECONDS
         gone = self.now - TICKET_SECONDS
         self.workers = {name: entry for name, entry in self.workers.items() if entry[0] > dead}

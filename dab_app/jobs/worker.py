@@ -9,9 +9,9 @@ from functools import cache
 from celery import Celery, signals
 from celery.exceptions import OperationalError
 
-from dab_app.jobs.processes import supervise
 from dab_app.jobs.queue import SILENCE_SECONDS
 from dab_app.jobs.storage import QUEUE, open_queue
+from dab_app.jobs.supervision import supervise
 from dab_app.runtime import (
     CORES,
     REDIS_TIMEOUT,

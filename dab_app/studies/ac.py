@@ -22,8 +22,6 @@ class AcStudy(SweepStudy):
         Field("bounds", "Upper bounds", "", choices=BOUNDS, many=True),
     )
 
-    draws_branches = True
-
     def __init__(self, form: Form, results: Results) -> None:
         method = form.choice("method")
         self.tol = form.number("tol", limits.TOL)
@@ -33,7 +31,7 @@ class AcStudy(SweepStudy):
         self.transitions = results.peek(_transitions_task()) or []
         self.branches: list[Branches] = []
         last = min(self.snrs[-1], limits.TRANSITIONS_UP_TO_DB.high)
-        if self.draws_branches and self.transitions and self.snrs[0] < last > self.transitions[0]:
+        if self.transitions and self.snrs[0] < last > self.transitions[0]:
             fewest, most = (2 + bisect(self.transitions, snr) for snr in (self.snrs[0], last))
             found = results.peek_all([_branches_task(n) for n in range(fewest, most + 1)])
             self.branches = solved(found)

@@ -7,7 +7,7 @@ from dab_app.cache import Results
 from dab_app.downloads import Download, table_download
 from dab_app.forms import Field, Form
 from dab_core import Solution
-from dab_core.files import summary_text
+from dab_core.files import table_text
 from dab_core.model import asked_snr_db
 from dab_core.rating import rating_of_solution
 
@@ -50,5 +50,5 @@ class SweepStudy(Study):
             return table_download(f"{self.name}-table.csv", self.table())
         if what == "summary":
             ratings = map(rating_of_solution, self.table())
-            return Download(f"{self.name}-summary.csv", summary_text(ratings))
+            return Download(f"{self.name}-summary.csv", table_text(ratings, is_summary=True))
         return None

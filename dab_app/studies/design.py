@@ -30,7 +30,7 @@ class DesignStudy(Study):
     fields = (
         Field("rate", "Target rate", "3", "bits"),
         Field("points", "Points", "16"),
-        Field("peak", "Peak limit", "5", "dB"),
+        Field("peak", "PAPR limit", "5", "dB"),
         Field("export", "Constellation", "pc", choices=CANDIDATES),
         Field("block", "Block length", "256"),
     )

@@ -1,4 +1,4 @@
-"""The best constellation in the plane, across SNR."""
+"""The best constellation in 2D, across SNR."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -36,7 +36,7 @@ class Design(NamedTuple):
 
 
 class PlaneStudy(Study):
-    """With a `start` on the line, the search stays on the line."""
+    """With a 1D `start`, the search stays in 1D."""
 
     name = "plane"
     fields = (
@@ -96,7 +96,7 @@ class PlaneStudy(Study):
         )
 
     def _peak_capacities(self, results: Results, form: Form) -> list[float | None]:
-        """Under a peak limit alone, the bound is that of rings, or on the line that of AC."""
+        """Under an amplitude limit alone, the bound is that of rings, or in 1D that of AC."""
         limit = self.problem.peak_limit_db
         if limit is None or limit > 0:
             return []

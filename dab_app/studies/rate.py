@@ -50,7 +50,7 @@ class Rated(NamedTuple):
 
 
 class OwnStudy(SweepStudy):
-    """On the line it is also set beside its best probabilities, and the best of its cardinality."""
+    """In 1D it is also set beside its best probabilities, and the best of its cardinality."""
 
     name = "own"
     fields = (

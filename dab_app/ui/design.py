@@ -30,7 +30,7 @@ def answer(study: DesignStudy) -> html.P:
 
 
 def candidates(study: DesignStudy) -> list[Component]:
-    """Each design at the SNR that it needs, and DAB at its own SNR under the peak limit."""
+    """Each design at the SNR that it needs, and DAB at its own SNR under the PAPR limit."""
 
     def cells(s: Solution | str | None) -> list[str]:
         if not isinstance(s, Solution):
@@ -40,11 +40,11 @@ def candidates(study: DesignStudy) -> list[Component]:
         return [f"{len(s.pmf)}", *(signed(value, 3) for value in decibels), *rates]
 
     columns = ["Design", "Points", "SNR (dB)", "Eb/N0 (dB)", "Gap to Shannon (dB)", "Peak (dB)"]
-    columns += ["Symbol rate", "Bit-metric rate (GMI)"]
+    columns += ["MI", "GMI"]
     rows = [[CANDIDATES[name], *cells(found)] for name, found in study.needs.items()]
     remark = (
         f"Shannon needs {signed(shannon_snr_db(study.rate), 3)} dB. Eb/N0 is SNR ÷ (2 × rate), and"
-        " the peak is max x² over the power allowed. The bit-metric rate takes Gray labels, and so"
+        " the peak is max x² over the power allowed. The GMI takes Gray labels, and so"
         " 2, 4, 8, … points; with many points at a low SNR it falls to 0."
     )
     if study.best:
@@ -60,12 +60,12 @@ def candidates(study: DesignStudy) -> list[Component]:
 
 
 def matcher(study: DesignStudy) -> list[Component]:
-    """A constant-composition matcher for the amplitudes. The signs are left to the code."""
+    """A distribution matcher (CCDM) for the amplitudes. The signs are left to the code."""
     if not (solution := study.chosen):
         return []
     amplitudes, counts, input_bits, rate_loss = amplitude_matcher(solution.pmf, study.block)
     summary = (
-        f"A constant-composition matcher takes {input_bits:,} input bits a block:"
+        f"A distribution matcher (CCDM) takes {input_bits:,} input bits a block:"
         f" {input_bits / study.block:.4f} an amplitude, with a rate loss of"
         f" {rate_loss:.4f} bit."
     )

@@ -82,7 +82,7 @@ def signed(number: float, digits: int) -> str:
 
 @lru_cache(maxsize=512)  # a page asks again at every step of its progress
 def bit_metric_cell(solution: Solution) -> str:
-    """The bit-metric rate with Gray labels, where the cardinality allows them."""
+    """The GMI with Gray labels, where the cardinality allows them."""
     if not has_labels(len(solution.pmf)):
         return NO_VALUE
     return f"{bit_metric_rate(solution.pmf, solution.noise_variance):.4f}"

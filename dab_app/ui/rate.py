@@ -58,7 +58,7 @@ def _series(study: OwnStudy, shape: Constellation) -> Iterator[Series]:
             yield Series(name, colour, "solid", [r.rating.rate if r else None for r in sweep])
         if sweep and shape.labels is not None:
             by_bits = [r.rating.bit_metric_rate if r else None for r in sweep]
-            yield Series(f"{name}, bit-metric", colour, "dot", by_bits)
+            yield Series(f"{name}, GMI", colour, "dot", by_bits)
     for design, dash in (("optimized", "dash"), ("pc", "solid")) if study.lines else ():
         yield Series(*DESIGNS[design], dash, [s.rate if s else None for s in study.lines[design]])
 
@@ -102,7 +102,7 @@ def _frames(study: OwnStudy, shape: Constellation, scale: Scale) -> SliderFrames
         *["Reweighted", "DAB"][: len(others)],
     ]
     unit = f"Bits per {'real' if shape.dimensions == 1 else 'complex'} use"
-    columns = unit, "Symbol rate", "Gap (dB)", "Bit-metric (GMI)", "Its gap (dB)", "Eb/N0 (dB)"
+    columns = unit, "MI", "Gap (dB)", "GMI", "Its gap (dB)", "Eb/N0 (dB)"
     frames = [frame(index, own) if own else None for index, own in enumerate(study.rated)]
     return SliderFrames(_picture(shape), study.snrs, frames, labels, columns)
 
@@ -177,9 +177,6 @@ def rate_section(query: Query, snr: int, level: type[html.H1 | html.H2] = html.H
                 view.facts(),
             ),
         ),
-        row("panels", view.graph("rates", "Both rates, beside capacity")),
-        glossary(
-            "constellation, label, symbol rate, bit-metric, capacity, gap, SNR, Eb/N0, H(X), "
-            "QAM, PAM, DAB"
-        ),
+        row("panels", view.graph("rates", "MI and GMI, beside capacity")),
+        glossary("constellation, label, MI, GMI, capacity, gap, SNR, Eb/N0, H(X), QAM, PAM, DAB"),
     )

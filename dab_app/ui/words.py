@@ -37,11 +37,8 @@ WORDS = {
     "GMI": "The bit-metric rate, or BICM capacity: that of a decoder that takes each bit alone.",
     "PAPR": "Peak-to-average power ratio. Its limit is in dB over the mean power allowed.",
     "1D-NUC": "A product constellation: the best 1D design, in I and in Q.",
-    "symbol rate": "What a decoder of whole points gets: the mutual information.",
-    "bit-metric": "The rate of a decoder that takes each bit alone. Also GMI, or BICM capacity.",
     "Eb/N0": "The SNR per bit that is carried.",
-    "peak limit": "The most that the power of any point may be, in dB over the mean allowed.",
-    "matcher": "Turns data into blocks of points that occur as often as the PMF says.",
+    "distribution matcher": "Turns data into blocks whose points occur as the PMF says. Also CCDM.",
 }
 _GAUSSIAN = (
     "The channel is Y = X + Z, with Gaussian noise. In 1D, rates are bits per real use, and SNR is"

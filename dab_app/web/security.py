@@ -3,7 +3,9 @@
 import hashlib
 import logging
 from base64 import b64encode
+from collections.abc import Mapping
 from functools import cache
+from typing import Any
 
 from dash import Dash
 from flask import Flask, Response, abort, request
@@ -45,6 +47,11 @@ def protect(app: Dash) -> None:
         if (request.content_length or 0) > MAX_BODY_BYTES:
             abort(413, f"A request body must be at most {MAX_BODY_BYTES:,} bytes.")
 
+    @server.before_request
+    def refuse_malformed_calls() -> None:  # on which Dash would raise, as if the fault were ours
+        if request.method == "POST" and request.path.endswith("/_dash-update-component"):
+            _check_call(request.get_json(), app.callback_map)
+
     @server.errorhandler(Exception)
     def plain_error(error: Exception) -> Response:
         if isinstance(error, HTTPException):
@@ -58,3 +65,18 @@ def protect(app: Dash) -> None:
         if response.mimetype == "text/html":
             response.headers["Content-Security-Policy"] = policy()
         return response
+
+
+def _check_call(body: object, callbacks: Mapping[str, Any]) -> None:
+    if not (isinstance(body, dict) and isinstance(name := body.get("output"), str)):
+        abort(400, "The request names no callback.")
+    if name not in callbacks:
+        abort(400, "There is no such callback.")
+    for part in "inputs", "state":
+        given = body.get(part, [])
+        if not isinstance(given, list) or len(given) != len(callbacks[name][part]):
+            abort(400, f"The request has the wrong {part}.")
+        for each in given:
+            for one in each if isinstance(each, list) else [each]:
+                if not (isinstance(one, dict) and {"id", "property"} <= one.keys()):
+                    abort(400, f"Each of the {part} needs an id and a property.")

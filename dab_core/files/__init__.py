@@ -6,8 +6,6 @@ pages write; files for a simulator; and the reader of a user's own constellation
 (`decode`, `read_text`).
 """
 
-from functools import partial
-
 from dab_core.files.reading import (
     LABEL_RULES,
     MAX_BYTES,
@@ -32,23 +30,17 @@ __all__ = [
     "Notes",
     "Reading",
     "cell",
-    "channel_table_text",
     "constellation_bytes",
     "decode",
     "matlab_bytes",
-    "plane_table_text",
     "qam_rows",
     "read_constellation",
     "read_file",
     "read_pmf",
     "read_table",
     "read_text",
-    "summary_text",
     "table_rows",
     "table_text",
     "write_constellation",
     "write_table",
 ]
-
-plane_table_text = channel_table_text = table_text
-summary_text = partial(table_text, is_summary=True)

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from dab_core import limits
-from dab_core.files.reading import lies_on_the_line
+from dab_core.files.reading import is_real_but_for_rounding
 from dab_core.files.table import cell, table_rows
 from dab_core.model import (
     Constellation,
@@ -118,8 +118,12 @@ def _npz(shape: Constellation) -> bytes:
 
 
 def _note_on_dimensions(shape: Constellation) -> list[str]:
-    """Only where the points themselves would seem to lie on the line."""
-    return ["# dimensions: 2"] if shape.dimensions == 2 and lies_on_the_line(shape.points) else []
+    """Only where the points themselves would seem to be 1D."""
+    return (
+        ["# dimensions: 2"]
+        if shape.dimensions == 2 and is_real_but_for_rounding(shape.points)
+        else []
+    )
 
 
 def _joined(lines: list[str]) -> bytes:

@@ -1,4 +1,4 @@
-"""Labelled points on the line or in the plane."""
+"""Labelled points in 1D or 2D."""
 
 import math
 from dataclasses import dataclass
@@ -19,13 +19,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Constellation:
-    """Signal points on the line or in the plane, with probabilities and bit labels. Immutable.
+    """Signal points in 1D or 2D, with probabilities and bit labels. Immutable.
 
     The points stay in the order given, and two labels may share a point. `len()` is their number.
 
     Args:
-        points: From 1 to 4,096 finite numbers in any unit. Complex ones, I + jQ, lie in the plane
-            and have `dimensions` 2, even if every Q is 0. Real ones lie on the line.
+        points: From 1 to 4,096 finite numbers in any unit. Complex ones, I + jQ, are 2D
+            and have `dimensions` 2, even if every Q is 0. Real ones are 1D.
         probabilities: One a point, each 0 or more, summing to 1 within 1e-9. By default the
             points are equally likely.
         labels: One a point, for 2, 4, 8, ... points: whole numbers from 0, strings of bits or rows
@@ -34,7 +34,7 @@ class Constellation:
     Example:
         >>> qpsk = Constellation([1, 1j, -1, -1j], labels=["00", "01", "11", "10"])
         >>> qpsk
-        <Constellation: 4 labelled points in the plane>
+        <Constellation: 4 labelled points in 2D>
         >>> qpsk.labels, qpsk.dimensions, qpsk.entropy, qpsk.power
         (array([0, 1, 3, 2]), 2, 2.0, 1.0)
     """
@@ -65,7 +65,7 @@ class Constellation:
 
     @property
     def dimensions(self) -> int:
-        """1 on the line, and 2 in the plane."""
+        """1 in 1D, and 2 in 2D."""
         return 2 if np.iscomplexobj(self.points) else 1
 
     @property
@@ -147,7 +147,7 @@ def root_mean_square(points: NDArray[Any], probabilities: Floats) -> float:
 
 
 def coordinates(constellation: Constellation) -> Floats:
-    """A row for each point: its I, and in the plane its Q."""
+    """A row for each point: its I, and in 2D its Q."""
     return constellation.points.view(np.float64).reshape(len(constellation), -1)
 
 
@@ -166,10 +166,10 @@ def label_texts(constellation: Constellation) -> list[str]:
 
 
 def described(constellation: Constellation) -> str:
-    """Such as "16 labelled points in the plane"."""
+    """Such as "16 labelled points in 2D"."""
     kind = "" if constellation.labels is None else "labelled "
     plural = "s" * (len(constellation) > 1)
-    place = "in the plane" if constellation.dimensions == 2 else "on the line"
+    place = "in 2D" if constellation.dimensions == 2 else "in 1D"
     return f"{len(constellation):,} {kind}point{plural} {place}"
 
 

@@ -15,18 +15,18 @@ from dab_core.model.units import rate_unit
 class Rating(AwgnResult):
     """A constellation on the channel Y = X + Z, with its MI and GMI. Immutable.
 
-    Rates are in bits per real use on the line, and per complex use in the plane.
+    Rates are in bits per real use in 1D, and per complex use in 2D.
 
     Attributes:
         constellation: The input X, as it was scaled for this channel.
-        noise_variance: E|Z|². In the plane that is N0, with half of it in each of I and Q.
-        snr_db: E|X|² / `noise_variance`, in dB, which in the plane is Es/N0. For a design under
-            a peak limit it is the SNR allowed.
+        noise_variance: E|Z|². In 2D that is N0, with half of it in each of I and Q.
+        snr_db: E|X|² / `noise_variance`, in dB, which in 2D is Es/N0. For a design under
+            a PAPR limit it is the SNR allowed.
         peak_snr_db: max |x|² / `noise_variance`, in dB.
         rate: The mutual information (MI), I(X; Y).
         bit_metric_rate: max(0, H(X) - Σ H(Bᵢ|Y)), which is also called GMI or BICM capacity.
             None without labels.
-        upper_bound: Shannon capacity: ½ log₂(1 + SNR) on the line, and twice that in the plane.
+        upper_bound: Shannon capacity: ½ log₂(1 + SNR) in 1D, and twice that in 2D.
         converged: False if the search that made it was cut short. The rates hold either way.
         design: "custom", or the shaping that `design_constellation` was asked for.
 
@@ -34,7 +34,7 @@ class Rating(AwgnResult):
         >>> from dab_core import qam, rate_constellation
         >>> rating = rate_constellation(qam(16), 12)
         >>> rating
-        <Rating: 16 labelled points in the plane at 12 dB, 3.579406 bits per complex use>
+        <Rating: 16 labelled points in 2D at 12 dB, 3.579406 bits per complex use>
         >>> round(rating.gap, 4), round(rating.gap_db, 4), round(rating.eb_n0_db, 4)
         (0.4952, 1.6043, 6.4619)
     """

@@ -25,7 +25,6 @@ from dab_core.rating.rates import (
     rate_of,
     rating_at,
     rating_of_solution,
-    scaling_notes,
     threshold_snr_db,
 )
 from dab_core.rating.unit_power import evaluate, power_solution
@@ -52,7 +51,6 @@ __all__ = [
     "rate_of",
     "rating_at",
     "rating_of_solution",
-    "scaling_notes",
     "shannon_capacity",
     "shannon_snr_db",
     "thangaraj_bound",

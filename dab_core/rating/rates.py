@@ -147,23 +147,6 @@ def threshold_snr_db(constellation: Constellation, rate: float, *, metric: str =
     )
 
 
-def scaling_notes(constellation: Constellation, *, to_unit_peak: bool = False) -> list[str]:
-    """What rating does to `constellation`, and what it leaves, in sentences."""
-    x = constellation.points
-    notes = []
-    if scaled(constellation, to_unit_peak=to_unit_peak) is not constellation:
-        size = peak_of(x) if to_unit_peak else root_mean_square(x, constellation.probabilities)
-        goal = "peak" if to_unit_peak else "power"
-        notes.append(f"The points were scaled by {1 / size:.6g} to unit {goal}.")
-    mean = constellation.probabilities @ scaled(constellation).points
-    if abs(mean) > 1e-6:
-        notes.append(
-            f"The mean is not zero: at unit power it is {mean:.4g}, which spends"
-            f" {100 * abs(mean) ** 2:.2f}% of the power and carries nothing."
-        )
-    return notes
-
-
 def _equivocations(constellation: Constellation, snr_db: float) -> Equivocations:
     sigma = math.sqrt(from_db(-snr_db) / constellation.dimensions)
     bits = bits_of(constellation)

@@ -20,7 +20,7 @@ def hermite_rule(order=10):
 
 
 def rates(points, probabilities, labels, noise_variance, rule=None, senders=None):
-    """The symbol rate and the bit-metric rate, in bits per complex use.
+    """The MI and the GMI, in bits per complex use.
 
     For a symmetric input, `senders` may list one point of each set of mirror images.
     """

@@ -17,7 +17,7 @@ RECORDS = {
     4096: {"symbol": 29.152, "bit": 29.258},
 }
 
-# ATSC 3.0's non-uniform constellations: where the bit-metric rate is log₂ M times 6/15, 8/15, 10/15
+# ATSC 3.0's non-uniform constellations: where the GMI is log₂ M times 6/15, 8/15, 10/15
 # and 12/15. Computed from the coordinates of the standard, A/322.
 ATSC = {
     16: [3.4654, 5.6635, 7.8026, 10.1161],

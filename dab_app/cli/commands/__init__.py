@@ -9,7 +9,7 @@ HELP = {
     "ac": "the capacity under an amplitude limit, and its PMF",
     "pc": "the best PMF under a power limit, or a textbook one",
     "rate": "the rates of your own constellation",
-    "design": "search for a constellation, in the plane or on the line",
+    "design": "search for a constellation, in 2D or 1D",
     "capacity": "the capacity of another channel, and its PMF",
     "claims": "the paper's claims, recomputed",
     "worker": "solve for the dashboards that share DAB_REDIS_URL",

@@ -49,7 +49,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_snrs(where.add_argument, "--snr-db", required=False)
     add_snrs(where.add_argument, "--peak-snr-db", required=False)
     where.add_argument("--rate", type=float, metavar="BITS", help="find the SNR that this takes")
-    add("--metric", choices=limits.METRICS, help="the rate that --rate means; default: symbol")
+    add(
+        "--metric",
+        choices=limits.METRICS,
+        help="what --rate means: symbol for the MI (default), bit for the GMI",
+    )
     add("--labels", type=path, metavar="order|gray|FILE", help="default: the file's own")
     add("--columns", metavar="ROLE=COLUMN,...", help=_COLUMNS)
     add("--mirror", action="store_true", help="the file is half a line, or one quadrant")
@@ -59,7 +63,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     if options.metric and options.rate is None:
-        raise ValueError("--metric goes with --rate: at a given SNR both rates are found")
+        raise ValueError("--metric goes with --rate: at a given SNR the MI and the GMI are found")
     flag = "--snr-db" if options.snr_db else "--peak-snr-db"
     snrs = checked_snrs(flag, options.snr_db or options.peak_snr_db or [], limits.SNR_DB)
     refuse_to_overwrite([options.file, options.labels], [options.output, options.plot])
@@ -113,10 +117,10 @@ def _as_asked(reading: Reading, options: Namespace) -> tuple[Constellation, PMF 
 def _threshold(shape: Constellation, rate: float, metric: str) -> float:
     """The SNR for `metric`. A note has that of each metric."""
     snr = threshold_snr_db(shape, rate, metric=metric)
-    for name, words in ("symbol", "symbol"), ("bit", "bit-metric"):
+    for name, words in ("symbol", "MI"), ("bit", "GMI"):
         with suppress(ValueError):  # no labels, or out of reach
             at = snr if name == metric else threshold_snr_db(shape, rate, metric=name)
-            say(f"The {words} rate is {rate:g} {rate_unit(shape.dimensions)} at {at:z.4f} dB.")
+            say(f"The {words} is {rate:g} {rate_unit(shape.dimensions)} at {at:z.4f} dB.")
     return snr
 
 

@@ -9,7 +9,7 @@
 """
 
 from dab_core.files.reading.formats import MAX_BYTES, decode
-from dab_core.files.reading.geometry import lies_on_the_line
+from dab_core.files.reading.geometry import is_real_but_for_rounding
 from dab_core.files.reading.notes import Notes
 from dab_core.files.reading.reader import (
     LABEL_RULES,
@@ -26,7 +26,7 @@ __all__ = [
     "Notes",
     "Reading",
     "decode",
-    "lies_on_the_line",
+    "is_real_but_for_rounding",
     "read_constellation",
     "read_file",
     "read_pmf",

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from dab_core.files.reading.chosen import Choice, chosen_roles, flag_for, holdings, widest
 from dab_core.files.reading.columns import Column, UnclearError, columns_of
 from dab_core.files.reading.formats import Array, Document
-from dab_core.files.reading.geometry import lies_on_the_line, points_in
+from dab_core.files.reading.geometry import is_real_but_for_rounding, points_in
 from dab_core.files.reading.headings import is_headed, role_of
 from dab_core.files.reading.labels import (
     commented,
@@ -92,7 +92,7 @@ def contents_of(document: Document, choice: Choice | None = None) -> Contents:
 
     if settings.get("dimensions") == "2":
         points = points.astype(complex)
-    elif np.iscomplexobj(points) and lies_on_the_line(points):
+    elif np.iscomplexobj(points) and is_real_but_for_rounding(points):
         origins.append(f"Q is {'nothing but rounding' if points.imag.any() else '0 throughout'}")
         points = points.real
     if given := roles.get("probability"):

@@ -60,7 +60,7 @@ def _turns(roles: dict[str, Column], warnings: list[str]) -> NDArray[np.complex1
     )
 
 
-def lies_on_the_line(points: NDArray[Any]) -> bool:
+def is_real_but_for_rounding(points: NDArray[Any]) -> bool:
     """Whether Q is nothing but rounding."""
     sizes = np.abs(points.real)
     usual = np.sort(sizes)[len(sizes) // 2]

@@ -72,7 +72,7 @@ def read_constellation(
     mirror: bool = False,
     columns: Mapping[str, str | int] | None = None,
 ) -> Constellation:
-    """Read a labelled constellation, on the line or in the plane, from a file of your own.
+    """Read a labelled constellation, in 1D or 2D, from a file of your own.
 
     The logger `dab_core` gets one line on what was read, as information, and a warning for each
     doubt: numbers left out, a matrix flattened, blocks joined, labels assumed.
@@ -102,7 +102,7 @@ def read_constellation(
         ...     path = Path(folder, "quadrant.txt")
         ...     _ = path.write_text("[1+1j, 3+1j, 1+3j, 2+2j]")
         ...     read_constellation(path, mirror=True)
-        <Constellation: 16 labelled points in the plane>
+        <Constellation: 16 labelled points in 2D>
     """
     if not isinstance(mirror, bool | np.bool_):
         raise TypeError(f"mirror must be True or False, not {mirror!r}")
@@ -129,7 +129,7 @@ def read_pmf(
         The `PMF`, at the file's own scale. Labels are left out, and repeated points are merged.
 
     Raises:
-        ValueError: The file is wrong or ambiguous, or lies in the plane and is no square QAM. The
+        ValueError: The file is wrong or ambiguous, or is 2D and is no square QAM. The
             message names the cause and the line.
 
     Example:

@@ -54,10 +54,20 @@ def test_large_and_packed_bodies_are_refused(server):
     assert answer_to(server, gzip.compress(b"{}"), **{"Content-Encoding": "gzip"})[0] == 415
 
 
-@pytest.mark.parametrize("body", [b"{", b"[]", b'{"output": "nothing.here"}'])
-def test_a_malformed_request_gets_no_traceback(server, body):
+@pytest.mark.parametrize(
+    "body",
+    [
+        b"{",
+        b"[]",
+        b'{"output": [1]}',
+        b'{"output": "nothing.here"}',
+        b'{"output": "ac-outcome.data"}',
+        b'{"output": "ac-outcome.data", "inputs": [1]}',
+    ],
+)
+def test_a_malformed_request_is_the_senders_fault(server, body):
     status, answer = answer_to(server, body)
-    assert status in (400, 500)
+    assert status == 400
     assert b"Traceback" not in answer
     assert b".py" not in answer
 
