@@ -25,8 +25,6 @@ SLOW_CLIENTS = 50
 ARRIVAL_SECONDS = 60
 HANG_SECONDS = 300
 GROUPS = "arrival to whole, nothing changed", "arrival to whole, a setting changed"
-# What /rate puts in its controls, where that is not its study's default.
-RATE_PAGE = {"set": "16apsk", "own": ""}
 
 
 def settings_of(chance: random.Random) -> tuple[str, dict[str, str]]:
@@ -51,7 +49,7 @@ def visit(release: Release, url: str, number: int) -> tuple[Visitor, str]:
     chance = random.Random(number)
     view, values = settings_of(chance)
     time.sleep(chance.uniform(0, ARRIVAL_SECONDS))
-    visitor = release.visitor(url, view, **(values or (RATE_PAGE if view == "own" else {})))
+    visitor = release.visitor(url, view, **(values or (release.rate_page if view == "own" else {})))
     started = time.monotonic()
     try:
         scripts = Visitor(url, view)  # in the same way for every release

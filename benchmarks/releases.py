@@ -5,7 +5,7 @@ import runpy
 import subprocess
 import tarfile
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from tests.rig.service import SERVE, Service, until
 from tests.rig.visitor import Visitor
 
 RELEASE_1_1 = "319a184"
+_RATE_PAGE = {"set": "16apsk", "own": ""}
 
 
 class Release(NamedTuple):
@@ -24,6 +25,8 @@ class Release(NamedTuple):
     source: Path = ROOT
     visitor: type[Visitor] = Visitor
     warms_up: bool = False
+    # What /rate puts in its controls, where that is not its study's default.
+    rate_page: Mapping[str, str] = _RATE_PAGE | {"from": "auto", "to": "auto"}
 
     @contextmanager
     def serving(self) -> Iterator[Service]:
@@ -50,4 +53,4 @@ def release_1_1() -> Iterator[Release]:
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
         tar.extractall(folder, filter="data")
         rig = runpy.run_path(f"{folder}/tests/rig/visitor.py")
-        yield Release("Release 1.1", Path(folder), rig["Visitor"])
+        yield Release("Release 1.1", Path(folder), rig["Visitor"], rate_page=_RATE_PAGE)
