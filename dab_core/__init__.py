@@ -46,7 +46,16 @@ if TYPE_CHECKING:
         write_constellation,
         write_table,
     )
-    from dab_core.model import PMF, ChannelSolution, Constellation, Rating, Result, Solution, Step
+    from dab_core.model import (
+        PMF,
+        ChannelSolution,
+        Constellation,
+        Fading,
+        Rating,
+        Result,
+        Solution,
+        Step,
+    )
     from dab_core.rating import (
         apsk,
         bit_metric_rate,
@@ -67,6 +76,7 @@ __all__ = [
     "Channel",
     "ChannelSolution",
     "Constellation",
+    "Fading",
     "IntensityChannel",
     "PoissonChannel",
     "QuantizedChannel",

@@ -8,6 +8,7 @@ import numpy as np
 import orjson
 
 from dab_core import PMF, Constellation, Rating, Solution
+from dab_core.model import checked_fading
 
 FORMAT = "v1"  # part of the folder's name, and of every key in Redis
 _DIGEST_SIZE = 32
@@ -36,7 +37,9 @@ def _plain(value: object) -> object:
         rows = np.array([value.pmf.points, value.pmf.probabilities], dtype="<f8")
         return vars(value) | {"pmf": b64encode(rows.tobytes()).decode()}
     if isinstance(value, Rating):
-        return vars(value) | {"constellation": _plain(value.constellation)}
+        fields = vars(value) | {"constellation": _plain(value.constellation)}
+        fading = fields.pop("fading", None)  # so that an entry on AWGN has the bytes that it had
+        return fields | {"fading": str(fading)} if fading else fields
     if isinstance(value, Constellation):
         points = value.points.astype("<c16" if value.dimensions == 2 else "<f8")
         return {
@@ -50,7 +53,8 @@ def _plain(value: object) -> object:
 
 def _rich(value: object) -> Any:
     if isinstance(value, dict) and "constellation" in value:
-        return Rating(constellation=_rich(value.pop("constellation")), **value)
+        fading = checked_fading("fading", value.pop("fading", None))
+        return Rating(constellation=_rich(value.pop("constellation")), fading=fading, **value)
     if isinstance(value, dict) and "points" in value:
         kind = "<c16" if value["dimensions"] == 2 else "<f8"
         points = np.frombuffer(b64decode(value["points"]), kind)

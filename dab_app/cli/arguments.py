@@ -1,10 +1,14 @@
 """The flags that several subcommands have."""
 
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from decimal import Decimal, DecimalException
+from pathlib import Path
 
-from dab_core import limits
+from dab_app.cli.output import tell
+from dab_core import Fading, limits
+from dab_core.files import read_gains
+from dab_core.model import checked_fading
 
 _RANGE_HELP = "one number, or FIRST:LAST:STEP with both ends included, such as 0:33:0.1"
 
@@ -27,6 +31,34 @@ def add_method(parser: ArgumentParser) -> None:
 
 def add_tol(parser: ArgumentParser) -> None:
     parser.add_argument("--tol", type=float, default=1e-5, help="in bits; default: %(default)s")
+
+
+def add_fading(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--fading",
+        action="append",
+        type=path,
+        metavar="NAME|FILE",
+        help="awgn (default), rayleigh, rician:K with K in dB, nakagami:M, or a file of gains."
+        " It may be given more than once",
+    )
+
+
+def fadings_of(options: Namespace) -> list[Fading | None]:
+    """One for each `--fading`, or AWGN alone. A file is read here, and its notes are told."""
+    fadings: list[Fading | None] = []
+    for name in options.fading or ["awgn"]:
+        is_a_file = Path(name).exists() and not Path(name).is_dir()
+        try:
+            if is_a_file:
+                fading, notes = read_gains(name)
+                tell(notes)
+            fadings.append(fading if is_a_file else checked_fading("it", name))
+        except ValueError as error:
+            raise ValueError(
+                f"--fading {name}{'' if is_a_file else ' is no file'}: {error}"
+            ) from None
+    return fadings
 
 
 def add_snrs(add_argument: Callable[..., object], flag: str, *, required: bool = True) -> None:

@@ -11,7 +11,6 @@ from dab_app.forms import Field, Form, as_number, range_fields
 from dab_app.studies.base import SweepStudy
 from dab_app.studies.pasted import Read, digest_of, read_pasted
 from dab_app.studies.pc import pc_task
-from dab_app.studies.standards import STANDARDS
 from dab_core import (
     PMF,
     Constellation,
@@ -26,7 +25,7 @@ from dab_core import (
 )
 from dab_core.files import Notes
 from dab_core.model import bytes_of, from_db, scaled
-from dab_core.rating import carried_bits, has_qam
+from dab_core.rating import STANDARDS, carried_bits, has_qam
 
 EXAMPLE = """point, probability
 -7, 0.08

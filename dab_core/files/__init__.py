@@ -14,11 +14,19 @@ from dab_core.files.reading import (
     decode,
     read_constellation,
     read_file,
+    read_gains,
     read_pmf,
     read_text,
 )
 from dab_core.files.simulator import matlab_bytes, qam_rows
-from dab_core.files.table import TABLE_COLUMNS, cell, table_rows, table_text, write_table
+from dab_core.files.table import (
+    TABLE_COLUMNS,
+    cell,
+    comparison_text,
+    table_rows,
+    table_text,
+    write_table,
+)
 from dab_core.files.table_reader import read_table
 from dab_core.files.writing import SUFFIXES, constellation_bytes, write_constellation
 
@@ -30,12 +38,14 @@ __all__ = [
     "Notes",
     "Reading",
     "cell",
+    "comparison_text",
     "constellation_bytes",
     "decode",
     "matlab_bytes",
     "qam_rows",
     "read_constellation",
     "read_file",
+    "read_gains",
     "read_pmf",
     "read_table",
     "read_text",

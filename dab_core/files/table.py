@@ -11,6 +11,7 @@ from dab_core.model import (
     PMF,
     ChannelSolution,
     Constellation,
+    Fading,
     Rating,
     Result,
     Solution,
@@ -123,12 +124,21 @@ def table_text(results: Iterable[Result], *, is_summary: bool = False) -> Iterat
         yield ",".join(SUMMARY_COLUMNS if is_summary else TABLE_COLUMNS) + "\n"
 
 
+def comparison_text(ratings: Iterable[tuple[Rating, str, str]]) -> Iterator[str]:
+    """The summary of several constellations or channels. Each rating comes with their two names."""
+    names = *SUMMARY_COLUMNS, "name", "fading"
+    yield ",".join(names) + "\n"
+    for rating, name, fading in ratings:
+        yield table_rows(rating, names, name=name, fading=fading)
+
+
 def _columns_of(result: Result, is_summary: bool) -> Sequence[str]:
     if isinstance(result, ChannelSolution):
         points = [] if is_summary else ["point", "probability"]
         return [*_of_the_channel(result), "cardinality", *points, *TABLE_COLUMNS[-5:]]
     if isinstance(result, Rating):
-        return SUMMARY_COLUMNS if is_summary else PLANE_COLUMNS
+        columns = SUMMARY_COLUMNS if is_summary else PLANE_COLUMNS
+        return (*columns, "fading") if result.fading else columns
     if isinstance(result, Solution):
         return TABLE_COLUMNS
     raise TypeError(
@@ -143,16 +153,18 @@ def _of_the_channel(result: object) -> dict[str, object]:
     return {"channel": getattr(channel, "name", OWN_CHANNEL), **getattr(channel, "arguments", {})}
 
 
-def table_rows(result: Result | Constellation, names: Sequence[str] = TABLE_COLUMNS) -> str:
+def table_rows(
+    result: Result | Constellation, names: Sequence[str] = TABLE_COLUMNS, **given_cells: str
+) -> str:
     """The lines of one result. A column of neither input nor channel is an attribute."""
     given: PMF | Constellation | Result = getattr(
         result, "pmf", getattr(result, "constellation", result)
     )
-    channel = _of_the_channel(result)
+    known = _of_the_channel(result) | given_cells
 
     def column(name: str) -> object:
-        if name in channel:
-            return channel[name]
+        if name in known:
+            return known[name]
         if name in _OF_THE_INPUT:
             return _OF_THE_INPUT[name](given)
         return getattr(result, name.removesuffix("_bits"))
@@ -167,8 +179,9 @@ def cell(value: Any) -> str:
     """A number reads back exactly, None is empty, and a tuple has spaces between its numbers."""
     if isinstance(value, tuple):
         return " ".join(map(cell, value))
-    if isinstance(value, str | None):
-        return value or ""
+    if isinstance(value, str | Fading | None):
+        text = str(value or "")
+        return '"' + text.replace('"', '""') + '"' if {*text} & {*',"\r\n'} else text
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
     return repr(float(value)).removesuffix(".0")

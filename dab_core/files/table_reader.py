@@ -10,7 +10,18 @@ import numpy as np
 
 from dab_core import limits
 from dab_core.files.table import OWN_CHANNEL, PLANE_COLUMNS, TABLE_COLUMNS
-from dab_core.model import DESIGNS, PMF, ChannelSolution, Constellation, Rating, Solution, from_db
+from dab_core.model import (
+    DESIGNS,
+    PMF,
+    ChannelSolution,
+    Constellation,
+    Fading,
+    Rating,
+    Solution,
+    checked_fading,
+    ergodic_capacity,
+    from_db,
+)
 
 _OF_A_POINT = "point", "i", "q", "probability", "label"
 
@@ -53,9 +64,23 @@ def read_table(file: Iterable[str]) -> list[Any]:
     return results
 
 
-def has_one_dimension(q: Iterable[float], snr_db: float, upper_bound: float) -> bool:
+def has_one_dimension(
+    q: Iterable[float], snr_db: float, upper_bound: float, fading: str = ""
+) -> bool:
     """A plane table has no column for it, but its bound is half as large in 1D."""
-    return not any(q) and upper_bound < 0.75 * log2(1 + from_db(min(snr_db, 300)))
+    if any(q):
+        return False
+    faded = _fading(fading)
+    in_2d = ergodic_capacity(faded, snr_db) if faded else log2(1 + from_db(min(snr_db, 300)))
+    return upper_bound < 0.75 * in_2d
+
+
+def _fading(name: str) -> Fading | None:
+    if name.startswith("gains:"):
+        raise ValueError(
+            "the table holds results under a list of gains, and does not keep that list"
+        )
+    return checked_fading("fading", name or None)
 
 
 def _result(rows: list[dict[str, str]]) -> Solution | Rating | ChannelSolution:
@@ -84,7 +109,8 @@ def _result(rows: list[dict[str, str]]) -> Solution | Rating | ChannelSolution:
         pmf = PMF(column("point"), column("probability"))
         return Solution(design=limits.one_of("design", first["design"], DESIGNS), pmf=pmf, **fields)
     points = np.column_stack([column("i"), column("q")]).view(complex).ravel()
-    is_1d = has_one_dimension(points.imag, fields["snr_db"], fields["upper_bound"])
+    fading = first.get("fading", "")
+    is_1d = has_one_dimension(points.imag, fields["snr_db"], fields["upper_bound"], fading)
     labels = [int(row["label"], 2) for row in rows] if first["label"] else None
     return Rating(
         design=limits.one_of("design", first["design"], (*DESIGNS, *limits.SHAPINGS)),
@@ -92,6 +118,7 @@ def _result(rows: list[dict[str, str]]) -> Solution | Rating | ChannelSolution:
             points.real if is_1d else points, column("probability"), labels
         ),
         bit_metric_rate=float(gmi) if (gmi := first["bit_metric_rate_bits"]) else None,
+        fading=_fading(fading),
         **fields,
     )
 

@@ -1,7 +1,8 @@
 """The things that every other folder speaks of. Nothing here integrates or solves.
 
 It offers the `PMF`, the `Solution` or `ChannelSolution` that holds one, and the `Step` of a solve;
-the `Constellation`, its `Rating`, and ways to scale it and take it apart; bit labels; and units.
+the `Constellation`, its `Rating`, and ways to scale it and take it apart; bit labels;
+`Fading`; and units.
 """
 
 from dab_core.model.aff3ct import aff3ct_warning
@@ -18,6 +19,14 @@ from dab_core.model.constellation import (
     peak_of,
     root_mean_square,
     scaled,
+)
+from dab_core.model.fading import (
+    Fading,
+    averaging_rule,
+    checked_fading,
+    ergodic_capacity,
+    fading_title,
+    gain_samples,
 )
 from dab_core.model.labels import bit_rows, gray_code, has_labels, label_numbers
 from dab_core.model.pmf import (
@@ -41,6 +50,7 @@ __all__ = [
     "SUM_TOLERANCE",
     "ChannelSolution",
     "Constellation",
+    "Fading",
     "Floats",
     "Observer",
     "Rating",
@@ -52,16 +62,21 @@ __all__ = [
     "as_reals",
     "as_vector",
     "asked_snr_db",
+    "averaging_rule",
     "bit_rows",
     "bits_of",
     "bytes_of",
     "check_constellation",
     "check_observer",
     "check_pmf",
+    "checked_fading",
     "coordinates",
     "described",
     "eb_n0_db_of",
+    "ergodic_capacity",
+    "fading_title",
     "from_db",
+    "gain_samples",
     "gap_db_of",
     "gray_code",
     "gray_labelled",

@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from dab_core.model.constellation import Constellation, described, label_texts
+from dab_core.model.fading import Fading, fading_title
 from dab_core.model.pmf import Floats
 from dab_core.model.result import AwgnResult
 from dab_core.model.units import rate_unit
@@ -13,7 +14,7 @@ from dab_core.model.units import rate_unit
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Rating(AwgnResult):
-    """A constellation on the channel Y = X + Z, with its MI and GMI. Immutable.
+    """A constellation on the channel Y = X + Z, or Y = hX + Z, with its MI and GMI. Immutable.
 
     Rates are in bits per real use in 1D, and per complex use in 2D.
 
@@ -26,9 +27,11 @@ class Rating(AwgnResult):
         rate: The mutual information (MI), I(X; Y).
         bit_metric_rate: max(0, H(X) - Σ H(Bᵢ|Y)), which is also called GMI or BICM capacity.
             None without labels.
-        upper_bound: Shannon capacity: ½ log₂(1 + SNR) in 1D, and twice that in 2D.
+        upper_bound: Shannon capacity: ½ log₂(1 + SNR) in 1D, and twice that in 2D. Under
+            fading it is the mean of that, at |h|² SNR.
         converged: False if the search that made it was cut short. The rates hold either way.
         design: "custom", or the shaping that `design_constellation` was asked for.
+        fading: The distribution of h, or None on AWGN. The SNRs are then means, and rates ergodic.
 
     Example:
         >>> from dab_core import qam, rate_constellation
@@ -48,6 +51,7 @@ class Rating(AwgnResult):
     upper_bound: float
     converged: bool = True
     design: str = "custom"
+    fading: Fading | None = None
 
     @property
     def _dimensions(self) -> int:
@@ -62,6 +66,8 @@ class Rating(AwgnResult):
         snr = f"{self.snr_db:g} dB"
         if self.design != "custom":  # the peak shows a PAPR limit, if there was one
             snr += f" (peak {self.peak_snr_db:z.2f} dB), {self.design} shaping"
+        if self.fading:
+            snr += f", {fading_title(self.fading)}"
         return f"{described(self.constellation)} at {snr}, {self.rate:.6f} {unit}"
 
     def _facts(self) -> dict[str, str]:
@@ -70,6 +76,7 @@ class Rating(AwgnResult):
         facts = {
             "Rating": described(shape) + f", {self.design} shaping" * (self.design != "custom"),
             "SNR" if shape.dimensions == 1 else "SNR (Es/N0)": f"{self.snr_db:g} dB",
+            "Channel": fading_title(self.fading),
             "Peak SNR": f"{self.peak_snr_db:z.3f} dB",
             "MI": f"{self.rate:.6f} {unit}",
         }

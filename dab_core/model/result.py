@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from numpy.typing import NDArray
 
 from dab_core import display
+from dab_core.model.fading import Fading, ergodic_snr_db
 from dab_core.model.pmf import Floats
 from dab_core.model.units import LN2, to_db
 
@@ -80,8 +81,8 @@ class AwgnResult(Result):
 
     @property
     def gap_db(self) -> float:
-        """`snr_db` less the SNR at which Shannon capacity is `rate`."""
-        return gap_db_of(self.snr_db, self.rate, self._dimensions)
+        """`snr_db` less the SNR at which Shannon capacity, under any fading, is `rate`."""
+        return gap_db_of(self.snr_db, self.rate, self._dimensions, getattr(self, "fading", None))
 
     @property
     def eb_n0_db(self) -> float:
@@ -89,9 +90,13 @@ class AwgnResult(Result):
         return eb_n0_db_of(self.snr_db, self.rate, self._dimensions)
 
 
-def gap_db_of(snr_db: float, rate: float, dimensions: int) -> float:
+def gap_db_of(snr_db: float, rate: float, dimensions: int, fading: Fading | None = None) -> float:
     """How much less SNR a Gaussian input needs for `rate`. Infinite for a rate of 0."""
-    return snr_db - to_db(math.expm1(2 * LN2 * rate / dimensions)) if rate > 0 else math.inf
+    if rate <= 0:
+        return math.inf
+    if fading:
+        return snr_db - ergodic_snr_db(fading, 2 * rate / dimensions)
+    return snr_db - to_db(math.expm1(2 * LN2 * rate / dimensions))
 
 
 def eb_n0_db_of(snr_db: float, rate: float, dimensions: int) -> float:

@@ -27,10 +27,13 @@ from dab_core.rating.rates import (
     rating_of_solution,
     threshold_snr_db,
 )
+from dab_core.rating.standards import STANDARD_NAMES, STANDARDS, standard_named
 from dab_core.rating.unit_power import evaluate, power_solution
 
 __all__ = [
     "SHAPING_LOSS",
+    "STANDARDS",
+    "STANDARD_NAMES",
     "aligned",
     "apsk",
     "bit_metric_rate",
@@ -53,6 +56,7 @@ __all__ = [
     "rating_of_solution",
     "shannon_capacity",
     "shannon_snr_db",
+    "standard_named",
     "thangaraj_bound",
     "threshold_snr_db",
 ]

@@ -1,14 +1,18 @@
-"""The standard constellations, each equally likely and at unit power."""
+"""The standard constellations, each at unit power."""
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.optimize import brentq
+from scipy.special import entr, softmax
 
 from dab_core import limits
-from dab_core.model import Constellation, as_vector, gray_code, has_labels, scaled
+from dab_core.model import LN2, Constellation, Floats, as_vector, gray_code, has_labels, scaled
 
+_ANY_BITS = limits.Interval(0, 100, "bit")
 # DVB-S2 (ETSI EN 302 307-1, 5.4): the labels of each ring, anticlockwise from the diagonal.
 _DVB_LABELS = {
     (4, 12): ([12, 14, 15, 13], [0, 8, 10, 2, 6, 7, 3, 11, 9, 1, 5, 4]),
@@ -20,13 +24,15 @@ _DVB_LABELS = {
 }
 
 
-def pam(cardinality: int) -> Constellation:
+def pam(cardinality: int, *, entropy: float | None = None) -> Constellation:
     """Equally spaced real points (1D), with the Gray code at a power of two.
 
         xᵢ ∝ 2i - N - 1,    for i from 1 to N
 
     Args:
         cardinality: The number of points N, from 2 to 4,096.
+        entropy: H(X) in bits, for probabilistic shaping: p ∝ exp(-ν|x|²), the Maxwell-Boltzmann
+            distribution, with the ν that gives it. By default the points are equally likely.
 
     Returns:
         The `Constellation`, ascending and at unit power.
@@ -36,10 +42,10 @@ def pam(cardinality: int) -> Constellation:
         (array([-1.3416, -0.4472,  0.4472,  1.3416]), array([0, 1, 3, 2]))
     """
     count = limits.DESIGNED_POINTS.integer("cardinality", cardinality)
-    return scaled(Constellation(_levels(count), labels=_gray_or_none(count)))
+    return _shaped(_levels(count), _gray_or_none(count), entropy)
 
 
-def qam(cardinality: int) -> Constellation:
+def qam(cardinality: int, *, entropy: float | None = None) -> Constellation:
     """Complex points (2D) on a square grid.
 
     A square has the Gray code of I, then that of Q. So have 2 and 8 points, which are rectangles.
@@ -48,6 +54,8 @@ def qam(cardinality: int) -> Constellation:
 
     Args:
         cardinality: The number of points, from 2 to 4,096: a square, or a power of two.
+        entropy: H(X) in bits, for probabilistic shaping: p ∝ exp(-ν|x|²), the Maxwell-Boltzmann
+            distribution, with the ν that gives it. By default the points are equally likely.
 
     Returns:
         The `Constellation` at unit power, with labels at a power of two.
@@ -70,7 +78,7 @@ def qam(cardinality: int) -> Constellation:
         i = np.where(is_outer, np.sign(i) * moved_i, i)
         q = np.where(is_outer, np.sign(q) * moved_q, q)
     labels = _gray_product(columns, rows) if has_labels(count) else None
-    return scaled(Constellation((i + 1j * q).ravel(), labels=labels))
+    return _shaped((i + 1j * q).ravel(), labels, entropy)
 
 
 def has_qam(cardinality: int) -> bool:
@@ -140,6 +148,29 @@ def apsk(
     elif has_labels(sum(sizes)) and len(set(sizes)) == 1:
         labels = _gray_product(len(sizes), sizes[0])
     return scaled(Constellation(np.concatenate(rings), labels=labels))
+
+
+def _shaped(
+    points: NDArray[Any], labels: NDArray[np.int64] | None, entropy: object
+) -> Constellation:
+    """As ν rises from 0, H(X) falls from log₂ N to that of the innermost points alone."""
+    uniform = Constellation(points, labels=labels)
+    most = math.log2(len(points))
+    if entropy is None or abs((bits := _ANY_BITS.number("entropy", entropy)) - most) < 1e-12:
+        return scaled(uniform)
+    excess = points.real**2 + points.imag**2
+    excess -= excess.min()
+    if not (least := math.log2(np.count_nonzero(excess == 0))) < bits < most:
+        allowed = f"above {least:g} and at most {most:g}" if least < most else f"{most:g}"
+        raise ValueError(
+            f"entropy must be {allowed} bits for these {len(points):,} points, not {bits:g}"
+        )
+
+    def probabilities(log_nu: float) -> Floats:
+        return np.asarray(softmax(-math.exp(log_nu) * excess))
+
+    log_nu = brentq(lambda x: entr(probabilities(x)).sum() / LN2 - bits, -60, 7, xtol=1e-13)
+    return scaled(Constellation(points, probabilities(log_nu), labels))
 
 
 def _levels(count: int) -> NDArray[np.int64]:

@@ -4,18 +4,18 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import entr
 
 from dab_core import limits
 from dab_core.model import (
     LN2,
     Constellation,
+    Fading,
     Floats,
     Rating,
     Solution,
-    bits_of,
     check_constellation,
-    coordinates,
+    checked_fading,
+    ergodic_capacity,
     from_db,
     gray_labelled,
     peak_of,
@@ -24,13 +24,17 @@ from dab_core.model import (
     to_db,
 )
 from dab_core.numerics import snr_for_rate
-from dab_core.numerics.quadrature import Equivocations, equivocations
 from dab_core.rating.bit_metric import bit_metric_rate
 from dab_core.rating.bounds import shannon_capacity
+from dab_core.rating.ergodic import entropies, mean_equivocations
 
 
 def rate_constellation(
-    constellation: Constellation, snr_db: float | None = None, *, peak_snr_db: float | None = None
+    constellation: Constellation,
+    snr_db: float | None = None,
+    *,
+    peak_snr_db: float | None = None,
+    fading: Fading | str | None = None,
 ) -> Rating:
     """The mutual information (MI) and the GMI of a constellation, on a Gaussian channel.
 
@@ -44,9 +48,13 @@ def rate_constellation(
         snr_db: E|X|² over the noise variance, in dB, from -20 to 50. X is scaled to unit power.
         peak_snr_db: In place of `snr_db`: max |x|² over the noise variance, in dB, from -20 to 50.
             X is then scaled to unit peak.
+        fading: A `Fading`, or its name: "awgn", "rayleigh", "rician:6" or "nakagami:2".
+            The SNR is then the mean one. The rates are averaged over h, and the GMI is clipped at
+            0 after that.
 
     Returns:
-        A `Rating`, in bits per real use in 1D and per complex use in 2D, to 1e-7 bit.
+        A `Rating`, in bits per real use in 1D and per complex use in 2D, to 1e-7 bit, or
+        1e-6 under fading.
 
     Example:
         >>> from dab_core import pam, psk, qam
@@ -57,37 +65,45 @@ def rate_constellation(
         [1.581972, 3.163943]
     """
     check_constellation("constellation", constellation)
+    fading = checked_fading("fading", fading)
     if (snr_db is None) == (peak_snr_db is None):
         given = "neither" if snr_db is None else "both"
         raise ValueError(f"exactly one of snr_db and peak_snr_db must be given, not {given}")
     if peak_snr_db is None:
-        return rating_at(scaled(constellation), limits.SNR_DB.number("snr_db", snr_db))
+        snr_db = limits.SNR_DB.number("snr_db", snr_db)
+        return rating_at(scaled(constellation), snr_db, fading=fading)
     peak_snr_db = limits.SNR_DB.number("peak_snr_db", peak_snr_db)
     at_unit_peak = scaled(constellation, to_unit_peak=True)
     if not (amplitude := root_mean_square(at_unit_peak.points, at_unit_peak.probabilities)):
         raise ValueError("the constellation has all its probability at 0, and so no SNR")
-    rating = rating_at(at_unit_peak, peak_snr_db)
+    rating = rating_at(at_unit_peak, peak_snr_db, fading=fading)
     true_snr_db = peak_snr_db + 2 * to_db(amplitude)
-    bound = at_unit_peak.dimensions * shannon_capacity(true_snr_db)
+    bound = _capacity(at_unit_peak.dimensions, true_snr_db, fading)
     return _under(bound, replace(rating, snr_db=true_snr_db, peak_snr_db=peak_snr_db))
 
 
-def rating_at(constellation: Constellation, snr_db: float, design: str = "custom") -> Rating:
+def rating_at(
+    constellation: Constellation,
+    snr_db: float,
+    design: str = "custom",
+    fading: Fading | None = None,
+) -> Rating:
     """The rating of `constellation` as it stands, whose power must be at most 1."""
-    unknown = _equivocations(constellation, snr_db)
+    unknown = mean_equivocations(constellation, snr_db, fading)
     entropy = constellation.entropy
-    by_bits = max(entropy - float(unknown.bits.sum()) / LN2, 0.0)
+    by_bits = max(entropy - float(unknown[1:].sum()) / LN2, 0.0)
     rating = Rating(
         constellation=constellation,
         noise_variance=from_db(-snr_db),
         snr_db=snr_db,
         peak_snr_db=snr_db + 2 * to_db(peak_of(constellation.points)),
-        rate=max(entropy - unknown.symbol / LN2, 0.0),
+        rate=max(entropy - float(unknown[0]) / LN2, 0.0),
         bit_metric_rate=None if constellation.labels is None else by_bits,
         upper_bound=math.inf,
         design=design,
+        fading=fading,
     )
-    return _under(constellation.dimensions * shannon_capacity(snr_db), rating)
+    return _under(_capacity(constellation.dimensions, snr_db, fading), rating)
 
 
 def rating_of_solution(solution: Solution) -> Rating:
@@ -107,14 +123,21 @@ def rate_of(rating: Rating, metric: str) -> float:
     return rating.rate if metric == "symbol" else rating.bit_metric_rate or 0.0
 
 
-def carried_bits(constellation: Constellation, snr_db: float) -> Floats:
+def carried_bits(
+    constellation: Constellation, snr_db: float, fading: Fading | None = None
+) -> Floats:
     """I(Bᵢ; Y) for each bit of the label, in bits, for a constellation at unit power."""
-    ones = (constellation.probabilities @ bits_of(constellation)).clip(0, 1)
-    nats = entr(ones) + entr(1 - ones) - _equivocations(constellation, snr_db).bits
-    return np.asarray(nats.clip(min=0) / LN2)
+    nats = entropies(constellation) - mean_equivocations(constellation, snr_db, fading)
+    return np.asarray(nats[1:].clip(min=0) / LN2)
 
 
-def threshold_snr_db(constellation: Constellation, rate: float, *, metric: str = "symbol") -> float:
+def threshold_snr_db(
+    constellation: Constellation,
+    rate: float,
+    *,
+    metric: str = "symbol",
+    fading: Fading | str | None = None,
+) -> float:
     """The SNR at which a constellation carries a rate: the threshold of an ideal code on it.
 
     Args:
@@ -122,6 +145,7 @@ def threshold_snr_db(constellation: Constellation, rate: float, *, metric: str =
         rate: The target, in bits per real use in 1D and per complex use in 2D. For
             a code of rate r on M equally likely points it is r log₂ M.
         metric: "symbol" for the MI, or "bit" for the GMI, which needs labels.
+        fading: A `Fading`, or its name: "awgn", "rayleigh", "rician:6" or "nakagami:2".
 
     Returns:
         E|X|² over the noise variance, in dB. In 2D that is Es/N0.
@@ -137,20 +161,21 @@ def threshold_snr_db(constellation: Constellation, rate: float, *, metric: str =
     shape = scaled(check_constellation("constellation", constellation))
     if limits.one_of("metric", metric, limits.METRICS) == "bit" and shape.labels is None:
         raise ValueError('metric "bit" needs a constellation with labels, and this has none')
-    if metric == "symbol":
+    faded = checked_fading("fading", fading)
+    if metric == "symbol" and not faded:  # under fading, the labelled curve is shared with the GMI
         shape = Constellation(shape.points, shape.probabilities)  # which is quicker to rate
     return snr_for_rate(
-        lambda snr_db: rate_of(rating_at(shape, snr_db), metric),
+        lambda snr_db: rate_of(rating_at(shape, snr_db, fading=faded), metric),
         rate,
         shape.entropy,
         shape.dimensions,
     )
 
 
-def _equivocations(constellation: Constellation, snr_db: float) -> Equivocations:
-    sigma = math.sqrt(from_db(-snr_db) / constellation.dimensions)
-    bits = bits_of(constellation)
-    return equivocations(coordinates(constellation), sigma, constellation.probabilities, bits)
+def _capacity(dimensions: int, snr_db: float, fading: Fading | None) -> float:
+    if fading:
+        return dimensions / 2 * ergodic_capacity(fading, snr_db)
+    return dimensions * shannon_capacity(snr_db)
 
 
 def _under(bound: float, rating: Rating) -> Rating:

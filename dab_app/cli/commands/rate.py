@@ -77,8 +77,12 @@ def run(options: Namespace) -> int:
         raise ValueError(f"{'standard input' if is_piped else options.file}: {error}") from error
     if options.rate is not None:
         snrs = [_threshold(shape, options.rate, options.metric or "symbol")]
-    setting = "peak_snr_db" if options.peak_snr_db else "snr_db"
-    ratings = (rate_constellation(shape, **{setting: snr}) for snr in snrs)
+    ratings = (
+        rate_constellation(shape, None, peak_snr_db=snr)
+        if options.peak_snr_db
+        else rate_constellation(shape, snr)
+        for snr in snrs
+    )
 
     def as_csv(found: Iterable[Rating]) -> Iterable[str]:
         if options.summary or shape.dimensions == 2:

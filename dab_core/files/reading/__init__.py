@@ -9,6 +9,7 @@
 """
 
 from dab_core.files.reading.formats import MAX_BYTES, decode
+from dab_core.files.reading.gains import read_gains
 from dab_core.files.reading.geometry import is_real_but_for_rounding
 from dab_core.files.reading.notes import Notes
 from dab_core.files.reading.reader import (
@@ -29,6 +30,7 @@ __all__ = [
     "is_real_but_for_rounding",
     "read_constellation",
     "read_file",
+    "read_gains",
     "read_pmf",
     "read_text",
 ]

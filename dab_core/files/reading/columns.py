@@ -114,7 +114,7 @@ class UnclearError(ValueError):
         self.readings = readings
 
 
-def columns_of(arrays: Sequence[Array], width: int = 0) -> list[Column]:
+def columns_of(arrays: Sequence[Array], width: int = 0, most: int = _MOST_COLUMNS) -> list[Column]:
     """A list is a column. So is each column of a matrix, or each row if they run across."""
     columns: list[Column] = []
     for array in arrays:
@@ -127,10 +127,8 @@ def columns_of(arrays: Sequence[Array], width: int = 0) -> list[Column]:
         for part in parts:
             name = array.name if cells.ndim == 1 else ""
             columns.append(Column(name, part.tolist(), array, (len(columns) + 1,)))
-        if len(columns) > _MOST_COLUMNS:
-            raise ValueError(
-                f"there are over {_MOST_COLUMNS:,} columns; save the constellation alone"
-            )
+        if len(columns) > most:
+            raise ValueError(f"there are over {most:,} columns; save the constellation alone")
     return columns
 
 

@@ -233,9 +233,9 @@ def _check_one_result(columns: list[Column], settings: dict[str, str]) -> None:
         sizes = named["cardinality"]
         if {"q", "upper_bound_bits"} <= named.keys():
             snr_db, bound = (named[name].reals()[0] for name in ("snr_db", "upper_bound_bits"))
-            settings["dimensions"] = (
-                "1" if has_one_dimension(named["q"].numbers, snr_db, bound) else "2"
-            )
+            fading = named["fading"].cells[0].text if "fading" in named else ""
+            is_1d = has_one_dimension(named["q"].numbers, snr_db, bound, fading)
+            settings["dimensions"] = "1" if is_1d else "2"
         if sizes.numbers[0] != len(sizes.cells):
             cases = zip(
                 *(named[name].cells for name in ("design", "snr_db", "cardinality")), strict=False

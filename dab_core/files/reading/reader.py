@@ -141,7 +141,7 @@ def read_pmf(
         array([-3., -1.,  1.,  3.])
     """
     choice = checked_choice(columns)
-    pmf, notes = Reading(contents_of(_document_at(path, widest(choice)), choice)).pmf()
+    pmf, notes = Reading(contents_of(document_at(path, widest(choice)), choice)).pmf()
     notes.log()
     return pmf
 
@@ -154,11 +154,11 @@ def read_file(
 ) -> Reading:
     """`read_constellation` of a path or of a file's bytes, up to the choice of a result."""
     choice = checked_choice(columns)
-    document = _document_at(path, widest(choice))
+    document = document_at(path, widest(choice))
     if labels is None or labels in LABEL_RULES:
         return _reading(document, str(labels or ""), mirror, choice)
     try:
-        second = _document_at(labels)
+        second = document_at(labels)
     except FileNotFoundError:
         raise ValueError(
             f'labels must be "order", "gray" or a file, and there is no file {os.fspath(labels)!r}'
@@ -174,7 +174,7 @@ def read_text(text: str, rule: str = "", mirror: bool = False, columns: str = ""
     return _reading(document_of(text, width=widest(choice)), rule, mirror, choice)
 
 
-def _document_at(path: str | os.PathLike[str] | bytes, width: int = 0) -> Document:
+def document_at(path: str | os.PathLike[str] | bytes, width: int = 0) -> Document:
     if isinstance(path, bytes):
         return document_of(path, width=width)
     with Path(path).open("rb") as file:

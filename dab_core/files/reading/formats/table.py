@@ -68,6 +68,8 @@ def _header_and_data(rows: list[Row], document: Document) -> tuple[list[str], li
         start += _is_a_row_of_keys(body[start], body[start + 1 :])
         data = body[start:]
         header = body[start - 1] if start and _names_each_column(body[start - 1], data) else None
+        if not header and above and len(above[-1].cells) == len(first.cells) == 1:
+            header = above[-1] if above[-1].line < data[0].line and not above[-1].numbers else None
     names = _over_an_index(header, data) if header else []
     if (
         header
