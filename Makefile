@@ -13,7 +13,7 @@ PYTEST = $(BIN)/python -m pytest -q --disable-plugin-autoload -p xdist -p hypoth
 # With this set, each process of a test run would compile the tests and pytest's plugins again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-quick certify fuzz records bench lint lock browser
+.PHONY: run test test-quick certify fuzz records proofs bench lint lock browser
 
 run: .venv/run.done  # make run ARGS="--port 9000"
 	$(BIN)/python app.py $(ARGS)
@@ -34,6 +34,9 @@ fuzz: .venv/dev.done  # ARGS=-max_total_time=3600 goes on for longer. atheris ne
 
 records: .venv/dev.done  # ARGS="64 256" picks some cardinalities
 	$(BIN)/python -m benchmarks.records $(ARGS)
+
+proofs: .venv/dev.done  # ARGS=25 stops at that peak SNR
+	$(BIN)/python -m benchmarks.proofs $(ARGS)
 
 bench: browser
 	$(BIN)/python -m benchmarks.solvers

@@ -56,6 +56,7 @@ if TYPE_CHECKING:
         Solution,
         Step,
     )
+    from dab_core.proofs import Proof, check_proof, prove_ac
     from dab_core.rating import (
         apsk,
         bit_metric_rate,
@@ -79,6 +80,7 @@ __all__ = [
     "Fading",
     "IntensityChannel",
     "PoissonChannel",
+    "Proof",
     "QuantizedChannel",
     "Rating",
     "Result",
@@ -88,6 +90,7 @@ __all__ = [
     "ac_transitions",
     "apsk",
     "bit_metric_rate",
+    "check_proof",
     "composition",
     "design_constellation",
     "divergence",
@@ -100,6 +103,7 @@ __all__ = [
     "optimize_probabilities",
     "pam",
     "pc_reach",
+    "prove_ac",
     "psk",
     "qam",
     "rate_constellation",
@@ -120,7 +124,7 @@ __all__ = [
 
 __version__ = "1.2.0"
 
-_FOLDERS = "model", "files", "rating", "awgn", "shaping", "capacity"
+_FOLDERS = "model", "proofs", "files", "rating", "awgn", "shaping", "capacity"
 
 if not TYPE_CHECKING:
 

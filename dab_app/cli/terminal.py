@@ -34,6 +34,12 @@ def show(results: Sequence[Result], options: Namespace) -> None:
     console.print("--csv gives the points too.")
 
 
+def show_table(sentence: str, columns: Iterable[str], rows: Iterable[Sequence[str]]) -> None:
+    console = Console(highlight=False, markup=False)
+    console.print(sentence, style="bold")
+    console.print(_table(columns, rows))
+
+
 def _points(shape: PMF | Constellation) -> Table:
     x = shape.points
     columns = {"Point": x} if x.dtype.kind == "f" else {"I": x.real, "Q": x.imag}

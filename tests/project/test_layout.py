@@ -67,6 +67,9 @@ def test_lint_names_each_import_that_breaks_the_order(source):
         "dab_core/model/wrong.py": "dab_core.awgn",
         "dab_app/figures/wrong.py": "dab_app.studies",
         "dab_app/ui/wrong.py": "dab_core.awgn.solvers",
+        "dab_core/proofs/checker/wrong.py": "numpy",
+        "dab_core/proofs/checker/trusting.py": "dab_core.proofs.finder",
+        "dab_core/proofs/checker/sharing.py": "dab_core.limits",
         "pages/wrong.py": "dab_core.model.pmf",
     }
     for file, module in wrong.items():

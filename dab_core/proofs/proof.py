@@ -1,0 +1,100 @@
+"""A proven optimum, its file, and the check of such a file."""
+
+import json
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+
+from dab_core.proofs.checker import NotProvenError
+from dab_core.proofs.checker.hints import DECIMALS, MOST_BYTES, Hints, decimals_of, read_hints
+
+
+@dataclass(frozen=True)
+class Proof:
+    """What `prove_ac` or `check_proof` has proven of the channel Y = X + Z with |X| ≤ 1.
+
+    The capacity-achieving input has exactly `cardinality` points. Every number is a `Decimal`.
+
+    Attributes:
+        peak_snr_db: max x² over the noise variance, in dB. It is exact.
+        capacity: (low, high), in bits per real channel use. They are under 1e-30 apart.
+        points: From -1 to 1, each within `radius` of the optimum's.
+        probabilities: One for each point, each within `radius` of the optimum's.
+        radius: At most 1e-35.
+
+    Example:
+        >>> from dab_core import prove_ac
+        >>> proof = prove_ac(9.2)
+        >>> proof.cardinality, f"{proof.probabilities[1]:.20f}"
+        (3, '0.27480823005770936303')
+    """
+
+    peak_snr_db: Decimal
+    capacity: tuple[Decimal, Decimal]
+    points: tuple[Decimal, ...] = field(repr=False)
+    probabilities: tuple[Decimal, ...] = field(repr=False)
+    radius: Decimal
+
+    @property
+    def cardinality(self) -> int:
+        """The number of points of the capacity-achieving input."""
+        return len(self.points)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write the JSON file from which `check_proof` proves all of this again."""
+        Path(path).write_text(proof_text(self), encoding="utf-8", newline="\n")
+
+
+def check_proof(path: str | os.PathLike[str]) -> Proof:
+    """Prove again what a proof file says, with its numbers as hints alone.
+
+    Args:
+        path: A JSON file with `peak_snr_db`, `points` and `probabilities`, as `Proof.write` and
+            `dab prove -o` write it. Its PMF must be within about 1e-36 of the optimum.
+
+    Returns:
+        A `Proof`, every claim of which has just been derived in ball arithmetic.
+
+    Raises:
+        ValueError: The file is malformed, or a step of the proof fails. The message names which.
+
+    Example:
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = Path(folder, "binary.json")
+        ...     pmf = {"points": ["-1", "1"], "probabilities": ["0.5", "0.5"]}
+        ...     _ = path.write_text(json.dumps({"peak_snr_db": "4.4", **pmf}))
+        ...     check_proof(path).cardinality
+        2
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be the name of a proof file, not {path!r:.60}")
+    with Path(path).open("rb") as file:
+        hints = read_hints(file.read(MOST_BYTES + 1))
+    written = max(map(decimals_of, hints.points + hints.probabilities))
+    *first_tries, last_try = [DECIMALS[0], *(each for each in DECIMALS[1:] if each <= written)]
+    for decimals in first_tries:
+        with suppress(NotProvenError):
+            return verified(hints, decimals)
+    return verified(hints, last_try)
+
+
+def verified(hints: Hints, decimals: int, tell: Callable[[int], object] = lambda _: None) -> Proof:
+    """The only place that makes a `Proof`."""
+    from dab_core.proofs.checker.steps import verify  # which imports python-flint
+
+    capacity, radius = verify(hints, decimals, tell)
+    return Proof(hints.peak_snr_db, capacity, hints.points, hints.probabilities, radius)
+
+
+def proof_text(proof: Proof) -> str:
+    """The file holds no claim, such as capacity, that a reader might believe unchecked."""
+    fields = {
+        "peak_snr_db": f"{proof.peak_snr_db:f}",
+        "points": [f"{point:f}" for point in proof.points],
+        "probabilities": [f"{probability:f}" for probability in proof.probabilities],
+    }
+    return json.dumps(fields, indent=2) + "\n"

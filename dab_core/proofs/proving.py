@@ -1,0 +1,106 @@
+"""From a peak SNR to a `Proof`: find the optimum, check it, and if need be raise the precision."""
+
+import math
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from itertools import count
+from typing import NamedTuple
+
+from dab_core.limits import Interval
+from dab_core.proofs.checker import NotProvenError
+from dab_core.proofs.checker.hints import DECIMALS, HIGHEST_DB, LOWEST_DB, read_number
+from dab_core.proofs.proof import Proof, verified
+
+PROOF_SNR_DB = Interval(LOWEST_DB, HIGHEST_DB, "dB")
+PROVEN_TRANSITIONS_UP_TO_DB = Interval(LOWEST_DB, 30, "dB")
+_BRACKET_DECIMALS = 7
+
+
+class Stage(NamedTuple):
+    """What an observer is told: what begins now, and about what share of the work is done."""
+
+    description: str
+    done: float
+
+
+_STEPS = {
+    2: Stage("Bounding the errors of the integrals", 0.45),
+    3: Stage("Enclosing the exact solution", 0.5),
+    4: Stage("Showing that no other point would gain", 0.95),
+}
+
+
+def prove_ac(
+    peak_snr_db: float | Decimal, *, observer: Callable[[Stage], object] | None = None
+) -> Proof:
+    """Prove how many points the capacity-achieving input has, and capacity to 1e-30 bit.
+
+    The channel is that of `solve_ac`: Y = X + Z with |X| ≤ 1. No tolerance enters. Newton's
+    method finds the optimum, and ball arithmetic then proves that an input within 1e-35 of it
+    meets Smith's conditions, with every error enclosed. docs/proofs.md has the argument.
+
+    Args:
+        peak_snr_db: max x² over the noise variance, in dB, from -20 to 40. It is exact as its
+            decimal digits are written, so 9.2 is 92/10. A `Decimal` may have up to 100 decimals.
+        observer: A function that is called as each stage begins, with one argument. That has a
+            `description`, and `done`, the rough share of the work from 0 to 1.
+
+    Returns:
+        A `Proof`, with the `cardinality`, the two ends of `capacity` in bits, and the PMF.
+
+    Raises:
+        ValueError, TypeError: An argument is outside its limits. The message names it.
+        ValueError: It could not be proven, as happens exactly at a transition.
+
+    Example:
+        >>> proof = prove_ac(15)
+        >>> proof.cardinality
+        6
+        >>> print(*proof.capacity, sep="\\n")
+        1.88154315731307367210163723233467
+        1.88154315731307367210163723233468
+    """
+    snr = exact_snr("peak_snr_db", peak_snr_db)
+    if not (observer is None or callable(observer)):
+        raise TypeError(f"observer must be a function of one argument, not {observer!r}")
+    tell = observer or (lambda _: None)
+    from dab_core.proofs.finder import find  # which imports python-flint
+
+    for decimals in DECIMALS:
+        try:
+            hints = find(snr, decimals, lambda k: tell(Stage(f"Finding the best {k} points", 0)))
+            return verified(hints, decimals, lambda step: tell(_STEPS[step]))
+        except NotProvenError as error:
+            cause = error
+    raise NotProvenError(
+        f"the count at {snr:f} dB could not be proven, even with {decimals} decimals: {cause}."
+        " That happens at a transition, so try an SNR a little to either side"
+    )
+
+
+def exact_snr(name: str, value: object) -> Decimal:
+    """`value` as its decimal digits are written, or an error that names the argument."""
+    if not isinstance(value, Decimal):
+        PROOF_SNR_DB.number(name, value)
+    snr = read_number(name, str(value), LOWEST_DB, HIGHEST_DB)
+    return snr if snr else Decimal(0)
+
+
+def prove_transitions(up_to_db: float) -> Iterator[tuple[Proof, Proof]]:
+    """For each transition, proofs of K - 1 and of K points at two peak SNRs 1e-7 dB apart."""
+    from scipy.optimize import newton
+
+    from dab_core.proofs.finder import centre_gain, last_peak
+
+    for fewer in count(2):
+        near = 20 * math.log10(last_peak(fewer))
+        if near > up_to_db + 1:
+            return
+        root = newton(centre_gain, near, x1=near - 0.01, args=(fewer,), tol=1e-10)
+        if root > up_to_db:
+            return
+        units = math.floor(root * 10**_BRACKET_DECIMALS)
+        first, second = (prove_ac(Decimal(f"{n}e-{_BRACKET_DECIMALS}")) for n in (units, units + 1))
+        if (first.cardinality, second.cardinality) != (fewer, fewer + 1):
+            raise NotProvenError(f"the transition from {fewer} points was not bracketed")
+        yield first, second
