@@ -20,7 +20,17 @@ from dab_app.ui import (
     signed,
     sweep_downloads,
 )
+from dab_app.ui.proof import proof_card, proof_content
 from dab_core import Solution
+
+
+def proof(study: AcStudy) -> list[Any]:
+    if not study.proof:
+        return []
+    count = len(study.beside_proof.pmf) if study.beside_proof else "…"
+    tol = f"{study.tol:g}".replace("e-0", "e-")
+    remark = "The plots stop within the tolerance of capacity, which may take fewer points."
+    return proof_content(study.proof, remark, (f"Points at tolerance {tol}", count))
 
 
 def draw(study: AcStudy) -> dict[str, Any]:
@@ -46,6 +56,8 @@ def draw(study: AcStudy) -> dict[str, Any]:
         "rates": ac_rates(study.snrs, solutions, study.bounds),
         "excess": ac_rates(study.snrs, solutions, study.bounds, less_capacity=True),
         "true-snr": true_snr(study.snrs, solutions),
+        "proof": proof(study),
+        "hidden": [] if study.proof and study.proof.proven else ["proof"],
         "slider": SliderFrames(live, study.snrs, frames, labels, digits=10, is_fitted=True),
     }
 
@@ -55,6 +67,8 @@ view = View(AcStudy, draw)
 
 def layout(**query: str) -> html.Section:
     ends = html.Button("Zoom to the end", **data(part="ends"))
+    about = "Prove the exact number of points, and 30 digits of capacity, at the slider's SNR"
+    prove = html.Button("Prove it", title=about, **data(part="prove"))
     return view.section(
         row(
             "top",
@@ -67,10 +81,12 @@ def layout(**query: str) -> html.Section:
                 "controls",
                 view.control("from", query),
                 view.control("to", query),
-                folded(*(view.control(name, query) for name in ("tol", "method", "bounds"))),
+                folded(
+                    *(view.control(name, query) for name in ("tol", "method", "bounds", "prove"))
+                ),
             ),
         ),
-        view.status(*sweep_downloads()),
+        view.status(prove, *sweep_downloads()),
         row(
             "stage",
             row(
@@ -81,6 +97,7 @@ def layout(**query: str) -> html.Section:
             row("side", view.live("D(x) touches capacity at each point", ends), view.facts()),
         ),
         view.sentence(),
+        proof_card(),
         row(
             "panels",
             view.graph("rates", "Capacity C, and PC capacity at the true SNR"),

@@ -7,6 +7,12 @@ from dash import get_relative_path, html, register_page
 from dab_app.figures.style import stacked
 from dab_app.studies.paper import CITATION, FIGURES, Claim, PaperStudy, claims
 from dab_app.ui import View, data, download, glossary, heading, row, table
+from dab_app.ui.proof import proof_card, proof_content
+
+DISPUTE = (
+    "The paper keeps three points up to 9.28 dB. Sharma and Shamai's approximation would have a"
+    " fourth from 8.90 dB on, so the count here decides between them."
+)
 
 
 def claim_row(claim: Claim) -> list[Any]:
@@ -27,6 +33,7 @@ def draw(study: PaperStudy) -> dict[str, Any]:
         name: stacked(*shown.panels(study.sweeps)) for name, shown in FIGURES.items()
     }
     _enlarge_the_first_panel(parts["figure-1"]["layout"])
+    parts["proof"] = proof_content(study.proof, DISPUTE)
     if not study.is_complete:
         return parts | {"claims": html.P("The verdicts follow once every sweep is solved.")}
     columns = "Claim", "The paper says", "This solver finds", "Verdict, and its rule", ""
@@ -49,6 +56,7 @@ def layout(**query: str) -> html.Section:
         ),
         view.status(),
         view.text("claims"),
+        proof_card(),
         heading("Its five figures", "Redrawn from this solver's results.", html.H2),
         row("panels stacked", *figures),
         glossary("DAB, AC, PC, capacity, cardinality, H(X), equilattice, gap, peak SNR"),

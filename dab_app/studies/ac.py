@@ -4,9 +4,11 @@ from bisect import bisect
 from functools import partial
 
 from dab_app.cache import Results, Task, solved, sweep_task, task_key
+from dab_app.downloads import Download
 from dab_app.figures.ac import Branches
 from dab_app.forms import METHOD, TOL, Field, Form, range_fields
 from dab_app.studies.base import SweepStudy
+from dab_app.studies.proofs import ProofRequest
 from dab_core import Solution, ac_transitions, limits, solve_ac
 from dab_core.awgn import ac_branches, classic_start_snrs, solve_ac_classic
 
@@ -20,6 +22,7 @@ class AcStudy(SweepStudy):
         TOL,
         METHOD,
         Field("bounds", "Upper bounds", "", choices=BOUNDS, many=True),
+        Field("prove", "Prove at", "", "dB"),
     )
 
     def __init__(self, form: Form, results: Results) -> None:
@@ -35,12 +38,23 @@ class AcStudy(SweepStudy):
             fewest, most = (2 + bisect(self.transitions, snr) for snr in (self.snrs[0], last))
             found = results.peek_all([_branches_task(n) for n in range(fewest, most + 1)])
             self.branches = solved(found)
+        self.proof: ProofRequest | None = None
+        self.beside_proof: Solution | None = None  # at its SNR, which need not be in the sweep
+        if (snr := form.optional("prove", limits.SNR_DB)) is not None:
+            self.proof = ProofRequest(snr, results)
+            task = ac_task(snr, self.tol, method if snr in self.snrs else "newton")
+            self.beside_proof = results.peek(task)
 
     def can_save(self, results: Results) -> bool:
         return all(self.sweep)
 
     def table(self) -> list[Solution]:
         return solved(self.sweep)
+
+    def download(self, what: str, snr: float) -> Download | None:
+        if what == "proof" and self.proof:
+            return self.proof.download()
+        return super().download(what, snr)
 
 
 def ac_task(snr: float, tol: float, method: str) -> Task[Solution]:

@@ -6,6 +6,7 @@ import io
 import pytest
 from playwright.sync_api import expect
 
+from tests.rig import SAMPLES
 from tests.rig.forked import Forked
 from tests.rig.tables import checked_rate
 
@@ -61,6 +62,9 @@ def test_the_claims_and_the_figures(paper_server, tab):
     expect(tab.part("claims")).to_contain_text("At 4.4331 and 9.2703 dB")
     saved = list(csv.DictReader(io.StringIO(tab.save("Download claims").decode())))
     assert [row["verdict"] for row in saved] == verdicts
+
+    expect(tab.fact("Points, proven")).to_have_text("3")
+    assert tab.save("Download proof") == (SAMPLES / "proof.json").read_bytes()
 
     assert "Exact optimum" in [trace["name"] for trace in tab.traces("figure-1")]
     for number, panels in enumerate([2, 2, 2, 2, 3], 1):

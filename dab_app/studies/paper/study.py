@@ -7,6 +7,9 @@ from dab_app.studies.base import Study
 from dab_app.studies.paper.claims import claim_rows
 from dab_app.studies.paper.figures import FIGURES
 from dab_app.studies.paper.sweeps import PaperSweeps
+from dab_app.studies.proofs import ProofRequest
+
+_DISPUTED_DB = 9.2  # below the paper's second transition, and above Sharma and Shamai's
 
 
 class PaperStudy(Study):
@@ -15,10 +18,13 @@ class PaperStudy(Study):
     def __init__(self, form: Form, results: Results) -> None:
         self.sweeps = PaperSweeps(results)
         self.is_complete = not results.missing
+        self.proof = ProofRequest(_DISPUTED_DB, results)
 
     def download(self, what: str, snr: float) -> Download | None:
         if what == "claims":
             return csv_download("claims.csv", claim_rows(self.sweeps))
+        if what == "proof":
+            return self.proof.download()
         if what in FIGURES:
             return csv_download(f"{what}.csv", figure_rows(FIGURES[what].panels(self.sweeps)))
         return None
