@@ -96,7 +96,7 @@ class Fading:
     def _is_broad(self) -> bool:
         """Whether the density of u has nothing at the frequency that twice the step would alias."""
         aliased = self._weights @ np.exp(1j * np.pi * self._log_gains / LATTICE_STEP)
-        return abs(aliased) < 5e-8 and not self._name.startswith("gains")
+        return bool(abs(aliased) < 5e-8) and not self._name.startswith("gains")
 
     @cached_property
     def _on_lattice(self) -> tuple[int, Floats]:
