@@ -41,6 +41,7 @@ proofs: .venv/dev.done  # ARGS=25 stops at that peak SNR
 bench: browser
 	$(BIN)/python -m benchmarks.solvers
 	$(BIN)/python -m benchmarks.plane
+	$(BIN)/python -m benchmarks.faded_design
 	$(BIN)/python -m benchmarks.channels
 	$(BIN)/python -m benchmarks.pages
 	$(BIN)/python -m benchmarks.load

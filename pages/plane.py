@@ -21,15 +21,16 @@ from dab_app.ui import (
     row,
     sweep_downloads,
 )
+from dab_app.ui.fading import fading_controls
 from dab_core.files import SUFFIXES
-from dab_core.model import aff3ct_warning, gap_db_of, rate_unit
+from dab_core.model import aff3ct_warning, fading_title, gap_db_of, rate_unit
 
 
 def gains(study: PlaneStudy) -> Figure:
     problem = study.problem
     ended = [(design.rating, design.gains) for design in solved(study.designs) if design.gains]
     x = [rating.snr_db for rating, _ in ended]
-    gaps = [gap_db_of(r.snr_db, problem.score(r), problem.dimensions) for r, _ in ended]
+    gaps = [gap_db_of(r.snr_db, problem.score(r), problem.dimensions, r.fading) for r, _ in ended]
     plain = "QAM" if problem.dimensions == 2 else "PAM"
     traces = [
         line(f"Gain over {plain}", x, [found[0] for _, found in ended], RED),
@@ -46,6 +47,8 @@ def rates(study: PlaneStudy) -> Figure:
     ratings = [design.rating for design in solved(study.designs)]
     x = [rating.snr_db for rating in ratings]
     bound = "Capacity under the PAPR limit" if study.has_ring_bound else "Shannon capacity"
+    if study.problem.fading:
+        bound = "Ergodic Shannon capacity"
     traces = [
         line("MI", x, [rating.rate for rating in ratings], BLUE),
         line("GMI", x, [r.bit_metric_rate for r in ratings], BLUE, "dot"),
@@ -58,7 +61,8 @@ def rates(study: PlaneStudy) -> Figure:
 def slider_frames(study: PlaneStudy) -> SliderFrames:
     problem = study.problem
     limit = problem.peak_limit_db
-    remark = "" if limit is None else f"PAPR limit {limit:g} dB. "
+    remark = f"{fading_title(problem.fading)}, at the mean SNR. " if problem.fading else ""
+    remark += "" if limit is None else f"PAPR limit {limit:g} dB. "
     remark += "" if study.bit is None else "Blue is 0, orange is 1."
 
     def frame(design: Design) -> Frame:
@@ -129,10 +133,11 @@ def layout(**query: str) -> html.Section:
                 ),
             ),
         ),
+        row("choices", *fading_controls(view, query)),
         view.status(*sweep_downloads()),
         html.Div(view.text("aff3ct"), hidden=True, **data(about="pmf.mod")),
         row(
-            "stage even",
+            "stage even lower",
             row(
                 "side",
                 view.live("The design; area is probability", *files),

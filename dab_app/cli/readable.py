@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias, cast
 
 from dab_core import PMF, Constellation, Rating, Solution
 from dab_core.capacity import BuiltInChannel
-from dab_core.model import ChannelSolution, asked_snr_db, described, rate_unit
+from dab_core.model import ChannelSolution, asked_snr_db, described, fading_title, rate_unit
 from dab_core.rating import gap_db
 
 Result: TypeAlias = Solution | Rating | ChannelSolution
@@ -86,7 +86,8 @@ def _of_rating(rating: Rating, flags: Mapping[str, Any]) -> Readable:
     shape = rating.constellation
     unit = rate_unit(shape.dimensions)
     snr = "SNR" if shape.dimensions == 1 else "Es/N0"
-    subject = ", ".join([described(shape), *_search_settings(rating, flags)])
+    channel = [fading_title(rating.fading)] if rating.fading or flags.get("fading") else []
+    subject = ", ".join([described(shape), *_search_settings(rating, flags), *channel])
     cells = {"Peak SNR (dB)": f"{rating.peak_snr_db:z.3f}", "MI": f"{rating.rate:.6f}"}
     sentence = (
         f"{subject}, at {snr} {round(rating.snr_db, 4):g} dB (peak {cells['Peak SNR (dB)']} dB):"
@@ -107,6 +108,8 @@ def _search_settings(rating: Rating, flags: Mapping[str, Any]) -> Iterator[str]:
     yield f"{rating.design} shaping{goal}"
     if (limit := flags.get("peak_limit_db")) is not None:
         yield f"PAPR limit {limit:g} dB"
+    if len(fadings := dict.fromkeys(flags.get("fading") or [])) > 1:
+        yield f"for the mean threshold on {' and '.join(fadings)}"
     for name, default in ("start", None), ("effort", 1), ("seed", 0):
         if flags.get(name, default) != default:
             yield f"{name} {flags[name]}"

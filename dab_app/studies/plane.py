@@ -9,6 +9,7 @@ from dab_app.forms import Field, Form, FormError, range_fields
 from dab_app.runtime import settings
 from dab_app.studies.ac import ac_task
 from dab_app.studies.base import Study
+from dab_app.studies.fading import FADING_FIELDS, fading_of
 from dab_app.studies.pasted import read_pasted
 from dab_app.studies.searches import problem_key, searched
 from dab_core import Constellation, Rating, RingChannel, limits, solve_channel
@@ -43,6 +44,7 @@ class PlaneStudy(Study):
         Field("points", "Points", "16"),
         Field("shaping", "Shaping", "joint", choices=_SHAPINGS),
         Field("metric", "Best for", "symbol", choices=_METRICS),
+        *FADING_FIELDS,
         *range_fields(4, 18),
         Field("peak", "PAPR limit", "", "dB"),
         Field("effort", "Effort", "1"),
@@ -89,6 +91,8 @@ class PlaneStudy(Study):
         )
         if problem.peak_limit_db is not None:
             flags += f" --peak-limit-db {problem.peak_limit_db:g}"
+        if problem.fading:
+            flags += f" --fading {problem.fading}"
         narrow = f"Narrow the range to {fit} SNR{'s' * (fit > 1)}, or run" if fit else "Run"
         raise FormError(
             f"This would take longer than the {settings().job_seconds} s that a job may."
@@ -99,6 +103,9 @@ class PlaneStudy(Study):
         """Under an amplitude limit alone, the bound is that of rings, or in 1D that of AC."""
         limit = self.problem.peak_limit_db
         if limit is None or limit > 0:
+            return []
+        if self.problem.fading:
+            form.notes.append("Capacity is Shannon's: rings are solved without fading.")
             return []
         peaks = [round(snr + limit, 9) for snr in self.snrs]
         if not limits.RING_SNR_DB.low <= peaks[0] <= peaks[-1] <= limits.RING_SNR_DB.high:
@@ -137,9 +144,8 @@ def _problem(form: Form) -> Problem:
         raise FormError(f"GMI needs 2, 4, 8, … points, not {count}.")
     peak = form.optional("peak", limits.PEAK_LIMIT_DB)
     seed = form.integer("seed", limits.SEED)
-    return checked_problem(
-        0, count, 2, form.choice("shaping"), form.choice("metric"), peak, seed=seed
-    )
+    shaping, metric = form.choice("shaping"), form.choice("metric")
+    return checked_problem(0, count, 2, shaping, metric, peak, seed=seed, fading=fading_of(form))
 
 
 def _with_start(problem: Problem, start: Constellation) -> Problem:

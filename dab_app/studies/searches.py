@@ -10,13 +10,17 @@ from dab_core.model import bytes_of
 from dab_core.shaping import Problem, Search, Trial, can_tie, expected_seconds, run_search
 
 _ONE_TASK_SECONDS = 1.0  # a shorter search is not worth taking apart
+_PLAN = "plan-2"  # change it when the trials of a search change. Finished searches stay valid
 
 
 def problem_key(problem: Problem) -> str:
-    """All that a search depends on. Change its number when the search changes."""
+    """All that a search depends on. Change its number if the stored designs are wrong."""
     start = digest_of(bytes_of(problem.start)) if problem.start else None
     name = "search-2" if can_tie(problem) else "search-1"  # which broke no ties
-    return task_key(name, *(vars(problem) | {"start": start}).values())
+    arguments = vars(problem) | {"start": start}
+    if not problem.fading:  # so that the keys on AWGN are the released ones
+        del arguments["fading"]
+    return task_key(name, *arguments.values())
 
 
 def searched(problem: Problem, effort: int, results: Results) -> Rating | None:
@@ -35,7 +39,7 @@ def searched(problem: Problem, effort: int, results: Results) -> Rating | None:
         while True:
             number += 1
             ratings = results.peek_all(
-                _trial_task(task_key(name, number, stage.description, index), trial, problem)
+                _trial_task(task_key(name, _PLAN, number, index), trial, problem)
                 for index, trial in enumerate(stage.trials)
             )
             for rating in solved(ratings):

@@ -11,10 +11,10 @@ import numpy as np
 
 from dab_core.model import Floats
 from dab_core.numerics.quadrature import Grid
-from dab_core.shaping.folding import Folded
+from dab_core.shaping.folding import Folded, Quadrature
 from dab_core.shaping.problem import Problem
 
-_GRID = Grid(1.0, 4.2, 30, np.float32)  # its error is far below the heat
+_RULE = Quadrature(Grid(1.0, 4.2, 30, np.float32), 3)  # its error is far below the heat
 _TIME_STEP = 1.5  # a tenth of the period with which a point swings between its neighbours
 _INERTIA = 0.93  # the share of its speed that a point keeps in a step
 _COLD = 0.03  # of the first temperature
@@ -28,7 +28,7 @@ def anneal(
     x = _within_limits(problem, start.points * problem.unit, p)
     speeds = np.zeros_like(x)
     for heat in np.linspace(temperature, _COLD * temperature, steps):
-        forces = start.gradient(problem, x, p, _GRID).forces
+        forces = start.gradient(problem, x, p, _RULE).forces
         if problem.peak > 1:  # what would only change the scale is taken out
             forces -= x * (p @ np.vecdot(forces, x) / (p @ np.vecdot(x, x)))
         kicks = math.sqrt(heat * (1 - _INERTIA**2)) * chance.standard_normal(x.shape)

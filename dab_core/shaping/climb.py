@@ -15,21 +15,22 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from dab_core.model import Floats
+from dab_core.model import Floats, coordinates
 from dab_core.numerics.quadrature import Grid
-from dab_core.shaping.folding import Folded
+from dab_core.shaping.folding import Folded, Quadrature
 from dab_core.shaping.parametrisations import parametrisation
 from dab_core.shaping.problem import Problem
 
 
 class Accuracy(NamedTuple):
-    grid: Grid
+    rule: Quadrature
     iterations: int
     least_gain: float  # in nats; an iteration that gains less is the last
 
 
-ROUGH = Accuracy(Grid(0.75, 5.0, 40, np.float32), 150, 2e-7)  # its rate is good to 1e-4 bit
-FINE = Accuracy(Grid(0.5, 6.0, 48), 300, 1e-11)  # and this one's to 1e-6
+# On AWGN their rates are good to 1e-4 and 1e-6 bit.
+ROUGH = Accuracy(Quadrature(Grid(0.75, 5.0, 40, np.float32), 4), 150, 2e-7)
+FINE = Accuracy(Quadrature(Grid(0.5, 6.0, 48), 6), 300, 1e-11)
 
 _PENALTY = 20.0  # ρ, in nats
 _MULTIPLIER_UPDATES = 4
@@ -37,7 +38,7 @@ _MULTIPLIER_UPDATES = 4
 
 def climb(problem: Problem, start: Folded, accuracy: Accuracy) -> Folded:
     """The result meets the limits nearly; `Problem.fitted` makes that exact."""
-    objective = _Objective(problem, start, accuracy.grid)
+    objective = _Objective(problem, start, accuracy.rule)
     variables = objective.first
     both_may_bind = 1 < problem.peak < math.inf
     options = {
@@ -55,16 +56,22 @@ def climb(problem: Problem, start: Folded, accuracy: Accuracy) -> Folded:
     return replace(start, points=points / problem.unit, probabilities=p)
 
 
+def rough_rate(problem: Problem, part: Folded) -> float:
+    """In nats, once it is fitted to the limits. It ranks designs for far less than a rating."""
+    points = coordinates(problem.fitted(part.constellation()))[: len(part.points)]
+    return part.gradient(problem, points * problem.unit, part.probabilities, ROUGH.rule).rate
+
+
 class _Objective:
     """The variables are those of the points, then the roots r of the probabilities.
 
     Each is scaled so that the curvature is of one size in all. The loss grows with their number.
     """
 
-    def __init__(self, problem: Problem, start: Folded, grid: Grid) -> None:
+    def __init__(self, problem: Problem, start: Folded, rule: Quadrature) -> None:
         self._problem = problem
         self._start = start
-        self._grid = grid
+        self._rule = rule
         self._power = problem.unit**2
         self._first_rate: float | None = None
         self.multiplier = 0.0
@@ -86,7 +93,7 @@ class _Objective:
 
     def loss(self, variables: Floats) -> tuple[float, Floats]:
         x, p = self.input_at(variables)
-        rate, shares, forces = self._start.gradient(self._problem, x, p, self._grid)
+        rate, shares, forces = self._start.gradient(self._problem, x, p, self._rule)
         energies = np.vecdot(x, x)
         if self._problem.peak == math.inf:  # rescaling to the power acts as this multiplier
             per_power = p @ np.vecdot(forces, x) / (2 * self._power)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from dab_core import limits
-from dab_core.model import Constellation, Rating, Step, check_observer
+from dab_core.model import Constellation, Fading, Rating, Step, check_observer
 from dab_core.shaping.plan import Search
 from dab_core.shaping.problem import Problem, checked_problem
 from dab_core.shaping.workers import Workers
@@ -35,6 +35,7 @@ def design_constellation(
     effort: int = 1,
     seed: int = 0,
     observer: Callable[[Step[Rating]], object] | None = None,
+    fading: Fading | str | None = None,
 ) -> Rating:
     """The best constellation that a search finds for a Gaussian channel. It is not proven best.
 
@@ -65,6 +66,8 @@ def design_constellation(
         seed: Chooses the search's random moves, from 0 to 2³² - 1.
         observer: A function that is called with a `Step` after each trial. Its `solution` is the
             best `Rating` so far.
+        fading: A `Fading`, or its name: "awgn", "rayleigh", "rician:6" or "nakagami:2". The
+            design is then for the ergodic rate, at this mean SNR.
 
     Returns:
         The `Rating` of the design, in bits per complex use, or per real use in 1D.
@@ -78,7 +81,7 @@ def design_constellation(
         3.206
     """
     problem = checked_problem(
-        snr_db, cardinality, dimensions, shaping, metric, peak_limit_db, start, seed
+        snr_db, cardinality, dimensions, shaping, metric, peak_limit_db, start, seed, fading
     )
     rounds = limits.EFFORT.integer("effort", effort)
     check_observer(observer)

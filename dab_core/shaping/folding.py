@@ -3,13 +3,22 @@
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dab_core.model import Constellation, Floats, bit_rows, coordinates
 from dab_core.numerics.quadrature import Gradient, Grid, rate_gradient
+from dab_core.shaping.gain_rule import gain_rule
 from dab_core.shaping.problem import Problem
+
+
+class Quadrature(NamedTuple):
+    """How finely a rate is integrated: over the noise, and over the fading."""
+
+    grid: Grid
+    gain_count: int
 
 
 @dataclass(frozen=True)
@@ -33,9 +42,23 @@ class Folded:
     def moved(self, points: Floats) -> "Folded":
         return replace(self, points=points)
 
-    def gradient(self, problem: Problem, points: Floats, p: Floats, grid: Grid) -> Gradient:
-        """With these labels and this symmetry, at other `points`, in σ, and probabilities."""
+    def gradient(self, problem: Problem, points: Floats, p: Floats, rule: Quadrature) -> Gradient:
+        """With these labels and this symmetry, at other `points`, in σ, and probabilities.
+
+        Under fading the rate is E R(|h| x), so its gradient in x is E |h| R'(|h| x).
+        """
         bits = self._bits if problem.metric == "bit" else None
+        if not problem.fading:
+            return self._on_awgn(points, p, bits, rule.grid)
+        gains, weights = gain_rule(problem, rule.gain_count)
+        amplitudes = np.sqrt(gains)
+        each = [self._on_awgn(amplitude * points, p, bits, rule.grid) for amplitude in amplitudes]
+        rates, shares, forces = map(np.array, zip(*each, strict=True))
+        return Gradient(weights @ rates, weights @ shares, forces.T.dot(weights * amplitudes).T)
+
+    def _on_awgn(
+        self, points: Floats, p: Floats, bits: NDArray[np.int64] | None, grid: Grid
+    ) -> Gradient:
         if not self.axes:
             return rate_gradient(points, p, bits, grid)
         rate, shares, forces = rate_gradient(

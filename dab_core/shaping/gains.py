@@ -8,7 +8,7 @@ from dab_core.rating import has_qam
 from dab_core.shaping.design import run_search
 from dab_core.shaping.problem import Problem
 from dab_core.shaping.starts import plain
-from dab_core.shaping.target import at_lowest_snr, at_threshold
+from dab_core.shaping.target import at_lowest_snr, threshold_db
 
 
 def gain_over_plain_db(problem: Problem, design: Rating) -> float | None:
@@ -16,7 +16,7 @@ def gain_over_plain_db(problem: Problem, design: Rating) -> float | None:
     if problem.dimensions == 2 and not has_qam(problem.cardinality):
         return None
     try:
-        return at_threshold(problem, plain(problem), problem.score(design)).snr_db - design.snr_db
+        return threshold_db(problem, plain(problem), problem.score(design)) - design.snr_db
     except ValueError:
         return None
 
@@ -28,8 +28,9 @@ def gain_over_product_db(problem: Problem, design: Rating) -> float | None:
         return None
     in_1d = replace(problem, cardinality=side, dimensions=1, start=None)
     *_, last = run_search(in_1d, 1)
+    rate = problem.score(design) / 2
     try:
-        needed = at_lowest_snr(in_1d, last.best.constellation, problem.score(design) / 2)
+        factor = at_lowest_snr([in_1d], last.best.constellation, rate)
+        return threshold_db(in_1d, factor, rate) - design.snr_db
     except ValueError:
         return None
-    return needed.snr_db - design.snr_db

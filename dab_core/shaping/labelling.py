@@ -1,5 +1,7 @@
 """Good labels for points that stay where they are."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
@@ -7,6 +9,8 @@ from scipy.spatial import KDTree
 
 from dab_core.model import Constellation, Floats, Rating, bit_rows, coordinates, gray_code, scaled
 from dab_core.rating import rate_of
+from dab_core.shaping.climb import rough_rate
+from dab_core.shaping.folding import folded
 from dab_core.shaping.problem import Problem
 from dab_core.shaping.starts import labelled_starts
 
@@ -28,8 +32,11 @@ def labelled(problem: Problem, constellation: Constellation) -> Rating:
         choices = [labels for _, labels in mended[:4]]
     if shape.labels is not None:
         choices.insert(0, shape.labels)
-    ratings = (problem.rated(Constellation(shape.points, shape.probabilities, c)) for c in choices)
-    return max(ratings, key=lambda rating: rate_of(rating, "bit"))
+    shapes = [Constellation(shape.points, shape.probabilities, labels) for labels in choices]
+    if problem.fading:  # where a rating takes a whole curve
+        for_gmi = replace(problem, metric="bit")
+        shapes = [max(shapes, key=lambda each: rough_rate(for_gmi, folded(each)))]
+    return max(map(problem.rated, shapes), key=lambda rating: rate_of(rating, "bit"))
 
 
 def _laid_over(shape: Constellation, model: Constellation, angle: float) -> NDArray[np.int64]:

@@ -15,6 +15,7 @@ import math
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import NamedTuple, TypeAlias
 
 from dab_core.model import Constellation, Rating, has_labels
@@ -22,8 +23,13 @@ from dab_core.shaping import trials
 from dab_core.shaping.labelling import labelled
 from dab_core.shaping.packing import can_tie, minimum_distance, packings
 from dab_core.shaping.problem import Problem
-from dab_core.shaping.schedules import JOINT_NU, annealing_runs, maxwell_boltzmann_exponents
-from dab_core.shaping.starts import plain, starts
+from dab_core.shaping.schedules import (
+    JOINT_NU,
+    annealing_runs,
+    continuations,
+    maxwell_boltzmann_exponents,
+)
+from dab_core.shaping.starts import plain, starts, with_gaussian_weights
 
 Trial: TypeAlias = Callable[[], Rating]
 
@@ -37,6 +43,7 @@ Steps: TypeAlias = Generator[Stage, list[Rating], None]
 
 _TIE = 1e-8  # in bits: this near its ceiling, a design is left as it is
 _KEPT_MAXIMA = 4  # of a joint search
+_SAME_DIGITS = 5  # rough climbs whose rates agree to these have found one local maximum
 
 
 class Search:
@@ -76,8 +83,8 @@ class Search:
             if self._in_1d:
                 yield from self._in_1d._round()
                 factor = self._in_1d._best().constellation
-                product = partial(self.problem.rated, trials.product_of(factor, factor))
-                yield from self._run("Took the best product constellation (1D-NUC).", [product])
+                squared = partial(self.problem.rated, trials.product_of(factor, factor))
+                yield from self._run("Took the best product constellation (1D-NUC).", [squared])
             if self._geometric:
                 yield from self._geometric._round()
                 self.keep(self._geometric._best())
@@ -105,22 +112,28 @@ class Search:
         problem = self.problem
         geometry = self._maxima[0].constellation
         exponents = maxwell_boltzmann_exponents(self.rounds_done)
-        climbs = [partial(trials.with_gaussian_weights, problem, geometry, nu) for nu in exponents]
-        yield from self._run(
-            "Climbed from Gaussian weights.", [partial(trials.climbed, problem, geometry), *climbs]
-        )
-        yield from self._polish(self._best())
+        shapes = [geometry, *(with_gaussian_weights(geometry, nu) for nu in exponents)]
+        description = "Climbed from Gaussian weights."
+        if problem.fading:  # where one rating costs more than all these climbs
+            yield from self._run(description, [partial(trials.best_polished, problem, shapes)])
+        else:
+            yield from self._run(description, [partial(trials.climbed, problem, x) for x in shapes])
+            yield from self._polish(self._best())
 
     def _geometry(self) -> Steps:
-        """Geometric shaping: climb from each start in the first round, and anneal in each."""
+        """Geometric shaping: climb from each start at first. In each round, continue and anneal."""
         problem = self.problem
         if not self.rounds_done:
             shapes = [*starts(problem), *(maximum.constellation for maximum in self._maxima[1:])]
             if problem.metric == "bit" and problem.cardinality <= 64:
                 shapes.append(plain(problem))
             climbs = [partial(trials.climbed, problem, shape) for shape in shapes]
-            found = yield from self._run("Climbed from each start.", climbs)
-            self._maxima = sorted(found, key=problem.score, reverse=True)
+            self._maxima = yield from self._run("Climbed from each start.", climbs)
+        paths = product(continuations(problem, self.rounds_done), starts(problem))
+        followed = [partial(trials.continued, problem, shape, path) for path, shape in paths]
+        found = yield from self._run("Followed each start across SNR.", followed)
+        distinct = {round(problem.score(m), _SAME_DIGITS): m for m in [*found, *self._maxima]}
+        self._maxima = sorted(distinct.values(), key=problem.score, reverse=True)
         yield from self._annealing(self._maxima)
 
     def _shaping(self, geometric: "Search") -> Steps:
@@ -130,7 +143,8 @@ class Search:
         climbs = [partial(trials.climbed, problem, shape) for shape in shapes]
         if not self.rounds_done:
             shapes = [*starts(problem), *(maximum.constellation for maximum in self._maxima)]
-            climbs += [partial(trials.with_gaussian_weights, problem, x, JOINT_NU) for x in shapes]
+            weighted = (with_gaussian_weights(shape, JOINT_NU) for shape in shapes)
+            climbs += [partial(trials.climbed, problem, shape) for shape in weighted]
             if problem.dimensions == 1:
                 climbs.append(partial(trials.by_newton, problem))
         found = yield from self._run("Set the probabilities free.", climbs)

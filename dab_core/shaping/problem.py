@@ -8,8 +8,10 @@ import numpy as np
 from dab_core import limits
 from dab_core.model import (
     Constellation,
+    Fading,
     Rating,
     check_constellation,
+    checked_fading,
     from_db,
     has_labels,
     peak_of,
@@ -30,6 +32,7 @@ class Problem:
     peak_limit_db: float | None = None
     start: Constellation | None = None
     seed: int = 0
+    fading: Fading | None = None
 
     @property
     def unit(self) -> float:
@@ -55,7 +58,7 @@ class Problem:
 
     def rated(self, constellation: Constellation) -> Rating:
         """The `fitted` constellation at full accuracy."""
-        return rating_at(self.fitted(constellation), self.snr_db, self.shaping)
+        return rating_at(self.fitted(constellation), self.snr_db, self.shaping, self.fading)
 
     def score(self, rating: Rating) -> float:
         return rate_of(rating, self.metric)
@@ -70,6 +73,7 @@ def checked_problem(
     peak_limit_db: object = None,
     start: object = None,
     seed: object = 0,
+    fading: object = None,
 ) -> Problem:
     count = limits.DESIGNED_POINTS.integer("cardinality", cardinality)
     space = limits.Interval(1, 2).integer("dimensions", dimensions)
@@ -87,6 +91,7 @@ def checked_problem(
         peak_limit_db=limit,
         start=None if start is None else _checked_start(start, count, space),
         seed=limits.SEED.integer("seed", seed),
+        fading=checked_fading("fading", fading),
     )
 
 

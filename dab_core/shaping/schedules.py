@@ -16,6 +16,17 @@ _TEMPERATURES = {"bit": (0.1, 0.13, 0.07, 0.11, 0.05), "symbol": (0.03, 0.015, 0
 _MIRROR_AXES = 2, 1, 0, 2, 1  # up to `_FEW_POINTS`; more points keep both mirrors, for speed
 _FEW_POINTS = 32
 
+# Thermal cycling, for the GMI. A short, mild reheat moves a few labels and keeps the rest. Few
+# points do without it, and among many a cycle nearly always spoils more than it mends.
+_CYCLED_POINTS = range(64, 257)
+_CYCLE_TEMPERATURES = 0.08, 0.07, 0.09
+_CYCLE_STEPS = 150
+
+# Where a continuation begins, in dB from the problem's SNR, and its longest step.
+_FIRST_OFFSETS_DB = -6, 2, -9, -3, -12, 4
+_PATHS_A_ROUND = 2
+_STRIDE_DB = 2
+
 # ν in p ∝ exp(-ν |x|² / mean |x|²), from nearly uniform to a few inner points.
 _FIRST_NUS = 0.5, 1.5, 5.0
 _NU_SHRINK = 1.37  # in each round, so that the next few fall between those already tried
@@ -29,15 +40,40 @@ class AnnealingRun(NamedTuple):
     mirror_axes: int
     temperature: float
     steps: int
+    cycles: int = 1
+
+
+class Continuation(NamedTuple):
+    number: int  # seeds its shakes
+    offsets_db: list[float]  # the last is 0
+
+
+def continuations(problem: Problem, rounds_done: int) -> Iterator[Continuation]:
+    """The paths of one round. They settle the labels, so only the GMI in 2D has any."""
+    if problem.metric == "bit" and problem.dimensions == 2 and problem.cardinality > 4:
+        for k in range(rounds_done * _PATHS_A_ROUND, (rounds_done + 1) * _PATHS_A_ROUND):
+            first = _FIRST_OFFSETS_DB[k % len(_FIRST_OFFSETS_DB)]
+            steps = math.ceil(abs(first) / _STRIDE_DB)
+            yield Continuation(k, [first * left / steps for left in range(steps, -1, -1)])
 
 
 def annealing_runs(problem: Problem, rounds_done: int) -> Iterator[AnnealingRun]:
-    """The runs of one round. Ranks go 0, 2, 1, 3, 2, 4, ..., and every third is the leader's."""
+    """The runs of one round. Ranks go 0, 2, 1, 3, 2, 4, ..., and every third is the leader's.
+
+    Where thermal cycling pays, every second run spends its steps on that, from the leader.
+    """
     count, steps = _annealing_size(problem)
     temperatures = _TEMPERATURES[problem.metric]
     axes = _MIRROR_AXES if problem.cardinality <= _FEW_POINTS else (2,)
+    is_cycled = (problem.metric, problem.dimensions) == ("bit", 2) and (
+        problem.cardinality in _CYCLED_POINTS
+    )
     for index in range(count):
         k = rounds_done * count + index
+        if is_cycled and index % 2:
+            temperature = _CYCLE_TEMPERATURES[k // 2 % len(_CYCLE_TEMPERATURES)]
+            yield AnnealingRun(k, 0, True, 2, temperature, _CYCLE_STEPS, -(-steps // _CYCLE_STEPS))
+            continue
         pair, is_second = divmod(k, 2)
         temperature = temperatures[k % len(temperatures)]
         rank = pair + 2 * is_second

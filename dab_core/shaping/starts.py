@@ -1,4 +1,4 @@
-"""Equally likely constellations to search from. Each is a formula in the cardinality."""
+"""Constellations to search from. Each is a formula in the cardinality."""
 
 import math
 
@@ -54,6 +54,13 @@ def labelled_starts(problem: Problem) -> list[Constellation]:
         for bits, is_square in grids
         if 0 <= bits <= width
     ]
+
+
+def with_gaussian_weights(shape: Constellation, nu: float) -> Constellation:
+    """The points of `shape` with p ∝ exp(-`nu` |x|² / mean |x|²)."""
+    energies = np.abs(shape.points / np.abs(shape.points).max()) ** 2
+    weights = np.exp(-nu * (energies - energies.min()) / energies.mean())
+    return Constellation(shape.points, weights / weights.sum(), shape.labels)
 
 
 def _gray_quadrant(problem: Problem, rows: int, columns: int, is_square: bool) -> Constellation:

@@ -1,63 +1,96 @@
 """A search turned round: the rate is given, and the SNR is to be as low as it can.
 
-Each step takes the SNR at which the design carries the rate, and climbs again there. The SNR never
-rises, and since a design is at a local maximum, each step squares the error.
+Each step takes the SNR at which the design carries the rate, its threshold, and climbs again there.
+Since a design is at a local maximum, each step squares the error.
+
+For several channels the mean of the thresholds Tₖ, in dB, is to be least. With Rₖ the rate on
+channel k, dTₖ = -dRₖ / Rₖ'(Tₖ), so a step climbs Σ Rₖ(Tₖ) / Rₖ'(Tₖ). But for a factor, that sum is
+the ergodic rate under one more fading, a mixture of them all. So the search needs nothing new.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+
+import numpy as np
 
 from dab_core import limits
-from dab_core.model import Constellation, Rating
+from dab_core.model import Constellation, Fading, Rating, from_db, to_db
 from dab_core.numerics import snr_for_rate
 from dab_core.shaping import trials
 from dab_core.shaping.design import Progress, run_search
+from dab_core.shaping.gain_rule import gain_rule
 from dab_core.shaping.problem import Problem
 from dab_core.shaping.starts import plain, starts
 
 _STEPS = 3
+_SLOPE_STEP_DB = 0.01
+_MIXED_GAINS = 16  # that stand for each channel in a mixture
 
 
-def run_search_for_rate(problem: Problem, rate: float, effort: int) -> Iterator[Progress]:
-    """As `run_search`. The SNR of `problem` is not used; the last result carries `rate`."""
-    for progress in run_search(replace(problem, snr_db=_first_snr_db(problem, rate)), effort):
+def run_search_for_rate(
+    problem: Problem, rate: float, effort: int, others: Sequence[Fading | None] = ()
+) -> Iterator[Progress]:
+    """As `run_search`. The SNR of `problem` is not used; the last result carries `rate`.
+
+    The design is for the `others` too, if there are any. The last result is then still on the
+    problem's own channel, and those before it are on the mixture.
+    """
+    channels = [problem, *(replace(problem, fading=fading) for fading in others)]
+    for progress in run_search(_first_aim(channels, rate), effort):
         yield progress._replace(
             best=replace(progress.best, converged=False), share=0.99 * progress.share
         )
-    best = at_lowest_snr(problem, progress.best.constellation, rate)
+    best = at_lowest_snr(channels, progress.best.constellation, rate)
     if problem.start:
         with suppress(ValueError):  # the start may not carry the rate at all
             given = problem.start
             if problem.shaping == "geometric":
                 given = Constellation(given.points, labels=given.labels)
-            best = min(best, at_threshold(problem, given, rate), key=lambda found: found.snr_db)
-    yield Progress(best, "The search has ended.", 1)
+            best = min(best, given, key=lambda x: sum(threshold_db(c, x, rate) for c in channels))
+    yield Progress(at_threshold(problem, best, rate), "The search has ended.", 1)
 
 
-def at_lowest_snr(problem: Problem, shape: Constellation, rate: float) -> Rating:
-    """The local maximum above `shape`, at the SNR where that carries `rate`."""
+def at_lowest_snr(channels: Sequence[Problem], shape: Constellation, rate: float) -> Constellation:
+    """The local minimum, next to `shape`, of the mean threshold on `channels`."""
     for _ in range(_STEPS):
-        snr_db = at_threshold(problem, shape, rate).snr_db
-        shape = trials.refined(problem, shape, snr_db).constellation
-    return at_threshold(problem, shape, rate)
+        shape = trials.refined(_aim(channels, shape, rate), shape).constellation
+    return shape
 
 
 def at_threshold(problem: Problem, shape: Constellation, rate: float) -> Rating:
     """`shape`, fitted to the limits, at the SNR where it carries `rate`."""
-
-    def rated(snr_db: float) -> Rating:
-        return replace(problem, snr_db=snr_db).rated(shape)
-
-    def rate_at(snr_db: float) -> float:
-        return problem.score(rated(snr_db))
-
-    return rated(snr_for_rate(rate_at, rate, shape.entropy, problem.dimensions))
+    return replace(problem, snr_db=threshold_db(problem, shape, rate)).rated(shape)
 
 
-def _first_snr_db(problem: Problem, rate: float) -> float:
+def threshold_db(problem: Problem, shape: Constellation, rate: float) -> float:
+    return snr_for_rate(partial(_rate_at, problem, shape), rate, shape.entropy, problem.dimensions)
+
+
+def _rate_at(problem: Problem, shape: Constellation, snr_db: float) -> float:
+    return problem.score(replace(problem, snr_db=snr_db).rated(shape))
+
+
+def _aim(channels: Sequence[Problem], shape: Constellation, rate: float) -> Problem:
+    """The problem whose rate rises as the mean threshold of `shape` falls."""
+    channels = [replace(each, snr_db=threshold_db(each, shape, rate)) for each in channels]
+    if len(channels) == 1:
+        return channels[0]
+    snrs, weights = [], []
+    for each in channels:
+        rise = _rate_at(each, shape, each.snr_db + _SLOPE_STEP_DB) - rate
+        gains, shares = gain_rule(each, _MIXED_GAINS)
+        snrs += list(gains * from_db(each.snr_db))
+        weights += list(shares / max(rise, 1e-12))
+    mean_snr_db = to_db(float(np.average(snrs, weights=weights)))
+    return replace(channels[0], snr_db=mean_snr_db, fading=Fading.from_gains(snrs, weights))
+
+
+def _first_aim(channels: Sequence[Problem], rate: float) -> Problem:
     """Where a quick design carries `rate`, which is a little above where the best one does."""
+    problem = channels[0]
     most = math.log2(problem.cardinality)
     if not 0 < rate < most:
         raise ValueError(
@@ -71,13 +104,12 @@ def _first_snr_db(problem: Problem, rate: float) -> float:
         if geometry.labels is not None:
             shapes = [Constellation(geometry.points, labels=geometry.labels)]
     try:
-        snr_db = at_threshold(problem, shapes[0], rate).snr_db
+        aim = _aim(channels, shapes[0], rate)
     except ValueError:  # out of the range of SNRs: the search at its end will tell
-        return limits.SNR_DB.low if rate < 0.5 else limits.SNR_DB.high
+        return replace(problem, snr_db=limits.SNR_DB.low if rate < 0.5 else limits.SNR_DB.high)
     for _ in range(2):
-        there = replace(problem, snr_db=snr_db)
-        best = max((trials.climbed(there, shape) for shape in shapes), key=problem.score)
+        best = max((trials.climbed(aim, shape) for shape in shapes), key=problem.score)
         shapes = [best.constellation]
         with suppress(ValueError):
-            snr_db = min(snr_db, at_threshold(problem, shapes[0], rate).snr_db)
-    return snr_db
+            aim = min(aim, _aim(channels, shapes[0], rate), key=lambda each: each.snr_db)
+    return aim

@@ -1,6 +1,7 @@
 """The pieces of work that a search is made of. Each depends on its arguments alone."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -8,24 +9,45 @@ from dab_core import limits
 from dab_core.awgn import solve_pc
 from dab_core.model import Constellation, Rating, gray_code, has_labels
 from dab_core.shaping.anneal import anneal
-from dab_core.shaping.climb import FINE, ROUGH, Accuracy, climb
+from dab_core.shaping.climb import FINE, ROUGH, Accuracy, climb, rough_rate
 from dab_core.shaping.folding import folded
 from dab_core.shaping.problem import Problem
-from dab_core.shaping.schedules import AnnealingRun
+from dab_core.shaping.schedules import AnnealingRun, Continuation
 
 _SHAKE = 0.02  # in σ: enough to leave a saddle that symmetry would hold a climb on
+_SPLIT = 0.1  # in σ: enough for points that have merged to part within one climb
 
 
 def climbed(problem: Problem, start: Constellation, accuracy: Accuracy = ROUGH) -> Rating:
     return problem.rated(climb(problem, folded(start), accuracy).constellation())
 
 
+def continued(problem: Problem, start: Constellation, path: Continuation) -> Rating:
+    """The local maximum above `start` at another SNR, followed from there to the problem's.
+
+    From below this is deterministic annealing: at a low SNR the weakest bits' points merge, and as
+    it rises they split again, all in the directions that suit their neighbours' labels.
+    """
+    chance = np.random.default_rng([problem.seed, path.number, 1])
+    part = folded(start)
+    for offset_db in path.offsets_db:
+        there = replace(problem, snr_db=problem.snr_db + offset_db)
+        shake = chance.standard_normal(part.points.shape) * min(_SPLIT / there.unit, 0.05)
+        part = climb(there, part.moved(part.points + shake), ROUGH)
+    return problem.rated(part.constellation())
+
+
 def annealed(problem: Problem, start: Constellation, run: AnnealingRun) -> Rating:
-    """`start`, annealed with its probabilities fixed, and then climbed."""
+    """`start`, annealed with its probabilities fixed, and then climbed.
+
+    A run of several cycles is thermal cycling: each one reheats the best of those before it.
+    """
     chance = np.random.default_rng([problem.seed, run.number])
     part = folded(problem.fitted(start), run.mirror_axes)
-    cooled = anneal(problem, part, run.temperature, run.steps, chance)
-    return problem.rated(climb(problem, cooled, ROUGH).constellation())
+    for _ in range(run.cycles):
+        found = climb(problem, anneal(problem, part, run.temperature, run.steps, chance), ROUGH)
+        part = found if run.cycles == 1 else max(part, found, key=partial(rough_rate, problem))
+    return problem.rated(part.constellation())
 
 
 def polished(problem: Problem, start: Constellation) -> Rating:
@@ -38,11 +60,10 @@ def polished(problem: Problem, start: Constellation) -> Rating:
     return problem.rated(climb(problem, climb(problem, shaken, ROUGH), FINE).constellation())
 
 
-def with_gaussian_weights(problem: Problem, start: Constellation, nu: float) -> Rating:
-    """A climb from the points of `start` with p ∝ exp(-`nu` |x|² / mean |x|²)."""
-    energies = np.abs(start.points / np.abs(start.points).max()) ** 2
-    weights = np.exp(-nu * (energies - energies.min()) / energies.mean())
-    return climbed(problem, Constellation(start.points, weights / weights.sum(), start.labels))
+def best_polished(problem: Problem, starts: list[Constellation]) -> Rating:
+    """A climb from each start and a polish of the highest, with one rating for them all."""
+    parts = (climb(problem, folded(start), ROUGH) for start in starts)
+    return polished(problem, max(parts, key=partial(rough_rate, problem)).constellation())
 
 
 def by_newton(problem: Problem) -> Rating:
@@ -67,7 +88,6 @@ def product_of(first: Constellation, second: Constellation) -> Constellation:
     )
 
 
-def refined(problem: Problem, start: Constellation, snr_db: float) -> Rating:
-    """The design for a nearby SNR, at the local maximum above `start`."""
-    problem = replace(problem, snr_db=snr_db)
+def refined(problem: Problem, start: Constellation) -> Rating:
+    """The local maximum above `start`, which is the design for a nearby problem."""
     return max(problem.rated(start), climbed(problem, start, FINE), key=problem.score)

@@ -121,6 +121,14 @@ def test_a_sweep_in_the_plane(tab, server, tmp_path):
     )
 
 
+def test_a_design_under_fading(tab, server):
+    tab.open(f"{server.url}/plane?points=4&shaping=geometric&from=8&to=8&fading=rician:3")
+    qpsk = dab.rate_constellation(dab.qam(4), 8, fading="rician:3")
+    expect(tab.fact("MI (bits per complex use)")).to_have_text(f"{qpsk.rate:.4f}")
+    expect(tab.part("text")).to_contain_text("Rician fading, K = 3 dB")
+    assert tab.traces("gains")[-1]["y"] == [pytest.approx(qpsk.gap_db, abs=1e-3)]
+
+
 def test_a_shaped_mod_file_comes_with_a_warning(tab, server):
     warning = tab.open(f"{server.url}/plane?points=8&from=5&to=5").page.locator(".warning")
     expect(warning).to_be_attached()

@@ -48,7 +48,15 @@ def rates(points, probabilities, labels, noise_variance, rule=None, senders=None
     return entropy - losses[0], max(0, entropy - losses[1:].sum()) if width else None
 
 
-def rates_of(rating, **options):
+def rayleigh_rates_of(rating):
+    """The mean over an exponential |h|², by the trapezoidal rule in its logarithm, to 1e-5 bit."""
+    gains = np.exp(np.arange(-11, 3.1, 0.5))
+    rule = polar_rule(32, 48)
+    each = [rates_of(rating, gain, rule=rule) for gain in gains]
+    return tuple(0.5 * gains * np.exp(-gains) @ np.array(each, float))
+
+
+def rates_of(rating, gain=1, **options):
     shape = rating.constellation
-    variance = rating.noise_variance * (2 if shape.dimensions == 1 else 1)
+    variance = rating.noise_variance / gain * (2 if shape.dimensions == 1 else 1)
     return rates(shape.points, shape.probabilities, shape.labels, variance, **options)

@@ -25,5 +25,19 @@ ATSC = {
     256: [9.6069, 13.0540, 16.3880, 19.8452],
 }
 
+# The same under Rayleigh fading, and the best designs for it that a separate L-BFGS search found
+# when it started from the standard's own points and labels.
+ATSC_RAYLEIGH = {
+    16: [5.005, 7.747, 10.538, 13.741],
+    64: [8.615, 11.774, 14.912, 18.499],
+    256: [11.674, 15.432, 19.067, 23.101],
+}
+CLIMBED_FROM_ATSC = {
+    16: [4.987, 7.730, 10.492, 13.740],
+    64: [8.602, 11.759, 14.895, 18.473],
+    256: [11.661, 15.410, 19.054, 23.083],
+}
+FIFTEENTHS = 6, 8, 10, 12
+
 # DVB's APSK under a peak limit alone: the peak SNR, and the symbol and bit-metric rates there.
 DVB = {16: (11, 3.14008, 3.10208), 32: (15.5, 4.21914, 4.11036), 64: (18, 4.84946, 4.76722)}

@@ -1,24 +1,33 @@
 """dab design --points 64 --snr-db 15 --metric bit -o best.mat
 dab design --points 256 --rate 6.4 --shaping geometric --metric bit --effort 8
 dab design --start mine.csv --snr-db 12 --peak-limit-db 3
+dab design --points 64 --rate 4 --shaping geometric --metric bit --fading awgn --fading rayleigh
 """
 
 import signal
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
+from statistics import mean
 
-from dab_app.cli.arguments import add_report, path
+from dab_app.cli.arguments import add_fading, add_report, fadings_of, path
 from dab_app.cli.output import progress_bar, refuse_to_overwrite, say, tell, warn
 from dab_app.cli.readable import readable
 from dab_app.cli.report import check_plot, report
-from dab_core import Constellation, Rating, limits
-from dab_core.files import SUFFIXES, constellation_bytes, read_file, table_text
-from dab_core.model import aff3ct_warning
+from dab_core import Constellation, Fading, Rating, limits
+from dab_core.files import SUFFIXES, comparison_text, constellation_bytes, read_file, table_text
+from dab_core.model import aff3ct_warning, fading_title, rate_unit
 from dab_core.rating import rate_of
-from dab_core.shaping import Problem, Progress, checked_problem, run_search, run_search_for_rate
+from dab_core.shaping import (
+    Problem,
+    Progress,
+    at_threshold,
+    checked_problem,
+    run_search,
+    run_search_for_rate,
+)
 
 _INTERRUPTED = 130
 
@@ -38,6 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="DB",
         help="the PAPR limit: max |x|² over the power allowed",
     )
+    add_fading(parser)
     add("--start", type=path, metavar="FILE", help="a constellation to improve")
     add("--columns", metavar="ROLE=COLUMN,...", help="what holds what in --start, as for dab rate")
     add("--effort", type=int, default=1, help="rounds of the search; default: 1")
@@ -59,16 +69,21 @@ def _sigterm_as_ctrl_c() -> Iterator[None]:
 
 @_sigterm_as_ctrl_c()
 def run(options: Namespace) -> int:
-    problem = _problem(options)
+    fading, *others = dict.fromkeys(fadings_of(options))
+    if others and options.rate is None:
+        raise ValueError("several --fading need --rate, since each channel has its own threshold")
+    problem = _problem(options, fading)
     effort = limits.EFFORT.integer("--effort", options.effort)
-    refuse_to_overwrite([options.start], [options.output, options.plot])
+    refuse_to_overwrite([options.start, *(options.fading or [])], [options.output, options.plot])
     check_plot(options)
     if options.output:
         Path(options.output).open("a").close()  # fails now, and not after the search
     if options.rate is None:
         best = _best_of(run_search(problem, effort), problem.metric)
     else:
-        best = _best_of(run_search_for_rate(problem, options.rate, effort), problem.metric)
+        best = _best_of(run_search_for_rate(problem, options.rate, effort, others), problem.metric)
+    ratings = _on_each_channel(problem, others, best, options.rate) if others else [best]
+    best = ratings[0]
     if (suffix := Path(options.output or "").suffix.lower()) in set(SUFFIXES) - {".csv"}:
         Path(options.output).write_bytes(constellation_bytes(best.constellation, suffix))
         if suffix == ".mod" and (warning := aff3ct_warning(best.constellation)):
@@ -77,12 +92,34 @@ def run(options: Namespace) -> int:
         options.summary = True
     elif options.output:
         say(readable(best, options).sentence)
-    as_csv = partial(table_text, is_summary=options.summary)
+
+    def as_csv(first: Iterable[Rating]) -> Iterator[str]:
+        """The points are written once, on the first channel. A summary has a row for each."""
+        if not (others and options.summary):
+            return table_text(first, is_summary=options.summary)
+        rows = [*first, *ratings[1:]]
+        return comparison_text((row, "design", str(row.fading or "awgn")) for row in rows)
+
     report([best], 1, options, as_csv, lambda _: "the search was stopped, and its best so far kept")
     return 0 if best.converged else _INTERRUPTED
 
 
-def _problem(options: Namespace) -> Problem:
+def _on_each_channel(
+    problem: Problem, others: list[Fading | None], design: Rating, rate: float
+) -> list[Rating]:
+    """The design at each of its thresholds, which are told."""
+    channels = (replace(problem, fading=fading) for fading in (problem.fading, *others))
+    ratings = [at_threshold(channel, design.constellation, rate) for channel in channels]
+    thresholds = "; ".join(f"{fading_title(r.fading)}: {r.snr_db:.4f} dB" for r in ratings)
+    say(
+        f"The mean threshold for {'a GMI' if problem.metric == 'bit' else 'an MI'} of {rate:g}"
+        f" {rate_unit(problem.dimensions)}"
+        f" is {mean(rating.snr_db for rating in ratings):.4f} dB. {thresholds}."
+    )
+    return [replace(rating, converged=design.converged) for rating in ratings]
+
+
+def _problem(options: Namespace, fading: Fading | None) -> Problem:
     start = _read(options.start, options.columns) if options.start else None
     if options.points is None and start is None:
         raise ValueError("--points is needed, unless there is a --start")
@@ -98,6 +135,7 @@ def _problem(options: Namespace) -> Problem:
         options.peak_limit_db,
         start,
         limits.SEED.integer("--seed", options.seed),
+        fading,
     )
 
 

@@ -88,6 +88,7 @@ def test_a_miss_is_status_1_with_its_table(dab):
         ("rate psk8.mod --snr-db 5 --labels grey", "no file 'grey'"),
         ("rate psk8.mod --snr-db 5 --mirror", "both sides"),
         ("design --snr-db 5", "--points"),
+        ("design --points 4 --snr-db 5 --fading awgn --fading rayleigh", "need --rate"),
         ("design --points 4 --rate 2", "below log₂ 4"),
         ("design --points 4 --snr-db 5 --effort 0", "--effort"),
         ("capacity binomial --trials 2.5", "--trials must be a whole number"),

@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+from dab_core import read_constellation, threshold_snr_db
 from tests.rig import ROOT
 from tests.rig.tables import checked_plane_rates, checked_rate, pmfs_in
 
@@ -56,6 +57,17 @@ def test_a_design_as_a_table_and_as_a_file(dab, tmp_path):
     (better,) = rows_in(dab(f"design --start {tmp_path / 'best.mat'} --rate {rate} --summary")[1])
     assert float(better["rate_bits"]) == pytest.approx(rate)
     assert float(better["snr_db"]) < 7.215 - 0.1
+
+
+def test_a_design_for_two_channels_is_rated_on_each(dab, tmp_path):
+    line = "design --points 4 --dimensions 1 --rate 1 --fading awgn --fading rayleigh"
+    _, table, told = dab(f"{line} --shaping geometric -o {tmp_path / 'both.json'}")
+    rows = rows_in(table)
+    assert [row["fading"] for row in rows] == ["awgn", "rayleigh"]
+    snrs = [float(row["snr_db"]) for row in rows]
+    written = read_constellation(tmp_path / "both.json")
+    assert snrs == pytest.approx([threshold_snr_db(written, 1, fading=r["fading"]) for r in rows])
+    assert f"an MI of 1 bits per real use is {sum(snrs) / 2:.4f} dB" in told
 
 
 def test_capacity_over_a_range_with_a_plot(dab, tmp_path):
@@ -107,6 +119,10 @@ def test_the_help_has_examples_and_imports_nothing_heavy():
         (
             "design --points 4 --snr-db 5 --peak-limit-db -1 --metric bit --seed 7",
             "joint shaping for GMI; PAPR limit -1 dB; seed 7; Es/N0 5 dB",
+        ),
+        (
+            "design --points 2 --rate 0.5 --fading rician:3 --fading awgn",
+            "Rician fading, K = 3 dB; for the mean threshold on rician:3 and awgn",
         ),
     ],
 )

@@ -39,3 +39,13 @@ def test_a_stored_design_from_before_ties_were_broken_is_not_shown():
     values = {"shaping": "geometric", "from": "25", "to": "25"}
     (design,) = solve_request({"study": "plane", "values": values}, shared_store()).designs
     assert design.rating == dab.design_constellation(25, 16, shaping="geometric")
+
+
+def test_each_fading_has_its_own_stored_design():
+    values = {"points": "4", "shaping": "probabilistic", "from": "3", "to": "3"}
+    for fading in "awgn", "rayleigh", "nakagami:2":
+        request = {"study": "plane", "values": values | {"fading": fading}}
+        (design,) = solve_request(request, shared_store()).designs
+        assert design.rating == dab.design_constellation(
+            3, 4, shaping="probabilistic", fading=fading
+        )

@@ -18,7 +18,10 @@ from dab_core.shaping import (
     gain_over_product_db,
     plan,
     run_search_for_rate,
+    trials,
 )
+from dab_core.shaping.schedules import continuations
+from dab_core.shaping.starts import starts
 from tests.rig import plane_oracle
 from tests.rig.records import ATSC, DVB, RECORDS
 
@@ -77,17 +80,24 @@ def test_the_trial_rates_at_the_published_records(count, metric, shaping, trial)
 
 
 @pytest.mark.parametrize(
-    ("count", "snr", "trials"),
+    ("count", "snr", "rates"),
     [
         (4, 8, (1.3519774, 1.3475621)),
         (16, 18, (2.9126860, 2.8919308)),
         (64, 27, (4.4248545, 4.4110893)),
     ],
 )
-def test_the_trial_rates_on_the_line(count, snr, trials):
-    for metric, trial in zip(dab.limits.METRICS, trials, strict=True):
+def test_the_trial_rates_on_the_line(count, snr, rates):
+    for metric, trial in zip(dab.limits.METRICS, rates, strict=True):
         found = design_constellation(snr, count, dimensions=1, shaping="geometric", metric=metric)
         assert rate_of(found, metric) > trial - 2e-6
+
+
+def test_continuation_in_snr_finds_the_labels_that_beat_the_record_of_256_points():
+    problem = checked_problem(RECORDS[256]["bit"], 256, 2, "geometric", "bit")
+    upward, _ = continuations(problem, 0)
+    found = (trials.continued(problem, start, upward) for start in starts(problem))
+    assert any(rating.bit_metric_rate > 6.4 for rating in found)
 
 
 def test_it_beats_the_standards_and_stays_under_the_capacity_of_rings():
@@ -153,6 +163,7 @@ def test_the_gains_are_those_of_the_line():
         ({"dimensions": 3}, "dimensions"),
         ({"shaping": "both"}, "shaping"),
         ({"effort": 0}, "effort"),
+        ({"fading": "raleigh"}, "fading must be"),
         ({"start": dab.qam(16)}, "start must have the cardinality"),
         ({"start": dab.qam(4), "dimensions": 1}, "start must be real"),
     ],
