@@ -42,6 +42,7 @@ bench: browser
 	$(BIN)/python -m benchmarks.solvers
 	$(BIN)/python -m benchmarks.plane
 	$(BIN)/python -m benchmarks.faded_design
+	$(BIN)/python -m benchmarks.fading
 	$(BIN)/python -m benchmarks.channels
 	$(BIN)/python -m benchmarks.pages
 	$(BIN)/python -m benchmarks.load

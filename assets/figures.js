@@ -29,8 +29,7 @@ dab.Figures = class {
       resizer.observe(plot);
     }
     for (const button of root.querySelectorAll("[data-svg]")) {
-      button.onclick = (event) => {
-        event.stopPropagation();
+      button.onclick = () => {
         const plot = button.closest("figure").querySelector(".js-plotly-plot");
         if (plot) dab.saveSvg(plot, `${root.dataset.view}-${button.dataset.svg}`);
       };

@@ -1,4 +1,4 @@
-// Downloads, uploads and saving a figure.
+// Downloads and uploads.
 (window.dab ??= {}).handleFiles = (view) => {
   const MAX_BYTES = 1e6; // the server refuses more too; this spares sending it
 
@@ -26,13 +26,6 @@
     button.ariaBusy = null;
   }
 
-  function saveSvg(button) {
-    const plot = button.closest("figure").querySelector(".js-plotly-plot");
-    const { width, height } = plot._fullLayout;
-    const filename = `${view.name}-${button.dataset.svg}`;
-    Plotly.downloadImage(plot, { format: "svg", width, height, filename });
-  }
-
   // The file's text goes into the box, where the visitor sees what was read and can mend it.
   async function upload(file) {
     const note = view.part("file");
@@ -50,7 +43,6 @@
 
   view.root.addEventListener("click", ({ target }) => {
     if (target.dataset?.download) download(target);
-    if (target.dataset?.svg) saveSvg(target);
     if (target.dataset?.part === "upload") {
       const chooser = dab.element("input", { type: "file", onchange: () => upload(chooser.files[0]) });
       chooser.click();

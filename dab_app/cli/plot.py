@@ -19,11 +19,11 @@ def write_plot(results: Sequence[Result], options: Namespace) -> None:
         return
     from dab_app.cli.sweep_page import sweep_page  # it imports Dash
 
-    page = "".join(sweep_page(results, options, _settings(options)))
+    page = "".join(sweep_page(results, options, settings_of(options)))
     Path(options.plot).write_text(page, encoding="utf-8", errors="replace", newline="\n")
 
 
-def _settings(options: Namespace) -> Iterator[tuple[str, str]]:
+def settings_of(options: Namespace) -> Iterator[tuple[str, str]]:
     """Each argument that the results depend on, with the defaults."""
     yield "command", f"dab {options.command}"
     for name, value in vars(options).items():

@@ -22,9 +22,10 @@ from dab_app.ui import (
 )
 from dab_app.ui.drawing import drawing_of
 from dab_app.ui.saved import SavedView, Setting, saved_page
-from dab_core import PMF, Rating, Solution
+from dab_core import Rating
 from dab_core.files import table_text
 from dab_core.model import ChannelSolution
+from dab_core.rating import solution_of_rating
 
 
 def sweep_page(
@@ -94,13 +95,6 @@ def _frame(result: Result, words: Readable, patches: dict[str, Any]) -> Frame:
 
 
 def _pmf(result: Result, stop: float) -> Download:
-    name = f"pmf-{stop:.12g}.csv"
-    if isinstance(result, Rating):
-        if result.constellation.dimensions == 2:
-            return Download(name, table_text([result]))
-        pmf = PMF(result.constellation.points, result.constellation.probabilities)
-        shared = "design", "noise_variance", "snr_db", "peak_snr_db", "rate", "upper_bound"
-        result = Solution(pmf=pmf, **{field: getattr(result, field) for field in shared})
-    if isinstance(result, Solution):
-        return Download(name, table_text([result]))
-    return Download(name, table_text([result]))
+    if isinstance(result, Rating) and result.constellation.dimensions == 1:
+        result = solution_of_rating(result)
+    return Download(f"pmf-{stop:.12g}.csv", table_text([result]))

@@ -1,36 +1,75 @@
-"""A visitor's own constellation across SNR, beside others."""
+"""Several constellations across SNR: their rates, and their gaps to capacity."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import cycle
 from typing import NamedTuple
 
-from dab_app.figures.style import GREY, Figure, Trace, axis, figure, line, snr_axis
-from dab_core.model import eb_n0_db_of, gap_db_of
-from dab_core.rating import shannon_capacity
+from dab_app.figures.style import (
+    AMBER,
+    BLUE,
+    GREEN,
+    GREY,
+    PINK,
+    RED,
+    VIOLET,
+    Figure,
+    Trace,
+    axis,
+    figure,
+    line,
+    snr_axis,
+)
+from dab_core import Fading, Rating
+from dab_core.model import eb_n0_db_of, fading_title, gap_db_of
+from dab_core.rating import capacity_at
+
+_COLOURS = VIOLET, RED, GREEN, PINK, BLUE, AMBER, "#8c6d46", "#17a2b8", "#7a8b1e", "#d1495b"
 
 
 class Series(NamedTuple):
-    """One rate at each SNR, or None where it is not yet solved."""
+    """One rate at each SNR, in the unit of the `Scale`, or None where it is not yet solved."""
 
     name: str
     colour: str
     dash: str
     rates: Sequence[float | None]
+    fading: Fading | None = None
+    group: str = ""  # a GMI shares the entry of its MI in the legend
+
+
+def series_of(
+    sweeps: Sequence[tuple[str, Sequence[Rating | None]]], dimensions: int
+) -> Iterator[Series]:
+    """The MI of each named sweep, and dotted its GMI, as bits per `dimensions` real uses."""
+    for (name, sweep), colour in zip(sweeps, cycle(_COLOURS)):
+        first = next(filter(None, sweep), None)
+        share = dimensions / first.constellation.dimensions if first else 1
+        fading = first.fading if first else None
+        rates = [share * rating.rate if rating else None for rating in sweep]
+        yield Series(name, colour, "solid", rates, fading, name)
+        if first and first.bit_metric_rate is not None:
+            rates = [share * (r.bit_metric_rate or 0) if r else None for r in sweep]
+            yield Series(f"{name}, GMI", colour, "dot", rates, fading, name)
 
 
 class Scale(NamedTuple):
-    """The horizontal axis."""
+    """The horizontal axis, and the dimensions of one use."""
 
     snrs: Sequence[float]
     dimensions: int
-    by_eb_n0: bool
+    by_eb_n0: bool = False
 
     def at(self, snr: float, rate: float) -> float:
         return eb_n0_db_of(snr, rate, self.dimensions) if self.by_eb_n0 else snr
 
-    def trace(self, series: Series, of: Callable[[float, float], float]) -> Trace:
+    def trace(self, series: Series, of: Callable[[Series, float, float], float]) -> Trace:
         found = [(snr, rate) for snr, rate in zip(self.snrs, series.rates, strict=True) if rate]
         x = [self.at(*pair) for pair in found]
-        return line(series.name, x, [of(*pair) for pair in found], series.colour, series.dash)
+        y = [of(series, *pair) for pair in found]
+        trace = line(series.name, x, y, series.colour, series.dash)
+        if series.group:
+            trace |= {"legendgroup": series.group, "showlegend": series.name == series.group}
+        return trace
 
     def figure(self, traces: Sequence[Trace], title: str, top: float) -> Figure:
         x = snr_axis(self.snrs, "SNR (dB)" if self.dimensions == 1 else "SNR = Es/N0 (dB)")
@@ -41,24 +80,31 @@ class Scale(NamedTuple):
         return figure(traces, x, axis(title, [-top / 100, top]))
 
 
-def own_rates(scale: Scale, series: Sequence[Series], cardinality: int) -> Figure:
-    capacities = [scale.dimensions * shannon_capacity(snr) for snr in scale.snrs]
-    curves = [*series, Series("Shannon capacity", GREY, "dash", capacities)]
-    traces = [scale.trace(curve, lambda _, rate: rate) for curve in curves]
-    top = min(capacities[-1], (cardinality - 1).bit_length() + 0.5)
-    return scale.figure(
-        traces, f"Bits per {'real' if scale.dimensions == 1 else 'complex'} use", top
-    )
-
-
-def own_gaps(scale: Scale, series: Sequence[Series]) -> Figure:
-    """In dB, up to where the points run out and every gap grows without end."""
-    traces = [
-        scale.trace(curve, lambda snr, rate: gap_db_of(snr, rate, scale.dimensions))
-        for curve in series
+def rates_figure(scale: Scale, series: Sequence[Series], most_bits: float) -> Figure:
+    """With the capacity of each channel that is in it."""
+    bounds = [
+        Series(
+            f"Capacity, {fading_title(fading)}" if fading else "Shannon capacity",
+            GREY,
+            "dash",
+            [capacity_at(scale.dimensions, snr, fading) for snr in scale.snrs],
+        )
+        for fading in dict.fromkeys(each.fading for each in series)
     ]
+    traces = [scale.trace(curve, lambda _, __, rate: rate) for curve in [*series, *bounds]]
+    top = min(max(bound.rates[-1] or 0 for bound in bounds), most_bits + 0.5)
+    unit = "real" if scale.dimensions == 1 else "complex"
+    return scale.figure(traces, f"Bits per {unit} use", top)
+
+
+def gaps_figure(scale: Scale, series: Sequence[Series]) -> Figure:
+    """In dB, up to where the first one's points run out and its gap grows without end."""
+
+    def gap(curve: Series, snr: float, rate: float) -> float:
+        return gap_db_of(snr, rate, scale.dimensions, curve.fading)
+
+    traces = [scale.trace(curve, gap) for curve in series]
     gaps = traces[0]["y"] or [0]
     most = 2.5 + 2 * min(gaps)
-    return scale.figure(
-        traces, "Gap to Shannon (dB)", 1.03 * max(gaps) if most < max(gaps) < most + 3 else most
-    )
+    top = 1.03 * max(gaps) if most < max(gaps) < most + 4 else most
+    return scale.figure(traces, "Gap to Shannon (dB)", top)

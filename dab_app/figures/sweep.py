@@ -50,12 +50,12 @@ def swept_pmf(pmfs: Sequence[PMF]) -> tuple[Figure, list[dict[str, Trace]]]:
     return figure([heads], _point_axis(pmfs), y, showlegend=False), patches
 
 
-def in_noise(shape: Constellation) -> Figure:
+def in_noise(shape: Constellation, colour: str = BLUE) -> Figure:
     """A constellation, over the output's density at the slider's SNR."""
     reach = max(1.25 * reach_of(shape), 1.5)
     if shape.dimensions == 1:
-        return noisy_line(shape, reach, BLUE)
-    picture = constellation(reach, BLUE, shade="cloud", is_labelled=len(shape) <= MOST_LABELLED)
+        return noisy_line(shape, reach, colour)
+    picture = constellation(reach, colour, shade="cloud", is_labelled=len(shape) <= MOST_LABELLED)
     points = picture["data"][0]
     patch = points_patch(shape)
     points |= patch | {"marker": points["marker"] | patch["marker"]}

@@ -5,10 +5,10 @@ from dab_core import Fading
 from dab_core.model import checked_fading
 
 USUAL_FADINGS = {
-    "awgn": "None (AWGN)",
+    "awgn": "None",
     "rayleigh": "Rayleigh",
-    "rician:6": "Rician, K = 6 dB",
-    "nakagami:2": "Nakagami, m = 2",
+    "rician:6": "Rician 6 dB",
+    "nakagami:2": "Nakagami 2",
     "other": "Other",
 }
 FADING_FIELDS = (

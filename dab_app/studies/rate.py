@@ -1,4 +1,4 @@
-"""A visitor's own constellation, beside the usual one of its size."""
+"""A visitor's own constellation, beside the usual one of its size and any others."""
 
 import math
 from collections.abc import Callable
@@ -9,8 +9,10 @@ from dab_app.cache import Results, Task, solved, sweep_task
 from dab_app.downloads import Download, ratings_download, table_download
 from dab_app.forms import Field, Form, as_number, range_fields
 from dab_app.studies.base import SweepStudy
+from dab_app.studies.fading import FADING_FIELDS, fading_of
 from dab_app.studies.pasted import Read, digest_of, read_pasted
 from dab_app.studies.pc import pc_task
+from dab_app.studies.thresholds import THRESHOLD_FIELDS, Thresholds, thresholds_of, usual_of
 from dab_core import (
     PMF,
     Constellation,
@@ -19,13 +21,11 @@ from dab_core import (
     evaluate,
     limits,
     optimize_probabilities,
-    pam,
-    qam,
     rate_constellation,
 )
-from dab_core.files import Notes
+from dab_core.files import Notes, comparison_text
 from dab_core.model import bytes_of, from_db, scaled
-from dab_core.rating import STANDARDS, carried_bits, has_qam
+from dab_core.rating import STANDARDS, carried_bits, standard_named
 
 EXAMPLE = """point, probability
 -7, 0.08
@@ -39,6 +39,9 @@ EXAMPLE = """point, probability
 
 
 _SETS = {"own": "Mine"} | {key: standard.name for key, standard in STANDARDS.items()}
+_COMPARED = {
+    key: _SETS.get(key, f"PCS {key.upper()}") for key in [*STANDARDS, "64qam:5.5", "256qam:7"]
+}
 _PAST_ENTROPY_DB = 4
 _LABELS = {"file": "As read", "order": "Row order", "gray": "Gray"}
 
@@ -49,7 +52,7 @@ class Rated(NamedTuple):
 
 
 class OwnStudy(SweepStudy):
-    """In 1D it is also set beside its best probabilities, and the best of its cardinality."""
+    """On AWGN in 1D it is also set beside its best probabilities, and the best of its size."""
 
     name = "own"
     fields = (
@@ -58,31 +61,43 @@ class OwnStudy(SweepStudy):
         Field("columns", "Columns", ""),
         Field("labels", "Labels", "file", choices=_LABELS),
         Field("mirror", "", "", choices={"yes": "Mirror a half or a quadrant"}, many=True),
+        *FADING_FIELDS,
+        Field("compare", "Compare with", "", choices=_COMPARED, many=True),
+        *THRESHOLD_FIELDS,
         Field("axis", "Against", "snr", choices={"snr": "SNR", "ebn0": "Eb/N0"}),
         *range_fields(0, 30),
     )
 
     def __init__(self, form: Form, results: Results) -> None:
         read = _chosen(form, results)
+        self._later = [form.values[field.name] for field in self.fields if field.name != "own"]
+        self.fading = fading_of(form)
         _fit_range(form, read[0] if read else None)
         self.snrs = form.snrs(limits.SNR_DB, limits.SNR_DB, every=5)
         self.title = "Yours" if form.choice("set") == "own" else _SETS[form.choice("set")]
+        compared = form.choices("compare")
+        self._is_compared = bool(compared)
         self.by_eb_n0 = form.choice("axis") == "ebn0"
         self.shape: Constellation | None = None
         self.notes = Notes("")
         self.rated: list[Rated | None] = [None] * len(self.snrs)
-        self.usual: list[Rated | None] = []
+        self.others: dict[str, list[Rated | None]] = {}
+        self.thresholds: Thresholds | None = None
         self.lines: dict[str, list[Solution | None]] = {}
         if not read:
             return
         given, self.notes = read
         self.shape = shape = scaled(given)
         self.rated = self._rated(shape, results)
-        count = len(shape)
-        is_usual = self.title in (f"{count}QAM", f"{count}PAM")
-        if count > 1 and (shape.dimensions == 1 or has_qam(count)) and not is_usual:
-            self.usual = self._rated((pam if shape.dimensions == 1 else qam)(count), results)
-        pmf = PMF(given.points, given.probabilities) if shape.dimensions == 1 else None
+        shapes = {self.title: shape}
+        for standard in filter(None, [usual_of(shape), *map(standard_named, compared)]):
+            if standard.name not in shapes:
+                shapes[standard.name] = standard.make()
+                self.others[standard.name] = self._rated(shapes[standard.name], results)
+        if form.values["rate"].strip() or compared or self.fading:
+            self.thresholds = thresholds_of(shapes, self.fading, form, results)
+        is_a_line = shape.dimensions == 1 and not self.fading
+        pmf = PMF(given.points, given.probabilities) if is_a_line else None
         if pmf and len(pmf) <= limits.CARDINALITY.high:
             self.lines = {
                 "custom": results.peek_all(self._tasks("own", pmf, evaluate)),
@@ -96,9 +111,9 @@ class OwnStudy(SweepStudy):
         """An entry holds the numbers alone, since the points are the same in all."""
 
         def numbers(snr: float) -> list[float | None]:
-            found = rate_constellation(shape, snr)
+            found = rate_constellation(shape, snr, fading=self.fading)
             rates = found.rate, found.bit_metric_rate, found.upper_bound
-            return [found.peak_snr_db, *rates, *carried_bits(shape, snr).tolist()]
+            return [found.peak_snr_db, *rates, *carried_bits(shape, snr, self.fading).tolist()]
 
         def restored(snr: float, entry: list[Any]) -> Rated:
             peak_snr_db, rate, bit_metric_rate, upper_bound, *carried = entry
@@ -110,11 +125,12 @@ class OwnStudy(SweepStudy):
                 rate=rate,
                 bit_metric_rate=bit_metric_rate,
                 upper_bound=upper_bound,
+                fading=self.fading,
             )
             return Rated(rating, carried)
 
-        digest = digest_of(bytes_of(shape))
-        tasks = (sweep_task("rated", snr, digest, solve=partial(numbers, snr)) for snr in self.snrs)
+        key = digest_of(bytes_of(shape)), *[str(self.fading)] * bool(self.fading)
+        tasks = (sweep_task("rated", snr, *key, solve=partial(numbers, snr)) for snr in self.snrs)
         entries = zip(self.snrs, results.peek_all(tasks), strict=True)
         return [restored(snr, entry) if entry else None for snr, entry in entries]
 
@@ -125,7 +141,7 @@ class OwnStudy(SweepStudy):
         return [sweep_task(kind, snr, digest, solve=partial(solve, pmf, snr)) for snr in self.snrs]
 
     def later_settings(self) -> object:
-        return self.snrs
+        return self.snrs, self._later
 
     def table(self) -> list[Solution]:
         return solved(self.lines.get("custom", []))
@@ -135,6 +151,11 @@ class OwnStudy(SweepStudy):
         if what == "reweighted":
             at_slider = [s for s in solved(self.lines.get("optimized", [])) if s.snr_db == snr]
             return table_download(f"reweighted-pmf-{snr:g}dB.csv", at_slider)
+        if what == "summary" and (self.fading or self._is_compared):
+            sweeps = {self.title: self.rated, **self.others}.items()
+            channel = str(self.fading or "awgn")
+            rows = [(r.rating, name, channel) for name, sweep in sweeps for r in solved(sweep)]
+            return Download(f"{self.name}-summary.csv", comparison_text(rows))
         if self.lines and what != "summary":
             return super().download(what, snr)
         return ratings_download(self.name, what, ratings, snr)

@@ -37,6 +37,7 @@ WORDS = {
     "GMI": "The bit-metric rate, or BICM capacity: that of a decoder that takes each bit alone.",
     "PAPR": "Peak-to-average power ratio. Its limit is in dB over the mean power allowed.",
     "1D-NUC": "A product constellation: the best 1D design, in I and in Q.",
+    "fading": "A random gain h that the receiver knows. The SNR and the rates are then means.",
     "Eb/N0": "The SNR per bit that is carried.",
     "distribution matcher": "Turns data into blocks whose points occur as the PMF says. Also CCDM.",
 }

@@ -20,23 +20,27 @@ from dab_core.rating.bounds import (
 from dab_core.rating.families import apsk, has_qam, pam, psk, qam
 from dab_core.rating.information import divergence, highest_output_density, mutual_information
 from dab_core.rating.rates import (
+    capacity_at,
     carried_bits,
     rate_constellation,
     rate_of,
     rating_at,
     rating_of_solution,
+    solution_of_rating,
     threshold_snr_db,
 )
-from dab_core.rating.standards import STANDARD_NAMES, STANDARDS, standard_named
+from dab_core.rating.standards import STANDARD_NAMES, STANDARDS, Standard, standard_named
 from dab_core.rating.unit_power import evaluate, power_solution
 
 __all__ = [
     "SHAPING_LOSS",
     "STANDARDS",
     "STANDARD_NAMES",
+    "Standard",
     "aligned",
     "apsk",
     "bit_metric_rate",
+    "capacity_at",
     "carried_bits",
     "divergence",
     "eb_n0_db",
@@ -56,6 +60,7 @@ __all__ = [
     "rating_of_solution",
     "shannon_capacity",
     "shannon_snr_db",
+    "solution_of_rating",
     "standard_named",
     "thangaraj_bound",
     "threshold_snr_db",

@@ -8,6 +8,7 @@ import numpy as np
 from dab_core import limits
 from dab_core.model import (
     LN2,
+    PMF,
     Constellation,
     Fading,
     Floats,
@@ -78,7 +79,7 @@ def rate_constellation(
         raise ValueError("the constellation has all its probability at 0, and so no SNR")
     rating = rating_at(at_unit_peak, peak_snr_db, fading=fading)
     true_snr_db = peak_snr_db + 2 * to_db(amplitude)
-    bound = _capacity(at_unit_peak.dimensions, true_snr_db, fading)
+    bound = capacity_at(at_unit_peak.dimensions, true_snr_db, fading)
     return _under(bound, replace(rating, snr_db=true_snr_db, peak_snr_db=peak_snr_db))
 
 
@@ -103,7 +104,7 @@ def rating_at(
         design=design,
         fading=fading,
     )
-    return _under(_capacity(constellation.dimensions, snr_db, fading), rating)
+    return _under(capacity_at(constellation.dimensions, snr_db, fading), rating)
 
 
 def rating_of_solution(solution: Solution) -> Rating:
@@ -116,6 +117,14 @@ def rating_of_solution(solution: Solution) -> Rating:
         key: value for key, value in vars(solution).items() if key not in ("pmf", "iterations")
     }
     return Rating(constellation=constellation, bit_metric_rate=by_bits, **shared)
+
+
+def solution_of_rating(rating: Rating) -> Solution:
+    """The reverse, for a 1D rating on AWGN."""
+    shape = rating.constellation
+    shared = "design", "noise_variance", "snr_db", "peak_snr_db", "rate", "upper_bound"
+    fields = {name: getattr(rating, name) for name in shared}
+    return Solution(pmf=PMF(shape.points, shape.probabilities), **fields)
 
 
 def rate_of(rating: Rating, metric: str) -> float:
@@ -172,7 +181,8 @@ def threshold_snr_db(
     )
 
 
-def _capacity(dimensions: int, snr_db: float, fading: Fading | None) -> float:
+def capacity_at(dimensions: int, snr_db: float, fading: Fading | None) -> float:
+    """Shannon's, or under fading its mean."""
     if fading:
         return dimensions / 2 * ergodic_capacity(fading, snr_db)
     return dimensions * shannon_capacity(snr_db)

@@ -67,6 +67,21 @@ def test_the_range_fits_the_constellation_unless_a_link_has_one(tab, server):
         assert tab.traces("gaps")[0]["x"][-1] == last
 
 
+def test_overlays_fading_and_thresholds(tab, server):
+    page = tab.open(f"{server.url}/rate?set=16qam&from=10&to=10&snr=10&rate=1.6").page
+    expect(yours(tab).first).to_have_text("3.1639")
+    tab.choose("Fading", "Rayleigh")
+    expect(yours(tab).first).to_have_text("2.5935")
+    page.get_by_role("group", name="Compare with").get_by_text("64QAM", exact=True).click()
+    expect(tab.part("facts").locator("tbody tr").last).to_contain_text("2.6424")
+    awgn = dab.threshold_snr_db(dab.qam(16), 1.6, metric="bit")
+    first = tab.part("thresholds").locator("tbody tr").first.locator("td")
+    expect(first).to_have_text([f"{awgn:.3f}", "0.000", "5.087", "0.000", "2.55"])
+    assert tab.settle().save("Download summary").endswith(b",64QAM,rayleigh\n")
+    tab.open(f"{server.url}/rate?set=16qam&from=12&to=12&snr=12&fading=nakagami:2.0")
+    expect(yours(tab).first).to_have_text("3.2402")
+
+
 def test_labels_mirroring_and_the_way_to_a_better_one(tab, server):
     page = tab.open(f"{server.url}/rate?from=12&to=12&snr=12").page
     expect(yours(tab).nth(2)).to_have_text("3.5294")  # the 16APSK of DVB-S2

@@ -1,22 +1,26 @@
 """dab rate mine.csv --snr-db 12
 dab rate points.txt --labels labels.mat --rate 3.2 --metric bit --summary
 dab rate wide.csv --columns i=2,q=3,label=4 --snr-db 12
+dab rate mine.csv 64qam 64qam:5.5 32apsk --snr-db 0:30:0.5 --fading rayleigh --plot rates.html
 dab rate quadrant.txt --mirror --snr-db 0:20:0.5 --plot rates.html
 """
 
+import re
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
-from dab_app.cli.arguments import add_report, add_snrs, checked_snrs, path
+from dab_app.cli.arguments import add_fading, add_report, add_snrs, checked_snrs, fadings_of, path
+from dab_app.cli.comparison import Case, report_comparison
 from dab_app.cli.output import refuse_to_overwrite, say, tell
 from dab_app.cli.report import is_for_a_person, report
 from dab_core import (
     PMF,
     Constellation,
+    Fading,
     Rating,
-    Solution,
     evaluate,
     limits,
     rate_constellation,
@@ -30,7 +34,12 @@ from dab_core.files import (
     table_text,
 )
 from dab_core.model import rate_unit
+from dab_core.rating import STANDARD_NAMES, solution_of_rating, standard_named
 
+_FILE = (
+    "as text, .xlsx, .mat, .npy or .npz; - for standard input; or a standard set, such as 64qam, or"
+    " 64qam:5.5 for Maxwell-Boltzmann probabilities with that entropy. Several are compared"
+)
 _COLUMNS = (
     "what holds what, such as i=2,q=3,label=4 or point=opt.x. The roles are point, i, q, radius,"
     " phase_deg, phase_rad, probability and label"
@@ -39,12 +48,7 @@ _COLUMNS = (
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "file",
-        type=path,
-        metavar="FILE",
-        help="as text, .xlsx, .mat, .npy or .npz; - for standard input",
-    )
+    add("file", nargs="+", type=path, metavar="FILE", help=_FILE)
     where = parser.add_mutually_exclusive_group(required=True)
     add_snrs(where.add_argument, "--snr-db", required=False)
     add_snrs(where.add_argument, "--peak-snr-db", required=False)
@@ -58,6 +62,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--columns", metavar="ROLE=COLUMN,...", help=_COLUMNS)
     add("--mirror", action="store_true", help="the file is half a line, or one quadrant")
     add("--dimensions", type=int, choices=(1, 2), help="2 rates a square QAM per complex use")
+    add_fading(parser)
     add_report(parser)
 
 
@@ -66,36 +71,99 @@ def run(options: Namespace) -> int:
         raise ValueError("--metric goes with --rate: at a given SNR the MI and the GMI are found")
     flag = "--snr-db" if options.snr_db else "--peak-snr-db"
     snrs = checked_snrs(flag, options.snr_db or options.peak_snr_db or [], limits.SNR_DB)
-    refuse_to_overwrite([options.file, options.labels], [options.output, options.plot])
-    is_piped = options.file == "-"
-    try:
-        source = sys.stdin.buffer.read(MAX_BYTES + 1) if is_piped else options.file
-        reading = read_file(source, options.labels, options.mirror, options.columns)
-        shape, pmf, notes = _as_asked(reading, options)
-        tell(notes.on_scaling(shape, to_unit_peak=bool(options.peak_snr_db)))
-    except ValueError as error:
-        raise ValueError(f"{'standard input' if is_piped else options.file}: {error}") from error
+    inputs = [*options.file, options.labels, *(options.fading or [])]
+    refuse_to_overwrite(inputs, [options.output, options.plot])
+    name, *others = options.file
+    if others or options.fading or not _is_a_file(name):
+        return _compare(snrs, options)
+    shape, pmf = _read(name, options)
     if options.rate is not None:
         snrs = [_threshold(shape, options.rate, options.metric or "symbol")]
-    ratings = (
-        rate_constellation(shape, None, peak_snr_db=snr)
-        if options.peak_snr_db
-        else rate_constellation(shape, snr)
-        for snr in snrs
-    )
+    ratings = (_rating(shape, snr, None, options) for snr in snrs)
 
     def as_csv(found: Iterable[Rating]) -> Iterable[str]:
         if options.summary or shape.dimensions == 2:
             return table_text(found, is_summary=options.summary)
         if pmf and not options.peak_snr_db:
             return table_text(evaluate(pmf, rating.snr_db) for rating in found)
-        return table_text(map(_as_solution, found))
+        return table_text(map(solution_of_rating, found))
 
     return report(ratings, len(snrs), options, as_csv)
 
 
+def _compare(snrs: list[float], options: Namespace) -> int:
+    """Each constellation on each channel. A square QAM stays in 2D, as in any summary."""
+    options.summary = True
+    if not any(map(_is_a_file, options.file)) and (
+        options.labels or options.columns or options.mirror
+    ):
+        raise ValueError("--labels, --columns and --mirror are for a file, and none is given")
+    shapes = {
+        name: _read(name, options)[0] if _is_a_file(name) else _standard(name, options.dimensions)
+        for name in dict.fromkeys(options.file)
+    }
+    channels = dict(zip(options.fading or ["awgn"], fadings_of(options), strict=True))
+
+    def case(name: str, channel: str) -> Case:
+        shape, fading = shapes[name], channels[channel]
+        at = snrs
+        if options.rate is not None:
+            with _blaming(name):
+                metric = options.metric or "symbol"
+                at = [threshold_snr_db(shape, options.rate, metric=metric, fading=fading)]
+        label = channel if _is_a_file(channel) else str(fading or "awgn")
+        return Case(name, label, [_rating(shape, snr, fading, options) for snr in at])
+
+    pairs = [(name, channel) for name in shapes for channel in channels]
+    return report_comparison((case(*pair) for pair in pairs), len(pairs), options)
+
+
+def _is_a_file(name: str) -> bool:
+    """A file wins over a standard set of its name. A missing one gets the usual error."""
+    return name == "-" or Path(name).exists() or bool(re.search(r"[/\\]|\.[A-Za-z]", name))
+
+
+@contextmanager
+def _blaming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{'standard input' if name == '-' else name}: {error}") from error
+
+
+def _read(name: str, options: Namespace) -> tuple[Constellation, PMF | None]:
+    with _blaming(name):
+        source = sys.stdin.buffer.read(MAX_BYTES + 1) if name == "-" else name
+        reading = read_file(source, options.labels, options.mirror, options.columns)
+        shape, pmf, notes = _as_asked(reading, options)
+        notes = notes.on_scaling(shape, to_unit_peak=bool(options.peak_snr_db))
+    lead = f"{name}: " * (len(options.file) > 1)
+    tell(Notes(lead + notes.routine, (*(lead + text for text in notes.warnings),)))
+    return shape, pmf
+
+
+def _standard(name: str, dimensions: int | None) -> Constellation:
+    with _blaming(name):
+        if not (standard := standard_named(name)):
+            raise ValueError(f"there is no such file, and the standard sets are {STANDARD_NAMES}")
+        shape = standard.make()
+        if dimensions == 1 < shape.dimensions:
+            raise ValueError("this set is 2D; for one dimension of a square QAM, name its PAM")
+    return (
+        Constellation(shape.points + 0j, shape.probabilities, shape.labels)
+        if dimensions == 2
+        else shape
+    )
+
+
+def _rating(shape: Constellation, snr: float, fading: Fading | None, options: Namespace) -> Rating:
+    if options.peak_snr_db:
+        return rate_constellation(shape, peak_snr_db=snr, fading=fading)
+    return rate_constellation(shape, snr, fading=fading)
+
+
 def _as_asked(reading: Reading, options: Namespace) -> tuple[Constellation, PMF | None, Notes]:
-    """What is rated. A line, or one dimension of a square QAM, is a PMF as well."""
+    """What is rated. A 1D constellation, or one dimension of a square QAM, is a PMF as well."""
     points = reading.contents.points
     is_line = points.dtype.kind == "f"
     may_halve = not (options.dimensions or options.summary or options.metric == "bit")
@@ -126,10 +194,3 @@ def _threshold(shape: Constellation, rate: float, metric: str) -> float:
             at = snr if name == metric else threshold_snr_db(shape, rate, metric=name)
             say(f"The {words} is {rate:g} {rate_unit(shape.dimensions)} at {at:z.4f} dB.")
     return snr
-
-
-def _as_solution(rating: Rating) -> Solution:
-    shape = rating.constellation
-    shared = "design", "noise_variance", "snr_db", "peak_snr_db", "rate", "upper_bound"
-    fields = {name: getattr(rating, name) for name in shared}
-    return Solution(pmf=PMF(shape.points, shape.probabilities), **fields)

@@ -1,0 +1,53 @@
+"""The tables in which constellations stand side by side."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from dab_app.studies.thresholds import Thresholds
+from dab_app.ui.parts import cell, table
+from dab_core import Rating
+from dab_core.model import fading_title, gap_db_of, rate_unit
+
+RATING_COLUMNS = "MI", "Gap (dB)", "GMI", "Its gap (dB)", "Eb/N0 (dB)"
+_SOLVING = "…"
+
+
+def rating_cells(rating: Rating | None, dimensions: int) -> list[str]:
+    """With rates in bits per `dimensions` real uses."""
+    if not rating:
+        return [_SOLVING] * len(RATING_COLUMNS)
+    own = rating.constellation.dimensions
+    gmi = rating.bit_metric_rate
+    return [
+        cell(rating.rate * dimensions / own, 4),
+        cell(rating.gap_db, 3),
+        cell(gmi and gmi * dimensions / own, 4),
+        cell(gap_db_of(rating.snr_db, gmi or 0, own, rating.fading), 3),
+        cell(rating.eb_n0_db, 2),
+    ]
+
+
+def thresholds_table(found: Thresholds | None, dimensions: int) -> list[Component]:
+    if not found:
+        return [html.P("Give a rate to see the SNR that it takes.", className="remark")]
+    plain = "PAM" if dimensions == 1 else "QAM"
+    columns = [
+        text for fading in found.channels for text in (fading_title(fading), f"Over {plain}")
+    ]
+    rows = [
+        [
+            name,
+            *(_SOLVING if x is None else cell(x, 3) for pair in each for x in pair),
+            cell(papr, 2),
+        ]
+        for name, each, papr in found.rows
+    ]
+    remark = (
+        f"The SNR at which the {'GMI' if found.metric == 'bit' else 'MI'} is {found.rate:g}"
+        f" {rate_unit(dimensions)}, and what that saves over the plain {plain} of the same size. A"
+        " dash stands where that rate is out of reach."
+    )
+    return [
+        table(["In dB", *columns, "PAPR"], rows, "thresholds"),
+        html.P(remark, className="remark"),
+    ]
