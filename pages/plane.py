@@ -37,9 +37,10 @@ def gains(study: PlaneStudy) -> Figure:
         line("Gain over the best 1D-NUC", x, [found[1] for _, found in ended], GREEN),
         line("Gap to Shannon", x, [] if study.has_ring_bound else gaps, BLUE),
     ]
-    drawn = [trace | {"mode": "lines+markers"} for trace in traces if any(trace["y"])]
     values = [y for trace in traces[:2] for y in trace["y"] if y is not None]
     ends = [min([0, *values]) - 0.03, max([1.3, *values]) + 0.1]
+    in_view = (trace for trace in traces if any(y and y < ends[1] for y in trace["y"]))
+    drawn = [trace | {"mode": "lines+markers"} for trace in in_view]
     return figure(drawn, snr_axis(study.snrs), axis("dB, at the design's rate", ends))
 
 

@@ -137,8 +137,8 @@ def test_a_sweep_in_the_plane(tab, server, tmp_path):
 
 
 def test_a_design_under_fading(tab, server):
-    tab.open(f"{server.url}/plane?points=4&shaping=geometric&from=8&to=8&fading=rician:3")
-    qpsk = dab.rate_constellation(dab.qam(4), 8, fading="rician:3")
+    tab.open(f"{server.url}/plane?points=4&shaping=geometric&from=2&to=2&snr=2&fading=rician:3")
+    qpsk = dab.rate_constellation(dab.qam(4), 2, fading="rician:3")
     expect(tab.fact("MI (bits per complex use)")).to_have_text(f"{qpsk.rate:.4f}")
     expect(tab.part("text")).to_contain_text("Rician fading, K = 3 dB")
     assert tab.traces("gains")[-1]["y"] == [pytest.approx(qpsk.gap_db, abs=1e-3)]
