@@ -26,7 +26,7 @@ test-quick: .venv/dev.done  # all that needs no server and no browser
 
 certify: .venv/dev.done
 	$(PYTEST) -n auto -m "whole_range or not whole_range" \
-		tests/core/awgn/test_certified.py tests/core/capacity/test_channels.py
+		tests/core/awgn/test_certified.py tests/core/capacity
 
 fuzz: .venv/dev.done  # ARGS=-max_total_time=3600 goes on for longer. atheris needs Linux or macOS
 	$(BIN)/uv pip install --quiet --python .venv atheris

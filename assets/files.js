@@ -32,8 +32,8 @@
     try {
       if (file.size > MAX_BYTES) throw new Error("the file is larger than 1 MB, the most that is read");
       const value = await (await post(`_decode?name=${encodeURIComponent(file.name)}`, file)).text();
-      dash_clientside.set_props({ view: view.name, field: "columns" }, { value: "" }); // those of another file
-      dash_clientside.set_props({ view: view.name, field: "own" }, { value });
+      if ("columns" in view.values) view.setField("columns", ""); // those of another file
+      view.setField("own", value);
       Object.assign(note, { textContent: `From ${file.name}`, className: "" });
     } catch (error) {
       note.textContent = `${file.name} was not read: ${error.message}. The box is as it was.`;

@@ -33,10 +33,14 @@ if TYPE_CHECKING:
     from dab_core.capacity import (
         BinomialChannel,
         Channel,
+        GaussianChannel,
         IntensityChannel,
+        MatrixChannel,
+        NoncoherentChannel,
         PoissonChannel,
         QuantizedChannel,
         RingChannel,
+        evaluate_channel,
         solve_channel,
     )
     from dab_core.files import (
@@ -78,7 +82,10 @@ __all__ = [
     "ChannelSolution",
     "Constellation",
     "Fading",
+    "GaussianChannel",
     "IntensityChannel",
+    "MatrixChannel",
+    "NoncoherentChannel",
     "PoissonChannel",
     "Proof",
     "QuantizedChannel",
@@ -96,6 +103,7 @@ __all__ = [
     "divergence",
     "equilattice",
     "evaluate",
+    "evaluate_channel",
     "fewest_points",
     "gauss_quadrature",
     "maxwell_boltzmann",

@@ -1,4 +1,4 @@
-"""/channels: points being born on other channels than the Gaussian one."""
+"""/channels: points being born on other channels than the paper's, and a matrix of one's own."""
 
 import math
 from typing import Any
@@ -25,8 +25,23 @@ from dab_app.ui import (
     row,
     sweep_downloads,
 )
+from dab_app.ui.matrix import matrix_section
 from dab_app.ui.view import widened
+from dab_core import ChannelSolution
 from dab_core.capacity import all_channels
+
+_COSTS = {"": "", "mean": " − λ(x − mean)", "power": " − λ(x² − power)"}
+
+
+def _remark(solution: ChannelSolution) -> str:
+    if not solution.converged:
+        return NOT_CONVERGED
+    if not len(rare := solution.bound_only):
+        return ""
+    return (
+        f"Not counted: {len(rare)} more of probability under 1e-9, from {rare[0]:.3g} to"
+        f" {rare[-1]:.3g}, which serve only the bound."
+    )
 
 
 def slider_frames(study: ChannelsStudy, columns: list[Column]) -> SliderFrames:
@@ -37,27 +52,29 @@ def slider_frames(study: ChannelsStudy, columns: list[Column]) -> SliderFrames:
 
     def frame(at: float, found: Certified) -> Frame:
         s = found.solution
-        facts = f"{len(s.pmf)}", f"{s.rate:.{digits}f}", f"{s.gap:.1e}", f"{s.pmf.entropy:.2f}"
+        facts = f"{len(s.support)}", f"{s.rate:.{digits}f}", f"{s.gap:.1e}", f"{s.pmf.entropy:.2f}"
         return Frame(
             [],
             facts,
-            "" if s.converged else NOT_CONVERGED,
+            _remark(s),
             patches=certificate_patch(s.pmf, found.x, found.excess, scale, at if grows else 1),
             layout={"shapes": ring_shapes(s.pmf)} if kind.are_points_radii else {},
         )
 
     unit = study.stops[-1] if grows else 1
+    excess = f"D(x){_COSTS[study.limited]} − {'MI' if study.cardinality else 'C'}"
     live = certificate(
         kind.point_name + f" ÷ {kind.parameters[0].label.lower()}" * grows,
         [end / unit for end in study.last_range],
         max((float(column.pmf.probabilities.max()) for column in columns), default=1),
         scale,
-        "D(x) − λ(x − mean) − C" if study.has_mean else "D(x) − C (bits)",
+        excess if study.limited else f"{excess} (bits)",
         has_rings=kind.are_points_radii,
+        above=3 if study.cardinality else None,
     )
     labels = (
         "Rings" if kind.are_points_radii else "Points",
-        "Capacity (bits)",
+        "MI (bits)" if study.cardinality else "Capacity (bits)",
         "Gap to bound",
         "H(X) (bits)",
     )
@@ -68,10 +85,9 @@ def slider_frames(study: ChannelsStudy, columns: list[Column]) -> SliderFrames:
 def draw(study: ChannelsStudy) -> dict[str, Any]:
     found = {at: f.solution for at, f in zip(study.stops, study.sweep, strict=True) if f}
     columns = [Column(at, solution.pmf) for at, solution in found.items()]
-    capacities = [solution.rate for solution in found.values()]
     return {
         "evolution": channel_evolution(study.kind, study.stops, columns, study.last_range),
-        "rates": channel_rates(study.kind.parameters[0].title, study.stops, columns, capacities),
+        "rates": channel_rates(study.kind.parameters[0].title, study.stops, found),
         "slider": slider_frames(study, columns),
     }
 
@@ -80,6 +96,8 @@ view = View(ChannelsStudy, draw)
 
 
 def layout(**query: str) -> html.Section:
+    if query.get("channel") == "matrix":
+        return matrix_section(query)
     kind = all_channels().get(str(query.get("channel")), all_channels()["poisson"])
     first, *others = kind.parameters
     slider = "snr" if first.allowed.unit == "dB" else first.name
@@ -99,6 +117,7 @@ def layout(**query: str) -> html.Section:
                 folded(
                     view.control("from", query, unit=unit),
                     view.control("to", query, unit=unit),
+                    view.control("points", query),
                     view.control("tol", query),
                 ),
             ),
@@ -109,10 +128,14 @@ def layout(**query: str) -> html.Section:
             "stage lower",
             row(
                 "main",
-                view.graph("evolution", "Optimal mass points; area is probability"),
+                view.graph("evolution", "Best mass points; area is probability"),
                 view.slider(first.label, query, slider, first.example, unit),
             ),
-            row("side", view.live("D(x) touches capacity at each point"), view.facts()),
+            row(
+                "side",
+                view.live("The input, under D(x), whose maximum bounds capacity"),
+                view.facts(),
+            ),
         ),
         view.sentence(),
         row("panels", view.graph("rates", "Capacity")),

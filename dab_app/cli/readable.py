@@ -3,7 +3,7 @@
 import math
 from argparse import Namespace
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple, TypeAlias, cast
+from typing import Any, NamedTuple, TypeAlias
 
 from dab_core import PMF, Constellation, Rating, Solution
 from dab_core.capacity import BuiltInChannel
@@ -37,18 +37,15 @@ def readable(result: Result, options: Namespace | None = None) -> Readable:
         return _of_rating(result, flags)
     digits = math.ceil(-math.log10(flags.get("tol", 1e-6)) - 1e-9)
     if isinstance(result, ChannelSolution):
-        channel = cast("BuiltInChannel", result.channel)
-        swept = channel.parameters[0]
-        setting = swept.title, channel.arguments[swept.name]
-        sentence, cells = _of_capacity(result, str(channel), digits, "bits per use")
-        subject = channel.in_words(is_swept=True)
-        return Readable(sentence, subject, setting, cells, result.pmf, "bits per use")
+        return _of_channel(result, digits)
     method = ", classic method" * (flags.get("method") == "classic")
     snr = asked_snr_db(result)
     unit = rate_unit(1)
     if result.design == "ac":
         subject = f"Amplitude limit{method}"
-        sentence, cells = _of_capacity(result, f"{subject}, peak SNR {snr:g} dB", digits, unit)
+        sentence, cells = _of_capacity(
+            result, len(result.pmf), f"{subject}, peak SNR {snr:g} dB", digits, unit
+        )
         return Readable(sentence, subject, ("Peak SNR (dB)", snr), cells, result.pmf, unit)
     subject = f"{_DESIGNS[result.design]} under a power limit{method}"
     if max_gap := flags.get("max_gap"):
@@ -66,17 +63,41 @@ def readable(result: Result, options: Namespace | None = None) -> Readable:
     return Readable(sentence, subject, ("SNR (dB)", snr), cells, result.pmf, unit)
 
 
+def _of_channel(result: ChannelSolution, digits: int) -> Readable:
+    channel, unit = result.channel, "bits per use"
+    most = f", at most {result.max_cardinality:,} points" if result.max_cardinality else ""
+    sentence, cells = _of_capacity(
+        result, len(result.support), f"{channel}{most}", digits, unit, is_capacity=not most
+    )
+    if rare := len(result.bound_only):
+        sentence += f" The {rare:,} more of probability under 1e-9 serve only the bound."
+    if not isinstance(channel, BuiltInChannel):  # a matrix, which is never swept
+        return Readable(sentence, f"{channel}{most}", ("", 0), cells, result.pmf, unit)
+    swept = channel.parameters[0]
+    setting = swept.title, channel.arguments[swept.name]
+    return Readable(
+        sentence, channel.in_words(is_swept=True) + most, setting, cells, result.pmf, unit
+    )
+
+
 def _of_capacity(
-    result: Solution | ChannelSolution, where: str, digits: int, unit: str
+    result: Solution | ChannelSolution,
+    count: int,
+    where: str,
+    digits: int,
+    unit: str,
+    *,
+    is_capacity: bool = True,
 ) -> tuple[str, dict[str, str]]:
-    count = len(result.pmf)
+    rate = f"{result.rate:.{digits}f}"
+    what = "capacity" if is_capacity else "the best MI found"
     cells = {
         "Points": f"{count:,}",
-        "Capacity": f"{result.rate:.{digits}f}",
+        "Capacity" if is_capacity else "MI": rate,
         "Gap to bound": f"{result.gap:.1e}",
     }
     sentence = (
-        f"{where}: capacity is {cells['Capacity']} {unit}, with {count:,} point{'s' * (count > 1)}."
+        f"{where}: {what} is {rate} {unit}, with {count:,} point{'s' * (count > 1)}."
         f" The upper bound is {cells['Gap to bound']} above."
     )
     return sentence, cells

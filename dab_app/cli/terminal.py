@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 
 from dab_app.cli.readable import Result, readable
-from dab_core import PMF, Constellation
+from dab_core import PMF, Constellation, MatrixChannel
 from dab_core.model import label_texts
 
 _MOST_POINTS = 32
@@ -21,7 +21,7 @@ def show(results: Sequence[Result], options: Namespace) -> None:
     if len(shown) == 1:
         console.print(first.sentence, style="bold")
         if not options.summary:
-            console.print(_points(first.points))
+            console.print(_points(first.points, getattr(results[0], "channel", None)))
         return
     columns = [first.setting[0], *first.cells]
     rows = [[f"{each.setting[1]:g}", *each.cells.values()] for each in shown]
@@ -40,10 +40,12 @@ def show_table(sentence: str, columns: Iterable[str], rows: Iterable[Sequence[st
     console.print(_table(columns, rows))
 
 
-def _points(shape: PMF | Constellation) -> Table:
+def _points(shape: PMF | Constellation, channel: object) -> Table:
     x = shape.points
     columns = {"Point": x} if x.dtype.kind == "f" else {"I": x.real, "Q": x.imag}
     cells = {name: [f"{value:z.4f}" for value in values] for name, values in columns.items()}
+    if isinstance(channel, MatrixChannel):
+        cells = {"Row, from 0": [f"{row:.0f}" for row in x]}
     cells["Probability"] = [f"{p:.4f}" if p > 5e-5 else f"{p:.1e}" for p in shape.probabilities]
     if isinstance(shape, Constellation) and shape.labels is not None:
         cells["Label"] = label_texts(shape)

@@ -1,7 +1,7 @@
 """Any channel across its first parameter: the points, the capacity, and the certificate."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from dab_app.figures.style import (
     AMBER,
     BLUE,
     GREEN,
+    GREY,
     RED,
     Figure,
     Trace,
@@ -21,7 +22,7 @@ from dab_app.figures.style import (
     line,
     snr_axis,
 )
-from dab_core import PMF
+from dab_core import PMF, ChannelSolution
 from dab_core.capacity import BuiltInChannel
 
 _HOVER = "%{customdata:.5g}<br>probability %{y:.4f}<extra></extra>"
@@ -45,14 +46,17 @@ def channel_evolution(
 
 
 def channel_rates(
-    title: str, stops: Sequence[float], columns: Sequence[Column], rates: Sequence[float]
+    title: str, stops: Sequence[float], solutions: Mapping[float, ChannelSolution]
 ) -> Figure:
-    x = [column.at for column in columns]
+    x, found = [*solutions], [*solutions.values()]
     traces = [
-        line("Capacity C", x, rates, BLUE),
-        line("H(X)", x, [column.pmf.entropy for column in columns], GREEN),
-        line("log₂|X|", x, [math.log2(len(column.pmf)) for column in columns], AMBER),
+        line("Capacity C", x, [each.rate for each in found], BLUE),
+        line("H(X)", x, [each.pmf.entropy for each in found], GREEN),
+        line("log₂|X|", x, [math.log2(len(each.support)) for each in found], AMBER),
     ]
+    if found and (most := found[0].max_cardinality):
+        traces[0]["name"] = f"MI of at most {most:,} points"
+        traces.insert(0, line("Capacity C", x, [each.upper_bound for each in found], GREY, "dash"))
     return figure(traces, snr_axis(stops, title), axis("Bits per use", rangemode="tozero"))
 
 
@@ -64,6 +68,7 @@ def certificate(
     title: str,
     *,
     has_rings: bool,
+    above: float | None = None,
 ) -> Figure:
     """The PMF under D(x). Each frame brings a `certificate_patch`, and for rings `ring_shapes`."""
     upper = {"yaxis": "y2", "hoverinfo": "skip"}
@@ -77,7 +82,9 @@ def certificate(
     margin = (ends[1] - ends[0]) / 25
     x = axis(x_title, [ends[0] - margin, ends[1] + margin], showgrid=False)
     y = axis("Probability", [0, 1.08 * tallest], domain=[0, 0.52], fixedrange=True)
-    more: dict[str, Any] = {"yaxis2": stretched_axis(title, scale, scale) | {"domain": [0.58, 1]}}
+    more: dict[str, Any] = {
+        "yaxis2": stretched_axis(title, scale, above or scale) | {"domain": [0.58, 1]}
+    }
     if has_rings:
         x["domain"] = [0, 0.44]
         hidden = {

@@ -16,9 +16,17 @@ _MOST_STOPS = 130
 _STEPS_IN_TENTHS = [factor * 10**power for power in range(6) for factor in (1, 2, 5)]
 _OTHERS = {p.name: p for kind in all_channels().values() for p in kind.parameters[1:]}
 
+CHANNEL = Field(
+    "channel",
+    "Channel",
+    "poisson",
+    choices={name: kind.title for name, kind in all_channels().items()} | {"matrix": "Your matrix"},
+)
+POINTS = Field("points", "Points at most", "")
+
 
 class Certified(NamedTuple):
-    """A solution, and the curve that shows it: D(x) - λ(x - mean) - rate at some x."""
+    """A solution, and the curve that shows it: D(x) - λ(cost - limit) - rate at some x."""
 
     solution: ChannelSolution
     x: list[float]
@@ -30,31 +38,35 @@ class ChannelsStudy(Study):
 
     name = "channels"
     fields = (
-        Field(
-            "channel", "Channel", "poisson", choices={n: k.title for n, k in all_channels().items()}
-        ),
+        CHANNEL,
         Field("from", "From", ""),
         Field("to", "To", ""),
         *(Field(p.name, p.label, "" if p.is_optional else p.example) for p in _OTHERS.values()),
+        POINTS,
         TOL,
     )
 
     def __init__(self, form: Form, results: Results) -> None:
-        self.kind = kind = all_channels()[form.choice("channel")]
+        if (name := form.choice("channel")) not in all_channels():
+            raise FormError("A matrix has a view of its own. Reload the page.")
+        self.kind = kind = all_channels()[name]
+        self.cardinality = cardinality_in(form)
         self.tol = form.number("tol", limits.TOL)
         first, *others = kind.parameters
         self.stops = _stops(form, kind)
         fixed = {other.name: _value(form, other) for other in others}
-        self.has_mean = fixed.get("mean") is not None
+        self.limited = next((c for c in ("mean", "power") if fixed.get(c) is not None), "")
         try:
             channels = [kind(**{first.name: stop}, **fixed) for stop in self.stops]
         except ValueError as error:
             raise FormError(f"{str(error).capitalize()}.") from error
         self.first_range = channels[0].input_range
         self.last_range = channels[-1].input_range
-        entries = results.peek_all(_task(c, self.tol, index) for index, c in enumerate(channels))
+        entries = results.peek_all(
+            _task(c, self.tol, self.cardinality, index) for index, c in enumerate(channels)
+        )
         self.sweep = [
-            _restored(channel, entry) if entry else None
+            _restored(channel, self.cardinality, entry) if entry else None
             for channel, entry in zip(channels, entries, strict=True)
         ]
         if missed := sum(not found.solution.converged for found in solved(self.sweep)):
@@ -69,6 +81,10 @@ class ChannelsStudy(Study):
             return None
         name = f"{self.kind.name}-{what}{f'-{snr:g}' * (what == 'pmf')}.csv"
         return Download(name, table_text(solutions, is_summary=what == "summary"))
+
+
+def cardinality_in(form: Form) -> int | None:
+    return form.integer("points", limits.CHANNEL_POINTS) if form.values["points"].strip() else None
 
 
 def _stops(form: Form, kind: type[BuiltInChannel]) -> list[float]:
@@ -97,23 +113,35 @@ def _value(form: Form, parameter: Parameter) -> object:
     return read(parameter.name, parameter.allowed)
 
 
-def _task(channel: BuiltInChannel, tol: float, index: int) -> Task[list[Any]]:
+def _task(
+    channel: BuiltInChannel, tol: float, cardinality: int | None, index: int
+) -> Task[list[Any]]:
     def solve(_: Results) -> list[Any]:
-        found = solve_channel(channel, tol=tol)
+        found = solve_channel(channel, tol=tol, cardinality=cardinality)
         x, excess = excess_curve(found)
         pmf = found.pmf.points.tolist(), found.pmf.probabilities.tolist()
-        curve = [[float(f"{value:.6g}") for value in values] for values in (x, excess)]
+        curve = [
+            [float(f"{value:.6g}") for value in values] for values in (x, excess.clip(max=1e9))
+        ]
         return [*pmf, found.rate, found.upper_bound, found.converged, *curve]
 
     arguments = [*channel.arguments.values()]
     rank = 0 if index % 10 == 0 else 1 if index % 5 == 0 else 2
-    return Task(task_key("channel", channel.name, *arguments, tol), solve, rank, arguments[0])
+    most = [f"points={cardinality}"] if cardinality else []
+    return Task(
+        task_key("channel", channel.name, *arguments, tol, *most), solve, rank, arguments[0]
+    )
 
 
-def _restored(channel: BuiltInChannel, entry: list[Any]) -> Certified:
+def _restored(channel: BuiltInChannel, cardinality: int | None, entry: list[Any]) -> Certified:
     points, probabilities, rate, upper_bound, converged, x, excess = entry
     pmf = PMF(points, probabilities)
     solution = ChannelSolution(
-        channel=channel, pmf=pmf, rate=rate, upper_bound=upper_bound, converged=converged
+        channel=channel,
+        pmf=pmf,
+        rate=rate,
+        upper_bound=upper_bound,
+        converged=converged,
+        max_cardinality=cardinality,
     )
     return Certified(solution, x, excess)

@@ -58,7 +58,14 @@ class View(Generic[S]):
         )
 
     def control(
-        self, name: str, query: Query, when: str = "", *, unit: str = "", **marks: str
+        self,
+        name: str,
+        query: Query,
+        when: str = "",
+        *,
+        unit: str = "",
+        placeholder: str = _PLACEHOLDER,
+        **marks: str,
     ) -> Component:
         """A field's control, set as the link asks. With `when`, it shows only for that choice.
 
@@ -78,7 +85,7 @@ class View(Generic[S]):
             return html.Div([html.Span(field.label), choice], role="group", **named, **wrapper)
         box: Component = dcc.Input(value, type="text", id=id_, debounce=_TYPING_SECONDS)
         if field.is_text:
-            box = dcc.Textarea(value=value, id=id_, spellCheck=False, placeholder=_PLACEHOLDER)
+            box = dcc.Textarea(value=value, id=id_, spellCheck=False, placeholder=placeholder)
         return html.Label([html.Span(field.label), box, html.Span(unit or field.unit)], **wrapper)
 
     @staticmethod

@@ -1,13 +1,16 @@
 """The certified capacity of any channel with a bounded input.
 
-It offers `Channel` and `solve_channel`, and `excess_curve` for a figure. A built-in channel is a
+It offers `Channel`, `solve_channel`, `evaluate_channel`, and `excess_curve` for a figure. A
+`MatrixChannel` has its own solver, in `matrix`. Any other built-in channel is a
 `BuiltInChannel` with some `Parameter`s, and a `FixedRuleDensity` on a set of `Outputs`.
 """
 
 from dab_core.capacity.channel import BuiltInChannel, Channel, Parameter
 from dab_core.capacity.channels import (
     BinomialChannel,
+    GaussianChannel,
     IntensityChannel,
+    NoncoherentChannel,
     PoissonChannel,
     QuantizedChannel,
     RingChannel,
@@ -15,8 +18,9 @@ from dab_core.capacity.channels import (
 )
 from dab_core.capacity.excess import excess_curve
 from dab_core.capacity.fixed_rule import FixedRuleDensity
+from dab_core.capacity.matrix import MatrixChannel
 from dab_core.capacity.outputs import REACH, Outputs, count_outputs, even_outputs, radius_outputs
-from dab_core.capacity.solver import solve_channel
+from dab_core.capacity.solver import evaluate_channel, solve_channel
 
 __all__ = [
     "REACH",
@@ -24,7 +28,10 @@ __all__ = [
     "BuiltInChannel",
     "Channel",
     "FixedRuleDensity",
+    "GaussianChannel",
     "IntensityChannel",
+    "MatrixChannel",
+    "NoncoherentChannel",
     "Outputs",
     "Parameter",
     "PoissonChannel",
@@ -32,6 +39,7 @@ __all__ = [
     "RingChannel",
     "all_channels",
     "count_outputs",
+    "evaluate_channel",
     "even_outputs",
     "excess_curve",
     "radius_outputs",

@@ -1,4 +1,4 @@
-"""Newton's method over every point and mass at once, for any channel and with no symmetry.
+"""Newton's method over every point and mass at once, for any channel.
 
 It maximises I + μ Σ ln pᵢ, subject to Σ pᵢ = 1 and Σ pᵢ cᵢ ≤ 0. Here μ is the log barrier, cᵢ the
 cost of point i, and λ the Lagrange multiplier of that cost. With the net divergence
@@ -22,11 +22,12 @@ from dab_core.numerics.quadrature import banded_products
 _ROUNDING = 1e-13  # a change of the objective below this cannot be told from none
 _MOST_LOG_GROWTH = 3.0  # of a mass in one step
 _MOST_SHIFT = 0.7  # of a point in one step, in widths of the noise
-_RAREST_MOVED = 3e-6  # the barrier would push rarer points off their lattice
 
 
-def ascend(start: Input, tol: float, on_step: Callable[[Input], object], *, move: bool) -> Input:
-    """The local maximum above `start`, to a residual of `tol`/10 nats or until the work is spent.
+def ascend(
+    start: Input, tol: float, on_step: Callable[[Input], object], *, move: bool
+) -> tuple[Input, bool]:
+    """The local maximum above `start`, and whether it was reached, to a residual of `tol`/10 nats.
 
     Without `move` only the masses change, and the problem is concave.
     """
@@ -35,7 +36,7 @@ def ascend(start: Input, tol: float, on_step: Callable[[Input], object], *, move
         model = _Model(current, move=move)
         return None if model.residual < tol / 10 else model
 
-    best, _, _ = damped_newton(
+    best, has_ended, _ = damped_newton(
         start,
         model_at,
         damping=1e-3,
@@ -44,7 +45,7 @@ def ascend(start: Input, tol: float, on_step: Callable[[Input], object], *, move
         damping_range=(tol / 100, 1e4),
         on_step=on_step,
     )
-    return best
+    return best, has_ended
 
 
 class _Model:
@@ -54,7 +55,7 @@ class _Model:
         self._current = current
         self._root = np.sqrt(current.masses)
         u = current.coordinates
-        self._free = (u > 0) & (u < current.density.span) & (current.masses > _RAREST_MOVED) & move
+        self._free = current.is_free & move
         self._h = difference_step(current.density)
         net = current.nearby_divergences - current.multiplier * current.nearby_costs
         barrier_slopes = current.barrier / current.masses

@@ -1,6 +1,6 @@
 """The dual upper bound on capacity, which holds for any output density (Csiszár's bound).
 
-    C ≤ min over λ ≥ 0 of max over x of D(x) - λ c(x),    with the cost c(x) ∝ x - mean
+    C ≤ min over λ ≥ 0 of max over x of D(x) - λ c(x),    with c(x) the cost less its limit
 
 The maximum over x is found by branch and bound on samples of D:
 
@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dab_core.capacity.inputs import Input, costs_at
+from dab_core.capacity.inputs import Input
 from dab_core.capacity.transition import Curve, TransitionDensity
 from dab_core.model import Floats
 
@@ -46,23 +46,40 @@ def bound_of(current: Input, within: float, rough_above: float = np.inf) -> Boun
     density's survey is left out. An infinite `within` leaves out the survey and all refinement.
     """
     density = current.density
-    curve = density.curve(current.coordinates, current.masses)
-    at_points, errors = curve(current.coordinates)
-    rate = float(current.masses @ (at_points - errors))
-    within = max(within, 10 * float(current.masses @ errors))
-    u = np.append(density.grid, current.coordinates)
+    rate, upper, u, values = sampled_bound(
+        density, current.coordinates, current.masses, within, rough_above
+    )
+    net = values - current.multiplier * density.costs(u)
+    is_rising = np.concatenate([[True], net[1:] >= net[:-1], [False]])
+    maxima = np.flatnonzero(is_rising[:-1] > is_rising[1:])
+    maxima = maxima[np.argsort(-net[maxima])]
+    return Bound(rate, upper, u[maxima], net[maxima] - rate)
+
+
+def sampled_bound(
+    density: TransitionDensity,
+    coordinates: Floats,
+    masses: Floats,
+    within: float,
+    rough_above: float = np.inf,
+) -> tuple[float, float, Floats, Floats]:
+    """The rate and the bound of any PMF, then the coordinates that were sampled and D at each."""
+    curve = density.curve(coordinates, masses)
+    at_points, errors = curve(coordinates)
+    rate = float(masses @ (at_points - errors))
+    within = max(within, 10 * float(masses @ errors))
+    u = np.append(density.grid, coordinates)
     values = np.append(np.add(*curve(density.grid)), at_points + errors)
+    if density.has_edges:  # D has a kink at each point, so it may peak between any two of them
+        middles = (coordinates[1:] + coordinates[:-1]) / 2
+        u, values = np.append(u, middles), np.append(values, np.add(*curve(middles)))
     u, values, upper = _refined(density, curve, u, values, within, rate, rough_above)
     if len(density.survey) and within < np.inf and upper - rate <= rough_above:
         more = _not_yet_sampled(density.survey, u)
         u = np.append(u, more)
         values = np.append(values, np.add(*curve(more)))
         u, values, upper = _refined(density, curve, u, values, within, rate, rough_above)
-    net = values - current.multiplier * costs_at(density, u)
-    is_rising = np.concatenate([[True], net[1:] >= net[:-1], [False]])
-    maxima = np.flatnonzero(is_rising[:-1] > is_rising[1:])
-    maxima = maxima[np.argsort(-net[maxima])]
-    return Bound(rate, upper, u[maxima], net[maxima] - rate)
+    return rate, upper, u, values
 
 
 def _refined(
@@ -80,7 +97,7 @@ def _refined(
         order = order[np.diff(u[order], prepend=-1) > 1e-12 * density.span]
         u = u[order]
         values = values[order]
-        net = at_best_multiplier(values, costs_at(density, u))
+        net = at_best_multiplier(values, density.costs(u))
         caps = _caps(u, net)
         gap = net.max() - rate
         precision = max(within, gap / 10 if gap > rough_above else 0)
@@ -117,13 +134,13 @@ def _caps(u: Floats, values: Floats) -> Floats:
 
 
 def at_best_multiplier(values: Floats, costs: Floats) -> Floats:
-    """`values` - λ `costs`, at the λ ≥ 0 that minimises its maximum. The first cost is not above 0.
+    """`values` - λ `costs`, at the λ ≥ 0 that minimises its maximum. Some cost must be below 0.
 
     Each sample is a line in λ, and the lowest point of their upper envelope is where a falling
     line crosses a rising one. The line that is highest at a crossing replaces the one of its kind.
     """
     falling = int(values.argmax())
-    rising = 0
+    rising = int(costs.argmin())
     net = values
     for _ in range(100 if costs[falling] > 0 else 0):
         multiplier = max((values[falling] - values[rising]) / (costs[falling] - costs[rising]), 0)

@@ -1,24 +1,25 @@
 """What a user holds: a channel, which makes the `TransitionDensity` that the solver works on."""
 
 from collections.abc import Callable, Iterable, Sequence
-from copy import copy
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
 import numpy as np
 
+from dab_core.capacity.cost import Cost, mean_cost, own_cost
 from dab_core.capacity.family import FamilyDensity
 from dab_core.capacity.transition import TransitionDensity
-from dab_core.limits import Interval
+from dab_core.limits import POWER, Interval
 from dab_core.model import LN2, PMF, Floats, as_vector
 
-_FINITE = Interval(-1e300, 1e300)
+FINITE = Interval(-1e300, 1e300)
 
 
 class Channel:
-    """A channel whose input lies in an interval, for `solve_channel`. Immutable.
+    """A channel whose input lies in an interval, or is a row of a matrix, for `solve_channel`.
 
-    Take a built-in one, such as `PoissonChannel`, or make your own with `from_distribution`.
+    Take a built-in one, such as `PoissonChannel`, or a `MatrixChannel`, or
+    make your own with `from_distribution`.
 
     Example:
         >>> from scipy import stats
@@ -31,17 +32,26 @@ class Channel:
 
     @staticmethod
     def from_distribution(
-        family: Callable[[Floats], Any], low: float, high: float, *, mean: float | None = None
+        family: Callable[[Floats], Any],
+        low: float,
+        high: float,
+        *,
+        mean: float | None = None,
+        cost: Callable[[Floats], Floats] | None = None,
+        cost_limit: float | None = None,
     ) -> "Channel":
         """A channel of your own, from the distribution of Y given x. It needs no derivative.
 
         Args:
             family: Takes an array x, and gives a univariate `scipy.stats` distribution, such as
                 `lambda x: scipy.stats.laplace(loc=x, scale=0.3)`. It must have a density on the
-                real numbers or lie on the whole numbers, and be continuous in x.
+                real numbers or lie on the whole numbers, and be continuous in x. For a mixture it
+                gives a list of (weight, distribution), whose weights may depend on x.
             low: The least input.
             high: The greatest input.
             mean: Also hold E[X] ≤ `mean`, which must be above `low`.
+            cost: In place of `mean`, any continuous function of an array x, such as `np.square`.
+            cost_limit: Hold E[`cost`(X)] ≤ `cost_limit`, which must be above the least cost.
 
         Returns:
             The `Channel`. Its bound rests on samples of x, 513 of them evenly spaced, so the family
@@ -52,13 +62,13 @@ class Channel:
         """
         if not callable(family):
             raise TypeError(f"family must be a function of x, not {family!r:.60}")
-        low = _FINITE.number("low", low)
-        high = _FINITE.number("high", high)
+        low = FINITE.number("low", low)
+        high = FINITE.number("high", high)
         if not low < high:
             raise ValueError(f"high must be above low, which is {low:g}, not {high:g}")
-        if mean is not None and not (mean := _FINITE.number("mean", mean)) > low:
-            raise ValueError(f"mean must be above low, which is {low:g}, not {mean:g}")
-        return _OwnChannel(FamilyDensity(family, low, high, mean))
+        return _OwnChannel(
+            FamilyDensity(family, low, high, _cost(low, high, mean, cost, cost_limit))
+        )
 
     def _density(self) -> TransitionDensity:
         raise TypeError("channel must be a built-in one, or come from Channel.from_distribution")
@@ -66,15 +76,30 @@ class Channel:
     def _divergences(self, pmf: PMF, inputs: Floats) -> Floats:
         """D(x) in bits, for `divergence`."""
         density = self._density()
-        outside = inputs[(inputs < density.low) | (inputs > density.high)]
-        if len(outside):
-            raise ValueError(
-                f"points must be {Interval(density.low, density.high)}, not {outside[0]:g}"
-            )
-        curve = density.curve(density.coordinates(pmf.points), pmf.probabilities)
+        density.check_range(inputs)
+        is_used = pmf.probabilities > 0
+        curve = density.curve(density.coordinates(pmf.points[is_used]), pmf.probabilities[is_used])
         pieces = np.array_split(density.coordinates(inputs), len(inputs) // 2000 + 1)
         nats = np.concatenate([curve(piece)[0] for piece in pieces])
         return np.where(nats < density.infinite, nats.clip(min=0) / LN2, np.inf)
+
+
+def _cost(
+    low: float,
+    high: float,
+    mean: float | None,
+    function: Callable[[Floats], Floats] | None,
+    limit: float | None,
+) -> Cost | None:
+    if (function is None) != (limit is None):
+        raise ValueError("cost and cost_limit must be given together")
+    if function is not None:
+        if mean is not None:
+            raise ValueError("mean and cost cannot both be given: one limit is held at a time")
+        return own_cost(function, FINITE.number("cost_limit", limit), low, high)
+    if mean is not None and not (mean := FINITE.number("mean", mean)) > low:
+        raise ValueError(f"mean must be above low, which is {low:g}, not {mean:g}")
+    return mean_cost(mean, low)
 
 
 @dataclass(frozen=True, repr=False)
@@ -82,11 +107,11 @@ class _OwnChannel(Channel):
     law: FamilyDensity  # released pickles have this name
 
     def _density(self) -> TransitionDensity:
-        return copy(self.law)  # each solve counts its own work
+        return self.law.fresh()
 
     def __str__(self) -> str:
-        mean = "" if self.law.mean is None else f", mean at most {self.law.mean:g}"
-        return f"your own, on [{self.law.low:g}, {self.law.high:g}]{mean}"
+        limit = f", {self.law.cost}" if self.law.cost else ""
+        return f"your own, on [{self.law.low:g}, {self.law.high:g}]{limit}"
 
     def __repr__(self) -> str:
         return f"<Channel: {self}>"
@@ -102,7 +127,8 @@ def density_of(channel: object) -> TransitionDensity:
 class Parameter:
     """An argument of a built-in channel, which is also a flag and a control.
 
-    `example` is its text on the page. One that `is_optional` may be None.
+    `example` is its text on the page. One that `is_optional` may be None. Unless it
+    `is_listed_unset`, it is then left out of tables and cache keys, which were released without it.
     """
 
     name: str
@@ -111,6 +137,7 @@ class Parameter:
     example: str
     kind: Literal["number", "whole", "list"] = "number"
     is_optional: bool = False
+    is_listed_unset: bool = True
     most: int = 255  # numbers in a list
 
     @property
@@ -139,6 +166,13 @@ class Parameter:
         return tuple(self.allowed.number(f"each of {name}", number) for number in numbers)
 
 
+def power_parameter(example: str = "", *, is_listed_unset: bool = True) -> Parameter:
+    """A limit on E[X²], where the peak is 1."""
+    return Parameter(
+        "power", "Power at most", POWER, example, is_optional=True, is_listed_unset=is_listed_unset
+    )
+
+
 class BuiltInChannel(Channel):
     """A frozen dataclass in `capacity/channels`. Its first parameter is the one to sweep."""
 
@@ -163,7 +197,8 @@ class BuiltInChannel(Channel):
 
     @property
     def arguments(self) -> dict[str, Any]:
-        return {parameter.name: getattr(self, parameter.name) for parameter in self.parameters}
+        values = ((parameter, getattr(self, parameter.name)) for parameter in self.parameters)
+        return {p.name: value for p, value in values if value is not None or p.is_listed_unset}
 
     def __str__(self) -> str:
         return self.in_words()
@@ -172,5 +207,5 @@ class BuiltInChannel(Channel):
         """The channel with every argument that is set. A sweep leaves out the one that varies."""
         shown = self.parameters[1:] if is_swept else self.parameters
         values = self.arguments
-        settings = [p.in_words(values[p.name]) for p in shown if values[p.name] is not None]
+        settings = [p.in_words(values[p.name]) for p in shown if values.get(p.name) is not None]
         return ", ".join([f"{self.title} channel", *settings])

@@ -4,18 +4,21 @@ import numpy as np
 
 from dab_core.capacity.bound import at_best_multiplier
 from dab_core.capacity.channel import density_of
-from dab_core.capacity.inputs import costs_at
+from dab_core.capacity.matrix import MatrixChannel, RowSearch
 from dab_core.model import LN2, ChannelSolution, Floats
 
 
 def excess_curve(solution: ChannelSolution) -> tuple[Floats, Floats]:
-    """Inputs x, the PMF's points among them, and D(x) - λ(x - mean) - rate at each, in bits."""
+    """Inputs x, the PMF's points among them, and D(x) - λ(cost - limit) - rate at each, in bits."""
+    if isinstance(channel := solution.channel, MatrixChannel):
+        excesses = RowSearch(channel, 0).excesses(channel.on_every_row(solution.pmf))
+        return np.arange(len(excesses), dtype=float), excesses / LN2
     density = density_of(solution.channel)
     pmf = solution.pmf
     points = density.coordinates(pmf.points)
     u = _coordinates_to_draw(np.union1d(points, [0, density.span]))
     values, _ = density.curve(points, pmf.probabilities)(u)
-    return density.inputs(u), at_best_multiplier(values, costs_at(density, u)) / LN2 - solution.rate
+    return density.inputs(u), at_best_multiplier(values, density.costs(u)) / LN2 - solution.rate
 
 
 def _coordinates_to_draw(knots: Floats) -> Floats:

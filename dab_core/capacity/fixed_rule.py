@@ -8,15 +8,17 @@ Each x uses only a window of the nodes, those within `REACH` widths of the noise
 the same however wide the range is, and the Hessian is banded.
 """
 
+import math
 from abc import abstractmethod
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dab_core.capacity.outputs import REACH, Outputs
+from dab_core.capacity.cost import Cost
+from dab_core.capacity.outputs import REACH, Outputs, even_outputs
 from dab_core.capacity.transition import Curve, Likelihoods, TransitionDensity
-from dab_core.model import Floats
+from dab_core.model import Floats, from_db
 
 _LEAST_LOG = -1e30  # in place of the logarithm of 0
 # Midway between two distant points ln f has a corner, which the nodes do not resolve. So D(x) gets
@@ -90,3 +92,19 @@ class FixedRuleDensity(TransitionDensity):
     @cached_property
     def _on_grid(self) -> Likelihoods:
         return self.likelihoods(self.grid[None])
+
+
+class GaussianDensity(FixedRuleDensity):
+    """Y = X + Z, for an X from `low` to 1. The nodes are in σ, from `low`."""
+
+    high = 1
+
+    def __init__(self, low: float, peak_snr_db: float, cost: Cost | None) -> None:
+        self.low = low
+        self.cost = cost
+        self.span = (1 - low) * math.sqrt(from_db(peak_snr_db))
+        self.outputs = even_outputs(0, self.span)
+        self.output_coordinates = self.outputs.values
+
+    def log_likelihood(self, x: Floats, nodes: NDArray[np.intp]) -> Floats:
+        return -0.5 * (self.outputs.values[nodes] - self.coordinates(x)) ** 2

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.optimize import brentq
 
 from dab_core.capacity.transition import Likelihoods, TransitionDensity
 from dab_core.model import Floats
@@ -13,6 +14,8 @@ from dab_core.numerics.quadrature import TINY
 _NEARBY = np.array([[0], [-1], [1]])
 _END_DISTANCE = 2e-3  # a point nearer than this to an end goes there; less on a short span
 _MERGE_DISTANCE = 0.02
+_RAREST_MOVED = 3e-6  # the barrier would push rarer points off their lattice
+_LEAST_ROOM = 1e-3  # under the limit; if no point has this much, the masses cannot meet the limit
 
 
 @dataclass
@@ -42,13 +45,25 @@ class Input:
         self.objective = self.rate + self.barrier * float(np.log(self.masses).sum())
 
     @cached_property
+    def is_free(self) -> NDArray[np.bool]:
+        """Which points may move."""
+        is_inside = (self.coordinates > 0) & (self.coordinates < self.density.span)
+        return is_inside & (self.masses > _RAREST_MOVED) & (not self.density.has_edges)
+
+    @cached_property
     def multiplier(self) -> float:
-        """The Lagrange multiplier λ, by least squares on D - I + μ/p = λc. 0 for a slack limit."""
-        weights = self.masses * self.costs
-        if not weights.any() or weights.sum() < -1e-9 * np.abs(weights).sum():
+        """The Lagrange multiplier λ, by least squares on D - I + μ/p = λc. 0 for a slack limit.
+
+        If every point costs just the limit, as ±√power do, it is fitted to D′ = λc′ instead.
+        """
+        if not self.density.cost or self.masses @ self.costs < -1e-9:
             return 0.0
         gains = self.divergences - self.rate + self.barrier / self.masses
-        return max(float(weights @ gains / (weights @ self.costs)), 0.0)
+        costs = self.costs
+        if costs.min() > -_LEAST_ROOM:
+            gains, costs = (v[2] - v[1] for v in (self.nearby_divergences, self.nearby_costs))
+        weights = self.masses * costs
+        return max(float(weights @ gains / (weights @ costs + TINY)), 0.0)
 
     @cached_property
     def excesses(self) -> Floats:
@@ -56,7 +71,7 @@ class Input:
         return self.divergences - self.rate - self.multiplier * self.costs
 
     def reweighted(self, masses: Floats, *, spend_all: bool = False) -> "Input":
-        return replace(self, masses=_within_mean(self.costs, masses, spend_all))
+        return replace(self, masses=_within_limit(self.costs, masses, spend_all))
 
     def moved(self, coordinates: Floats, masses: Floats, *, spend_all: bool = False) -> "Input":
         return feasible_input(self.density, coordinates, masses, self.barrier, spend_all=spend_all)
@@ -67,11 +82,17 @@ class Input:
         own_shares = self.masses * np.vecdot(rows, rows / self.output)
         is_idle = own_shares < np.minimum(-self.excesses / 4, 0.05)
         is_idle &= self.masses < -self.excesses
-        is_idle[0] &= not self.multiplier
+        is_idle[self.costs.argmin()] &= not self.multiplier
         return self.subset(~is_idle) if is_idle.any() else self
 
     def subset(self, is_kept: NDArray[np.bool]) -> "Input":
         return self.moved(self.coordinates[is_kept], self.masses[is_kept])
+
+    def resampled(self, count: int) -> "Input":
+        """`count` points that are spaced and weighted as these are."""
+        ranks = np.linspace(0, len(self.masses) - 1, count)
+        own = np.arange(len(self.masses))
+        return self.moved(*(np.interp(ranks, own, v) for v in (self.coordinates, self.masses)))
 
     def with_points(self, coordinates: Floats, masses: Floats) -> "Input":
         return self.moved(np.append(self.coordinates, coordinates), np.append(self.masses, masses))
@@ -85,8 +106,17 @@ def feasible_input(
     *,
     spend_all: bool = False,
 ) -> Input:
-    """The allowed input nearest to points `u` in any order. Those that meet become one."""
-    scale = min(density.span, 1)
+    """The allowed input nearest to points `u` in any order. Those that meet become one.
+
+    On a symmetric channel each point shares its mass with its mirror image. The MI is concave, so
+    that never lowers it.
+    """
+    scale = density.unit
+    if density.is_symmetric:
+        u = np.append(u, density.span - u)
+        masses = np.tile(masses, 2)
+    if density.cost:
+        u = _within_reach_of_the_limit(density, u.clip(0, density.span), masses / masses.sum())
     order = u.argsort()
     u = u[order]
     masses = masses[order]
@@ -102,30 +132,36 @@ def feasible_input(
         u = centres
         masses = merged
     nearby = u + difference_step(density) * _NEARBY * ((u > 0) & (u < density.span))
-    costs = costs_at(density, nearby)
-    masses = _within_mean(costs[0], masses, spend_all)
+    costs = density.costs(nearby)
+    masses = _within_limit(costs[0], masses, spend_all)
     return Input(density, u, masses, barrier, density.likelihoods(nearby, masses), costs)
 
 
 def difference_step(density: TransitionDensity) -> float:
     """The step of a central difference. It never reaches past an end."""
-    return _END_DISTANCE / 2 * min(density.span, 1)
+    return _END_DISTANCE / 2 * density.unit
 
 
-def costs_at(density: TransitionDensity, u: Floats) -> Floats:
-    """x - mean, in units of how far the mean lies above the lowest x. All 0 without a mean."""
-    if density.mean is None:
-        return 0 * u
-    return (density.inputs(u) - density.mean) / (density.mean - density.low)
+def _within_reach_of_the_limit(density: TransitionDensity, u: Floats, masses: Floats) -> Floats:
+    """`u`, or if no point is cheap enough to tilt toward, `u` drawn toward the cheapest input."""
+
+    def drawn(share: float) -> Floats:
+        return density.cheapest + share * (u - density.cheapest)
+
+    costs = density.costs(u)
+    if costs.min() <= -_LEAST_ROOM or masses @ costs <= 0:
+        return u
+    share = brentq(lambda t: float(masses @ density.costs(drawn(t))) + 1e-12, 0, 1, xtol=1e-16)
+    return drawn(share)
 
 
-def _within_mean(costs: Floats, masses: Floats, spend_all: bool) -> Floats:
-    """`masses`, summing to 1. If they pass the mean, or must `spend_all`, tilted to meet it."""
+def _within_limit(costs: Floats, masses: Floats, spend_all: bool) -> Floats:
+    """`masses`, summing to 1. If they pass the limit, or must `spend_all`, tilted to meet it."""
     masses = masses / masses.sum()
-    if costs[-1] <= 0 or (masses @ costs <= 0 and not spend_all):
+    if costs.max() <= 0 or costs.min() >= 0 or (masses @ costs <= 0 and not spend_all):
         return np.asarray(masses)
     tilt = np.minimum(costs, 10)  # so that far, rare points change no faster than the rest
-    for _ in range(200):  # Newton's method on the logarithm of the mean
+    for _ in range(200):  # Newton's method on the logarithm of the mean cost
         spent = masses @ (costs + 1)
         if abs(spent - 1) < 1e-15:
             break

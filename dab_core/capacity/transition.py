@@ -9,14 +9,17 @@ else those of a quadrature rule.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dab_core.awgn.solvers import amplitude_start, guess_ac_cardinality
-from dab_core.model import Floats
+from dab_core.capacity.cost import Cost
+from dab_core.limits import Interval
+from dab_core.model import LN2, PMF, ChannelSolution, Floats
 
 # From coordinates to D there, and to an estimate of its quadrature error.
 Curve: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
@@ -36,13 +39,15 @@ class Likelihoods(NamedTuple):
 
 
 class TransitionDensity(ABC):
-    """p(y|x), for an X between `low` and `high`, whose mean may be limited."""
+    """p(y|x), for an X between `low` and `high`, whose mean `cost` may be limited."""
 
     low: float
     high: float
-    mean: float | None
     span: float
-    infinite = math.inf  # a D(x) above this stands for one that is infinite
+    cost: Cost | None = None
+    is_symmetric = False  # whether u → span - u mirrors the output, and keeps the cost
+    has_edges = False  # where p(y|x) jumps. The MI then has kinks in the points, which stay put
+    infinite = 1e20  # a D(x) above this stands for one that is infinite
     least_samples = 25  # of D(x), before its maxima are refined
     survey: Floats = np.zeros(0)  # more coordinates at which D(x) is sampled, for a bound to report
 
@@ -62,6 +67,25 @@ class TransitionDensity(ABC):
     def curve(self, coordinates: Floats, probabilities: Floats) -> Curve:
         """D anywhere, for the input with these points."""
 
+    def check_range(self, inputs: Floats) -> None:
+        if len(outside := inputs[(inputs < self.low) | (inputs > self.high)]):
+            raise ValueError(f"points must be {Interval(self.low, self.high)}, not {outside[0]:g}")
+
+    def solution(self, channel: object, pmf: PMF, rate: float, upper: float) -> ChannelSolution:
+        """The result for a `rate` and an `upper` bound in nats."""
+        rate = max(rate, 0.0)
+        upper = max(upper, rate) if upper < self.infinite else math.inf
+        return ChannelSolution(channel=channel, pmf=pmf, rate=rate / LN2, upper_bound=upper / LN2)
+
+    def costs(self, coordinates: Floats) -> Floats:
+        """The cost over its limit at each u, which is -1 at the least. All 0 without a cost."""
+        return self.cost.excess(self.inputs(coordinates)) if self.cost else 0 * coordinates
+
+    @cached_property
+    def cheapest(self) -> float:
+        """The coordinate of the least cost."""
+        return float(self.coordinates(np.array([self.cost.cheapest]))[0]) if self.cost else 0.0
+
     def lattice(self, count: int, tol: float) -> Floats:
         """About `count` coordinates to start from: as the optimum lies under Gaussian noise."""
         points = amplitude_start(1, count, tol).unfold(1).points
@@ -72,6 +96,15 @@ class TransitionDensity(ABC):
         """Whether the solve has had all the work that it may, and is to end as it stands."""
         return False
 
+    def fresh(self) -> Self:
+        """A copy for another solve, with all of its work yet to spend."""
+        return copy(self)
+
+    @property
+    def unit(self) -> float:
+        """The scale of the least distances between points. Near an edge the least of them count."""
+        return min(self.span, 1) * (1e-5 if self.has_edges else 1)
+
     def lattice_count(self, tol: float) -> int:
         """About the most points with which a `lattice` still misses a gap of `tol` bits."""
         return guess_ac_cardinality(self.span / 2, tol)
@@ -80,4 +113,7 @@ class TransitionDensity(ABC):
     def grid(self) -> Floats:
         """Coordinates near enough together to show every local maximum of D."""
         count = max(math.ceil(self.span / _GRID_STEP) + 1, self.least_samples)
-        return np.linspace(0, self.span, count)
+        even = np.linspace(0, self.span, count)
+        if 0 < self.cheapest < self.span:  # the bound needs a sample that is within the limit
+            even[1 + np.abs(even[1:-1] - self.cheapest).argmin()] = self.cheapest
+        return even

@@ -15,6 +15,7 @@ from dab_core.files.reading import (
     read_constellation,
     read_file,
     read_gains,
+    read_matrix,
     read_pmf,
     read_text,
 )
@@ -46,6 +47,7 @@ __all__ = [
     "read_constellation",
     "read_file",
     "read_gains",
+    "read_matrix",
     "read_pmf",
     "read_table",
     "read_text",

@@ -150,7 +150,9 @@ def _of_the_channel(result: object) -> dict[str, object]:
     if not isinstance(result, ChannelSolution):
         return {}
     channel = result.channel
-    return {"channel": getattr(channel, "name", OWN_CHANNEL), **getattr(channel, "arguments", {})}
+    most = {"max_cardinality": result.max_cardinality} if result.max_cardinality else {}
+    name = getattr(channel, "name", OWN_CHANNEL)
+    return {"channel": name, **getattr(channel, "arguments", {}), **most}
 
 
 def table_rows(

@@ -103,7 +103,8 @@ def _result(rows: list[dict[str, str]]) -> Solution | Rating | ChannelSolution:
     fields["converged"] = converged == "true"
     if "channel" in first and "design" not in first:
         pmf = PMF(column("point"), column("probability"))
-        return ChannelSolution(channel=_channel(first), pmf=pmf, **fields)
+        most = int(text) if (text := first.get("max_cardinality")) else None
+        return ChannelSolution(channel=_channel(first), pmf=pmf, max_cardinality=most, **fields)
     fields |= {name: float(first[name]) for name in ("noise_variance", "snr_db", "peak_snr_db")}
     if "q" not in first:
         pmf = PMF(column("point"), column("probability"))
@@ -124,9 +125,9 @@ def _result(rows: list[dict[str, str]]) -> Solution | Rating | ChannelSolution:
 
 
 def _channel(row: dict[str, str]) -> object:
-    from dab_core.capacity import all_channels  # slow to import, and needed by no other table
+    from dab_core.capacity import MatrixChannel, all_channels  # slow, and only needed here
 
-    if row["channel"] == OWN_CHANNEL:
+    if row["channel"] in (OWN_CHANNEL, MatrixChannel.name):
         return None
     kind = all_channels()[limits.one_of("channel", row["channel"], [*all_channels()])]
     kinds: dict[str, Any] = {

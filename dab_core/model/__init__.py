@@ -6,7 +6,7 @@ the `Constellation`, its `Rating`, and ways to scale it and take it apart; bit l
 """
 
 from dab_core.model.aff3ct import aff3ct_warning
-from dab_core.model.channel_solution import ChannelSolution
+from dab_core.model.channel_solution import LEAST_COUNTED, ChannelSolution
 from dab_core.model.constellation import (
     Constellation,
     bits_of,
@@ -41,10 +41,12 @@ from dab_core.model.pmf import (
 from dab_core.model.rating import Rating
 from dab_core.model.result import Result, Step, check_observer, eb_n0_db_of, gap_db_of
 from dab_core.model.solution import DESIGNS, Observer, Solution, asked_snr_db
+from dab_core.model.transition_matrix import as_transition_matrix
 from dab_core.model.units import LN2, from_db, rate_unit, to_db
 
 __all__ = [
     "DESIGNS",
+    "LEAST_COUNTED",
     "LN2",
     "PMF",
     "SUM_TOLERANCE",
@@ -60,6 +62,7 @@ __all__ = [
     "aff3ct_warning",
     "as_probabilities",
     "as_reals",
+    "as_transition_matrix",
     "as_vector",
     "asked_snr_db",
     "averaging_rule",

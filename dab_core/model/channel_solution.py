@@ -6,18 +6,21 @@ from typing import Any
 from dab_core.model.pmf import PMF, Floats
 from dab_core.model.result import Result
 
+LEAST_COUNTED = 1e-9  # a rarer point adds under 1e-7 bit to any rate
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ChannelSolution(Result):
-    """What `solve_channel` returns. Immutable.
+    """What `solve_channel` and `evaluate_channel` return. Immutable.
 
     Attributes:
-        channel: The `Channel` that was solved. None for one of your own, if read from a table.
+        channel: The `Channel` that was solved. None for a family or a matrix, if read from a table.
         pmf: The input X.
         rate: The mutual information (MI), I(X; Y), in bits per channel use.
         upper_bound: What no allowed input can pass, in bits.
         converged: Whether `gap` is within the tolerance. The bounds hold either way.
         iterations: How many Newton steps were made.
+        max_cardinality: The `cardinality` that `solve_channel` was given, or None.
 
     Example:
         >>> from dab_core import PoissonChannel, solve_channel
@@ -32,17 +35,34 @@ class ChannelSolution(Result):
     upper_bound: float
     converged: bool = True
     iterations: int = 0
+    max_cardinality: int | None = None
+
+    @property
+    def support(self) -> Floats:
+        """The points of `pmf` that carry the rate. Their number is the count to cite."""
+        return self.pmf.points[self.pmf.probabilities >= LEAST_COUNTED]
+
+    @property
+    def bound_only(self) -> Floats:
+        """The other points, of probability under 1e-9. They only keep D(x) under the bound."""
+        return self.pmf.points[self.pmf.probabilities < LEAST_COUNTED]
 
     def _drawn(self) -> tuple[Floats, Floats, list[str]]:
         return self.pmf.points, self.pmf.probabilities, []
 
     def _summary(self) -> str:
-        return f"{self.channel}: {len(self.pmf):,} points, {self.rate:.6f} bits per use"
+        return f"{self._subject}: {len(self.support):,} points, {self.rate:.6f} bits per use"
+
+    @property
+    def _subject(self) -> str:
+        most = self.max_cardinality
+        return f"{self.channel}, at most {most:,} points" if most else str(self.channel)
 
     def _facts(self) -> dict[str, str]:
+        rare = len(self.bound_only)
         return {
-            "Channel": str(self.channel),
-            "Points": f"{len(self.pmf):,}",
+            "Channel": self._subject,
+            "Points": f"{len(self.support):,}" + f", and {rare:,} for the bound alone" * bool(rare),
             "MI": f"{self.rate:.6f} bits per use",
             "Upper bound": f"{self.upper_bound:.6f}, a gap of {self.gap:.2g}",
         }

@@ -12,6 +12,7 @@ PAGES = [
     "rate?to=1&snr=1",
     "plane?points=4&from=5&to=5",
     "channels?channel=quantized&to=2",
+    "channels?channel=matrix",
 ]
 
 

@@ -194,3 +194,19 @@ def test_the_channels(tab, server):
     page.get_by_role("slider", name="SNR").wait_for()
     expect(tab.fact("Capacity (bits)")).to_have_text("5.00495")
     expect(page.locator("[data-part=live] .shapelayer path")).to_have_count(6)
+
+
+def test_a_matrix_is_picked_pasted_or_uploaded(tab, server, tmp_path):
+    page = tab.open(f"{server.url}/channels?channel=matrix").page
+    expect(tab.part("answer")).to_contain_text("2 × 2: capacity is 0.32193 bits")  # log₂ 1.25
+    assert tab.traces("inputs")[-1]["y"] == pytest.approx([0.6, 0.4])
+    page.get_by_role("link", name="BEC").click()
+    expect(tab.part("answer")).to_contain_text("0.70000")
+    page.locator("textarea").fill("1 0.5\n0 0.5")
+    expect(tab.part("message")).to_contain_text("transposed")
+    np.save(file := tmp_path / "noiseless.npy", np.eye(4))
+    with page.expect_file_chooser() as chooser:
+        tab.button("Upload a file").click()
+    chooser.value.set_files(file)
+    expect(tab.part("answer")).to_contain_text("2.00000")
+    assert tab.save("Download table").splitlines()[1].startswith(b"matrix,4,4,,4,0,0.25")

@@ -21,7 +21,7 @@ def _panels(low, high):
     )
 
 
-def _model(channel):
+def model_of(channel):
     """The nodes y, their weights, ln p(y|x), and inputs that show every hill."""
     if isinstance(channel, dab.PoissonChannel):
         dark, top = channel.dark_current, channel.peak + channel.dark_current
@@ -39,6 +39,20 @@ def _model(channel):
     if isinstance(channel, dab.IntensityChannel):
         y, weights = _panels(-9, span + 9)
         return y, weights, lambda x: stats.norm.logpdf(y, span * x), x
+    if isinstance(channel, dab.GaussianChannel):
+        y, weights = _panels(-span - 9, span + 9)
+        return (
+            y,
+            weights,
+            lambda x: stats.norm.logpdf(y, span * x),
+            np.linspace(-1, 1, 2 * len(x) + 1),
+        )
+    if isinstance(channel, dab.NoncoherentChannel):  # y is |Y| over the noise's own
+        edges = np.append(0, np.geomspace(1e-4, 7 * np.hypot(1, span), 120))
+        halves = np.diff(edges)[:, None] / 2
+        y, weights = (edges[:-1, None] + halves * (1 + _NODES)).ravel(), (halves * _WEIGHTS).ravel()
+        x = np.append(0, np.geomspace(0.02 / max(span, 1), 1, 200))
+        return y, weights, lambda x: stats.rayleigh.logpdf(y, 0, np.hypot(1, span * x) / 2**0.5), x
     if isinstance(channel, dab.RingChannel):
         n = channel.dimensions
         y, weights = _panels(0, span + n**0.5 + 9)
@@ -59,13 +73,13 @@ def _model(channel):
         masses = np.where(z[1:] < 0, np.diff(ndtr(z)), -np.diff(ndtr(-z)))
         return np.log(masses + 1e-320)
 
-    return edges[1:], 1, of_cell, np.linspace(-1, 1, 2 * len(x))
+    return edges[1:], 1, of_cell, np.linspace(-1, 1, 2 * len(x) + 1)
 
 
 def divergence_of(solution):
     """D(x) in bits as a function, and inputs that show every hill of it."""
     channel, pmf = solution.channel, solution.pmf
-    y, weights, log_likelihood, grid = _model(channel)
+    y, weights, log_likelihood, grid = model_of(channel)
     rows = np.array([log_likelihood(x) for x in pmf.points])
     log_output = logsumexp(rows + np.log(pmf.probabilities)[:, None], axis=0)
 
@@ -81,37 +95,47 @@ def divergence_of(solution):
     return divergence, grid
 
 
-def rate_and_bound(solution, divergence=None, grid=None, mean=None):
-    if divergence is None:
-        divergence, grid = divergence_of(solution)
-        mean = getattr(solution.channel, "mean", None)
+def overspend_of(channel):
+    """The cost less its limit as a function of x, or None."""
+    if power := getattr(channel, "power", None):
+        return lambda x: x**2 - power
+    if mean := getattr(channel, "mean", None):
+        return lambda x: x - mean
+    return None
+
+
+def rate_and_bound(solution):
+    divergence, grid = divergence_of(solution)
+    limited = overspend_of(solution.channel)
+    cost = limited or np.zeros_like
     pmf = solution.pmf
     grid = np.union1d(grid, pmf.points)
     seen = {x: divergence(x) for x in grid}
     rate = pmf.probabilities @ [seen[x] for x in pmf.points]
-    for _ in range(1 if mean is None else 3):
-        price = _best_price(seen, mean)
-        net = np.array([seen[x] - price * x for x in grid])
+    for _ in range(3 if limited else 1):
+        price = _best_price(seen, cost)
+        net = np.array([seen[x] - price * cost(x) for x in grid])
         padded = np.pad(net, 1, constant_values=-np.inf)
         is_hill = (net >= padded[:-2]) & (net >= padded[2:]) & (net > net.max() - 0.02)
         for index in np.flatnonzero(is_hill):
             low, high = grid[max(index - 1, 0)], grid[min(index + 1, len(grid) - 1)]
             minimize_scalar(
-                lambda x, price=price: price * x - seen.setdefault(x, divergence(x)),
+                lambda x, price=price: price * cost(x) - seen.setdefault(x, divergence(x)),
                 bounds=(low, high),
                 options={"xatol": 1e-4 * (high - low)},
             )
-    price = _best_price(seen, mean)
-    return rate, max(value - price * (x - (mean or 0)) for x, value in seen.items())
+    price = _best_price(seen, cost)
+    return rate, max(value - price * cost(x) for x, value in seen.items())
 
 
-def _best_price(seen, mean):
+def _best_price(seen, cost):
     """By bisection on the slope of the maximum."""
     x, values = np.array([*seen.items()]).T
     low, high = 0, 1e12
-    for _ in range(0 if mean is None else 110):
+    for _ in range(110 if cost(x).max() > 0 else 0):
         middle = (low + high) / 2
-        low, high = (middle, high) if x[(values - middle * x).argmax()] > mean else (low, middle)
+        is_falling = cost(x[(values - middle * cost(x)).argmax()]) > 0
+        low, high = (middle, high) if is_falling else (low, middle)
     return low
 
 

@@ -6,14 +6,18 @@ from importlib import import_module
 
 from dab_core.capacity.channel import BuiltInChannel
 from dab_core.capacity.channels.binomial import BinomialChannel
+from dab_core.capacity.channels.gaussian import GaussianChannel
 from dab_core.capacity.channels.intensity import IntensityChannel
+from dab_core.capacity.channels.noncoherent import NoncoherentChannel
 from dab_core.capacity.channels.poisson import PoissonChannel
 from dab_core.capacity.channels.quantized import QuantizedChannel
 from dab_core.capacity.channels.rings import RingChannel
 
 __all__ = [
     "BinomialChannel",
+    "GaussianChannel",
     "IntensityChannel",
+    "NoncoherentChannel",
     "PoissonChannel",
     "QuantizedChannel",
     "RingChannel",

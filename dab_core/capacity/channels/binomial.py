@@ -1,7 +1,7 @@
 """Counting successes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,7 @@ from scipy.special import gammaln, rel_entr, xlogy
 
 from dab_core import limits
 from dab_core.capacity.channel import BuiltInChannel, Parameter
+from dab_core.capacity.cost import mean_cost
 from dab_core.capacity.fixed_rule import FixedRuleDensity
 from dab_core.capacity.outputs import count_outputs
 from dab_core.model import Floats
@@ -22,6 +23,7 @@ class BinomialChannel(BuiltInChannel):
 
     Args:
         trials: The number of trials, from 1 to 10,000.
+        mean: Also hold E[X] ≤ `mean`, from 1e-6 upward. From 0.5 on it does not bind.
 
     Example:
         >>> from dab_core import solve_channel
@@ -30,6 +32,8 @@ class BinomialChannel(BuiltInChannel):
     """
 
     trials: int
+    _: KW_ONLY
+    mean: float | None = None
 
     name = "binomial"
     title = "Binomial"
@@ -40,12 +44,15 @@ class BinomialChannel(BuiltInChannel):
         "Y counts the successes in trials that each have the chance X. Rates are bits per use,"
         " which is all of the trials together."
     )
-    parameters = (Parameter("trials", "Trials", limits.Interval(1, 10_000), "25", "whole"),)
+    parameters = (
+        Parameter("trials", "Trials", limits.Interval(1, 10_000), "25", "whole"),
+        Parameter("mean", "Mean at most", limits.MEAN, "", is_optional=True, is_listed_unset=False),
+    )
     sweep = 1, 100
     point_name = "Chance of success"
 
     def _density(self) -> FixedRuleDensity:
-        return _BinomialDensity(self.trials)
+        return _BinomialDensity(self.trials, self.mean)
 
 
 class _BinomialDensity(FixedRuleDensity):
@@ -53,9 +60,10 @@ class _BinomialDensity(FixedRuleDensity):
 
     low = 0
     high = 1
-    mean = None
 
-    def __init__(self, trials: int) -> None:
+    def __init__(self, trials: int, mean: float | None) -> None:
+        self.is_symmetric = mean is None or mean >= 0.5
+        self.cost = None if self.is_symmetric else mean_cost(mean)
         self._trials = trials
         self.span = math.pi * math.sqrt(trials)
         self.outputs = count_outputs(trials)

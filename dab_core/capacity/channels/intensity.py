@@ -1,16 +1,11 @@
 """Light that is dimmed, in Gaussian noise."""
 
-import math
 from dataclasses import KW_ONLY, dataclass
-
-import numpy as np
-from numpy.typing import NDArray
 
 from dab_core import limits
 from dab_core.capacity.channel import BuiltInChannel, Parameter
-from dab_core.capacity.fixed_rule import FixedRuleDensity
-from dab_core.capacity.outputs import even_outputs
-from dab_core.model import Floats, from_db
+from dab_core.capacity.cost import mean_cost
+from dab_core.capacity.fixed_rule import FixedRuleDensity, GaussianDensity
 
 
 @dataclass(frozen=True)
@@ -50,18 +45,4 @@ class IntensityChannel(BuiltInChannel):
     point_name = "Intensity"
 
     def _density(self) -> FixedRuleDensity:
-        return _IntensityDensity(self)
-
-
-class _IntensityDensity(FixedRuleDensity):
-    low = 0
-    high = 1
-
-    def __init__(self, channel: IntensityChannel) -> None:
-        self.mean = channel.mean
-        self.span = math.sqrt(from_db(channel.peak_snr_db))
-        self.outputs = even_outputs(0, self.span)
-        self.output_coordinates = self.outputs.values
-
-    def log_likelihood(self, x: Floats, nodes: NDArray[np.intp]) -> Floats:
-        return -0.5 * (self.outputs.values[nodes] - self.span * x) ** 2
+        return GaussianDensity(0, self.peak_snr_db, mean_cost(self.mean))

@@ -9,6 +9,7 @@ from scipy.special import gammaln, rel_entr, xlogy
 
 from dab_core import limits
 from dab_core.capacity.channel import BuiltInChannel, Parameter
+from dab_core.capacity.cost import mean_cost
 from dab_core.capacity.fixed_rule import FixedRuleDensity
 from dab_core.capacity.outputs import REACH, Outputs, count_outputs
 from dab_core.model import Floats
@@ -61,7 +62,7 @@ class _PoissonDensity(FixedRuleDensity):
     def __init__(self, channel: PoissonChannel) -> None:
         self.low = 0
         self.high = channel.peak
-        self.mean = channel.mean
+        self.cost = mean_cost(channel.mean)
         self._dark = channel.dark_current
         self.span = float(self.coordinates(np.array(self.high)))
         highest = (math.sqrt(self.high + self._dark) + REACH / 2) ** 2

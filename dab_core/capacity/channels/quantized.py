@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr
 
 from dab_core import limits
-from dab_core.capacity.channel import BuiltInChannel, Parameter
+from dab_core.capacity.channel import BuiltInChannel, Parameter, power_parameter
+from dab_core.capacity.cost import power_cost
 from dab_core.capacity.fixed_rule import FixedRuleDensity
 from dab_core.capacity.outputs import REACH, Outputs
 from dab_core.model import Floats, from_db
@@ -24,6 +25,7 @@ class QuantizedChannel(BuiltInChannel):
     Args:
         peak_snr_db: 1 / E[Z²], in dB, from -20 to 50.
         thresholds: From 1 to 255 ascending numbers, in the unit of X.
+        power: Also hold E[X²] ≤ `power`, from 1e-6 to 1.
 
     Example:
         >>> from dab_core import solve_channel
@@ -33,6 +35,8 @@ class QuantizedChannel(BuiltInChannel):
 
     peak_snr_db: float
     thresholds: Sequence[float]
+    _: KW_ONLY
+    power: float | None = None
 
     name = "quantized"
     title = "Quantized"
@@ -41,7 +45,7 @@ class QuantizedChannel(BuiltInChannel):
     )
     conventions = (
         "Y tells which thresholds X + Z lies between, with |X| ≤ 1 and Gaussian noise."
-        " Peak SNR is 1 over the noise variance. Rates are bits per real use."
+        " Peak SNR is 1 over the noise variance, and power is E[X²]. Rates are bits per real use."
     )
     parameters = (
         Parameter("peak_snr_db", "Peak SNR", limits.SNR_DB, "15"),
@@ -52,6 +56,7 @@ class QuantizedChannel(BuiltInChannel):
             "-0.75, -0.5, -0.25, 0, 0.25, 0.5, 0.75",
             "list",
         ),
+        power_parameter(is_listed_unset=False),
     )
     sweep = 0, 30
 
@@ -64,10 +69,12 @@ class _QuantizedDensity(FixedRuleDensity):
 
     low = -1
     high = 1
-    mean = None
     is_exact = True
 
     def __init__(self, channel: QuantizedChannel) -> None:
+        self.cost = power_cost(channel.power)
+        mirrored = -np.array(channel.thresholds)[::-1]
+        self.is_symmetric = np.allclose(channel.thresholds, mirrored, rtol=0, atol=1e-14)
         self.span = 2 * math.sqrt(from_db(channel.peak_snr_db))
         thresholds = self.coordinates(np.array(channel.thresholds))
         self._edges = np.concatenate([[-np.inf], thresholds, [np.inf]])

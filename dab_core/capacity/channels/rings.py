@@ -9,7 +9,8 @@ from scipy.special import gammaln, i0e, ive
 
 from dab_core import limits
 from dab_core.awgn.solvers import guess_ac_cardinality
-from dab_core.capacity.channel import BuiltInChannel, Parameter
+from dab_core.capacity.channel import BuiltInChannel, Parameter, power_parameter
+from dab_core.capacity.cost import power_cost
 from dab_core.capacity.fixed_rule import FixedRuleDensity
 from dab_core.capacity.outputs import Outputs, radius_outputs
 from dab_core.model import Floats, from_db
@@ -27,6 +28,7 @@ class RingChannel(BuiltInChannel):
     Args:
         peak_snr_db: 1 / E‖Z‖², in dB, from -20 to 40.
         dimensions: From 1 to 64. One complex use has 2.
+        power: Also hold E‖X‖² ≤ `power`, from 1e-6 to 1.
 
     Example:
         >>> from dab_core import solve_channel
@@ -38,17 +40,19 @@ class RingChannel(BuiltInChannel):
     peak_snr_db: float
     _: KW_ONLY
     dimensions: int = 2
+    power: float | None = None
 
     name = "rings"
     title = "Rings"
     about = "An amplifier limits the peak of a radio signal, whose best form is then a few rings."
     conventions = (
         "Y = X + Z, with ‖X‖ ≤ 1 and Gaussian noise. Peak SNR is 1 / E‖Z‖², which in 2D is the"
-        " peak Es/N0. Rates are bits per use of all the dimensions together."
+        " peak Es/N0, and power is E‖X‖². Rates are bits per use of all the dimensions together."
     )
     parameters = (
         Parameter("peak_snr_db", "Peak SNR", limits.RING_SNR_DB, "18"),
         Parameter("dimensions", "Dimensions", limits.Interval(1, 64), "2", "whole"),
+        power_parameter(is_listed_unset=False),
     )
     sweep = 0, 25
     point_name = "Radius"
@@ -63,9 +67,9 @@ class _RingDensity(FixedRuleDensity):
 
     low = 0
     high = 1
-    mean = None
 
     def __init__(self, channel: RingChannel) -> None:
+        self.cost = power_cost(channel.power)
         self._dimensions = n = channel.dimensions
         self.span = math.sqrt(n * from_db(channel.peak_snr_db))
         radii, log_widths = radius_outputs(math.sqrt(self.span**2 + n))
@@ -98,4 +102,6 @@ class _RingDensity(FixedRuleDensity):
 
     def lattice_count(self, tol: float) -> int:
         """The ripples of all the rings meet at the centre, so each must be smaller."""
+        if self._dimensions == 1:
+            return guess_ac_cardinality(self.span, tol)
         return guess_ac_cardinality(self.span, tol / (1 + self.span**2 / 30))

@@ -5,12 +5,13 @@
    `chosen`, or else by its name and then by its content (`roles`).
 3. `contents` keeps the account: each number is in a role, or a warning in the `notes` names it.
 
-`reader` adds the rule for labels, and mirroring.
+`reader` adds the rule for labels, and mirroring. `matrix` reads a transition matrix from stage 1.
 """
 
 from dab_core.files.reading.formats import MAX_BYTES, decode
 from dab_core.files.reading.gains import read_gains
 from dab_core.files.reading.geometry import is_real_but_for_rounding
+from dab_core.files.reading.matrix import read_matrix
 from dab_core.files.reading.notes import Notes
 from dab_core.files.reading.reader import (
     LABEL_RULES,
@@ -31,6 +32,7 @@ __all__ = [
     "read_constellation",
     "read_file",
     "read_gains",
+    "read_matrix",
     "read_pmf",
     "read_text",
 ]

@@ -80,6 +80,13 @@ def test_capacity_over_a_range_with_a_plot(dab, tmp_path):
     assert r"\"name\":\"Upper bound\"" in (tmp_path / "plot.html").read_text()
 
 
+def test_the_capacity_of_a_matrix_under_a_cost(dab, tmp_path):
+    (file := tmp_path / "matrix.csv").write_text("a,b,cost\n1,0,0\n0,1,1\n")
+    status, table, _ = dab(f"capacity matrix {file} --cost-limit 0.25")
+    assert status == 0
+    assert [float(row["probability"]) for row in pmfs_in(table)[0]] == pytest.approx([0.75, 0.25])
+
+
 @pytest.mark.parametrize("thresholds", ["-0.5 0 0.5", "-0.5,0,0.5", "-0.5:0.5:0.5"])
 def test_a_list_of_negative_numbers(dab, thresholds):
     (row,) = rows_in(

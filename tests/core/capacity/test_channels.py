@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,7 +11,9 @@ from scipy import stats
 import dab_core as dab
 from dab_core import (
     BinomialChannel,
+    GaussianChannel,
     IntensityChannel,
+    NoncoherentChannel,
     PoissonChannel,
     QuantizedChannel,
     RingChannel,
@@ -21,6 +24,10 @@ from tests.rig import channel_oracle
 LN2 = math.log(2)
 
 
+def binary_entropy(p):
+    return stats.bernoulli(p).entropy() / LN2
+
+
 def assert_certified(channel, tol):
     solution = solve_channel(channel, tol=tol)
     rate, bound = channel_oracle.rate_and_bound(solution)
@@ -28,8 +35,8 @@ def assert_certified(channel, tol):
     assert solution.rate == pytest.approx(rate, abs=3e-9)
     assert bound - 3e-9 <= solution.upper_bound <= bound + tol / 10
     assert solution.gap <= tol
-    if mean := getattr(channel, "mean", None):
-        assert solution.pmf.probabilities @ solution.pmf.points <= mean * (1 + 1e-12)
+    if overspend := channel_oracle.overspend_of(channel):
+        assert solution.pmf.probabilities @ overspend(solution.pmf.points) <= -1e-12 * overspend(0)
     return solution
 
 
@@ -39,7 +46,7 @@ def assert_certified(channel, tol):
         (BinomialChannel(1), 1, 0),  # closed forms
         (BinomialChannel(2), math.log2(17 / 8), 0),
         (BinomialChannel(3), math.log2(19 / 8), 0),
-        (QuantizedChannel(3, [0]), 1 - stats.bernoulli(stats.norm.sf(10**0.15)).entropy() / LN2, 0),
+        (QuantizedChannel(3, [0]), 1 - binary_entropy(stats.norm.sf(10**0.15)), 0),
         (PoissonChannel(3.3), 0.6145255569 / LN2, 0),  # from the PMFs of ucando83/PoissonCapacity
         (PoissonChannel(3.4), 0.6203640098 / LN2, 0),
         (PoissonChannel(37.5), 1.3696526339 / LN2, 0),
@@ -67,6 +74,16 @@ def assert_certified(channel, tol):
         (RingChannel(25), 7.08138499, 0),
         (RingChannel(10, dimensions=4), 6.29907247, 0),
         (RingChannel(10, dimensions=8), 13.17450339, 0),
+        (GaussianChannel(15), 1.8815431573, 0),
+        (GaussianChannel(10, power=0.2), 0.7921119, 2e-7),
+        (GaussianChannel(15, power=0.3), 1.6703195, 2e-7),
+        (GaussianChannel(20, power=0.15), 1.9971507, 2e-7),
+        (RingChannel(10, power=0.5), 2.5555107, 2e-7),
+        (RingChannel(15, power=0.3), 3.3822451, 2e-7),
+        (QuantizedChannel(20, [0], power=0.01), 1 - binary_entropy(stats.norm.sf(1)), 0),
+        (QuantizedChannel(20, [-0.3, 0, 0.3], power=0.1), 1.4512141, 2e-7),
+        (BinomialChannel(1, mean=0.2), binary_entropy(0.2), 0),
+        (NoncoherentChannel(20), 0.9309612, 2e-7),
     ],
     ids=repr,
 )
@@ -118,6 +135,13 @@ def random_channels(seed, highest_db=50):
         RingChannel(snr(40)),
         RingChannel(snr(highest_db - 18), dimensions=int(decades(0, 1.8))),
         QuantizedChannel(snr(50), np.sort(chance.normal(0, 0.7, int(decades(0, 2.4))))),
+        GaussianChannel(snr(50), power=decades(-3, 0)),
+        NoncoherentChannel(snr(50), power=decades(-4, 0)),
+        BinomialChannel(int(decades(0, most)), mean=decades(-3, -0.2)),
+        RingChannel(snr(highest_db - 18), dimensions=int(decades(0, 1)), power=decades(-2, 0)),
+        QuantizedChannel(
+            snr(50), np.sort(chance.normal(0, 0.5, int(decades(0, 1.5)))), power=decades(-2, 0)
+        ),
     ]
 
 
@@ -151,6 +175,18 @@ AT_THE_LIMITS = [
     *(RingChannel(snr) for snr in range(-20, 41)),
     *(RingChannel(s, dimensions=n) for s in (-20, 10, 25, 40) for n in (1, 3, 8, 64)),
     *(QuantizedChannel(s, np.linspace(-1, 1, n)) for s in (-20, 20, 50) for n in (1, 2, 15, 255)),
+    *(
+        kind(snr, power=power)
+        for kind in (GaussianChannel, NoncoherentChannel, RingChannel)
+        for snr in (-20, 10, 40)
+        for power in (1e-6, 0.01, 0.5, 1)
+    ),
+    *(
+        kind(50, power=power)
+        for kind in (GaussianChannel, NoncoherentChannel)
+        for power in (1e-6, 0.1)
+    ),
+    *(BinomialChannel(n, mean=mean) for n in (1, 100, 10_000) for mean in (1e-6, 0.1)),
     *(channel for seed in range(3, 23) for channel in random_channels(seed)),
 ]
 
@@ -197,8 +233,76 @@ def test_each_step_brackets_capacity_and_changes_nothing():
         (lambda: solve_channel("poisson"), "channel must be a Channel"),
         (lambda: solve_channel(dab.Channel()), "built-in"),
         (lambda: solve_channel(BinomialChannel(1), tol=1e-8), "tol"),
+        (lambda: GaussianChannel(0, power=0), "power must be a number from 1e-06 to 1"),
+        (lambda: solve_channel(BinomialChannel(1), cardinality=1), "cardinality"),
+        (lambda: dab.evaluate_channel(RingChannel(0), dab.PMF([-1], [1])), "from 0 to 1, not -1"),
+        (lambda: dab.evaluate_channel(RingChannel(0, power=0.5), dab.PMF([1], [1])), "costs more"),
     ],
 )
 def test_refusals(make, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         make()
+
+
+def test_noncoherent_fading_under_a_tight_power_limit():
+    assert assert_certified(NoncoherentChannel(30, power=0.001), 1e-7).rate > 0.2821146 - 1e-7
+
+
+@pytest.mark.parametrize("trials", [110, 111, 112])
+def test_a_symmetric_channel_has_a_symmetric_input(trials):
+    pmf = solve_channel(BinomialChannel(trials)).pmf
+    assert len(pmf) == 18
+    assert pmf.points == pytest.approx(1 - pmf.points[::-1], abs=1e-12)
+    assert pmf.probabilities == pytest.approx(pmf.probabilities[::-1], abs=1e-12)
+
+
+@pytest.mark.parametrize("snr", [10, 22.4, 30, 40])
+def test_the_points_are_as_few_as_those_of_solve_ac(snr):
+    fewest = len(dab.solve_ac(snr).pmf)
+    assert len(solve_channel(GaussianChannel(snr)).pmf) <= fewest
+    radii = solve_channel(RingChannel(snr, dimensions=1)).pmf.points
+    assert len(np.union1d(radii, -radii)) <= fewest
+
+
+def test_points_that_serve_only_the_bound_are_not_counted():
+    solution = assert_certified(IntensityChannel(30, mean=0.001), 1e-7)
+    pmf, count = solution.pmf, len(solution.support)
+    assert len(solution.bound_only) == len(pmf) - count > 0
+    assert f": {count} points" in repr(solution)
+    kept = pmf.probabilities[np.isin(pmf.points, solution.support)]
+    without = dab.evaluate_channel(solution.channel, dab.PMF(solution.support, kept / kept.sum()))
+    assert without.rate == pytest.approx(solution.rate, abs=1e-7)
+    assert without.gap > 1e-5
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 8])
+def test_the_best_few_points_are_those_of_solve_pc(count):
+    channel = GaussianChannel(20, power=0.1)
+    found = solve_channel(channel, cardinality=count)
+    assert (len(found.pmf), found.converged) == (count, True)
+    assert found.rate == pytest.approx(dab.solve_pc(10, count, peak_limit_db=10).rate, abs=1e-7)
+    assert found.upper_bound == solve_channel(channel).upper_bound
+    assert f"at most {count} points" in repr(found)
+
+
+@pytest.mark.parametrize(
+    "channel", [PoissonChannel(40, dark_current=3), BinomialChannel(30), NoncoherentChannel(40)]
+)
+def test_no_three_points_on_a_grid_beat_the_best_three(channel):
+    found = solve_channel(channel, cardinality=3)
+    assert found.rate == pytest.approx(channel_oracle.rate_and_bound(found)[0], abs=1e-8)
+    _, weights, log_likelihood, grid = channel_oracle.model_of(channel)
+    rows = weights * np.exp([log_likelihood(x) for x in grid])
+    by_rows = solve_channel(dab.MatrixChannel(rows), cardinality=3)
+    assert found.rate - 1e-3 < by_rows.rate < found.rate + 1e-8
+
+
+def test_an_input_of_ones_own_is_rated_and_bounded():
+    pmf = dab.PMF([0, 2, 5, 9], [0.5, 0.3, 0, 0.2])
+    found = dab.evaluate_channel(PoissonChannel(10, dark_current=1, mean=3), pmf)
+    used = replace(found, pmf=dab.PMF([0, 2, 9], [0.5, 0.3, 0.2]))
+    assert found.pmf == pmf
+    assert (found.rate, found.upper_bound) == pytest.approx(
+        channel_oracle.rate_and_bound(used), abs=1e-8
+    )
+    assert dab.evaluate_channel(PoissonChannel(10), dab.PMF([0], [1])).upper_bound == math.inf

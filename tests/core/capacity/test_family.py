@@ -1,11 +1,14 @@
 """Channels of one's own: a true bound, or no certificate."""
 
+import math
+import pickle
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import dab_core as dab
-from dab_core.capacity import family as family_module
+from dab_core.capacity.family import density as family_module
 from tests.rig import channel_oracle
 
 
@@ -29,7 +32,93 @@ def solved(family, low, high, **options):
 def test_a_known_capacity_lies_between_the_bounds(family, low, high, mean, capacity):
     solution = solved(family, low, high, mean=mean)
     assert solution.rate - 1e-8 <= capacity <= solution.upper_bound + 1e-8
-    assert solution.gap < (1e-5 if solution.converged else 1e-3)
+    assert solution.converged
+
+
+@pytest.mark.parametrize(
+    ("family", "low", "high", "options", "same"),
+    [
+        (lambda x: stats.norm(-x, 0.02), -1, 1, {}, dab.GaussianChannel(20 * np.log10(50))),
+        (stats.poisson, 0, 1000, {}, dab.PoissonChannel(1000)),
+        (
+            lambda x: stats.poisson(1 + 50 * x * np.exp(1 - x)),
+            0,
+            100,
+            {},
+            dab.PoissonChannel(50, dark_current=1),
+        ),
+        (lambda x: stats.expon(scale=1 + x), 0, 1e5, {}, dab.NoncoherentChannel(50)),
+        (
+            lambda x: stats.norm(x, 0.1),
+            2,
+            4,
+            {"cost": lambda x: (x - 3) ** 2 + 1, "cost_limit": 1.15},
+            dab.GaussianChannel(20, power=0.15),
+        ),
+    ],
+    ids=["falling", "counts", "out and back", "scale", "cost"],
+)
+def test_a_family_agrees_with_the_built_in_channel(family, low, high, options, same):
+    own, built_in = solved(family, low, high, **options), dab.solve_channel(same)
+    assert own.converged
+    assert own.rate <= built_in.upper_bound
+    assert built_in.rate <= own.upper_bound
+    assert len(own.pmf) <= len(built_in.pmf) + 1
+
+
+@pytest.mark.parametrize("width", [1, 0.3, 0.25, 0.07])
+def test_uniform_noise_gives_the_closed_form_on_its_support(width):
+    n, beta = divmod(1 / width, 1)
+    solution = solved(lambda x: stats.uniform(x, width), 0, 1)
+    steps = width * np.arange(n + 1)
+    assert solution.converged
+    assert solution.rate == pytest.approx(
+        (1 - beta) * np.log2(n + 1) + beta * np.log2(n + 2), abs=1e-7
+    )
+    assert solution.pmf.points == pytest.approx(np.union1d(steps, 1 - steps), abs=1e-9)
+
+
+def test_exponential_noise_takes_more_points_as_the_tolerance_falls():
+    channel = dab.Channel.from_distribution(stats.expon, 0, 1)
+    rough, fine = (dab.solve_channel(channel, tol=tol) for tol in (1e-3, 1e-4))
+    assert fine.converged
+    assert fine.rate <= np.log2(1 + 1 / np.e) <= fine.upper_bound
+    assert len(fine.pmf) > 2 * len(rough.pmf)
+    points = fine.pmf.points
+    assert dab.divergence(fine, np.linspace(*points[20:22], 99)).max() <= fine.upper_bound
+
+
+def test_a_mixture_agrees_with_its_matrix():
+    def impulsive(x):
+        return [(0.9, stats.norm(x, 0.2)), (0.1, stats.norm(x, 2))]
+
+    x, y = np.linspace(-1, 1, 401)[:, None], np.arange(-18, 18, 0.05)
+    rows = 0.05 * sum(weight * part.pdf(y) for weight, part in impulsive(x))
+    solution = solved(impulsive, -1, 1)
+    assert solution.converged
+    assert solution.rate == pytest.approx(dab.solve_channel(dab.MatrixChannel(rows)).rate, abs=2e-5)
+
+
+def test_a_channel_is_pickled_with_its_cost():
+    channel = dab.Channel.from_distribution(stats.norm, -2, 2, cost=np.abs, cost_limit=0.5)
+    solution = dab.solve_channel(pickle.loads(pickle.dumps(channel)))
+    assert solution.pmf.probabilities @ np.abs(solution.pmf.points) == pytest.approx(0.5)
+    assert "mean cost at most 0.5" in repr(solution)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"cost": np.square, "cost_limit": 1}, "above the least cost, which is 1 at x = 1"),
+        ({"cost": np.square}, "together"),
+        ({"cost": np.square, "cost_limit": 2, "mean": 2}, "one limit"),
+        ({"cost": lambda x: np.log(x - 1), "cost_limit": 2}, "finite, not -inf at x = 1"),
+        ({"cost": math.exp, "cost_limit": 9}, "array of x"),
+    ],
+)
+def test_a_cost_that_cannot_be_held_is_refused(options, cause):
+    with pytest.raises((ValueError, TypeError), match=cause):
+        solved(stats.norm, 1, 2, **options)
 
 
 @pytest.mark.parametrize(
@@ -57,7 +146,7 @@ def test_the_certificate_holds_under_another_quadrature(family, high):
 
 
 def test_a_density_with_a_pole_gets_no_certificate(monkeypatch):
-    monkeypatch.setattr(family_module, "_MOST_DENSITIES", 10**6)
+    monkeypatch.setattr(family_module, "_MOST_WORK", 10**6)
     monkeypatch.setattr(family_module.FamilyDensity, "least_samples", 9)
     solution = solved(lambda x: stats.gamma(0.5, loc=x), 0, 0.05)
     assert not solution.converged
@@ -83,6 +172,9 @@ class Short:
         (lambda x: stats.norm(x, 1e-6), "widths of its noise"),
         (lambda x: stats.norm(5 * (x > 0.3)), r"jumps at x = 0\.(3|29)"),
         (lambda x: x, "scipy.stats distribution"),
+        (lambda x: stats.vonmises(4, loc=x), "vonmises_line"),
+        (lambda x: [(0.9, stats.norm(x)), (0.2, stats.norm(x, 2))], r"sum to 1, not \[0\.9, 0\.2"),
+        (lambda x: [(0.5, stats.norm(x)), (0.5, stats.poisson(1))], "all be discrete"),
         (stats.norm(), "function of x"),
     ],
 )

@@ -58,6 +58,8 @@ def test_a_cut_table_is_refused_with_its_line():
         lambda: [dab.solve_channel(dab.PoissonChannel(4, mean=mean)) for mean in (None, 1)],
         lambda: [dab.solve_channel(dab.QuantizedChannel(5, [-0.5, 0, 0.5]))],
         lambda: [dab.solve_channel(dab.BinomialChannel(3))],
+        lambda: [dab.solve_channel(dab.RingChannel(12, power=0.4), cardinality=2)],
+        lambda: [dab.solve_channel(dab.GaussianChannel(5, power=p)) for p in (None, 0.2)],
     ],
 )
 def test_each_kind_of_result_reads_back(make):

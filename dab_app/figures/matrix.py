@@ -1,0 +1,78 @@
+"""A transition matrix, and each of its inputs against capacity."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from dab_app.figures.style import BLUE, GREY, RED, Figure, axis, dots, figure, line, stacked
+from dab_core.model import Floats
+
+_MOST_WRITTEN = 8  # rows or columns that have room for their numbers
+_FAR = 1e6  # bits; a row this far from the rate is not allowed, or has an output of its own
+
+
+def matrix_picture(entries: Sequence[Sequence[float]], stride: Sequence[int]) -> Figure:
+    rows, columns = len(entries), len(entries[0])
+    cells = {
+        "type": "heatmap",
+        "z": entries,
+        "dy": stride[0],
+        "dx": stride[1],
+        "zmin": 0,
+        "colorscale": [[0, "rgba(26,127,193,0.04)"], [1, "rgba(26,127,193,0.7)"]],
+        "showscale": False,
+        "hovertemplate": "p(%{x} | %{y}) = %{z}<extra></extra>",
+    }
+    written = []
+    if max(rows, columns) <= _MOST_WRITTEN:
+        cells |= {"xgap": 2, "ygap": 2}
+        written = [
+            {"x": y, "y": x, "text": f"{entry:.3g}", "font": {"size": 13}}
+            for x, row in enumerate(entries)
+            for y, entry in enumerate(row)
+        ]
+    x = _numbered("Output y (column)", columns * stride[1])
+    y = _numbered("Input x (row)", rows * stride[0])
+    y["range"].reverse()
+    return figure([cells], x, y, showlegend=False, annotations=written)
+
+
+def inputs_against_capacity(
+    probabilities: Floats, excess: Floats, rate: float, names: tuple[str, str]
+) -> Figure:
+    """`names` are those of the divergence and of the rate."""
+    count = len(excess)
+    is_used = probabilities > 0
+    size = 10 if count <= 40 else 5
+    divergences = [line(names[1], [-0.5, count - 0.5], [rate] * 2, GREY, "dash", hoverinfo="skip")]
+    for name, colour, is_shown in ("Used", BLUE, is_used), ("Unused", RED, ~is_used):
+        rows = np.flatnonzero(is_shown & (np.abs(excess) < _FAR))
+        hover = {"hovertemplate": "row %{x}: %{y:.6f} bits<extra></extra>"}
+        heights = (rate + excess[rows]).tolist()
+        divergences += [dots(name, rows.tolist(), heights, colour, size=size) | hover] * bool(
+            len(rows)
+        )
+    heights = rate + np.append(excess[np.abs(excess) < _FAR], 0)
+    margin = max(float(np.ptp(heights)) / 8, rate / 50, 1e-6)
+    ends = [float(heights.min()) - margin, float(heights.max()) + margin]
+    bars = {
+        "type": "bar",
+        "name": "Probability",
+        "x": np.flatnonzero(is_used).tolist(),
+        "y": probabilities[is_used].tolist(),
+        "width": 0.5 if count <= 40 else max(0.8, count / 250),
+        "marker": {"color": BLUE, "line": {"width": 0}},
+        "showlegend": False,
+        "hovertemplate": "row %{x}: %{y:.6f}<extra></extra>",
+    }
+    return stacked(
+        figure(divergences[::-1], _numbered("", count), axis(f"{names[0]} (bits)", ends)),
+        figure([bars], _numbered("Input x (row)", count), axis("Probability", rangemode="tozero")),
+    )
+
+
+def _numbered(title: str, count: int) -> dict[str, Any]:
+    ticks = {"dtick": 1} if count <= 12 else {}
+    margin = max(0.5, count / 100)
+    return axis(title, [-margin, count - 1 + margin], showgrid=False, **ticks)

@@ -1,0 +1,113 @@
+"""A transition matrix from a visitor's box. A long one is read by the job that solves it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dab_app.cache import Results, Task, task_key
+from dab_app.downloads import Download
+from dab_app.forms import TOL, Field, Form, FormError
+from dab_app.studies.base import Study
+from dab_app.studies.channels import CHANNEL, POINTS, cardinality_in
+from dab_app.studies.pasted import digest_of
+from dab_core import PMF, ChannelSolution, MatrixChannel, limits, solve_channel
+from dab_core.capacity import excess_curve
+from dab_core.files import MAX_BYTES, Notes, read_matrix, table_text
+
+EXAMPLES = {
+    "BSC": "0.9 0.1\n0.1 0.9",
+    "BEC": "0.7 0.3 0\n0 0.3 0.7",
+    "Z channel": "1 0\n0.5 0.5",
+    "Unused input": "0.8 0.1 0.1\n0.1 0.8 0.1\n0.4 0.4 0.2\n0.1 0.2 0.7",
+}
+_SHORT = 20_000  # characters, which are read within a tenth of a second
+_MOST_DRAWN = 120  # rows or columns of the picture
+_COST = limits.Interval(-1e300, 1e300)
+_INFINITE = 1e9  # bits, in place of infinity, which JSON lacks
+
+
+class Solved(NamedTuple):
+    """All that the page shows, as the cache holds it."""
+
+    subject: str
+    routine: str
+    warnings: list[str]
+    rows: list[float]  # those in use
+    probabilities: list[float]
+    rate: float
+    upper_bound: float
+    converged: bool
+    excess: list[float]  # D(x) - λ(cost - limit) - rate, of every row
+    stride: list[int]  # the picture has every so-manyth row and column
+    picture: list[list[float]]
+
+
+class MatrixStudy(Study):
+    name = "matrix"
+    fields = (
+        CHANNEL,
+        Field("own", "Transition matrix: a row is p(y|x)", EXAMPLES["Z channel"], is_text=True),
+        Field("costs", "Cost of each row", ""),
+        Field("cost_limit", "Mean cost at most", ""),
+        POINTS,
+        TOL,
+    )
+
+    def __init__(self, form: Form, results: Results) -> None:
+        self._text = form.values["own"]
+        self._costs = form.numbers("costs", _COST) if form.values["costs"].strip() else None
+        self.cost_limit = form.optional("cost_limit", _COST)
+        self.cardinality = cardinality_in(form)
+        self.tol = form.number("tol", limits.TOL)
+        if not _SHORT < len(self._text) <= MAX_BYTES:
+            self._read()
+        digest = digest_of(f"{self._costs}{self._text}".encode(errors="replace"))
+        key = task_key("matrix", digest, self.cost_limit, self.cardinality, self.tol)
+        entry = results.peek(Task(key, lambda _: self._solve()))
+        if isinstance(entry, str):
+            raise FormError(entry)
+        self.solved = Solved(*entry) if entry else None
+        if self.solved and not self.solved.converged:
+            form.notes.append("The solve did not converge.")
+
+    def download(self, what: str, snr: float) -> Download | None:
+        if what != "table" or not (found := self.solved):
+            return None
+        solution = ChannelSolution(
+            channel=self._read()[0],
+            pmf=PMF(found.rows, found.probabilities),
+            rate=found.rate,
+            upper_bound=found.upper_bound,
+            converged=found.converged,
+            max_cardinality=self.cardinality,
+        )
+        return Download("matrix-table.csv", table_text([solution]))
+
+    def _read(self) -> tuple[MatrixChannel, Notes]:
+        try:
+            return read_matrix(self._text).channel(self._costs, self.cost_limit)
+        except ValueError as error:
+            raise FormError(f"The matrix cannot be solved: {error}.") from error
+
+    def _solve(self) -> list[Any] | str:
+        try:
+            channel, notes = self._read()
+        except FormError as error:
+            return str(error)
+        found = solve_channel(channel, tol=self.tol, cardinality=self.cardinality)
+        stride = [-(-side // _MOST_DRAWN) for side in channel.matrix.shape]
+        return [
+            *Solved(
+                str(channel),
+                notes.routine,
+                [*notes.warnings],
+                found.pmf.points.tolist(),
+                found.pmf.probabilities.tolist(),
+                found.rate,
+                found.upper_bound,
+                found.converged,
+                np.clip(excess_curve(found)[1], -_INFINITE, _INFINITE).tolist(),
+                stride,
+                channel.matrix[:: stride[0], :: stride[1]].round(6).tolist(),
+            )
+        ]

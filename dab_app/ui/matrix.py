@@ -1,0 +1,98 @@
+"""The section of /channels that solves a visitor's own transition matrix."""
+
+import math
+from typing import Any
+from urllib.parse import urlencode
+
+import numpy as np
+from dash import html
+
+from dab_app.figures.matrix import inputs_against_capacity, matrix_picture
+from dab_app.figures.style import blank
+from dab_app.studies.matrix import EXAMPLES, MatrixStudy, Solved
+from dab_app.ui.parts import data, download, folded, heading, row
+from dab_app.ui.view import Query, View
+from dab_app.ui.words import glossary
+from dab_core.model import LEAST_COUNTED
+
+_CONVENTIONS = (
+    "Row x of the matrix is p(y|x), and sums to 1. Rows and columns are counted from 0. Rates are"
+    " bits per use."
+)
+
+
+def draw(study: MatrixStudy) -> dict[str, Any]:
+    if not (found := study.solved):
+        return {"notes": "", "answer": html.P("Solving…"), "picture": blank(), "inputs": blank()}
+    probabilities = np.zeros(len(found.excess))
+    probabilities[np.array(found.rows, int)] = found.probabilities
+    names = (
+        "D(x)" if study.cost_limit is None else "D(x) − λ(cost − limit)",
+        "MI" if study.cardinality else "Capacity",
+    )
+    doubts = [html.P([html.B("Warning: "), text], className="warning") for text in found.warnings]
+    return {
+        "notes": [*doubts, html.P(found.routine, className="routine")],
+        "answer": _answer(study, found),
+        "picture": matrix_picture(found.picture, found.stride),
+        "inputs": inputs_against_capacity(probabilities, np.array(found.excess), found.rate, names),
+    }
+
+
+def _answer(study: MatrixStudy, found: Solved) -> html.P:
+    digits = math.ceil(-math.log10(study.tol) - 1e-9)
+    used = sum(p >= LEAST_COUNTED for p in found.probabilities)
+    what = "capacity is"
+    if study.cardinality:
+        what = f"the best found of at most {study.cardinality:,} inputs carries"
+    return html.P(
+        [
+            f"{found.subject}: {what} ",
+            html.B(f"{found.rate:.{digits}f} bits per use"),
+            f", on {used:,} of its inputs. The upper bound is",
+            f" {found.upper_bound - found.rate:.1e} above.",
+        ]
+    )
+
+
+view = View(MatrixStudy, draw)
+
+
+def matrix_section(query: Query) -> html.Section:
+    examples = [
+        html.A(name, href="?" + urlencode({"channel": "matrix", "own": text}))
+        for name, text in EXAMPLES.items()
+    ]
+    return view.section(
+        row(
+            "top",
+            heading(
+                "Other channels",
+                "Paste a transition matrix, or drop a file. An input is used only if its D(x)"
+                " reaches capacity.",
+            ),
+            row("controls", folded(view.control("points", query), view.control("tol", query))),
+        ),
+        row("choices", view.control("channel", query, reloads="yes")),
+        view.status(download("Download table", "table")),
+        row(
+            "stage own matrix",
+            row(
+                "source",
+                view.control("own", query, placeholder="0.9 0.1\n0.1 0.9"),
+                html.P(["Examples:", *examples], className="examples"),
+                html.Button("Upload a file", **data(part="upload")),
+                html.P(role="status", **data(part="file")),
+                view.control("costs", query),
+                view.control("cost_limit", query),
+                view.text("notes"),
+            ),
+            view.graph("picture", "What was read", cursor=False),
+            row(
+                "main",
+                view.text("answer"),
+                view.graph("inputs", "Each input's D(x), and its probability", cursor=False),
+            ),
+        ),
+        glossary("capacity, D(x), tolerance", _CONVENTIONS),
+    )

@@ -1,0 +1,69 @@
+"""The variance-stabilised coordinate of a family: about the Fisher-Rao distance along it."""
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from dab_core.capacity.family.distributions import Family
+from dab_core.capacity.family.rules import Indices
+from dab_core.capacity.family.survey import COARSE_STEPS, FINE_STEPS, Survey, refuse_span
+from dab_core.model import Floats
+
+
+def coordinate_table(family: Family, survey: Survey) -> tuple[Floats, Floats]:
+    """Some inputs x from the least to the greatest, and the coordinate u of each."""
+    x = _with_detours(family, survey)
+    distances = _distances(family, survey, x[:-1], x[1:])
+    for _ in range(30):  # until the outputs of neighbours overlap well
+        refuse_span(distances.sum())
+        if not len(far := np.flatnonzero(distances > 1.5)):
+            return x, np.append(0, _lengths(x, distances).cumsum())
+        starts, ends = x[far], x[far + 1]
+        middles = (starts + ends) / 2
+        halves = _distances(family, survey, np.append(starts, middles), np.append(middles, ends))
+        distances[far] = halves[: len(far)]
+        distances = np.insert(distances, far + 1, halves[len(far) :])
+        x = np.insert(x, far + 1, middles)
+    raise ValueError(f"the family jumps at x = {starts[0]:.10g}, and must be continuous in x")
+
+
+def _distances(family: Family, survey: Survey, one: Floats, other: Floats) -> Floats:
+    """For pairs of inputs, twice the angle between the roots √p(y|x): widths of the noise."""
+
+    def terms(owners: Indices, y: Floats) -> Floats:
+        roots = [np.exp(family.log_densities(x[owners], y) / 2) for x in (one, other)]
+        return np.stack([roots[0] ** 2, (roots[0] - roots[1]) ** 2])
+
+    both = np.stack([survey.windows(one), survey.windows(other)])
+    windows = np.array([both[:, 0].min(axis=0), both[:, 1].max(axis=0)])
+    kinks = np.vstack([survey.kinks(family, one), survey.kinks(family, other)])
+    found = survey.rule.integrals(terms, windows, kinks)
+    survey.check_sums(one, found)
+    return np.asarray(4 * np.arcsin(np.sqrt(found.values[1].clip(max=2)) / 2))
+
+
+def _with_detours(family: Family, survey: Survey) -> Floats:
+    """The coarse x, and the fine ones of each step in which the output leaves and returns.
+
+    There some output is further from an end of the step than the ends are from each other.
+    """
+    steps = survey.even[FINE_STEPS * np.arange(COARSE_STEPS)[:, None] + np.arange(FINE_STEPS + 1)]
+    ends = np.broadcast_to(steps[:, [0, -1], None], (COARSE_STEPS, 2, FINE_STEPS + 1))
+    fine = np.broadcast_to(steps[:, None], ends.shape)
+    from_the_ends = _distances(family, survey, fine.ravel(), ends.ravel()).reshape(ends.shape)
+    across = from_the_ends[:, 0, -1]
+    # Outputs that hardly overlap are all at the same distance, which would hide a detour.
+    is_hidden = (across > 3) & (len(survey.x) > len(survey.even))
+    has_detour = from_the_ends.max(axis=(1, 2)) > 1.01 * across + 1e-9
+    return np.union1d(steps[:, [0, -1]], steps[has_detour | is_hidden])
+
+
+def _lengths(x: Floats, distances: Floats) -> Floats:
+    """What each step of x takes of the coordinate: its distance, unless that leaves no room.
+
+    A peak may lie between two equal outputs, so a step has a third of its neighbours' at least.
+    The solver merges points that are very near, so the fine steps of a low bump are widened.
+    """
+    is_fine = np.diff(x) < 1.5 * (x[-1] - x[0]) / (COARSE_STEPS * FINE_STEPS)
+    lengths = np.maximum(distances, maximum_filter1d(distances, 3) / 3)
+    lengths = np.maximum(lengths, is_fine * 0.02 * min(distances.sum(), 1))
+    return np.asarray(lengths + 1e-3 * distances.mean() + 1e-9)

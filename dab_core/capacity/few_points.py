@@ -1,0 +1,54 @@
+"""Starts for the best input of a given cardinality, made from the input that reaches capacity."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dab_core.capacity.inputs import Input
+from dab_core.model import Floats
+
+_SKEWS = 0.0, -0.3, 0.3  # of the inner quantiles, in steps between two of them
+_MOST_MERGED = 200  # points; with more, all starts lead to one maximum
+
+
+def few_point_starts(whole: Input, count: int) -> Iterator[Input]:
+    """Inputs of at most `count` points. A symmetric `whole` gives a symmetric one first."""
+    ends = whole.masses.cumsum()
+    levels = (ends - ends[0] / 2 - whole.masses / 2) / (1 - ends[0] / 2 - whole.masses[-1] / 2)
+    for skew in _SKEWS:
+        steps = np.arange(count, dtype=float)
+        steps[1:-1] += skew
+        u = np.interp(steps / (count - 1), levels, whole.coordinates)
+        yield _start(whole, u, np.ones(count))
+    counted = whole.subset(whole.masses >= np.sort(whole.masses)[-count] / 1000)
+    if len(counted.masses) > count:
+        resampled = counted.resampled(count)
+        yield _start(whole, resampled.coordinates, resampled.masses)
+    if len(whole.masses) <= _MOST_MERGED:
+        yield _start(whole, *_merged(whole.coordinates, whole.masses, count))
+    if whole.density.cost:  # a tight limit is best spent on a rare, far point: flash signalling
+        for far in whole.coordinates[[0, -1]]:
+            u, masses = _merged(whole.coordinates, whole.masses, count - 1)
+            u[np.abs(u - whole.density.cheapest).argmin()] = whole.density.cheapest
+            yield _start(whole, np.append(u, far), np.append(masses, 0.1))
+
+
+def _start(whole: Input, u: Floats, masses: Floats) -> Input:
+    """If that is over the limit, its dearer points first give way to the cheapest input."""
+    density = whole.density
+    costs = density.costs(u)
+    if density.cost and costs.min() > 0 and len(u) > 2:
+        u = np.where(np.arange(len(u)) == costs.argmin(), density.cheapest, u)
+    return whole.moved(u, masses)
+
+
+def _merged(u: Floats, masses: Floats, count: int) -> tuple[Floats, Floats]:
+    """Ward's clustering: join the neighbours whose joining adds the least variance."""
+    u, masses = u.copy(), masses.copy()
+    while len(u) > count:
+        sums = masses[1:] + masses[:-1]
+        at = int((masses[1:] * masses[:-1] / sums * np.diff(u) ** 2).argmin())
+        u[at] += (u[at + 1] - u[at]) * masses[at + 1] / sums[at]
+        masses[at] = sums[at]
+        u, masses = np.delete(u, at + 1), np.delete(masses, at + 1)
+    return u, masses
