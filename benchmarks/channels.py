@@ -1,8 +1,11 @@
-"""`solve_channel` beside Blahut-Arimoto on a grid, and as it grows. Prints Markdown."""
+"""`solve_channel` beside Blahut-Arimoto on a grid, as it grows, and on a matrix and a family. Prints Markdown."""
 
 import time
+from collections.abc import Callable
 from functools import partial
+from typing import Any, TypeVar
 
+import komm
 import numpy as np
 from scipy import stats
 from scipy.special import entr
@@ -12,7 +15,9 @@ from benchmarks.timing import megabytes, print_row, race
 from dab_core import (
     BinomialChannel,
     Channel,
+    GaussianChannel,
     IntensityChannel,
+    MatrixChannel,
     PoissonChannel,
     QuantizedChannel,
     RingChannel,
@@ -20,6 +25,7 @@ from dab_core import (
 )
 from dab_core.model import LN2, Floats
 
+T = TypeVar("T")
 TOL = 1e-5
 
 
@@ -57,8 +63,54 @@ def blahut_arimoto(channel: Channel, count: int) -> float | None:
             return None
 
 
+def matrices() -> None:
+    print("\n| Matrix | Rows in use | s | MB | Times faster than komm |\n" + "|---" * 5 + "|")
+    x = np.linspace(0, 1, 2000)
+    cases = {
+        "binomial": stats.binom.pmf(np.arange(101), 100, np.linspace(0, 1, 201)[:, None]),
+        "random": np.random.default_rng(0).random((2000, 2000)) ** 4,
+        "Gaussian": stats.norm.pdf(x, x[:, None], 0.01),
+    }
+    for name, weights in cases.items():
+        rows = weights / weights.sum(axis=1, keepdims=True)
+        solve = partial(solve_channel, MatrixChannel(rows), tol=1e-7)
+        seconds, found = timed(solve)
+        ratio = ""
+        if name == "binomial":
+            theirs, _ = timed(komm.DiscreteMemorylessChannel(rows).capacity)
+            ratio = f"{theirs / seconds:.0f}"
+        print_row(name, len(found.pmf), f"{seconds:.2g}", f"{megabytes(solve):.0f}", ratio)
+
+
+def timed(function: Callable[[], T]) -> tuple[float, T]:
+    """One run in process time, for what takes too long to `race`."""
+    started = time.process_time()
+    result = function()
+    return time.process_time() - started, result
+
+
+def families() -> None:
+    """The time of a family includes its survey."""
+    print("\n| Family | s | Times the built-in channel |\n" + "|---" * 3 + "|")
+    cases: list[tuple[Callable[[Floats], Any], float, float, Channel]] = [
+        (partial(stats.norm, scale=0.02), -1, 1, GaussianChannel(20 * np.log10(50))),
+        (partial(stats.norm, scale=0.01), -1, 1, GaussianChannel(40)),
+        (stats.poisson, 0, 10_000, PoissonChannel(10_000)),
+        (partial(stats.binom, 5000), 0, 1, BinomialChannel(5000)),
+    ]
+    for *arguments, built_in in cases:
+        seconds, ratio = race(partial(solve_family, *arguments), partial(solve_channel, built_in))
+        print_row(built_in, f"{seconds:.2g}", f"{ratio:.0f}")
+
+
+def solve_family(*arguments: Any) -> None:
+    solve_channel(Channel.from_distribution(*arguments))
+
+
 def main() -> None:
     threadpool_limits(1)
+    matrices()
+    families()
     print("\n| Channel | ms | Coarsest grid that will do | Times faster |\n" + "|---" * 4 + "|")
     for channel in PoissonChannel(100), BinomialChannel(100):
         count = 100

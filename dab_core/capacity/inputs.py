@@ -14,6 +14,7 @@ from dab_core.numerics.quadrature import TINY
 _NEARBY = np.array([[0], [-1], [1]])
 _END_DISTANCE = 2e-3  # a point nearer than this to an end goes there; less on a short span
 _MERGE_DISTANCE = 0.02
+_TWINS = 0.02  # of an output's spread
 _RAREST_MOVED = 3e-6  # the barrier would push rarer points off their lattice
 _LEAST_ROOM = 1e-3  # under the limit; if no point has this much, the masses cannot meet the limit
 
@@ -84,6 +85,24 @@ class Input:
         is_idle &= self.masses < -self.excesses
         is_idle[self.costs.argmin()] &= not self.multiplier
         return self.subset(~is_idle) if is_idle.any() else self
+
+    def without_twins(self) -> "Input":
+        """Of points whose outputs have one mean and one spread, the cheapest takes all the mass.
+
+        They arise where the output moves out and comes back.
+        """
+        first, rows, _ = self.likelihoods
+        nodes = first[:, None] + np.arange(rows.shape[2])
+        means = np.vecdot(rows[0], nodes)
+        spreads = np.sqrt(np.vecdot(rows[0], (nodes - means[:, None]) ** 2))
+        distances = np.hypot(means - means[:, None], spreads - spreads[:, None])
+        heirs = np.where(distances <= _TWINS * spreads, self.costs, np.inf).argmin(axis=1)
+        kept = np.unique(heirs)
+        if len(kept) == len(heirs):
+            return self
+        return self.moved(
+            self.coordinates[kept], np.bincount(heirs, self.masses).astype(float)[kept]
+        )
 
     def subset(self, is_kept: NDArray[np.bool]) -> "Input":
         return self.moved(self.coordinates[is_kept], self.masses[is_kept])

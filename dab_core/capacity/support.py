@@ -68,6 +68,9 @@ class SupportSearch:
         best = self._lattice_for_edges() if self.density.has_edges else self._best_lattice()
         if not self._meets_tol(best):
             best = self._with_added_points(best)
+        if self._meets_tol(best) and (single := best.current.without_twins()) is not best.current:
+            fewer = self._best_from(single)
+            best = fewer if self._meets_tol(fewer) else best
         return self._solution(best, converged=self._meets_tol(best))
 
     def best_of(self, cardinality: int, optimum: PMF) -> ChannelSolution:

@@ -99,7 +99,7 @@ class FamilyDensity(TransitionDensity):
                 return at, at
             (sums, values), errors, _ = self._divergences(rule, output, self.inputs(at))
             # Mass that the rule has missed counts as if it lay where the ratio is large.
-            return values, errors + self._survey.rounding + 50 * np.abs(sums - 1)
+            return values, errors + rule.rounding + 50 * np.abs(sums - 1)
 
         return divergences
 

@@ -6,7 +6,7 @@ added over the panels, is the error estimate. For counts a panel is a block of t
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -23,7 +23,7 @@ _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
 _NODES = (1 + _GAUSS_NODES) / 2
 _WEIGHTS = _GAUSS_WEIGHTS / 2
 _WITH_HALVES = np.concatenate([_NODES, _NODES / 2, (1 + _NODES) / 2])
-_WHOLE_AND_HALVES = np.kron([[1, 0], [0, 0.5], [0, 0.5]], _WEIGHTS[:, None])
+_WHOLE_AND_HALVES = np.kron(np.array([[1, 0], [0, 0.5], [0, 0.5]]), _WEIGHTS[:, None])
 _AGREED = 2e-11
 _MOST_HALVINGS = 70
 _MOST_HALVED = 50_000  # panels at one depth
@@ -43,11 +43,12 @@ class Rule:
 
     breaks: Floats
     is_discrete: bool
+    rounding: float = 0.0  # of y, in widths of the noise. It limits how well sums agree
 
     def cut_at(self, more: Floats) -> "Rule":
         breaks = np.union1d(self.breaks, more[(more > self.breaks[0]) & (more < self.breaks[-1])])
         is_apart = np.diff(breaks, prepend=-np.inf) > _SLIVER * np.abs(breaks)
-        return Rule(breaks[is_apart], self.is_discrete)
+        return replace(self, breaks=breaks[is_apart])
 
     def nodes(self) -> tuple[Floats, Floats]:
         """Every node, and the logarithm of its weight, as [panel, node]."""
@@ -88,14 +89,14 @@ class Rule:
             owners = np.append(owners, owners[is_cut])
             left = np.append(left, at[is_cut])
             right = np.append(np.where(is_cut, at, right), right[is_cut])
-        return _adaptive(
-            integrand, owners, left, right, len(first), 12 if is_rough else _MOST_HALVINGS
-        )
+        depth = 12 if is_rough else _MOST_HALVINGS
+        return _adaptive(integrand, owners, left, right, depth, max(_AGREED, self.rounding / 30))
 
 
 def _adaptive(
-    integrand: Integrand, owners: Indices, left: Floats, right: Floats, count: int, depth: int
+    integrand: Integrand, owners: Indices, left: Floats, right: Floats, depth: int, agreed: float
 ) -> Integrals:
+    count = int(owners.max()) + 1
     values = []
     errors = np.zeros(count)
     cuts = []
@@ -104,7 +105,7 @@ def _adaptive(
         whole, halves = sums[..., 0], sums[..., 1]
         misses = np.abs(whole - halves).sum(axis=0)
         middle = (left + right) / 2
-        is_done = misses < _AGREED * np.maximum(np.abs(halves).max(axis=0), 1)
+        is_done = misses < agreed * np.maximum(np.abs(halves).max(axis=0), 1)
         is_done |= right - left < 10 * _SLIVER * np.abs(middle)
         is_done |= not remaining or (~is_done).sum() > _MOST_HALVED
         values.append(_totals(owners[is_done], halves[:, is_done], count))

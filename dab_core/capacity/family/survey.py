@@ -43,12 +43,13 @@ class Survey:
         self._windows = np.array([minimum_filter1d(low_ends, 2), maximum_filter1d(high_ends, 2)])
         self.is_smooth = True
         self.has_edges = False  # at which the density jumps, and that move with x
-        self.rounding = 0.0  # of y, in widths of the noise
         if family.is_discrete:
             self.rule = _counts(quartiles, low_ends.min(), high_ends.max())
         else:
-            self.rounding = float((np.spacing(np.abs(quartiles[:, 1])) / spreads).max())
-            ends = Rule(np.array([low_ends.min(), high_ends.max()]), is_discrete=False)
+            rounding = float((np.spacing(np.abs(quartiles[:, 1])) / spreads).max())
+            ends = Rule(
+                np.array([low_ends.min(), high_ends.max()]), is_discrete=False, rounding=rounding
+            )
             self.rule = ends.cut_at(np.concatenate([*map(_breaks, quartiles)]))
             self._fit_rule(family, quartiles)
 
