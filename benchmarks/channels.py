@@ -1,4 +1,4 @@
-"""`solve_channel` beside Blahut-Arimoto on a grid, as it grows, and on a matrix and a family. Prints Markdown."""
+"""`solve_channel` beside Blahut-Arimoto and komm, at size, and on families. Prints Markdown."""
 
 import time
 from collections.abc import Callable
@@ -74,15 +74,15 @@ def matrices() -> None:
     for name, weights in cases.items():
         rows = weights / weights.sum(axis=1, keepdims=True)
         solve = partial(solve_channel, MatrixChannel(rows), tol=1e-7)
-        seconds, found = timed(solve)
+        seconds, found = once(solve)
         ratio = ""
         if name == "binomial":
-            theirs, _ = timed(komm.DiscreteMemorylessChannel(rows).capacity)
+            theirs, _ = once(komm.DiscreteMemorylessChannel(rows).capacity)
             ratio = f"{theirs / seconds:.0f}"
         print_row(name, len(found.pmf), f"{seconds:.2g}", f"{megabytes(solve):.0f}", ratio)
 
 
-def timed(function: Callable[[], T]) -> tuple[float, T]:
+def once(function: Callable[[], T]) -> tuple[float, T]:
     """One run in process time, for what takes too long to `race`."""
     started = time.process_time()
     result = function()
