@@ -66,7 +66,7 @@ def blahut_arimoto(channel: Channel, count: int) -> float | None:
 def matrices() -> None:
     print("\n| Matrix | Rows in use | s | MB | Times faster than komm |\n" + "|---" * 5 + "|")
     x = np.linspace(0, 1, 2000)
-    cases = {
+    cases: dict[str, Any] = {
         "binomial": stats.binom.pmf(np.arange(101), 100, np.linspace(0, 1, 201)[:, None]),
         "random": np.random.default_rng(0).random((2000, 2000)) ** 4,
         "Gaussian": stats.norm.pdf(x, x[:, None], 0.01),

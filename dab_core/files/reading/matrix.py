@@ -23,7 +23,7 @@ _COSTS = re.compile(r"costs?\b", re.IGNORECASE)
 _ROW_NAMES = re.compile(
     r"|x|inputs?|rows?|index|unnamed: 0|x ?[\\/] ?y|p ?\(y ?\| ?x\)", re.IGNORECASE
 )
-_NUMBERS_ALONE = re.compile(r"[\d\s.,;/eE+-]*\d[\s,;]*")
+_FRACTION = re.compile(r"0?\.\d+|\d+/\d+")
 
 
 class MatrixReading(NamedTuple):
@@ -99,7 +99,7 @@ def _matrix_among(arrays: list[Array], warnings: list[str]) -> NDArray[Any]:
 
 
 def _without_names(cells: NDArray[Any], warnings: list[str]) -> NDArray[Any]:
-    """Without a first row or column of words, or one that counts up and cannot be probabilities."""
+    """Without names: words, or a first row or column that counts up as no probabilities do."""
 
     def are_names(line: NDArray[Any], least_last: int) -> bool:
         values = [cell.value for cell in line if cell.text]
@@ -112,6 +112,9 @@ def _without_names(cells: NDArray[Any], warnings: list[str]) -> NDArray[Any]:
     is_whole_without = abs(sum(cell.value or 0 for cell in cells[-1, 1:]) - 1) < 0.1
     if cells.shape[1] > 1 and are_names(cells[:, 0], 1 if is_whole_without else 2):
         cells = cells[:, 1:]
+    are_words = np.array([all(c.text and c.value is None for c in column) for column in cells.T])
+    if len(cells) > 1 and not are_words.all():
+        cells = cells[:, ~are_words]
     if [cell.text for cell in cells[0]] == ["0", "1"] and all(
         "." in c.text for c in cells[1:].flat
     ):
@@ -122,19 +125,23 @@ def _without_names(cells: NDArray[Any], warnings: list[str]) -> NDArray[Any]:
 
 
 def _check_line_above(lines: list[str], cells: NDArray[Any], warnings: list[str]) -> None:
-    """The first stage may take a first row of numbers for headings."""
+    """The first stage may take a first row for headings or a title, above all a mistyped one."""
     number = cells[0, 0].line - 1
-    if 0 < number <= len(lines) and _NUMBERS_ALONE.fullmatch(above := lines[number - 1][:2000]):
-        if "/" in above or "." in above:
-            raise fault(
-                number,
-                "this may be a row or the headings; write it as the rows below are, or delete it",
-            )
-        if re.findall(r"\d+", above) == ["0", "1"] and not re.match(r"\s*[,;]|\s", above):
-            warnings.append(
-                f"Line {number}, 0 and 1, was taken for the names of the columns. If it is an"
-                " input, write it as 0.0 and 1.0."
-            )
+    above = lines[number - 1][:2000] if 0 < number <= len(lines) else ""
+    fields = re.split(r"[\s,;]+", above.strip())
+    fractions = sum(bool(_FRACTION.fullmatch(field)) for field in fields)
+    is_a_title = above.lstrip()[:1] in "#%" or len(fields) > cells.shape[1] + 2
+    if 2 * fractions >= max(cells.shape[1] - 1, 1) and not is_a_title:
+        raise fault(
+            number,
+            f"{above.strip()[:40]!r} may be a row or the headings; write each entry as in the rows"
+            " below, or delete it",
+        )
+    if fields == ["0", "1"] and above[0] == "0":
+        warnings.append(
+            f"Line {number}, 0 and 1, was taken for the names of the columns. If it is an input,"
+            " write it as 0.0 and 1.0."
+        )
 
 
 def _numbers(cells: NDArray[Any]) -> Floats:
