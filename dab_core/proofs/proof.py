@@ -2,6 +2,7 @@
 
 import json
 import os
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -10,6 +11,8 @@ from pathlib import Path
 
 from dab_core.proofs.checker import NotProvenError
 from dab_core.proofs.checker.hints import DECIMALS, MOST_BYTES, Hints, decimals_of, read_hints
+
+PRECISION_LOCK = threading.RLock()  # python-flint has one working precision for all threads
 
 
 @dataclass(frozen=True)
@@ -86,7 +89,8 @@ def verified(hints: Hints, decimals: int, tell: Callable[[int], object] = lambda
     """The only place that makes a `Proof`."""
     from dab_core.proofs.checker.steps import verify  # which imports python-flint
 
-    capacity, radius = verify(hints, decimals, tell)
+    with PRECISION_LOCK:
+        capacity, radius = verify(hints, decimals, tell)
     return Proof(hints.peak_snr_db, capacity, hints.points, hints.probabilities, radius)
 
 

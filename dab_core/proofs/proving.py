@@ -9,7 +9,7 @@ from typing import NamedTuple
 from dab_core.limits import Interval
 from dab_core.proofs.checker import NotProvenError
 from dab_core.proofs.checker.hints import DECIMALS, HIGHEST_DB, LOWEST_DB, read_number
-from dab_core.proofs.proof import Proof, verified
+from dab_core.proofs.proof import PRECISION_LOCK, Proof, verified
 
 PROOF_SNR_DB = Interval(LOWEST_DB, HIGHEST_DB, "dB")
 PROVEN_TRANSITIONS_UP_TO_DB = Interval(LOWEST_DB, 30, "dB")
@@ -68,7 +68,11 @@ def prove_ac(
 
     for decimals in DECIMALS:
         try:
-            hints = find(snr, decimals, lambda k: tell(Stage(f"Finding the best {k} points", 0)))
+            with PRECISION_LOCK:
+                hints = find(
+                    snr, decimals, lambda k: tell(Stage(f"Finding the best {k} points", 0))
+                )
+            hints = hints._replace(peak_snr_db=snr)  # not even this is taken on trust
             return verified(hints, decimals, lambda step: tell(_STEPS[step]))
         except NotProvenError as error:
             cause = error
@@ -96,7 +100,8 @@ def prove_transitions(up_to_db: float) -> Iterator[tuple[Proof, Proof]]:
         near = 20 * math.log10(last_peak(fewer))
         if near > up_to_db + 1:
             return
-        root = newton(centre_gain, near, x1=near - 0.01, args=(fewer,), tol=1e-10)
+        with PRECISION_LOCK:
+            root = newton(centre_gain, near, x1=near - 0.01, args=(fewer,), tol=1e-10)
         if root > up_to_db:
             return
         units = math.floor(root * 10**_BRACKET_DECIMALS)

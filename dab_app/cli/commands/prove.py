@@ -78,7 +78,7 @@ def _show(proof: Proof, is_for_a_person: bool) -> None:
     show_table(
         f"Proven: under an amplitude limit at peak SNR {snr} dB, the capacity-achieving input has"
         f" exactly {proof.cardinality} points.\nCapacity, in bits per real use, is\n"
-        f"  at least {low}\n  at most  {high}",
+        f"  at least {low}\n  at most  {high}\nEach number below is within 1e-30.",
         ["Point, and its mirror image", "Probability of each"],
         [[f"{x:.30f}", f"{p:.30f}"] for x, p in rows if x >= 0],
     )

@@ -4,7 +4,8 @@
 import only python-flint, the standard library and each other.
 
 A comparison of two balls is true only if it holds for every pair of their members. So each step
-asks for what it needs to be true, and a ball that is too wide, or undefined, fails it.
+asks for what it needs to be true, and a ball that is too wide, or undefined, fails it. Two tests
+are negated, in `conditions` and `check_signs`. They only refuse early, and nothing rests on them.
 """
 
 

@@ -1,7 +1,7 @@
 """The proof of the theorem in docs/proofs.md, one function a step.
 
 The unknowns are, in this order: a weight wⱼ for each point at or above 0, each point strictly
-between 0 and 1, and C in nats. A point at 0 is its own mirror image, so its probability is 2w₀.
+between 0 and 1, and C in nats. A point at 0 is its own mirror image, so its probability is 2w₁.
 """
 
 from collections.abc import Callable, Sequence
@@ -57,7 +57,7 @@ def verify(hints: Hints, decimals: int, tell: Callable[[int], object] = lambda _
     digits = decimals - _SPARE_DECIMALS
     with ctx.workprec(8 * decimals):
         problem, guess = fold(hints)
-        radius = arb(fmpq(1, 2 * 10**digits))  # half the theorem's, since a probability may be 2w₀
+        radius = arb(fmpq(1, 2 * 10**digits))  # half the theorem's, since a probability may be 2w₁
         box = [each + plus_minus(radius) for each in guess]
         source = problem.input(box)
         check_is_input(problem, source)
@@ -77,6 +77,7 @@ def fold(hints: Hints) -> tuple[Problem, list[arb]]:
     """Step 1: the hints are symmetric and reach the peak. Returns the unknowns but C."""
     points = [_exact(point) for point in hints.points]
     probabilities = [_exact(probability) for probability in hints.probabilities]
+    _require(len(points) == len(probabilities) >= 2, 1, "there is not one probability a point")
     is_even = probabilities == probabilities[::-1] and points == [-x for x in points[::-1]]
     _require(is_even, 1, "the points and probabilities are not symmetric about 0")
     _require(points[-1] == 1, 1, "the points do not run from -1 to 1")
@@ -184,6 +185,7 @@ def _range(polynomial: arb_poly, ball: arb) -> arb:
 def _round_outward(ball: arb) -> tuple[Decimal, Decimal]:
     scaled = ball * 10**_CAPACITY_DECIMALS
     low, high = -ceiling(-scaled), ceiling(scaled)
+    _require(high - low <= 2, 4, "capacity was not enclosed to 32 decimals")
     return Decimal(f"{low}e-{_CAPACITY_DECIMALS}"), Decimal(f"{high}e-{_CAPACITY_DECIMALS}")
 
 

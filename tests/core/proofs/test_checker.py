@@ -188,3 +188,8 @@ def test_a_sign_that_cannot_be_decided_fails():
     x = steps.arb_poly([arb("-0.3"), 1])
     with pytest.raises(NotProvenError, match=r"not shown below C near x = 0\.6000"):
         steps.check_signs(source_of([0.5], [0.5]), [-x * x], arb(0))
+
+
+def test_a_wide_enclosure_of_capacity_is_refused():
+    with pytest.raises(NotProvenError, match="32 decimals"):
+        steps._round_outward(arb(1, 1e-30))

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 
 import dab_core as dab
+from dab_core.proofs.checker.hints import Hints
 from tests.rig import SAMPLES
 
 # From a separate Newton solver in 256 bits, rounded to 33 decimals.
@@ -114,3 +116,18 @@ def test_a_bad_snr_is_named_at_once(snr):
 def test_python_flint_waits_for_a_proof():
     check = "import sys; from dab_core import *; sys.exit('flint' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(("snr", "points"), [(3, "-1 -0.5 0.5 1"), (20, "-1 1")])
+def test_a_finder_that_lies_proves_nothing(snr, points, monkeypatch):
+    """Both are the optimum at 3 dB: once with two points too many, and once for another SNR."""
+    hints = Hints(Decimal(3), tuple(map(Decimal, points.split())), (Decimal("0.5"),) * 2)
+    monkeypatch.setattr("dab_core.proofs.finder.find", lambda *_: hints)
+    with pytest.raises(ValueError, match="could not be proven"):
+        dab.prove_ac(snr)
+
+
+def test_threads_do_not_take_each_others_precision():
+    with ThreadPoolExecutor(3) as pool:
+        proofs = list(pool.map(dab.prove_ac, [3, 15] * 3))
+    assert proofs == [dab.prove_ac(3), dab.prove_ac(15)] * 3
