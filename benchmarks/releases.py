@@ -26,7 +26,7 @@ class Release(NamedTuple):
     visitor: type[Visitor] = Visitor
     warms_up: bool = False
     # What /rate puts in its controls, where that is not its study's default.
-    rate_page: Mapping[str, str] = _RATE_PAGE | {"from": "auto", "to": "auto", "rate": "auto"}
+    rate_page: Mapping[str, str] = _RATE_PAGE | {"from": "auto", "to": "auto", "target": "auto"}
 
     @contextmanager
     def serving(self) -> Iterator[Service]:

@@ -8,7 +8,7 @@ from dab_app.ui.rate import rate_section
 def layout(**query: str) -> html.Section:
     first = {} if "own" in query else {"set": "16apsk", "own": ""}
     if not {"from", "to", "snr"} & query.keys():  # a link with any of them may mean 0 to 30 dB
-        first |= {"from": "auto", "to": "auto", "rate": "auto"}
+        first |= {"from": "auto", "to": "auto", "target": "auto"}
     return rate_section(first | query, 10)
 
 

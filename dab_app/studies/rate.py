@@ -94,7 +94,7 @@ class OwnStudy(SweepStudy):
             if standard.name not in shapes:
                 shapes[standard.name] = standard.make()
                 self.others[standard.name] = self._rated(shapes[standard.name], results)
-        if form.values["rate"].strip() or compared or self.fading:
+        if form.values["target"].strip() or compared or self.fading:
             self.thresholds = thresholds_of(shapes, self.fading, form, results)
         is_a_line = shape.dimensions == 1 and not self.fading
         pmf = PMF(given.points, given.probabilities) if is_a_line else None

@@ -12,7 +12,7 @@ from dab_core.model import bytes_of, peak_of, to_db
 from dab_core.rating import Standard, has_qam, standard_named
 
 THRESHOLD_FIELDS = (
-    Field("rate", "At a rate of", "", "bits"),
+    Field("target", "At a rate of", "", "bits"),  # not "rate": /design has that, beside these
     Field("metric", "By", "bit", choices={"symbol": "MI", "bit": "GMI"}),
 )
 _USUAL_CODE_RATE = 0.75  # of H(X), where no rate is given
@@ -48,10 +48,10 @@ def thresholds_of(
     """The first of `shapes` sets the unit. Without labels it has no GMI, and the MI is taken."""
     first = next(iter(shapes.values()))
     metric = form.choice("metric") if first.labels is not None else "symbol"
-    if form.values["rate"].strip() in ("", "auto"):
+    if form.values["target"].strip() in ("", "auto"):
         rate = round(_USUAL_CODE_RATE * first.entropy, 2)
     else:
-        rate = form.number("rate", limits.Interval(0.001, 12, "bits"))
+        rate = form.number("target", limits.Interval(0.001, 12, "bits"))
 
     def snr_db(shape: Constellation | None, channel: Fading | None) -> float | None:
         if shape is None:

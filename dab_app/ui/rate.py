@@ -161,7 +161,7 @@ def rate_section(query: Query, snr: int, level: type[html.H1 | html.H2] = html.H
             row(
                 "thresholds",
                 html.H2("Thresholds"),
-                row("choices", view.control("rate", query), view.control("metric", query)),
+                row("choices", view.control("target", query), view.control("metric", query)),
                 view.text("thresholds"),
             ),
         ),

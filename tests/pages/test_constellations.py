@@ -68,7 +68,7 @@ def test_the_range_fits_the_constellation_unless_a_link_has_one(tab, server):
 
 
 def test_overlays_fading_and_thresholds(tab, server):
-    page = tab.open(f"{server.url}/rate?set=16qam&from=10&to=10&snr=10&rate=1.6").page
+    page = tab.open(f"{server.url}/rate?set=16qam&from=10&to=10&snr=10&target=1.6").page
     expect(yours(tab).first).to_have_text("3.1639")
     tab.choose("Fading", "Rayleigh")
     expect(yours(tab).first).to_have_text("2.5935")

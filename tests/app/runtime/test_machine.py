@@ -35,7 +35,7 @@ def test_running_out_of_memory_loses_no_entry(monkeypatch):
 
     shared_store().write("kept", b"1")
     with monkeypatch.context() as patch:
-        patch.setattr(diskcache.Cache, "get", no_memory)
+        patch.setattr(diskcache.Cache, "_sql", property(no_memory))
         assert shared_store().read(["kept"]) == [None]
     assert shared_store().read(["kept"]) == [b"1"]
 

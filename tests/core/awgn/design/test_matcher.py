@@ -11,7 +11,7 @@ from scipy.special import rel_entr
 
 import dab_core as dab
 from dab_core import PMF
-from dab_core.awgn.design import amplitude_matcher
+from dab_core.awgn import amplitude_matcher
 
 
 @given(st.lists(st.floats(0.001, 1), min_size=1, max_size=4), st.integers(1, 12))
