@@ -118,9 +118,12 @@ class _Model:
         first, masses, _ = self._current.likelihoods
         slopes = self._slopes(masses)
         scale = self._root[:, None] / np.sqrt(self._current.output + 1e-30 * np.abs(slopes))
-        rows = np.stack([masses[0] * scale, slopes * scale], axis=1)
-        width = int((first.searchsorted(first + rows.shape[2]) - np.arange(len(first))).max())
-        return banded_products(rows, first, width)
+        width = int((first.searchsorted(first + masses.shape[2]) - np.arange(len(first))).max())
+        if self._free.any():
+            return banded_products(np.stack([masses[0], slopes], 1) * scale[:, None], first, width)
+        band = np.zeros((2 * width, 2 * len(first)))  # the masses alone are a quarter of the work
+        band[::2, ::2] = banded_products((masses[0] * scale)[:, None], first, width)
+        return band
 
     def _take(self, step: Floats) -> Input:
         current = self._current

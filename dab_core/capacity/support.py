@@ -11,6 +11,7 @@
 Under noise with an edge the points never move from where the density or a birth puts them.
 """
 
+import logging
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -32,7 +33,8 @@ _LOW_BARRIER = 1e-6  # μ, as a share of the tolerance
 _RARE_MASS = 1e-4
 _MOVING_BIRTHS = 4  # the first rounds of births, in which the points may also move
 _MOST_BIRTHS = 40
-_MOST_AT_EDGES = 500  # points. Each has a panel of its own, so a step costs their cube
+_MOST_AT_EDGES = 800  # points. Each has a panel of its own, so a step costs their cube
+_NEARLY_SOLVED = 3  # times the tolerance
 _PATIENCE = 8  # rounds of births in a row that may fail to lower the gap by a tenth
 # Distances from a local maximum of D to the nearest point, in widths of the noise:
 _NEAR = 0.03  # within this it is that point's own
@@ -94,6 +96,10 @@ class SupportSearch:
     def _meets_tol(self, candidate: _Candidate) -> bool:
         return candidate.bound.gap <= self.tol * (1 - 1e-6)
 
+    def _may_go_on(self, best: _Candidate) -> bool:
+        self.density.is_nearly_solved = _gap(best) < _NEARLY_SOLVED * self.tol
+        return not self.density.is_spent
+
     def _best_lattice(self) -> _Candidate:
         """Step 4: the fewest points that meet `tol`, or else the least gap."""
         tried: dict[int, _Candidate] = {}
@@ -121,14 +127,25 @@ class SupportSearch:
         return self._thinned(best, _size(tried[too_few])[1] if too_few in tried else 1)
 
     def _lattice_for_edges(self) -> _Candidate:
-        """If the optimum is not discrete, the gap of n points falls as 1/n², which predicts n."""
+        """If the optimum is not discrete, the gap of n points falls as 1/n², which predicts n.
+
+        Where it falls slower than 1/n, as for a density with a pole, no lattice will do.
+        """
         best = self._from_lattice(count := 2)
-        while not self._meets_tol(best) and count < _MOST_AT_EDGES and not self.density.is_spent:
-            growth = min(1.1 * math.sqrt(_gap(best) / self.tol), 30)
-            count = min(1 + math.ceil((count - 1) * growth), _MOST_AT_EDGES)
-            if _gap(denser := self._from_lattice(count)) >= _gap(best):
+        has_grown = False
+        while not self._meets_tol(best) and count < _MOST_AT_EDGES and self._may_go_on(best):
+            growth = min(1.1 * math.sqrt(_gap(best) / self.tol), 15)
+            more = min(1 + math.ceil((count - 1) * growth), _MOST_AT_EDGES)
+            denser = self._from_lattice(more)
+            if _gap(denser) * (more - 1) >= _gap(best) * (count - 1):
+                best = min(best, denser, key=_gap)
                 break
-            best = denser
+            best, count, has_grown = denser, more, True
+        if has_grown:
+            logging.getLogger("dab_core").warning(
+                "Under this noise, which has an edge, the number of points grows as 1/√tol. It"
+                " reflects the tolerance, and is not the count of an optimum."
+            )
         return best
 
     def _thinned(self, best: _Candidate, too_few: int) -> _Candidate:
@@ -148,7 +165,7 @@ class SupportSearch:
         best = latest
         failures = 0
         for births in range(_MOST_BIRTHS):
-            current = None if self.density.is_spent else self._with_new_points(*latest)
+            current = self._with_new_points(*latest) if self._may_go_on(best) else None
             if current is None:
                 return best
             self._record("birth", current, "The gap stayed open, so maxima of D became points.")
@@ -269,7 +286,7 @@ class SupportSearch:
         """
         distances = np.abs(bound.maxima[:, None] - current.coordinates).min(axis=1)
         is_new = distances > _NEAR * self.density.unit
-        apart = 0 if self.density.has_edges else _FAR / 2
+        apart = _FAR / 2 if self.density.is_smooth else 0
         born: list[float] = []
         for maximum, height in zip(bound.maxima[is_new], bound.heights[is_new], strict=True):
             is_apart = all(abs(maximum - other) > apart for other in born)

@@ -46,7 +46,9 @@ class TransitionDensity(ABC):
     span: float
     cost: Cost | None = None
     is_symmetric = False  # whether u → span - u mirrors the output, and keeps the cost
+    is_smooth = True  # in y. With a kink or an edge, an optimum has many points to a width
     has_edges = False  # where p(y|x) jumps. The MI then has kinks in the points, which stay put
+    is_nearly_solved = False  # set by the solver, which then gets more work before it `is_spent`
     infinite = 1e20  # a D(x) above this stands for one that is infinite
     least_samples = 25  # of D(x), before its maxima are refined
     survey: Floats = np.zeros(0)  # more coordinates at which D(x) is sampled, for a bound to report
@@ -73,7 +75,7 @@ class TransitionDensity(ABC):
 
     def solution(self, channel: object, pmf: PMF, rate: float, upper: float) -> ChannelSolution:
         """The result for a `rate` and an `upper` bound in nats."""
-        rate = max(rate, 0.0)
+        rate = max(0.0, rate)
         upper = max(upper, rate) if upper < self.infinite else math.inf
         return ChannelSolution(channel=channel, pmf=pmf, rate=rate / LN2, upper_bound=upper / LN2)
 

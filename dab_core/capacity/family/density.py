@@ -37,6 +37,7 @@ class FamilyDensity(TransitionDensity):
         self.cost = cost
         self._family = Family(function, np.linspace(low, high, COARSE_STEPS + 1))
         self._survey = Survey(self._family, low, high)
+        self.is_smooth = self._survey.is_smooth
         self.has_edges = self._survey.has_edges
         x, coordinates = coordinate_table(self._family, self._survey)
         self.span = float(coordinates[-1])
@@ -54,11 +55,12 @@ class FamilyDensity(TransitionDensity):
         density = copy(self)
         density._family = copy(self._family)
         density._family.work = 0
+        density.is_nearly_solved = False
         return density
 
     @property
     def is_spent(self) -> bool:
-        return self._family.work > _MOST_WORK
+        return self._family.work > _MOST_WORK * (4 if self.is_nearly_solved else 1)
 
     def inputs(self, coordinates: Floats) -> Floats:
         inside = np.asarray(self._inputs(coordinates)).clip(self.low, self.high)
@@ -74,7 +76,7 @@ class FamilyDensity(TransitionDensity):
     def likelihoods(self, coordinates: Floats, probabilities: Floats) -> Likelihoods:
         x = self.inputs(coordinates[:1] if self.has_edges else coordinates)
         rule = self._survey.rule
-        if not self._survey.is_smooth:
+        if not self.is_smooth:
             rule = rule.cut_at(self._survey.kinks(self._family, x.ravel()).ravel())
             output = _Output(self._family, x[0], probabilities)
             rule = rule.cut_at(self._divergences(rule, output, x[0]).cuts)
@@ -90,7 +92,7 @@ class FamilyDensity(TransitionDensity):
     def curve(self, coordinates: Floats, probabilities: Floats) -> Curve:
         points = self.inputs(coordinates)
         rule = self._survey.rule
-        if not self._survey.is_smooth:
+        if not self.is_smooth:
             rule = rule.cut_at(self._survey.kinks(self._family, points).ravel())
         output = _Output(self._family, points, probabilities)
 

@@ -93,7 +93,7 @@ class RowSearch:
         rows = np.flatnonzero(p)
         output = p[rows] @ self.channel.matrix[rows]
         output = output[output > 0]
-        return max(-float(output @ np.log(output) + p @ self.channel.entropies), 0.0)
+        return max(0.0, -float(output @ np.log(output) + p @ self.channel.entropies))
 
     def _allowed_rows(self) -> Rows:
         """The first of the cheapest among equal rows, of those that some input can afford."""

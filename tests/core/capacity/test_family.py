@@ -78,14 +78,30 @@ def test_uniform_noise_gives_the_closed_form_on_its_support(width):
     assert solution.pmf.points == pytest.approx(np.union1d(steps, 1 - steps), abs=1e-9)
 
 
-def test_exponential_noise_takes_more_points_as_the_tolerance_falls():
+def test_exponential_noise_takes_more_points_as_the_tolerance_falls(caplog):
     channel = dab.Channel.from_distribution(stats.expon, 0, 1)
     rough, fine = (dab.solve_channel(channel, tol=tol) for tol in (1e-3, 1e-4))
     assert fine.converged
     assert fine.rate <= np.log2(1 + 1 / np.e) <= fine.upper_bound
     assert len(fine.pmf) > 2 * len(rough.pmf)
+    assert "grows as 1/√tol" in caplog.text
     points = fine.pmf.points
     assert dab.divergence(fine, np.linspace(*points[20:22], 99)).max() <= fine.upper_bound
+
+
+def test_narrow_noise_with_a_kink_converges_within_the_budget():
+    """The rate is that of release 1.1, which had no budget, and a gap of 5e-6."""
+    solution = solved(lambda x: stats.laplace(x, 0.1), -1, 1)
+    assert solution.converged
+    assert solution.rate <= 2.2036747 + 6e-6
+    assert solution.upper_bound >= 2.2036746
+
+
+@pytest.mark.whole_range
+def test_exponential_noise_over_ten_means_reaches_its_closed_form():
+    solution = dab.solve_channel(dab.Channel.from_distribution(stats.expon, 0, 10), tol=1e-4)
+    assert solution.converged
+    assert solution.rate <= np.log2(1 + 10 / np.e) <= solution.upper_bound
 
 
 def test_a_mixture_agrees_with_its_matrix():
