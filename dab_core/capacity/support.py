@@ -4,7 +4,7 @@
    the variance-stabilised coordinate. A few Blahut-Arimoto iterations give their masses.
 2. Maximise the MI by Newton's method (`ascent`), under a log barrier too low to matter.
 3. Bound capacity (`bound`). If the gap misses `tol` and some point is rare, fit the masses again
-   under a high barrier, which trades a little MI for a lower bound.
+   under a high barrier, which trades a little MI for a lower bound. So does `levelling`, for rings.
 4. Repeat 1 to 3 for the least count that meets `tol`: in doubling strides, then by bisection.
 5. If none meets it, add points at the local maxima of D(x) and fit the masses, until one does.
 
@@ -24,6 +24,7 @@ from dab_core.capacity.bound import Bound, bound_of
 from dab_core.capacity.channel import Channel
 from dab_core.capacity.few_points import few_point_starts
 from dab_core.capacity.inputs import Input, feasible_input
+from dab_core.capacity.levelling import levelled
 from dab_core.capacity.transition import TransitionDensity
 from dab_core.model import LEAST_COUNTED, LN2, PMF, ChannelSolution, Floats, Step
 
@@ -31,6 +32,7 @@ _DENSER_LATTICES = 3  # that are tried before points are added
 _FEW_POINTS = 40  # the first guess of a count is good to about one in so many
 _LOW_BARRIER = 1e-6  # μ, as a share of the tolerance
 _RARE_MASS = 1e-4
+_MOST_LEVELLED = 1000  # times the tolerance: a wider gap is not worth the try
 _MOVING_BIRTHS = 4  # the first rounds of births, in which the points may also move
 _MOST_BIRTHS = 40
 _MOST_AT_EDGES = 800  # points. Each has a panel of its own, so a step costs their cube
@@ -247,6 +249,8 @@ class SupportSearch:
     def _best_from(self, start: Input) -> _Candidate:
         """Steps 2 and 3."""
         optimum = self._bounded(self._ascended_and_pruned(start))
+        if self.density.has_rare_centre and self.tol < _gap(optimum) < _MOST_LEVELLED * self.tol:
+            optimum = min(optimum, self._bounded(levelled(optimum.current, self.tol)), key=_gap)
         if self._meets_tol(optimum) or optimum.current.masses.min() > _RARE_MASS:
             return optimum
         return min(optimum, self._with_high_barrier(optimum.current), key=_gap)

@@ -48,6 +48,7 @@ class TransitionDensity(ABC):
     is_symmetric = False  # whether u → span - u mirrors the output, and keeps the cost
     is_smooth = True  # in y. With a kink or an edge, an optimum has many points to a width
     has_edges = False  # where p(y|x) jumps. The MI then has kinks in the points, which stay put
+    has_rare_centre = False  # where D(x) peaks, unless the masses are `levelled`
     is_nearly_solved = False  # set by the solver, which then gets more work before it `is_spent`
     infinite = 1e20  # a D(x) above this stands for one that is infinite
     least_samples = 25  # of D(x), before its maxima are refined

@@ -71,6 +71,7 @@ class _RingDensity(FixedRuleDensity):
     def __init__(self, channel: RingChannel) -> None:
         self.cost = power_cost(channel.power)
         self._dimensions = n = channel.dimensions
+        self.has_rare_centre = n > 1 and not self.cost
         self.span = math.sqrt(n * from_db(channel.peak_snr_db))
         radii, log_widths = radius_outputs(math.sqrt(self.span**2 + n))
         log_surfaces = math.log(2) + n / 2 * math.log(math.pi) - gammaln(n / 2)
@@ -101,7 +102,7 @@ class _RingDensity(FixedRuleDensity):
         return along[len(along) // 2 :].clip(min=0)
 
     def lattice_count(self, tol: float) -> int:
-        """The ripples of all the rings meet at the centre, so each must be smaller."""
-        if self._dimensions == 1:
-            return guess_ac_cardinality(self.span, tol)
-        return guess_ac_cardinality(self.span, tol / (1 + self.span**2 / 30))
+        """The ripples of all rings meet at the centre. Unless levelled, each must be smaller."""
+        if self._dimensions > 1 and not self.has_rare_centre:
+            tol /= 1 + self.span**2 / 30
+        return guess_ac_cardinality(self.span, tol)

@@ -264,6 +264,15 @@ def test_the_points_are_as_few_as_those_of_solve_ac(snr):
     assert len(np.union1d(radii, -radii)) <= fewest
 
 
+@pytest.mark.parametrize(("dimensions", "most"), [(2, 20), (3, 25)])
+def test_levelled_rings_are_fewer_than_those_of_the_highest_rate(dimensions, most):
+    channel = RingChannel(28.2, dimensions=dimensions)
+    solution = assert_certified(channel, 1e-5)
+    assert len(solution.pmf) <= most
+    highest = solve_channel(channel, cardinality=len(solution.pmf) - 1)
+    assert dab.evaluate_channel(channel, highest.pmf).gap > 1e-4
+
+
 def test_points_that_serve_only_the_bound_are_not_counted():
     solution = assert_certified(IntensityChannel(30, mean=0.001), 1e-7)
     pmf, count = solution.pmf, len(solution.support)
