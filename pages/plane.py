@@ -157,7 +157,9 @@ def layout(**query: str) -> html.Section:
             ),
         ),
         row("panels", view.graph("rates", "MI and GMI, beside capacity")),
-        glossary("constellation, shaping, MI, GMI, label, QAM, 1D-NUC, Shannon, gap, PAPR, SNR"),
+        glossary(
+            "constellation, shaping, MI, GMI, label, QAM, 1D-NUC, Shannon, gap, PAPR, SNR, fading"
+        ),
     )
 
 

@@ -15,6 +15,7 @@ from dab_core.shaping.problem import Problem
 from dab_core.shaping.schedules import AnnealingRun, Continuation
 
 _SHAKE = 0.02  # in σ: enough to leave a saddle that symmetry would hold a climb on
+_SQUARE = 0.25  # |E[X⁴]| / E|X|⁴, which is 0 for a round design and about 0.5 for QAM
 _SPLIT = 0.1  # in σ: enough for points that have merged to part within one climb
 
 
@@ -57,7 +58,18 @@ def polished(problem: Problem, start: Constellation) -> Rating:
     if problem.shaping != "probabilistic":
         shake = np.random.default_rng(problem.seed).standard_normal(whole.points.shape)
         shaken = whole.moved(whole.points + shake * min(_SHAKE / problem.unit, 0.002))
-    return problem.rated(climb(problem, climb(problem, shaken, ROUGH), FINE).constellation())
+    found = climb(problem, climb(problem, shaken, ROUGH), FINE).constellation()
+    may_turn = problem.dimensions == 2 and problem.shaping != "probabilistic" and not problem.start
+    return problem.rated(_upright(found) if may_turn else found)
+
+
+def _upright(shape: Constellation) -> Constellation:
+    """A design that is about square, turned to lie along I and Q: E[X⁴] is negative, as for QAM."""
+    moment = shape.probabilities @ shape.points**4
+    if abs(moment) < _SQUARE * (shape.probabilities @ np.abs(shape.points) ** 4):
+        return shape
+    turn = np.exp(-1j * np.angle(-moment) / 4)
+    return Constellation(shape.points * turn, shape.probabilities, shape.labels)
 
 
 def best_polished(problem: Problem, starts: list[Constellation]) -> Rating:

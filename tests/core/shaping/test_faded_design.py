@@ -74,3 +74,9 @@ def test_a_design_for_two_channels_has_the_least_mean_threshold():
         lambda x: mean_threshold(Constellation([-1, -x, x, 1])), bounds=(0.1, 0.5)
     )
     assert mean_threshold(last.best.constellation) == pytest.approx(scan.fun, abs=1e-5)
+
+
+def test_a_product_constellation_comes_out_along_i_and_q():
+    found = dab.design_constellation(12, 16, shaping="geometric", metric="bit", fading="rayleigh")
+    levels = np.sort(found.constellation.points.real).reshape(4, 4)
+    assert np.ptp(levels, axis=1).max() < 0.01
