@@ -20,6 +20,8 @@ def few_point_starts(whole: Input, count: int) -> Iterator[Input]:
         steps[1:-1] += skew
         u = np.interp(steps / (count - 1), levels, whole.coordinates)
         yield _start(whole, u, np.ones(count))
+    middles = (np.arange(count) + 0.5) / count  # of equal shares of the mass, so off the ends
+    yield _start(whole, np.interp(middles, levels, whole.coordinates), np.ones(count))
     counted = whole.subset(whole.masses >= np.sort(whole.masses)[-count] / 1000)
     if len(counted.masses) > count:
         resampled = counted.resampled(count)

@@ -104,6 +104,11 @@ class Input:
             self.coordinates[kept], np.bincount(heirs, self.masses).astype(float)[kept]
         )
 
+    def off_the_ends(self) -> "Input":
+        """With a point at an end moved just inside, where it is free to move either way."""
+        margin = 5 * _END_DISTANCE * self.density.unit
+        return self.moved(self.coordinates.clip(margin, self.density.span - margin), self.masses)
+
     def subset(self, is_kept: NDArray[np.bool]) -> "Input":
         return self.moved(self.coordinates[is_kept], self.masses[is_kept])
 

@@ -35,6 +35,7 @@ _RARE_MASS = 1e-4
 _MOST_LEVELLED = 1000  # times the tolerance: a wider gap is not worth the try
 _MOVING_BIRTHS = 4  # the first rounds of births, in which the points may also move
 _MOST_BIRTHS = 40
+_MOST_RELEASES = 5
 _MOST_AT_EDGES = 800  # points. Each has a panel of its own, so a step costs their cube
 _NEARLY_SOLVED = 3  # times the tolerance
 _PATIENCE = 8  # rounds of births in a row that may fail to lower the gap by a tenth
@@ -89,11 +90,21 @@ class SupportSearch:
         maxima = []
         for start in few_point_starts(whole, cardinality):
             self._record("start", start, f"Start from {len(start.masses)} points.")
-            maxima.append(self._ascent(start, move=True, tol=self.tol / 100)[0])
+            maxima.append(self._free_maximum(start))
         highest = max(maxima, key=lambda maximum: round(maximum.rate, 10))
         best, has_ended = self._ascent(highest, move=True, tol=self.tol)
         candidate = _Candidate(best, bound_of(best, math.inf))
         return replace(self._solution(candidate, converged=False), converged=has_ended)
+
+    def _free_maximum(self, start: Input) -> Input:
+        """Newton's method leaves a point at an end once it is there, so such points are let go."""
+        best = self._ascent(start, move=True, tol=self.tol / 100)[0]
+        for _ in range(_MOST_RELEASES):
+            freed = self._ascent(best.off_the_ends(), move=True, tol=self.tol / 100)[0]
+            if freed.rate < best.rate + self.tol / 1000:
+                break
+            best = freed
+        return best
 
     def _meets_tol(self, candidate: _Candidate) -> bool:
         return candidate.bound.gap <= self.tol * (1 - 1e-6)

@@ -284,12 +284,17 @@ def test_points_that_serve_only_the_bound_are_not_counted():
     assert without.gap > 1e-5
 
 
-@pytest.mark.parametrize("count", [2, 3, 4, 8])
-def test_the_best_few_points_are_those_of_solve_pc(count):
-    channel = GaussianChannel(20, power=0.1)
+@pytest.mark.parametrize(
+    ("peak_snr_db", "power", "count"),
+    [*((20, 0.1, count) for count in (2, 3, 4, 8)), (15, 0.3, 4), (5, 0.262, 3), (22.8, 0.362, 7)],
+)
+def test_the_best_few_points_are_those_of_solve_pc(peak_snr_db, power, count):
+    channel = GaussianChannel(peak_snr_db, power=power)
     found = solve_channel(channel, cardinality=count)
     assert (len(found.pmf), found.converged) == (count, True)
-    assert found.rate == pytest.approx(dab.solve_pc(10, count, peak_limit_db=10).rate, abs=1e-7)
+    papr_db = -10 * math.log10(power)
+    best = dab.solve_pc(peak_snr_db - papr_db, count, peak_limit_db=papr_db)
+    assert found.rate == pytest.approx(best.rate, abs=1e-7)
     assert found.upper_bound == solve_channel(channel).upper_bound
     assert f"at most {count} points" in repr(found)
 
