@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterable
+from dataclasses import dataclass
 from itertools import islice
 from math import log2
 from typing import Any
@@ -124,11 +125,28 @@ def _result(rows: list[dict[str, str]]) -> Solution | Rating | ChannelSolution:
     )
 
 
+@dataclass(frozen=True)
+class _ChannelByName:
+    """All that a table holds of a family or a matrix, so that it can be written again."""
+
+    name: str
+    cells: tuple[tuple[str, str], ...]
+
+    @property
+    def arguments(self) -> dict[str, str]:
+        return dict(self.cells)
+
+    def __repr__(self) -> str:
+        known = "".join(f", {name} {text}" for name, text in self.cells if text)
+        return f"{self.name} channel from a table{known}"
+
+
 def _channel(row: dict[str, str]) -> object:
     from dab_core.capacity import MatrixChannel, all_channels  # slow, and only needed here
 
     if row["channel"] in (OWN_CHANNEL, MatrixChannel.name):
-        return None
+        cells = ((name, row[name]) for name in ("rows", "columns", "cost_limit") if name in row)
+        return _ChannelByName(row["channel"], tuple(cells))
     kind = all_channels()[limits.one_of("channel", row["channel"], [*all_channels()])]
     kinds: dict[str, Any] = {
         "number": float,

@@ -14,7 +14,7 @@ class ChannelSolution(Result):
     """What `solve_channel` and `evaluate_channel` return. Immutable.
 
     Attributes:
-        channel: The `Channel` that was solved. None for a family or a matrix, if read from a table.
+        channel: The `Channel` that was solved. A table keeps a family or a matrix by name alone.
         pmf: The input X.
         rate: The mutual information (MI), I(X; Y), in bits per channel use.
         upper_bound: What no allowed input can pass, in bits.

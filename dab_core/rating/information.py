@@ -63,6 +63,11 @@ def divergence(solution: Solution | ChannelSolution, points: ArrayLike) -> Float
         array([1.8807, 1.8815, 3.0095])
     """
     if isinstance(solution, ChannelSolution):
+        if not hasattr(solution.channel, "_divergences"):
+            raise TypeError(
+                f"solution has no p(y|x), since it is of a {solution.channel}. Give its pmf and the"
+                " channel itself to evaluate_channel first"
+            )
         given = as_reals("points", points)
         return np.asarray(
             solution.channel._divergences(solution.pmf, given.ravel()).reshape(given.shape)

@@ -107,7 +107,11 @@ def test_a_result_is_pickled_whole_and_tabled_without_its_matrix():
     assert pickle.loads(pickle.dumps(found)) == found
     dab.write_table([found], file := io.StringIO())
     assert "\nmatrix,3,3,0.5,2,2,0," in file.getvalue()
-    assert dab.read_table(file.getvalue().split()) == [replace(found, channel=None, iterations=0)]
+    (read,) = dab.read_table(file.getvalue().split())
+    assert read == replace(found, channel=read.channel, iterations=0)
+    assert "cost_limit 0.5" in repr(read)
+    with pytest.raises(TypeError, match="from a table"):
+        dab.divergence(read, [0])
 
 
 def test_rounded_rows_are_rescaled_with_a_note(caplog):

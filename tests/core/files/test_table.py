@@ -69,7 +69,9 @@ def test_each_kind_of_result_reads_back(make):
 
 def test_a_channel_of_ones_own_reads_back_without_its_family():
     found = dab.solve_channel(dab.Channel.from_distribution(stats.norm, -1, 1))
-    assert dab.read_table(written(found).split()) == [replace(found, channel=None, iterations=0)]
+    (read,) = dab.read_table(written(found).split())
+    assert read == replace(found, channel=read.channel, iterations=0)
+    assert written(read) == written(found)
 
 
 def test_kinds_do_not_mix_and_a_summary_has_no_points():
