@@ -47,6 +47,8 @@ def test_a_result_that_a_release_pickled_loads(release):
 def test_each_kind_of_result_that_a_release_pickled_loads(path):
     solution, rating, *others = pickle.loads(path.read_bytes())
     assert solution.gap_db == pytest.approx(dab.solve_pc(10, 4).gap_db, abs=1e-6)
-    assert rating.constellation == dab.rate_constellation(dab.qam(16), 12).constellation
+    again = dab.rate_constellation(dab.qam(16), 12, fading=rating.fading)
+    assert rating.constellation == again.constellation
+    assert rating.rate == pytest.approx(again.rate, abs=1e-6)
     for result in others:
         assert dab.solve_channel(result.channel).rate == pytest.approx(result.rate, abs=1e-5)

@@ -10,4 +10,5 @@ def links_of(release):
     """Each link, with the studies on its page and its parameters."""
     for link in (release / "links.txt").read_text().split():
         page, values = urlsplit(link).path[1:], dict(parse_qsl(urlsplit(link).query))
+        page = "matrix" if values.get("channel") == "matrix" else page
         yield link, {"design": ["design", "own"], "rate": ["own"]}.get(page, [page]), values

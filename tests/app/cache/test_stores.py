@@ -57,6 +57,10 @@ def test_a_released_table_opens(release: Path):
     assert oracle.rate_of(solution) == pytest.approx(2.4503223550, abs=1e-9)
 
 
+def test_a_released_proof_holds():
+    assert dab.check_proof(RELEASES[2] / "proof.json").cardinality == 4
+
+
 @pytest.mark.parametrize(
     "file",
     [*sorted(RELEASES[1].glob("constellation.*")), RELEASES[1] / "plane-table.csv"],
