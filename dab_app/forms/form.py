@@ -53,6 +53,7 @@ class Form:
         self.values: dict[str, str] = {
             field.name: values.get(field.name, field.default) for field in fields
         }
+        self.given = dict(self.values)  # a study may fill in `values`, as for a range of "auto"
         self.notes: list[str] = []
 
     def number(self, name: str, allowed: Interval, *, tenths: bool = False) -> float:

@@ -20,7 +20,7 @@ class GiveWay(Exception):
 def job_name(kind: type[Study], form: Form) -> str:
     """A name that two forms share if they need the same solves, however they were spelled."""
     results = Results(None)
-    later = kind(Form(kind.fields, form.values), results).later_settings()
+    later = kind(Form(kind.fields, form.given), results).later_settings()
     return hashlib.sha256(repr([kind.name, later, *results.missing]).encode()).hexdigest()[:24]
 
 

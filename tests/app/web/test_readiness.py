@@ -89,3 +89,11 @@ def test_each_script_of_a_page_is_packed_and_kept_for_good(server):
     unversioned = f"{server.url}/_dash-component-suites/dash/dcc/async-slider.js"
     with urllib.request.urlopen(unversioned) as response:
         assert "immutable" not in response.headers.get("Cache-Control", "")
+
+
+def test_a_view_that_fills_in_its_own_range_knows_its_job(server):
+    """Under another name the page would not hear of the job, and would wait for its timeout."""
+    visitor = Visitor(server.url, "own", set="8psk", fading="rician:3", to="auto")
+    work = visitor.show()["work"]
+    assert work
+    assert visitor.solve()["work"] == work
