@@ -16,7 +16,6 @@ The maximum over x is found by branch and bound on samples of D:
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dab_core.capacity.inputs import Input
 from dab_core.capacity.transition import Curve, TransitionDensity
@@ -51,15 +50,10 @@ def bound_of(current: Input, within: float, rough_above: float = np.inf) -> Boun
         density, current.coordinates, current.masses, within, rough_above
     )
     net = values - current.multiplier * density.costs(u)
-    maxima = local_maxima(net)
+    is_rising = np.concatenate([[True], net[1:] >= net[:-1], [False]])
+    maxima = np.flatnonzero(is_rising[:-1] > is_rising[1:])
     maxima = maxima[np.argsort(-net[maxima])]
     return Bound(rate, upper, u[maxima], net[maxima] - rate)
-
-
-def local_maxima(values: Floats) -> NDArray[np.intp]:
-    """Their indices. An end may be one."""
-    is_rising = np.concatenate([[True], values[1:] >= values[:-1], [False]])
-    return np.flatnonzero(is_rising[:-1] > is_rising[1:])
 
 
 def sampled_bound(

@@ -13,45 +13,36 @@ non-negative least-squares problem in y, and s = -Jᵀy / δ.
 import numpy as np
 from scipy.optimize import nnls
 
-from dab_core.capacity.bound import local_maxima, sampled_bound
 from dab_core.capacity.inputs import Input
 from dab_core.capacity.transition import Likelihoods
 from dab_core.model import Floats
 from dab_core.numerics.quadrature import TINY
 
 _AIM = 0.8  # of the tolerance
-_BESIDE = np.array([-2, 0, 2])  # the samples that are watched, around each local maximum of D
+_BESIDE = np.array([-0.3, 0, 0.3])  # the samples around a local maximum, in widths of the noise
 _DAMPING = 1e-7  # δ
-_MOST_STEPS = 3
 
 
-def levelled(current: Input, tol: float) -> Input:
-    """`current` with masses that may bring its gap within `tol` nats. There must be no cost."""
-    density = current.density
-    for _ in range(_MOST_STEPS):
-        rate, upper, u, values = sampled_bound(
-            density, current.coordinates, current.masses, tol / 20, rough_above=2 * tol
-        )
-        if upper - rate < tol:
-            break
-        watched = np.unique((local_maxima(values)[:, None] + _BESIDE).clip(0, len(u) - 1))
-        jacobian = _jacobian(current, density.likelihoods(u[None, watched], current.masses))
-        over = values[watched] - rate - _AIM * tol
-        system = np.vstack([jacobian.T / _DAMPING**0.5, np.eye(len(over))])
-        wanted = np.append(np.zeros(len(current.masses)), over)
-        y, _ = nnls(system, wanted, maxiter=50 * len(over))
-        step = -y @ jacobian / _DAMPING
-        current = current.reweighted(current.masses * np.exp(step.clip(-1, 1)))
-        if y.max() > (1 - _AIM) * tol:  # y is what the model itself leaves over the aim
-            break
-    return current
+def levelled(current: Input, maxima: Floats, tol: float) -> Input | None:
+    """A step toward a gap of `tol` nats, from the coordinates of the local `maxima` of D.
 
-
-def _jacobian(current: Input, samples: Likelihoods) -> Floats:
+    None if even the model cannot reach that gap. The channel must have no cost.
+    """
+    u = np.unique((maxima[:, None] + _BESIDE).clip(0, current.density.span))
+    samples = current.density.likelihoods(u[None], current.masses)
     count = max(each.first.max() + each.masses.shape[2] for each in (samples, current.likelihoods))
     at_samples, at_points = (_on_all_nodes(each, count) for each in (samples, current.likelihoods))
-    overlaps = at_samples @ (at_points / (current.masses @ at_points + TINY)).T
-    return np.asarray(-current.masses * (overlaps - 1 + current.excesses))
+    output = current.masses @ at_points + TINY
+    over = samples.own[0] - at_samples @ np.log(output) - current.rate - _AIM * tol
+    jacobian = -current.masses * (at_samples @ (at_points / output).T - 1 + current.excesses)
+
+    system = np.vstack([jacobian.T / _DAMPING**0.5, np.eye(len(u))])
+    wanted = np.append(np.zeros(len(current.masses)), over)
+    y, _ = nnls(system, wanted, maxiter=50 * len(u))
+    if y.max() > (1 - _AIM) * tol:  # y is what the model leaves over the aim
+        return None
+    step = -y @ jacobian / _DAMPING
+    return current.reweighted(current.masses * np.exp(step.clip(-1, 1)))
 
 
 def _on_all_nodes(likelihoods: Likelihoods, count: int) -> Floats:

@@ -33,6 +33,7 @@ _FEW_POINTS = 40  # the first guess of a count is good to about one in so many
 _LOW_BARRIER = 1e-6  # μ, as a share of the tolerance
 _RARE_MASS = 1e-4
 _MOST_LEVELLED = 1000  # times the tolerance: a wider gap is not worth the try
+_LEVELLING_STEPS = 3
 _MOVING_BIRTHS = 4  # the first rounds of births, in which the points may also move
 _MOST_BIRTHS = 40
 _MOST_RELEASES = 5
@@ -260,11 +261,20 @@ class SupportSearch:
     def _best_from(self, start: Input) -> _Candidate:
         """Steps 2 and 3."""
         optimum = self._bounded(self._ascended_and_pruned(start))
-        if self.density.has_rare_centre and self.tol < _gap(optimum) < _MOST_LEVELLED * self.tol:
-            optimum = min(optimum, self._bounded(levelled(optimum.current, self.tol)), key=_gap)
+        if self.density.has_rare_centre and _gap(optimum) < _MOST_LEVELLED * self.tol:
+            optimum = min(optimum, self._levelled(optimum), key=_gap)
         if self._meets_tol(optimum) or optimum.current.masses.min() > _RARE_MASS:
             return optimum
         return min(optimum, self._with_high_barrier(optimum.current), key=_gap)
+
+    def _levelled(self, latest: _Candidate) -> _Candidate:
+        for _ in range(_LEVELLING_STEPS):
+            if self._meets_tol(latest):
+                break
+            if not (current := levelled(latest.current, latest.bound.maxima, self.tol)):
+                break
+            latest = self._bounded(current)
+        return latest
 
     def _with_high_barrier(self, current: Input) -> _Candidate:
         """The best masses on the same n points, under the log barrier μ = `tol` / 3n.

@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.interpolate import CubicSpline
 from scipy.special import gammaln, i0e, ive
 
 from dab_core import limits
@@ -14,6 +16,8 @@ from dab_core.capacity.cost import power_cost
 from dab_core.capacity.fixed_rule import FixedRuleDensity
 from dab_core.capacity.outputs import Outputs, radius_outputs
 from dab_core.model import Floats, from_db
+
+_SMALL, _LARGE = 1e-4, 1e6  # of the Bessel function's argument, which the limits keep under that
 
 
 @dataclass(frozen=True)
@@ -86,10 +90,9 @@ class _RingDensity(FixedRuleDensity):
         order = self._dimensions / 2 - 1
         if not order:
             return np.asarray(np.log(i0e(z)) - (y - radius) ** 2 / 2)
-        large = np.maximum(z, 1e-4)
-        by_bessel = np.log(ive(order, large)) - order * np.log(large / 2) + gammaln(order + 1)
+        by_bessel = _log_bessel(order)(np.log(np.maximum(z, _SMALL)))
         by_series = z**2 / (2 * self._dimensions) - z
-        return np.where(z < 1e-4, by_series, by_bessel) - (y - radius) ** 2 / 2
+        return np.where(z < _SMALL, by_series, by_bessel) - (y - radius) ** 2 / 2
 
     def own_terms(self, log_masses: Floats, nodes: NDArray[np.intp]) -> Floats:
         """D = -h(Z) - E ln f(Y), and f is a node's mass over the volume of its shell."""
@@ -103,6 +106,16 @@ class _RingDensity(FixedRuleDensity):
 
     def lattice_count(self, tol: float) -> int:
         """The ripples of all rings meet at the centre. Unless levelled, each must be smaller."""
-        if self._dimensions > 1 and not self.has_rare_centre:
+        if self.has_rare_centre:
+            tol *= 1.5  # levelled, they may be a little larger than in 1D
+        elif self._dimensions > 1:
             tol /= 1 + self.span**2 / 30
         return guess_ac_cardinality(self.span, tol)
+
+
+@lru_cache(maxsize=4)
+def _log_bessel(order: float) -> CubicSpline:
+    """ln(Γ(ν + 1) (2/z)^ν Iν(z)) - z against ln z, to 1e-12. `ive` alone is ten times slower."""
+    log_z = np.arange(math.log(_SMALL), math.log(_LARGE), 0.001)
+    z = np.exp(log_z)
+    return CubicSpline(log_z, np.log(ive(order, z)) - order * np.log(z / 2) + gammaln(order + 1))
