@@ -1,4 +1,4 @@
-"""Rating and climbing in the plane, beside the 10×10 Gauss-Hermite rule. Prints Markdown."""
+"""Rating and climbing in 2D, beside the 10×10 Gauss-Hermite rule. Prints Markdown."""
 
 import time
 from functools import partial
