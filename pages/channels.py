@@ -40,7 +40,7 @@ def _remark(solution: ChannelSolution) -> str:
         return ""
     return (
         f"Not counted: {len(rare)} more of probability under 1e-9, from {rare[0]:.3g} to"
-        f" {rare[-1]:.3g}, which serve only the bound."
+        f" {rare[-1]:.3g}, for the bound alone."
     )
 
 

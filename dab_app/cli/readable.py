@@ -70,7 +70,7 @@ def _of_channel(result: ChannelSolution, digits: int) -> Readable:
         result, len(result.support), f"{channel}{most}", digits, unit, is_capacity=not most
     )
     if rare := len(result.bound_only):
-        sentence += f" The {rare:,} more of probability under 1e-9 serve only the bound."
+        sentence += f" Not counted: {rare:,} more of probability under 1e-9, for the bound alone."
     if not isinstance(channel, BuiltInChannel):  # a matrix, which is never swept
         return Readable(sentence, f"{channel}{most}", ("", 0), cells, result.pmf, unit)
     swept = channel.parameters[0]
