@@ -35,6 +35,7 @@ _RARE_MASS = 1e-4
 _MOST_LEVELLED = 1000  # times the tolerance: a wider gap is not worth the try
 _LEVELLING_STEPS = 3
 _MOVING_BIRTHS = 4  # the first rounds of births, in which the points may also move
+_ALWAYS_MOVED = 16  # points: so few are moved in later rounds too, in case that ends the solve
 _MOST_BIRTHS = 40
 _MOST_RELEASES = 5
 _MOST_AT_EDGES = 800  # points. Each has a panel of its own, so a step costs their cube
@@ -174,7 +175,7 @@ class SupportSearch:
         """Step 5: rounds of births, then the best of them without the points that it can spare.
 
         Moving the points maximises the MI, and can raise the bound as it does. So only the first
-        rounds try it. Later ones fit the masses alone, a concave problem on a growing support.
+        rounds keep it. Later ones fit the masses alone, a concave problem on a growing support.
         """
         best = latest
         failures = 0
@@ -184,9 +185,11 @@ class SupportSearch:
                 return best
             self._record("birth", current, "The gap stayed open, so maxima of D became points.")
             latest = self._with_high_barrier(current)
-            if births < _MOVING_BIRTHS and not self.density.has_edges:
+            is_early = births < _MOVING_BIRTHS
+            if (is_early or len(current.masses) <= _ALWAYS_MOVED) and not self.density.has_edges:
                 moved = self._best_from(replace(latest.current, barrier=_LOW_BARRIER * self.tol))
-                latest = moved if self._meets_tol(moved) else min(latest, moved, key=_gap)
+                if self._meets_tol(moved) or (is_early and _gap(moved) < _gap(latest)):
+                    latest = moved
             failures = 0 if _gap(latest) < 0.9 * _gap(best) else failures + 1
             best = min(best, latest, key=_gap)
             if self._meets_tol(best) or failures > _PATIENCE:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
-from scipy.special import gammaln, logsumexp, ndtr
+from scipy.special import gammaln, ive, logsumexp, ndtr
 
 import dab_core as dab
 
@@ -60,7 +60,8 @@ def model_of(channel):
         def of_norm(x):
             if span * x < 1e-4:
                 return stats.chi.logpdf(y, n)
-            logs = np.full(len(y), -1e4)
+            r, order = span * x, n / 2 - 1  # far out SciPy's density underflows, and this does not
+            logs = np.log(y * ive(order, r * y) + 1e-300) + order * np.log(y / r) - (y - r) ** 2 / 2
             near = np.abs(y - np.hypot(span * x, n**0.5)) < 30
             logs[near] = stats.ncx2.logpdf(y[near] ** 2, n, (span * x) ** 2) + np.log(2 * y[near])
             return logs.clip(min=-1e4)

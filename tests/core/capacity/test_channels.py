@@ -273,6 +273,11 @@ def test_levelled_rings_are_fewer_than_those_of_the_highest_rate(dimensions, mos
     assert dab.evaluate_channel(channel, highest.pmf).gap > 1e-4
 
 
+def test_a_few_points_still_move_after_many_births():
+    thresholds = -0.06440056698457909, 0.2969372340489524, 0.4765547976193357
+    assert len(assert_certified(QuantizedChannel(9.3, thresholds, power=0.287), 1e-7).support) == 3
+
+
 def test_points_that_serve_only_the_bound_are_not_counted():
     solution = assert_certified(IntensityChannel(30, mean=0.001), 1e-7)
     pmf, count = solution.pmf, len(solution.support)
