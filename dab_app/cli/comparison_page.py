@@ -4,12 +4,11 @@ import html as text
 import math
 from argparse import Namespace
 from collections.abc import Sequence
-from pathlib import Path
 
 from dash import html
 from plotly.io import write_html
 
-from dab_app.cli.plot import settings_of
+from dab_app.cli.plot import settings_of, write_page
 from dab_app.downloads import Download
 from dab_app.figures.rate import Scale, gaps_figure, rates_figure, series_of
 from dab_app.figures.style import VIOLET, axis, dots, figure
@@ -69,8 +68,7 @@ def write_comparison(sweeps: Sequence[tuple[str, Sequence[Rating]]], options: Na
         at=stops[len(stops) // 2],
         pmfs=(Download(f"pmf-{first[i].snr_db:g}dB.csv", table_text([first[i]])) for i in order),
     )
-    page = "".join(saved_page(view))
-    Path(options.plot).write_text(page, encoding="utf-8", errors="replace", newline="\n")
+    write_page(saved_page(view), options.plot)
 
 
 def _section(unit: str) -> html.Section:

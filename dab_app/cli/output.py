@@ -67,3 +67,12 @@ def warn(text: str) -> None:
 def say(text: str) -> None:
     if text:
         print(text, file=sys.stderr)
+
+
+@contextmanager
+def blaming(name: str) -> Iterator[None]:
+    """Put the name of an input before the message of a ValueError."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{'standard input' if name == '-' else name}: {error}") from error

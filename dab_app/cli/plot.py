@@ -1,7 +1,7 @@
 """`--plot`: one result or a sweep, as a web page that needs no server and no network."""
 
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +19,11 @@ def write_plot(results: Sequence[Result], options: Namespace) -> None:
         return
     from dab_app.cli.sweep_page import sweep_page  # it imports Dash
 
-    page = "".join(sweep_page(results, options, settings_of(options)))
-    Path(options.plot).write_text(page, encoding="utf-8", errors="replace", newline="\n")
+    write_page(sweep_page(results, options, settings_of(options)), options.plot)
+
+
+def write_page(pieces: Iterable[str], path: str) -> None:
+    Path(path).write_text("".join(pieces), encoding="utf-8", errors="replace", newline="\n")
 
 
 def settings_of(options: Namespace) -> Iterator[tuple[str, str]]:

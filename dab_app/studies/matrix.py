@@ -22,7 +22,6 @@ EXAMPLES = {
 }
 _SHORT = 20_000  # characters, which are read within a tenth of a second
 _MOST_DRAWN = 120  # rows or columns of the picture
-_COST = limits.Interval(-1e300, 1e300)
 _INFINITE = 1e9  # bits, in place of infinity, which JSON lacks
 
 
@@ -55,8 +54,8 @@ class MatrixStudy(Study):
 
     def __init__(self, form: Form, results: Results) -> None:
         self._text = form.values["own"]
-        self._costs = form.numbers("costs", _COST) if form.values["costs"].strip() else None
-        self.cost_limit = form.optional("cost_limit", _COST)
+        self._costs = form.numbers("costs", limits.FINITE) if form.values["costs"].strip() else None
+        self.cost_limit = form.optional("cost_limit", limits.FINITE)
         self.cardinality = cardinality_in(form)
         self.tol = form.number("tol", limits.TOL)
         if not _SHORT < len(self._text) <= MAX_BYTES:

@@ -10,7 +10,7 @@ from dash import html
 from dab_app.figures.matrix import inputs_against_capacity, matrix_picture
 from dab_app.figures.style import blank
 from dab_app.studies.matrix import EXAMPLES, MatrixStudy, Solved
-from dab_app.ui.parts import data, download, folded, heading, row
+from dab_app.ui.parts import data, download, folded, heading, reading_notes, row
 from dab_app.ui.view import Query, View
 from dab_app.ui.words import glossary
 from dab_core.model import LEAST_COUNTED
@@ -30,9 +30,8 @@ def draw(study: MatrixStudy) -> dict[str, Any]:
         "D(x)" if study.cost_limit is None else "D(x) − λ(cost − limit)",
         "MI" if study.cardinality else "Capacity",
     )
-    doubts = [html.P([html.B("Warning: "), text], className="warning") for text in found.warnings]
     return {
-        "notes": [*doubts, html.P(found.routine, className="routine")],
+        "notes": reading_notes(found.routine, found.warnings),
         "answer": _answer(study, found),
         "picture": matrix_picture(found.picture, found.stride),
         "inputs": inputs_against_capacity(probabilities, np.array(found.excess), found.rate, names),

@@ -45,6 +45,12 @@ def sweep_downloads() -> list[Component]:
     return [*(download(f"Download {name}", what) for what, name in names.items()), save_page()]
 
 
+def reading_notes(routine: str, warnings: Iterable[str]) -> list[html.P]:
+    """What was read from a visitor's text, below each doubt about it."""
+    doubts = [html.P([html.B("Warning: "), text], className="warning") for text in warnings]
+    return [*doubts, html.P(routine, className="routine")]
+
+
 def save_page() -> html.Button:
     """For a view with a slider, whose study has the download "pmf"."""
     about = "One HTML file with these plots and the slider, which needs no server"

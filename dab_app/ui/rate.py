@@ -14,7 +14,7 @@ from dab_app.figures.sweep import in_noise
 from dab_app.studies.rate import OwnStudy, Rated
 from dab_app.ui.comparison import RATING_COLUMNS, rating_cells, thresholds_table
 from dab_app.ui.fading import fading_controls
-from dab_app.ui.parts import data, download, folded, heading, row, sweep_downloads
+from dab_app.ui.parts import data, download, folded, heading, reading_notes, row, sweep_downloads
 from dab_app.ui.slider_frames import Frame, SliderFrames
 from dab_app.ui.view import Query, View
 from dab_app.ui.words import glossary
@@ -35,9 +35,8 @@ def draw(study: OwnStudy) -> dict[str, Any]:
     shapes = [rated.rating.constellation for sweep in sweeps for rated in solved(sweep)[:1]]
     most = max(math.log2(len(x)) * shape.dimensions / x.dimensions for x in [shape, *shapes])
     notes = study.notes.adding(f"H(X) = {shape.entropy:.4f} bits.")
-    doubts = [html.P([html.B("Warning: "), text], className="warning") for text in notes.warnings]
     return {
-        "notes": [*doubts, html.P(notes.routine, className="routine")],
+        "notes": reading_notes(notes.routine, notes.warnings),
         "rates": rates_figure(scale, series, most),
         "gaps": gaps_figure(scale, series),
         "thresholds": thresholds_table(study.thresholds, shape.dimensions),

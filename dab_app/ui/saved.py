@@ -4,7 +4,6 @@ import gzip
 from base64 import b64encode
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +16,7 @@ from dab_app.runtime import SITE
 from dab_app.studies.paper import CITATION
 from dab_app.ui.markup import children_of, markup
 from dab_app.ui.scripts import own_script, plotly_script
+from dab_core import __version__
 
 _HEAD = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
@@ -51,7 +51,7 @@ def saved_page(view: SavedView) -> Iterator[str]:
     yield f"<style>{(SITE / 'assets/style.css').read_text(encoding='utf-8')}</style></head>\n"
     short = _listed(setting for setting in view.settings if not setting.is_text)
     long = _listed(setting for setting in view.settings if setting.is_text)
-    made_by = html.P(f"Made by {_release()}. The method is from {CITATION}.")
+    made_by = html.P(f"Made by dab-awgn {__version__}. The method is from {CITATION}.")
     body = html.Main(_offline(view.section, short)), html.Footer([long, made_by])
     yield f'<body class="saved"><noscript>This page needs JavaScript.</noscript>{markup(body)}\n'
     shown = _json({"drawing": {**view.drawing, "handover": None}, "at": view.at})
@@ -99,13 +99,6 @@ def _listed(settings: Iterable[Setting]) -> html.Dl | None:
         for label, value, is_text in settings
     ]
     return html.Dl(entries, className="settings") if entries else None
-
-
-def _release() -> str:
-    try:
-        return f"dab-awgn {version('dab-awgn')}"
-    except PackageNotFoundError:
-        return "a clone of dab-awgn that was never installed"
 
 
 def _json(value: object) -> str:

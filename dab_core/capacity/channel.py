@@ -9,10 +9,8 @@ import numpy as np
 from dab_core.capacity.cost import Cost, mean_cost, own_cost
 from dab_core.capacity.family import FamilyDensity
 from dab_core.capacity.transition import TransitionDensity
-from dab_core.limits import POWER, Interval
+from dab_core.limits import FINITE, POWER, Interval
 from dab_core.model import LN2, PMF, Floats, as_vector
-
-FINITE = Interval(-1e300, 1e300)
 
 
 class Channel:

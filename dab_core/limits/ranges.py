@@ -2,6 +2,7 @@
 
 from dab_core.limits.checks import Interval
 
+FINITE = Interval(-1e300, 1e300)
 SNR_DB = Interval(-20, 50, "dB")
 CARDINALITY = Interval(2, 1024)
 RATED_POINTS = Interval(1, 4096)

@@ -13,7 +13,7 @@ from inspect import signature
 from pathlib import Path
 
 from dab_app.cli.arguments import add_report, add_tol, number_range, path
-from dab_app.cli.output import refuse_to_overwrite, tell
+from dab_app.cli.output import blaming, refuse_to_overwrite, tell
 from dab_app.cli.report import report
 from dab_core import Channel, MatrixChannel, limits, solve_channel
 from dab_core.capacity import Parameter, all_channels
@@ -81,10 +81,8 @@ def _matrix(options: Namespace) -> Channel:
     with nullcontext(sys.stdin.buffer) if is_piped else Path(options.file).open("rb") as file:
         content = file.read(MAX_BYTES + 1)
     costs = options.costs and [cost for group in options.costs for cost in group]
-    try:
+    with blaming(options.file):
         channel, notes = read_matrix(content, options.file).channel(costs, options.cost_limit)
-    except ValueError as error:
-        raise ValueError(f"{'standard input' if is_piped else options.file}: {error}") from None
     tell(notes)
     return channel
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from statistics import mean
 
 from dab_app.cli.arguments import add_fading, add_report, fadings_of, path
-from dab_app.cli.output import progress_bar, refuse_to_overwrite, say, tell, warn
+from dab_app.cli.output import blaming, progress_bar, refuse_to_overwrite, say, tell, warn
 from dab_app.cli.readable import readable
 from dab_app.cli.report import check_plot, report
 from dab_core import Constellation, Fading, Rating, limits
@@ -140,10 +140,8 @@ def _problem(options: Namespace, fading: Fading | None) -> Problem:
 
 
 def _read(file: str, columns: str | None) -> Constellation:
-    try:
+    with blaming(file):
         shape, notes = read_file(file, columns=columns).constellation()
-    except ValueError as error:
-        raise ValueError(f"{file}: {error}") from error
     tell(notes)
     return shape
 

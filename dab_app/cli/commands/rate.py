@@ -8,13 +8,13 @@ dab rate quadrant.txt --mirror --snr-db 0:20:0.5 --plot rates.html
 import re
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from dab_app.cli.arguments import add_fading, add_report, add_snrs, checked_snrs, fadings_of, path
 from dab_app.cli.comparison import Case, report_comparison
-from dab_app.cli.output import refuse_to_overwrite, say, tell
+from dab_app.cli.output import blaming, refuse_to_overwrite, say, tell
 from dab_app.cli.report import is_for_a_person, report
 from dab_core import (
     PMF,
@@ -108,7 +108,7 @@ def _compare(snrs: list[float], options: Namespace) -> int:
         shape, fading = shapes[name], channels[channel]
         at = snrs
         if options.rate is not None:
-            with _blaming(name):
+            with blaming(name):
                 metric = options.metric or "symbol"
                 at = [threshold_snr_db(shape, options.rate, metric=metric, fading=fading)]
         label = channel if _is_a_file(channel) else str(fading or "awgn")
@@ -123,16 +123,8 @@ def _is_a_file(name: str) -> bool:
     return name == "-" or Path(name).exists() or bool(re.search(r"[/\\]|\.[A-Za-z]", name))
 
 
-@contextmanager
-def _blaming(name: str) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{'standard input' if name == '-' else name}: {error}") from error
-
-
 def _read(name: str, options: Namespace) -> tuple[Constellation, PMF | None]:
-    with _blaming(name):
+    with blaming(name):
         source = sys.stdin.buffer.read(MAX_BYTES + 1) if name == "-" else name
         reading = read_file(source, options.labels, options.mirror, options.columns)
         shape, pmf, notes = _as_asked(reading, options)
@@ -143,7 +135,7 @@ def _read(name: str, options: Namespace) -> tuple[Constellation, PMF | None]:
 
 
 def _standard(name: str, dimensions: int | None) -> Constellation:
-    with _blaming(name):
+    with blaming(name):
         if not (standard := standard_named(name)):
             raise ValueError(f"there is no such file, and the standard sets are {STANDARD_NAMES}")
         shape = standard.make()

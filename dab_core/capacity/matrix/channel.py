@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import entr
 
-from dab_core.capacity.channel import FINITE, Channel
+from dab_core.capacity.channel import Channel
+from dab_core.limits import FINITE
 from dab_core.model import LN2, PMF, Floats, as_transition_matrix, as_vector
 
 

@@ -49,10 +49,6 @@ class Tokens:
         self.next = self._scan()
         return token
 
-    def skip_lines(self) -> None:
-        while self.next.text == "\n":
-            self.take()
-
     def is_before(self, pattern: str) -> bool:
         """Whether the text after `next` starts so."""
         return bool(re.compile(pattern).match(self.text, self.at))
