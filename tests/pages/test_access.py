@@ -14,6 +14,8 @@ PAGES = [
     "channels?channel=quantized&to=2",
     "channels?channel=matrix",
 ]
+# The widest of the usual fallback fonts, so that a page does not fit by the grace of Inter.
+WIDE_TYPE = 'body { font-family: "DejaVu Sans", Verdana, monospace; }'
 
 
 @pytest.mark.parametrize("path", PAGES)
@@ -21,6 +23,7 @@ def test_no_serious_finding_and_no_sideways_scrolling(tab, server, path):
     tab.page.set_viewport_size({"width": 360, "height": 740})
     tab.page.emulate_media(color_scheme=["light", "dark"][PAGES.index(path) % 2])
     page = tab.open(f"{server.url}/{path}").page
+    page.add_style_tag(content=WIDE_TYPE)
     page.evaluate("document.querySelectorAll('main details').forEach((d) => { d.open = true; })")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     assert tab.serious_findings() == []
