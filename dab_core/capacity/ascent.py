@@ -77,7 +77,7 @@ class _Model:
         self._band[1, ::2] -= by_position
 
     def propose(self, damping: float) -> Proposal | None:
-        if self._current.density.is_spent:
+        if self._current.density.budget.is_spent:
             return None
         return constrained_step(self._band, self._columns, damping)
 

@@ -102,7 +102,7 @@ def _refined(
         gap = net.max() - rate
         precision = max(within, gap / 10 if gap > rough_above else 0)
         unsure = np.flatnonzero(caps > net.max() + precision)
-        if not (len(unsure) and remaining) or density.is_spent:
+        if not (len(unsure) and remaining) or density.budget.is_spent:
             break
         unsure = unsure[np.argsort(-caps[unsure])[:_MOST_SPLIT]]
         more = np.ravel(u[unsure, None] + np.diff(u)[unsure, None] * _CUTS)

@@ -8,7 +8,7 @@ import numpy as np
 
 from dab_core.capacity.cost import Cost, mean_cost, own_cost
 from dab_core.capacity.family import FamilyDensity
-from dab_core.capacity.transition import TransitionDensity
+from dab_core.capacity.transition import Budget, TransitionDensity
 from dab_core.limits import FINITE, POWER, Interval
 from dab_core.model import LN2, PMF, Floats, as_vector
 
@@ -105,7 +105,7 @@ class _OwnChannel(Channel):
     law: FamilyDensity  # released pickles have this name
 
     def _density(self) -> TransitionDensity:
-        return self.law.fresh()
+        return self.law.charged_to(Budget())
 
     def __str__(self) -> str:
         limit = f", {self.law.cost}" if self.law.cost else ""

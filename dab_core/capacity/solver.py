@@ -63,7 +63,7 @@ def solve_channel(
     search = (
         RowSearch(channel, tol, observer)
         if isinstance(channel, MatrixChannel)
-        else SupportSearch(channel, density_of(channel), tol, observer)
+        else SupportSearch(channel, tol, observer)
     )
     best = capacity = search.capacity()
     if cardinality and len(capacity.pmf) > cardinality:

@@ -10,6 +10,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from copy import copy
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self, TypeAlias
 
@@ -25,6 +26,19 @@ from dab_core.model import LN2, PMF, ChannelSolution, Floats
 Curve: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
 
 _GRID_STEP = 0.25
+_MOST_WORK = 100_000_000
+
+
+@dataclass
+class Budget:
+    """The `work` of one solve, in evaluations of a user's density. Once spent, the solve ends."""
+
+    work: int = 0
+    is_extended: bool = False
+
+    @property
+    def is_spent(self) -> bool:
+        return self.work > _MOST_WORK * (4 if self.is_extended else 1)
 
 
 class Likelihoods(NamedTuple):
@@ -48,8 +62,10 @@ class TransitionDensity(ABC):
     is_symmetric = False  # whether u → span - u mirrors the output, and keeps the cost
     is_smooth = True  # in y. With a kink or an edge, an optimum has many points to a width
     has_edges = False  # where p(y|x) jumps. The MI then has kinks in the points, which stay put
-    has_rare_centre = False  # where D(x) peaks, unless the masses are `levelled`
-    is_nearly_solved = False  # set by the solver, which then gets more work before it `is_spent`
+    has_rare_centre = False  # where D(x) peaks, unless the masses are levelled
+    budget = (
+        Budget()
+    )  # of the solve that this copy is for. Only a family is slow enough to spend it
     infinite = 1e20  # a D(x) above this stands for one that is infinite
     least_samples = 25  # of D(x), before its maxima are refined
     survey: Floats = np.zeros(0)  # more coordinates at which D(x) is sampled, for a bound to report
@@ -94,14 +110,17 @@ class TransitionDensity(ABC):
         points = amplitude_start(1, count, tol).unfold(1).points
         return (points + 1) / 2 * self.span
 
-    @property
-    def is_spent(self) -> bool:
-        """Whether the solve has had all the work that it may, and is to end as it stands."""
-        return False
+    def charged_to(self, budget: Budget) -> Self:
+        """A copy whose work counts against `budget`."""
+        density = copy(self)
+        density.budget = budget
+        return density
 
-    def fresh(self) -> Self:
-        """A copy for another solve, with all of its work yet to spend."""
-        return copy(self)
+    def with_free_points(self) -> Self:
+        """A copy on which neither symmetry nor an edge holds a point in place."""
+        density = copy(self)
+        density.is_symmetric = density.has_edges = False
+        return density
 
     @property
     def unit(self) -> float:

@@ -17,12 +17,11 @@ from dab_core.capacity.family.coordinate import coordinate_table
 from dab_core.capacity.family.distributions import Family
 from dab_core.capacity.family.rules import Indices, Integrals, Rule
 from dab_core.capacity.family.survey import COARSE_STEPS, Survey
-from dab_core.capacity.transition import Curve, Likelihoods, TransitionDensity
+from dab_core.capacity.transition import Budget, Curve, Likelihoods, TransitionDensity
 from dab_core.model import Floats
 
-_MOST_WORK = 100_000_000  # evaluations of the density in one solve
 _PRODUCTS_PER_EVALUATION = 50  # the Hessians that follow count as work too
-_AT_ONCE = 500_000  # of them
+_AT_ONCE = 500_000  # evaluations of the density
 
 
 class FamilyDensity(TransitionDensity):
@@ -51,16 +50,11 @@ class FamilyDensity(TransitionDensity):
             state = vars(FamilyDensity(state["_family"], low, high, mean_cost(state["mean"], low)))
         vars(self).update(state)
 
-    def fresh(self) -> Self:
-        density = copy(self)
+    def charged_to(self, budget: Budget) -> Self:
+        density = super().charged_to(budget)
         density._family = copy(self._family)
-        density._family.work = 0
-        density.is_nearly_solved = False
+        density._family.budget = budget
         return density
-
-    @property
-    def is_spent(self) -> bool:
-        return self._family.work > _MOST_WORK * (4 if self.is_nearly_solved else 1)
 
     def inputs(self, coordinates: Floats) -> Floats:
         inside = np.asarray(self._inputs(coordinates)).clip(self.low, self.high)
@@ -81,7 +75,7 @@ class FamilyDensity(TransitionDensity):
             output = _Output(self._family, x[0], probabilities)
             rule = rule.cut_at(self._divergences(rule, output, x[0]).cuts)
         first, y, log_weights = _banded(rule, self._survey.windows(x[0]))
-        self._family.work += y.size * len(y) // _PRODUCTS_PER_EVALUATION
+        self.budget.work += y.size * len(y) // _PRODUCTS_PER_EVALUATION
         logs = np.stack([self._family.log_densities(row, y) + log_weights for row in x])
         logs -= logs.max(axis=2, keepdims=True)
         logs -= np.log(np.exp(logs).sum(axis=2, keepdims=True))
@@ -134,7 +128,7 @@ class FamilyDensity(TransitionDensity):
             return np.stack([densities, densities * logs])
 
         kinks = self._survey.kinks(self._family, x)
-        found = rule.integrals(terms, self._survey.windows(x), kinks, is_rough=self.is_spent)
+        found = rule.integrals(terms, self._survey.windows(x), kinks, is_rough=self.budget.is_spent)
         self._survey.check_sums(x, found)
         return found
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from dab_core.capacity.transition import Budget
 from dab_core.model import SUM_TOLERANCE, Floats
 
 NO_OUTPUT = -1e15  # in place of the logarithm of 0. Any mass that counts then makes D huge
@@ -16,11 +17,11 @@ _QUARTILES = np.array([[0.25], [0.5], [0.75]])
 
 
 class Family:
-    """Every method takes a flat x. `work` counts evaluations of the density."""
+    """Every method takes a flat x. Each evaluation of the density is charged to `budget`."""
 
     def __init__(self, function: Callable[[Floats], Any], x: Floats) -> None:
         self._function = function
-        self.work = 0
+        self.budget = Budget()
         with _quietly():
             kinds = {
                 not hasattr(part, "logpdf") or bool(np.isposinf(part.logpdf(quartiles)).all())
@@ -37,7 +38,7 @@ class Family:
             for weight, part in self._parts(x):
                 logs = (part.logpmf if self.is_discrete else part.logpdf)(y.T) + np.log(weight)
                 terms.append(np.broadcast_to(logs, (y.shape[1], len(x))))
-                self.work += _CALL + terms[-1].size
+                self.budget.work += _CALL + terms[-1].size
             total = reduce(np.logaddexp, terms).T
         _refuse_nan(x, total)
         return np.where(np.isfinite(total), total, NO_OUTPUT).clip(min=NO_OUTPUT)

@@ -162,7 +162,7 @@ def test_the_certificate_holds_under_another_quadrature(family, high):
 
 
 def test_a_density_with_a_pole_gets_no_certificate(monkeypatch):
-    monkeypatch.setattr(family_module, "_MOST_WORK", 10**6)
+    monkeypatch.setattr("dab_core.capacity.transition._MOST_WORK", 10**6)
     monkeypatch.setattr(family_module.FamilyDensity, "least_samples", 9)
     solution = solved(lambda x: stats.gamma(0.5, loc=x), 0, 0.05)
     assert not solution.converged

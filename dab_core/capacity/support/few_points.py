@@ -1,17 +1,44 @@
-"""Starts for the best input of a given cardinality, made from the input that reaches capacity."""
+"""The best input of a given cardinality, from starts that are made of the capacity's input."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from dab_core.capacity.inputs import Input
-from dab_core.model import Floats
+from dab_core.capacity.inputs import Input, feasible_input
+from dab_core.capacity.support.solve import Solve
+from dab_core.model import PMF, ChannelSolution, Floats
 
 _SKEWS = 0.0, -0.3, 0.3  # of the inner quantiles, in steps between two of them
 _MOST_MERGED = 200  # points; with more, all starts lead to one maximum
+_MOST_RELEASES = 5
 
 
-def few_point_starts(whole: Input, count: int) -> Iterator[Input]:
+def best_few_points(solve: Solve, cardinality: int, optimum: PMF) -> ChannelSolution:
+    """The highest local maximum from a few starts of `cardinality` points."""
+    u = solve.density.coordinates(optimum.points)
+    whole = feasible_input(solve.density, u, optimum.probabilities, solve.low_barrier)
+    maxima = []
+    for start in _starts(whole, cardinality):
+        solve.record("start", start, f"Start from {len(start.masses)} points.")
+        maxima.append(_ascend_freely(solve, start))
+    highest = max(maxima, key=lambda maximum: round(maximum.rate, 10))
+    best, has_ended = solve.ascend(highest, move=True)
+    return replace(solve.solution(best), converged=has_ended)
+
+
+def _ascend_freely(solve: Solve, start: Input) -> Input:
+    """Newton's method leaves a point at an end once it is there, so such points are let go."""
+    best, _ = solve.ascend(start, move=True, tol=solve.tol / 100)
+    for _ in range(_MOST_RELEASES):
+        freed, _ = solve.ascend(best.off_the_ends(), move=True, tol=solve.tol / 100)
+        if freed.rate < best.rate + solve.tol / 1000:
+            break
+        best = freed
+    return best
+
+
+def _starts(whole: Input, count: int) -> Iterator[Input]:
     """Inputs of at most `count` points. A symmetric `whole` gives a symmetric one first."""
     ends = whole.masses.cumsum()
     levels = (ends - ends[0] / 2 - whole.masses / 2) / (1 - ends[0] / 2 - whole.masses[-1] / 2)

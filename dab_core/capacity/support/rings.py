@@ -1,4 +1,4 @@
-"""The masses that give a low bound on the same points, in place of those of the highest MI.
+"""For rings: the masses that give a low bound on the same points, not the highest MI.
 
 The MI hardly notices a rare point, so its maximum may leave D(x) far above I around one. The gap
 max D(x) - I is convex in the masses, and a small change of them can level D at almost no loss
@@ -14,6 +14,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from dab_core.capacity.inputs import Input
+from dab_core.capacity.support.solve import Candidate, Solve, gap_of
 from dab_core.capacity.transition import Likelihoods
 from dab_core.model import Floats
 from dab_core.numerics.quadrature import TINY
@@ -21,9 +22,25 @@ from dab_core.numerics.quadrature import TINY
 _AIM = 0.8  # of the tolerance
 _BESIDE = np.array([-0.3, 0, 0.3])  # the samples around a local maximum, in widths of the noise
 _DAMPING = 1e-7  # δ
+_MOST_STEPS = 3
+_WIDEST_GAP = 1000  # times the tolerance: a wider one is not worth the try
 
 
-def levelled(current: Input, maxima: Floats, tol: float) -> Input | None:
+def level(solve: Solve, maximum: Candidate) -> Candidate:
+    """Level D in a few steps from a `maximum` of the MI, if that lowers the gap."""
+    if not gap_of(maximum) < _WIDEST_GAP * solve.tol:
+        return maximum
+    latest = maximum
+    for _ in range(_MOST_STEPS):
+        if solve.meets_tol(latest):
+            break
+        if not (current := _step(latest.current, latest.bound.maxima, solve.tol)):
+            break
+        latest = solve.bound(current)
+    return min(maximum, latest, key=gap_of)
+
+
+def _step(current: Input, maxima: Floats, tol: float) -> Input | None:
     """A step toward a gap of `tol` nats, from the coordinates of the local `maxima` of D.
 
     None if even the model cannot reach that gap. The channel must have no cost.

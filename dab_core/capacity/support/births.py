@@ -1,0 +1,105 @@
+"""Step 5: new points at the local maxima of D(x)."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from dab_core.capacity.bound import bound_of
+from dab_core.capacity.inputs import Input
+from dab_core.capacity.support.optimum import fit_under_high_barrier, optimise
+from dab_core.capacity.support.solve import Candidate, Solve, gap_of
+from dab_core.model import Floats
+
+MOST_POINTS_AT_EDGES = 800  # each has a panel of its own, so a step costs their cube
+_MOST_ROUNDS = 40
+_MOVING_ROUNDS = 4  # the first ones, in which the points may also move
+_ALWAYS_MOVED = 16  # points: so few are moved in later rounds too, in case that ends the solve
+_PATIENCE = 8  # rounds in a row that may fail to lower the gap by a tenth
+# Distances from a local maximum of D to the nearest point, in widths of the noise:
+_NEAR = 0.03  # within this it is that point's own
+_FAR = 4.0  # beyond this the output density is nearly 0 there, which a very rare point mends
+
+
+def add_points(solve: Solve, latest: Candidate) -> Candidate:
+    """Rounds of births, then the best of them without the points that it can spare.
+
+    Moving the points maximises the MI, and can raise the bound as it does. So only the first
+    rounds keep it. Later ones fit the masses alone, a concave problem on a growing support.
+    """
+    best = latest
+    failures = 0
+    for births in range(_MOST_ROUNDS):
+        current = _give_birth(solve, latest) if solve.may_go_on(best) else None
+        if current is None:
+            return best
+        solve.record("birth", current, "The gap stayed open, so maxima of D became points.")
+        latest = fit_under_high_barrier(solve, current)
+        is_early = births < _MOVING_ROUNDS
+        if (is_early or len(current.masses) <= _ALWAYS_MOVED) and not solve.density.has_edges:
+            moved = optimise(solve, replace(latest.current, barrier=solve.low_barrier))
+            if solve.meets_tol(moved) or (is_early and gap_of(moved) < gap_of(latest)):
+                latest = moved
+        failures = 0 if gap_of(latest) < 0.9 * gap_of(best) else failures + 1
+        best = min(best, latest, key=gap_of)
+        if solve.meets_tol(best) or failures > _PATIENCE:
+            break
+    return _prune(solve, best)
+
+
+def add_far_points(current: Input) -> Input:
+    """Add a very rare point at each maximum of D that is far from all and not far below I."""
+    for _ in range(12):  # each round halves the distances that are too long
+        bound = bound_of(current, math.inf)
+        is_far = _distances(bound.maxima, current) > _FAR
+        if not len(far := bound.maxima[is_far & (bound.heights > -1)]):
+            break
+        current = current.with_points(far, _rare_masses(current, far))
+    return current
+
+
+def _give_birth(solve: Solve, parent: Candidate) -> Input | None:
+    """Add a point at the highest maximum of D that has none, and at others over `tol`/4.
+
+    New points keep apart. Each takes a quarter of its lighter neighbour's mass, unless far.
+    None if there would be more than can be solved.
+    """
+    current, bound = parent
+    is_new = _distances(bound.maxima, current) > _NEAR * solve.density.unit
+    apart = _FAR / 2 if solve.density.is_smooth else 0
+    born: list[float] = []
+    for maximum, height in zip(bound.maxima[is_new], bound.heights[is_new], strict=True):
+        is_apart = all(abs(maximum - other) > apart for other in born)
+        if is_apart and (height > solve.tol / 4 or not born):
+            born.append(maximum)
+    if solve.density.has_edges and len(born) + len(current.masses) > MOST_POINTS_AT_EDGES:
+        return None
+    coordinates = np.array(born)
+    after = current.coordinates.searchsorted(coordinates).clip(max=len(current.coordinates) - 1)
+    neighbours = np.minimum(current.masses[after], current.masses[np.maximum(after - 1, 0)])
+    is_far = _distances(coordinates, current) > _FAR
+    masses = np.where(is_far, _rare_masses(current, coordinates), neighbours / 4)
+    return current.with_points(coordinates, masses)
+
+
+def _prune(solve: Solve, best: Candidate) -> Candidate:
+    """Drop the rare points of `best`, or else its idle ones, if that still meets `tol`."""
+    current = best.current
+    is_used = current.masses > solve.tol
+    if solve.density.cost:
+        is_used[current.costs.argmin()] = True
+    for fewer in current.subset(is_used), current.without_idle_points():
+        if solve.meets_tol(found := solve.fit_masses(fewer)):
+            return found
+    return best
+
+
+def _distances(coordinates: Floats, current: Input) -> Floats:
+    """From each of `coordinates` to the nearest point."""
+    return np.asarray(np.abs(coordinates[:, None] - current.coordinates).min(axis=1))
+
+
+def _rare_masses(current: Input, coordinates: Floats) -> Floats:
+    """μ / (1 + λc): about what the barrier alone gives a point of cost c."""
+    costs = current.density.costs(coordinates).clip(min=0)
+    return np.asarray(current.barrier / (1 + current.multiplier * costs))

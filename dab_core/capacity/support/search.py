@@ -1,0 +1,36 @@
+"""The order of the steps."""
+
+from dab_core.capacity.channel import Channel, density_of
+from dab_core.capacity.support.births import add_points
+from dab_core.capacity.support.edges import lattice_for_edges
+from dab_core.capacity.support.few_points import best_few_points
+from dab_core.capacity.support.lattices import sparsest_lattice
+from dab_core.capacity.support.optimum import optimise
+from dab_core.capacity.support.solve import Observer, Solve
+from dab_core.model import PMF, ChannelSolution
+
+
+class SupportSearch:
+    """The two questions of `solve_channel`, for an input in an interval. `tol` is in nats."""
+
+    def __init__(self, channel: Channel, tol: float, observer: Observer | None) -> None:
+        self._solve = Solve(channel, density_of(channel), tol, observer)
+
+    def capacity(self) -> ChannelSolution:
+        solve = self._solve
+        best = lattice_for_edges(solve) if solve.density.has_edges else sparsest_lattice(solve)
+        if not solve.meets_tol(best):
+            best = add_points(solve, best)
+        if not solve.meets_tol(best):
+            return solve.solution(best.current)
+        if (single := best.current.without_twins()) is not best.current:
+            fewer = optimise(solve, single)
+            best = fewer if solve.meets_tol(fewer) else best
+        return solve.solution(*best)
+
+    def best_of(self, cardinality: int, optimum: PMF) -> ChannelSolution:
+        """The best few points need not be symmetric, nor lie where an edge of the noise is."""
+        last = self._solve
+        density = last.density.with_free_points()
+        solve = Solve(last.channel, density, last.tol, last.observer, last.iterations)
+        return best_few_points(solve, cardinality, optimum)
