@@ -15,6 +15,7 @@ class Task(Generic[T]):
     """One result, and how to solve it. First come tasks at the slider's `snr`, then by `rank`.
 
     Tasks that are `is_shared` take long enough for a job to spread them over the free solvers.
+    An entry that `is_outdated`, as a wrong one of an earlier release, counts as missing.
     """
 
     key: str
@@ -22,6 +23,7 @@ class Task(Generic[T]):
     rank: int = 0
     snr: float | None = None
     is_shared: bool = False
+    is_outdated: Callable[[Any], bool] = lambda _: False
 
 
 def task_key(kind: str, *arguments: object) -> str:
@@ -56,12 +58,12 @@ class Results:
     def peek_all(self, tasks: Iterable[Task[T]]) -> list[T | None]:
         """`peek` at many tasks, in one visit to the store."""
         tasks = list(tasks)
-        keys = [task.key for task in tasks if task.key not in self.held]
-        entries = self._store.read(keys) if self._store and keys else []
-        for key, entry in zip(keys, entries, strict=False):
+        wanted = {task.key: task for task in tasks if task.key not in self.held}
+        entries = self._store.read([*wanted]) if self._store and wanted else []
+        for (key, task), entry in zip(wanted.items(), entries, strict=False):
             try:
-                if entry is not None:
-                    self.held[key] = decode(key, entry)
+                if entry is not None and not task.is_outdated(value := decode(key, entry)):
+                    self.held[key] = value
                     self.missing.pop(key, None)
             except ValueError as error:
                 warn_once(f"the cache entry {key} is damaged ({error}), and will be solved again")

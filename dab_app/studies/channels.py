@@ -8,7 +8,7 @@ from dab_app.downloads import Download
 from dab_app.forms import TOL, Field, Form, FormError
 from dab_app.studies.base import Study
 from dab_core import PMF, limits, solve_channel
-from dab_core.capacity import BuiltInChannel, Parameter, all_channels, excess_curve
+from dab_core.capacity import BuiltInChannel, Parameter, all_channels, excess_curve, fault_of
 from dab_core.files import table_text
 from dab_core.model import ChannelSolution
 
@@ -125,12 +125,22 @@ def _task(
         ]
         return [*pmf, found.rate, found.upper_bound, found.converged, *curve]
 
+    def is_outdated(entry: list[Any]) -> bool:
+        if channel.are_points_radii and _is_from_release_1_1(entry):
+            return True  # which kept more rings than the tolerance needs
+        return bool(cardinality and fault_of(channel, PMF(*entry[:2]), cardinality))
+
     arguments = [*channel.arguments.values()]
     rank = 0 if index % 10 == 0 else 1 if index % 5 == 0 else 2
     most = [f"points={cardinality}"] if cardinality else []
-    return Task(
-        task_key("channel", channel.name, *arguments, tol, *most), solve, rank, arguments[0]
-    )
+    key = task_key("channel", channel.name, *arguments, tol, *most)
+    return Task(key, solve, rank, arguments[0], is_outdated=is_outdated)
+
+
+def _is_from_release_1_1(entry: list[Any]) -> bool:
+    """Its curve is sampled evenly up to the first point. Later ones crowd toward 0."""
+    points, *_, x, _ = entry
+    return bool(x[1] > min([point for point in points if point > 0], default=1) / 200)
 
 
 def _restored(channel: BuiltInChannel, cardinality: int | None, entry: list[Any]) -> Certified:

@@ -39,6 +39,7 @@ class Solved(NamedTuple):
     excess: list[float]  # D(x) - λ(cost - limit) - rate, of every row
     stride: list[int]  # the picture has every so-manyth row and column
     picture: list[list[float]]
+    exact: bool = False  # which release 1.2 did not store
 
 
 class MatrixStudy(Study):
@@ -62,7 +63,7 @@ class MatrixStudy(Study):
             self._read()
         digest = digest_of(f"{self._costs}{self._text}".encode(errors="replace"))
         key = task_key("matrix", digest, self.cost_limit, self.cardinality, self.tol)
-        entry = results.peek(Task(key, lambda _: self._solve()))
+        entry = results.peek(Task(key, lambda _: self._solve(), is_outdated=self._is_outdated))
         if isinstance(entry, str):
             raise FormError(entry)
         self.solved = Solved(*entry) if entry else None
@@ -81,6 +82,10 @@ class MatrixStudy(Study):
             max_cardinality=self.cardinality,
         )
         return Download("matrix-table.csv", table_text([solution]))
+
+    def _is_outdated(self, entry: list[Any] | str) -> bool:
+        """Release 1.2 chose a few rows by a local search alone."""
+        return bool(self.cardinality) and len(entry) < len(Solved._fields)
 
     def _read(self) -> tuple[MatrixChannel, Notes]:
         try:
@@ -108,5 +113,6 @@ class MatrixStudy(Study):
                 np.clip(excess_curve(found)[1], -_INFINITE, _INFINITE).tolist(),
                 stride,
                 channel.matrix[:: stride[0], :: stride[1]].round(6).tolist(),
+                found.exact,
             )
         ]

@@ -20,6 +20,7 @@ from dab_core.capacity.excess import excess_curve
 from dab_core.capacity.fixed_rule import FixedRuleDensity
 from dab_core.capacity.matrix import MatrixChannel
 from dab_core.capacity.outputs import REACH, Outputs, count_outputs, even_outputs, radius_outputs
+from dab_core.capacity.results import fault_of
 from dab_core.capacity.solver import evaluate_channel, solve_channel
 
 __all__ = [
@@ -42,6 +43,7 @@ __all__ = [
     "evaluate_channel",
     "even_outputs",
     "excess_curve",
+    "fault_of",
     "radius_outputs",
     "solve_channel",
 ]

@@ -31,6 +31,8 @@ def ascend(
 
     Without `move` only the masses change, and the problem is concave.
     """
+    if not start.is_allowed:
+        return start, False
 
     def model_at(current: Input) -> _Model | None:
         model = _Model(current, move=move)
@@ -81,13 +83,15 @@ class _Model:
             return None
         return constrained_step(self._band, self._columns, damping)
 
-    def attempt(self, proposal: Proposal) -> tuple[Input, float]:
+    def attempt(self, proposal: Proposal) -> tuple[Input, float] | None:
         """Take the step. If it makes under 10% of the predicted gain, refit the masses.
 
         A straight step leaves the curved ridge on which the maximum lies, and a refit returns.
         """
         wanted = self._current.objective + 0.1 * proposal.predicted_gain
         trial = self._take(proposal.step)
+        if not trial.is_allowed:
+            return None
         for _ in range(2):
             if trial.objective > wanted - _ROUNDING:
                 break

@@ -93,12 +93,12 @@ def _refined(
 ) -> tuple[Floats, Floats, float]:
     """Steps 2 to 4 on the `values` of D at `u`: all the samples, ascending, and the bound."""
     for remaining in reversed(range(_MOST_ROUNDS)):
-        order = u.argsort()
-        order = order[np.diff(u[order], prepend=-1) > 1e-12 * density.span]
-        u = u[order]
-        values = values[order]
-        net = at_best_multiplier(values, density.costs(u))
+        u, values, costs = _distinct(density, u, values)
+        net = at_best_multiplier(values, costs)
         caps = _caps(u, net)
+        if density.has_jump:  # which no curvature bounds, so D is capped, less the lower price
+            prices = values - net
+            caps = np.minimum(caps, _caps(u, values) - np.minimum(prices[1:], prices[:-1]))
         gap = net.max() - rate
         precision = max(within, gap / 10 if gap > rough_above else 0)
         unsure = np.flatnonzero(caps > net.max() + precision)
@@ -109,6 +109,17 @@ def _refined(
         u = np.append(u, more)
         values = np.append(values, np.add(*curve(more)))
     return u, values, float(caps.max())
+
+
+def _distinct(
+    density: TransitionDensity, u: Floats, values: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The samples in ascending order, with their costs. Of those that coincide, the cheapest."""
+    costs = density.costs(u)
+    order = u.argsort()
+    is_first = np.diff(u[order], prepend=-1) > 1e-12 * density.span
+    kept = order[np.lexsort([costs[order], is_first.cumsum()])][is_first]
+    return u[kept], values[kept], costs[kept]
 
 
 def _not_yet_sampled(survey: Floats, sampled: Floats) -> Floats:
@@ -142,7 +153,7 @@ def at_best_multiplier(values: Floats, costs: Floats) -> Floats:
     falling = int(values.argmax())
     rising = int(costs.argmin())
     net = values
-    for _ in range(100 if costs[falling] > 0 else 0):
+    for _ in range(100 if costs[falling] > 0 >= costs[rising] else 0):
         multiplier = max((values[falling] - values[rising]) / (costs[falling] - costs[rising]), 0)
         net = values - multiplier * costs
         highest = int(net.argmax())

@@ -48,7 +48,8 @@ class Channel:
             low: The least input.
             high: The greatest input.
             mean: Also hold E[X] ≤ `mean`, which must be above `low`.
-            cost: In place of `mean`, any continuous function of an array x, such as `np.square`.
+            cost: In place of `mean`, any function of an array x, such as `np.square`. One with a
+                jump, such as `x != 0`, still gets true bounds, which may stay further apart.
             cost_limit: Hold E[`cost`(X)] ≤ `cost_limit`, which must be above the least cost.
 
         Returns:
@@ -70,6 +71,10 @@ class Channel:
 
     def _density(self) -> TransitionDensity:
         raise TypeError("channel must be a built-in one, or come from Channel.from_distribution")
+
+    def _overspends(self, pmf: PMF) -> bool:
+        cost = self._density().cost
+        return cost is not None and cost.is_passed_by(pmf)
 
     def _divergences(self, pmf: PMF, inputs: Floats) -> Floats:
         """D(x) in bits, for `divergence`."""

@@ -7,9 +7,29 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from dab_core.model import Floats
+from dab_core.model import PMF, Floats
 
 _SAMPLES = 4097  # of a user's cost, in the search for its minimum
+_SLACK = 1e-9  # by which a limit may be passed, as a share of its scale
+_ROUNDING = 4 * np.finfo(float).eps
+WIDEST_RANGE = 1e100  # of a cost over the limit, as a multiple of the limit over the least cost
+
+
+def over_limit(costs: Floats, limit: float) -> Floats:
+    """Half of `costs` - `limit`, which cannot overflow. It is 0 where they differ by rounding."""
+    excess = costs / 2 - limit / 2
+    return np.where(np.abs(excess) <= _ROUNDING * abs(limit), 0, excess)
+
+
+def overspends(probabilities: Floats, costs: Floats, limit: float, least: float) -> bool:
+    """Whether the mean of `costs` passes `limit`, on a channel whose cheapest input costs `least`.
+
+    The slack does not depend on the cost of any input that is not used.
+    """
+    room = -float(over_limit(np.array(least), limit))
+    scale = min(room, float(probabilities @ np.abs(costs / 2)) + abs(limit) / 2)
+    slack = _SLACK * scale + (_ROUNDING * abs(limit) if room else 0)
+    return float(probabilities @ over_limit(costs, limit)) > slack
 
 
 @dataclass(frozen=True)
@@ -20,17 +40,21 @@ class Cost:
     function: Callable[[Floats], Floats]
     limit: float
     cheapest: float
+    jump: float | None = None  # an x at which c is not continuous
 
     def __str__(self) -> str:
         return f"{self.name} at most {self.limit:.10g}"
 
     def excess(self, x: Floats) -> Floats:
         """c(x) - limit, scaled to be -1 at the cheapest x."""
-        return (self.function(x) - self.limit) / self._room
+        return (self.function(x) - self.limit) / (self.limit - self._least)
+
+    def is_passed_by(self, pmf: PMF) -> bool:
+        return overspends(pmf.probabilities, self.function(pmf.points), self.limit, self._least)
 
     @cached_property
-    def _room(self) -> float:
-        return self.limit - float(self.function(np.array([self.cheapest]))[0])
+    def _least(self) -> float:
+        return float(self.function(np.array([self.cheapest]))[0])
 
 
 def mean_cost(limit: float | None, low: float = 0) -> Cost | None:
@@ -49,22 +73,47 @@ def own_cost(function: Callable[[Floats], Floats], limit: float, low: float, hig
         raise TypeError(f"cost must be a function of x, not {function!r:.60}")
     checked = _Checked(function)
     x = np.linspace(low, high, _SAMPLES)
-    at = int(checked(x).argmin())
+    sampled = checked(x)
+    at = int(sampled.argmin())
     around = x[max(at - 1, 0)], x[min(at + 1, _SAMPLES - 1)]
-    refined = minimize_scalar(
-        lambda each: checked(np.array([each]))[0],
-        bounds=around,
-        options={"xatol": 1e-12 * (high - low)},
-    )
-    candidates = np.array([x[at], refined.x])
+    with np.errstate(all="ignore"):
+        refined = minimize_scalar(
+            lambda each: checked(np.array([each]))[0],
+            bounds=around,
+            options={"xatol": 1e-12 * (high - low)},
+        )
+    candidates = np.array([x[at], refined.x, min(max(low, 0), high)])  # on-off costs dip at 0
     costs = checked(candidates)
     cheapest = float(candidates[costs.argmin()])
-    if not limit > costs.min():
+    room = -over_limit(costs, limit).min()
+    if not room > 0:
         raise ValueError(
             f"cost_limit must be above the least cost, which is {costs.min():.6g} at"
             f" x = {cheapest:.6g}, not {limit:g}"
         )
-    return Cost("mean cost", checked, limit, cheapest)
+    if over_limit(sampled, limit).max() / WIDEST_RANGE > room:
+        raise ValueError(
+            f"cost reaches {sampled.max():.3g} at x = {x[sampled.argmax()]:.6g}, so far over"
+            " cost_limit that no probability is small enough; narrow the range of x"
+        )
+    jump = _jump(checked, np.union1d(x, [cheapest]), 1e-6 * room)
+    return Cost("mean cost", checked, limit, cheapest, jump)
+
+
+def _jump(function: Callable[[Floats], Floats], x: Floats, least: float) -> float | None:
+    """An x at which `function` jumps by over `least`. Each step keeps its steeper half."""
+    ends = np.array([x[:-1], x[1:]])
+    values = function(ends) / 2
+    at_first = np.abs(values[1] - values[0])
+    for _ in range(40):
+        middles = ends.mean(axis=0)
+        between = function(middles) / 2
+        replaced = (np.abs(between - values[0]) > np.abs(values[1] - between)).astype(int)
+        ends[replaced, np.arange(len(middles))] = middles
+        values[replaced, np.arange(len(middles))] = between
+    steps = np.abs(values[1] - values[0])
+    is_jump = (steps > least) & (steps > at_first / 10)
+    return float(ends[0, is_jump.argmax()].round(12)) + 0.0 if is_jump.any() else None
 
 
 @dataclass(frozen=True)

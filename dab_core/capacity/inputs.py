@@ -16,6 +16,7 @@ _END_DISTANCE = 2e-3  # a point nearer than this to an end goes there; less on a
 _MERGE_DISTANCE = 0.02
 _TWINS = 0.02  # of an output's spread
 _RAREST_MOVED = 3e-6  # the barrier would push rarer points off their lattice
+_OVERSPEND = 1e-11  # of the limit over the least cost, which rounding may explain
 _LEAST_ROOM = 1e-3  # under the limit; if no point has this much, the masses cannot meet the limit
 
 
@@ -25,6 +26,7 @@ class Input:
 
     The `objective` is I + μ Σ ln p, with the log `barrier` μ. That costs at most μ a point, and
     keeps a mass from vanishing: the bound needs some output everywhere, however little it carries.
+    An input that cannot be brought within the limit is not `is_allowed`, and must be dropped.
     """
 
     density: TransitionDensity
@@ -44,11 +46,14 @@ class Input:
         self.divergences: Floats = self.nearby_divergences[0]
         self.rate = float(self.masses @ self.divergences)
         self.objective = self.rate + self.barrier * float(np.log(self.masses).sum())
+        self.is_allowed = bool(self.masses @ self.costs <= _OVERSPEND)
 
     @cached_property
     def is_free(self) -> NDArray[np.bool]:
         """Which points may move."""
         is_inside = (self.coordinates > 0) & (self.coordinates < self.density.span)
+        if self.density.has_jump:  # a point at a jump would fall off it
+            is_inside &= np.ptp(self.nearby_costs, axis=0) < 0.1
         return is_inside & (self.masses > _RAREST_MOVED) & (not self.density.has_edges)
 
     @cached_property
@@ -192,4 +197,8 @@ def _within_limit(costs: Floats, masses: Floats, spend_all: bool) -> Floats:
         slope = (masses * (costs + 1)) @ (tilt - masses @ tilt) / spent
         masses = masses * np.exp(-tilt * np.clip(np.log(spent) / (slope + TINY), -0.5, 0.5))
         masses = np.maximum(masses / masses.sum(), 1e-100)
+    over, under = masses @ costs.clip(min=0), masses @ -costs.clip(max=0)
+    if over - under > _OVERSPEND:  # the tilt is slow if the likely points cost nearly the limit
+        masses = np.where(costs > 0, masses * (under / over), masses)
+        masses /= masses.sum()
     return np.asarray(masses)

@@ -7,11 +7,11 @@ from dab_core import limits
 from dab_core.capacity.bound import sampled_bound
 from dab_core.capacity.channel import Channel, density_of
 from dab_core.capacity.matrix import MatrixChannel, RowSearch
+from dab_core.capacity.results import checked_solution
 from dab_core.capacity.support import SupportSearch
 from dab_core.model import LN2, PMF, ChannelSolution, Step, check_observer, check_pmf
 
 _PRECISION = 1e-10  # nats, of the bound that a given input has
-_OVERSPEND = 1e-9  # of the limit on a cost, which rounding may explain
 
 
 def solve_channel(
@@ -26,7 +26,8 @@ def solve_channel(
         I(X; Y) ≤ C ≤ min over λ ≥ 0 of max over x of D(x) - λ(cost(x) - limit)
 
     D(x) is the divergence of p(y|x) from the output of the PMF, as `divergence` gives it. Without
-    a limit on a cost, λ is 0. The PMF is the smallest found whose two sides are within `tol`.
+    a limit on a cost, λ is 0. The PMF is the smallest found whose two sides are within `tol`. So
+    its count goes with `tol`, and the exact optimum may have more points.
 
     Args:
         channel: A built-in channel such as `PoissonChannel`, a `MatrixChannel`, or
@@ -36,6 +37,8 @@ def solve_channel(
         cardinality: The most points that the PMF may have, from 2 to 4,096. If capacity needs
             more, the result is the best found of so many. Its `upper_bound` is still that of
             capacity, and `converged` then says that the ascent to its local maximum ended.
+            `exact` says that no input of so many points does better, as when every subset of a
+            matrix's rows was tried.
 
     Returns:
         An immutable result with `channel`, `pmf`, `rate`, `upper_bound`, `gap` and `converged`.
@@ -68,9 +71,17 @@ def solve_channel(
     best = capacity = search.capacity()
     if cardinality and len(capacity.pmf) > cardinality:
         best = search.best_of(cardinality, capacity.pmf)
-        bound = max(min(best.upper_bound, capacity.upper_bound), best.rate)
-        best = replace(best, upper_bound=bound)
-    return replace(best, max_cardinality=cardinality)
+    reaches_capacity = capacity.upper_bound - best.rate <= tol / LN2
+    return checked_solution(
+        channel,
+        best.pmf,
+        best.rate,
+        min(best.upper_bound, capacity.upper_bound),
+        converged=best.converged,
+        iterations=best.iterations,
+        max_cardinality=cardinality,
+        exact=best.exact or bool(cardinality and reaches_capacity),
+    )
 
 
 def evaluate_channel(channel: Channel, pmf: PMF) -> ChannelSolution:
@@ -84,6 +95,8 @@ def evaluate_channel(channel: Channel, pmf: PMF) -> ChannelSolution:
     Returns:
         A result with that `pmf`, its `rate`, and an `upper_bound` on capacity, in bits per use.
         The bound is that of `solve_channel`. It is loose for a poor input, and may be infinite.
+        Nothing is solved, so `converged` is always True. It does not say that `pmf` is near
+        capacity: `gap` does.
 
     Raises:
         ValueError: A point is no input of the channel, or the PMF costs more than the limit.
@@ -96,21 +109,19 @@ def evaluate_channel(channel: Channel, pmf: PMF) -> ChannelSolution:
     """
     limits.RATED_POINTS.integer("the number of points", len(check_pmf(pmf)))
     if isinstance(channel, MatrixChannel):
-        p = channel.on_every_row(pmf)
-        _refuse_overspend(float(p @ channel.excess_costs), channel)
-        return replace(RowSearch(channel, _PRECISION).solution(p), pmf=pmf)
+        _refuse_overspend(channel, pmf)
+        return replace(RowSearch(channel, _PRECISION).solution(channel.on_every_row(pmf)), pmf=pmf)
     density = density_of(channel)
     density.check_range(pmf.points)
+    _refuse_overspend(channel, pmf)
     is_used = pmf.probabilities > 0
-    points, p = pmf.points[is_used], pmf.probabilities[is_used]
-    if density.cost:
-        _refuse_overspend(float(p @ density.cost.excess(points)), channel)
-    rate, upper, _, _ = sampled_bound(density, density.coordinates(points), p, _PRECISION)
-    return density.solution(channel, pmf, rate, upper)
+    u, p = density.coordinates(pmf.points[is_used]), pmf.probabilities[is_used]
+    rate, upper, _, _ = sampled_bound(density, u, p, _PRECISION)
+    return checked_solution(channel, pmf, density.in_bits(rate), density.in_bits(upper))
 
 
-def _refuse_overspend(excess: float, channel: Channel) -> None:
-    if excess > _OVERSPEND:
+def _refuse_overspend(channel: Channel, pmf: PMF) -> None:
+    if channel._overspends(pmf):
         raise ValueError(
             f"pmf costs more than the limit of the channel ({channel}); move its probability toward"
             " cheaper points, or raise the limit"

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from dab_core.awgn.solvers import amplitude_start, guess_ac_cardinality
 from dab_core.capacity.cost import Cost
 from dab_core.limits import Interval
-from dab_core.model import LN2, PMF, ChannelSolution, Floats
+from dab_core.model import LN2, Floats
 
 # From coordinates to D there, and to an estimate of its quadrature error.
 Curve: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
@@ -90,15 +90,17 @@ class TransitionDensity(ABC):
         if len(outside := inputs[(inputs < self.low) | (inputs > self.high)]):
             raise ValueError(f"points must be {Interval(self.low, self.high)}, not {outside[0]:g}")
 
-    def solution(self, channel: object, pmf: PMF, rate: float, upper: float) -> ChannelSolution:
-        """The result for a `rate` and an `upper` bound in nats."""
-        rate = max(0.0, rate)
-        upper = max(upper, rate) if upper < self.infinite else math.inf
-        return ChannelSolution(channel=channel, pmf=pmf, rate=rate / LN2, upper_bound=upper / LN2)
+    def in_bits(self, nats: float) -> float:
+        return nats / LN2 if nats < self.infinite else math.inf
 
     def costs(self, coordinates: Floats) -> Floats:
         """The cost over its limit at each u, which is -1 at the least. All 0 without a cost."""
         return self.cost.excess(self.inputs(coordinates)) if self.cost else 0 * coordinates
+
+    @property
+    def has_jump(self) -> bool:
+        """Whether the cost is not continuous."""
+        return self.cost is not None and self.cost.jump is not None
 
     @cached_property
     def cheapest(self) -> float:

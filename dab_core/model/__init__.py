@@ -39,7 +39,14 @@ from dab_core.model.pmf import (
     check_pmf,
 )
 from dab_core.model.rating import Rating
-from dab_core.model.result import Result, Step, check_observer, eb_n0_db_of, gap_db_of
+from dab_core.model.result import (
+    Result,
+    Step,
+    check_observer,
+    check_rate_under_bound,
+    eb_n0_db_of,
+    gap_db_of,
+)
 from dab_core.model.solution import DESIGNS, Observer, Solution, asked_snr_db
 from dab_core.model.transition_matrix import as_transition_matrix
 from dab_core.model.units import LN2, from_db, rate_unit, to_db
@@ -72,6 +79,7 @@ __all__ = [
     "check_constellation",
     "check_observer",
     "check_pmf",
+    "check_rate_under_bound",
     "checked_fading",
     "coordinates",
     "described",

@@ -1,6 +1,6 @@
 """The capacity of a channel other than the paper's, with the input that reaches it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from dab_core.model.pmf import PMF, Floats
@@ -21,6 +21,8 @@ class ChannelSolution(Result):
         converged: Whether `gap` is within the tolerance. The bounds hold either way.
         iterations: How many Newton steps were made.
         max_cardinality: The `cardinality` that `solve_channel` was given, or None.
+        exact: With a `max_cardinality`, whether no input of so many points does better, to the
+            tolerance. Otherwise this is the best found. A table does not keep it.
 
     Example:
         >>> from dab_core import PoissonChannel, solve_channel
@@ -36,10 +38,11 @@ class ChannelSolution(Result):
     converged: bool = True
     iterations: int = 0
     max_cardinality: int | None = None
+    exact: bool = field(default=False, compare=False)
 
     @property
     def support(self) -> Floats:
-        """The points of `pmf` that carry the rate. Their number is the count to cite."""
+        """The points of `pmf` that carry the rate: enough for the tolerance, not the optimum's."""
         return self.pmf.points[self.pmf.probabilities >= LEAST_COUNTED]
 
     @property

@@ -130,3 +130,12 @@ class Step(Generic[Shown]):
 def check_observer(observer: object) -> None:
     if observer is not None and not callable(observer):
         raise TypeError(f"observer must be a function or None, not {observer!r}")
+
+
+def check_rate_under_bound(rate: float, bound: float, rounding: float = 1e-8) -> None:
+    """Rounding may put a rate just over its bound. Any more is a fault, and gives no result."""
+    if not rate <= bound + rounding:
+        raise ValueError(
+            f"the result failed its own check, and is withheld: its rate, {rate:.9g} bits, is over"
+            f" its upper bound, {bound:.9g}"
+        )

@@ -15,6 +15,7 @@ from dab_core.model import (
     Rating,
     Solution,
     check_constellation,
+    check_rate_under_bound,
     checked_fading,
     ergodic_capacity,
     from_db,
@@ -28,6 +29,8 @@ from dab_core.numerics import snr_for_rate
 from dab_core.rating.bit_metric import bit_metric_rate
 from dab_core.rating.bounds import shannon_capacity
 from dab_core.rating.ergodic import entropies, mean_equivocations
+
+_ACCURACY = 1e-6  # bits, of a rate under fading
 
 
 def rate_constellation(
@@ -190,6 +193,7 @@ def capacity_at(dimensions: int, snr_db: float, fading: Fading | None) -> float:
 
 def _under(bound: float, rating: Rating) -> Rating:
     """Rounding must not lift the MI past the bound, nor the GMI past that."""
+    check_rate_under_bound(rating.rate, bound, _ACCURACY)
     rate = min(rating.rate, bound)
     by_bits = rating.bit_metric_rate and min(rating.bit_metric_rate, rate)
     return replace(rating, rate=rate, bit_metric_rate=by_bits, upper_bound=bound)

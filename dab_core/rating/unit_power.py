@@ -3,7 +3,15 @@
 import numpy as np
 
 from dab_core import limits
-from dab_core.model import PMF, Solution, check_pmf, from_db, root_mean_square, to_db
+from dab_core.model import (
+    PMF,
+    Solution,
+    check_pmf,
+    check_rate_under_bound,
+    from_db,
+    root_mean_square,
+    to_db,
+)
 from dab_core.rating.bounds import shannon_capacity
 from dab_core.rating.information import mutual_information
 
@@ -36,6 +44,7 @@ def power_solution(
 ) -> Solution:
     """`pmf`, whose power is at most 1 and whose `rate` is in bits, under Shannon's bound."""
     capacity = shannon_capacity(snr_db)
+    check_rate_under_bound(rate, capacity)
     return Solution(
         design=design,
         pmf=pmf,

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from dab_core.model import LN2, Solution, from_db, to_db
+from dab_core.model import LN2, Solution, check_rate_under_bound, from_db, to_db
 from dab_core.numerics.quadrature import Mixture, highest_divergence
 from dab_core.rating import power_solution
 
@@ -37,14 +37,16 @@ class AmplitudeChannel:
 
     def solution(self, mixture: Mixture, converged: bool, iterations: int) -> Solution:
         pmf = mixture.unfold(self.unit)
+        rate, bound = mixture.rate / LN2, highest_divergence(mixture).value / LN2
+        check_rate_under_bound(rate, bound)
         return Solution(
             design="ac",
             pmf=pmf,
             noise_variance=from_db(-self.peak_snr_db),
             snr_db=self.peak_snr_db + to_db(pmf.power),
             peak_snr_db=self.peak_snr_db,
-            rate=min(mixture.rate / LN2, pmf.entropy),
-            upper_bound=max(highest_divergence(mixture).value, mixture.rate) / LN2,
+            rate=min(rate, pmf.entropy),
+            upper_bound=max(bound, rate),
             converged=converged,
             iterations=iterations,
         )

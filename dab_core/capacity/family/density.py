@@ -57,6 +57,12 @@ class FamilyDensity(TransitionDensity):
         return density
 
     def inputs(self, coordinates: Floats) -> Floats:
+        x = self._interpolated(coordinates)
+        if self.cost:  # at a jump or a cusp, the next float costs measurably more
+            return np.where(coordinates == self.cheapest, self.cost.cheapest, x)
+        return x
+
+    def _interpolated(self, coordinates: Floats) -> Floats:
         inside = np.asarray(self._inputs(coordinates)).clip(self.low, self.high)
         return np.where(coordinates < self.span, inside, self.high)
 
@@ -64,7 +70,7 @@ class FamilyDensity(TransitionDensity):
         below = np.zeros_like(inputs)
         for halving in range(1, 56):
             middle = below + self.span / 2**halving
-            below = np.where(self.inputs(middle) <= inputs, middle, below)
+            below = np.where(self._interpolated(middle) <= inputs, middle, below)
         return np.where(inputs > self.low, below, 0)
 
     def likelihoods(self, coordinates: Floats, probabilities: Floats) -> Likelihoods:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import entr
 
 from dab_core.capacity.channel import Channel
+from dab_core.capacity.cost import WIDEST_RANGE, over_limit, overspends
 from dab_core.limits import FINITE
 from dab_core.model import LN2, PMF, Floats, as_transition_matrix, as_vector
 
@@ -76,11 +77,16 @@ class MatrixChannel(Channel):
 
     @cached_property
     def excess_costs(self) -> Floats:
-        """Each row's cost over the limit, scaled to -1 or 0 at the least. All 0 with no costs."""
+        """Each row's cost over the limit, scaled to -1 or 0 at the least. All 0 with no costs.
+
+        It is infinite for a row that no input can afford, or only with a probability under 1e-100.
+        """
         if self.costs is None or self.cost_limit is None:
             return np.zeros(len(self.matrix))
-        excess = self.costs - self.cost_limit
-        return np.asarray(excess / (-excess.min() or excess.max() or 1))
+        excess = over_limit(self.costs, self.cost_limit)
+        room = -excess.min()
+        is_affordable = excess / WIDEST_RANGE <= room if room else excess == 0
+        return np.asarray(np.where(is_affordable, excess, np.inf) / (room or 1))
 
     @cached_property
     def entropies(self) -> Floats:
@@ -99,6 +105,12 @@ class MatrixChannel(Channel):
         rows = self._row_numbers(pmf.points)
         return np.bincount(rows, pmf.probabilities, len(self.matrix)).astype(float)
 
+    def _overspends(self, pmf: PMF) -> bool:
+        costs, limit = self.costs, self.cost_limit
+        if costs is None or limit is None:
+            return False
+        return overspends(self.on_every_row(pmf), costs, limit, costs.min())
+
     def _divergences(self, pmf: PMF, inputs: Floats) -> Floats:
         return self.row_divergences(self.on_every_row(pmf))[self._row_numbers(inputs)] / LN2
 
@@ -107,6 +119,10 @@ class MatrixChannel(Channel):
         if len(wrong := points[points != points.round().clip(0, last)]):
             raise ValueError(f"points must be row numbers from 0 to {last}, not {wrong[0]:g}")
         return points.astype(np.intp)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """What was derived from the fields is derived again, as this release does it."""
+        vars(self).update({name: state[name] for name in ("matrix", "costs", "cost_limit")})
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, MatrixChannel) and self.digest == other.digest
@@ -126,7 +142,7 @@ def _checked_costs(costs: ArrayLike, limit: float, rows: int) -> Floats:
     checked = as_vector("costs", costs)
     if len(checked) != rows:
         raise ValueError(f"costs must be one a row: {len(checked)} for {rows} rows")
-    if limit < checked.min():
+    if over_limit(checked, limit).min() > 0:
         raise ValueError(
             f"cost_limit must be at least the least cost, which is {checked.min():g}, not {limit:g}"
         )

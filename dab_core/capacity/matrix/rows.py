@@ -12,6 +12,7 @@ import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import TypeAlias
 
 import numpy as np
@@ -21,6 +22,8 @@ from scipy.linalg.lapack import dpstrf
 from dab_core.capacity.bound import at_best_multiplier
 from dab_core.capacity.matrix.channel import MatrixChannel
 from dab_core.capacity.matrix.interior_point import central_path
+from dab_core.capacity.matrix.subsets import subset_bounds
+from dab_core.capacity.results import checked_solution
 from dab_core.model import LN2, PMF, ChannelSolution, Floats, Step
 
 Rows: TypeAlias = NDArray[np.intp]
@@ -32,6 +35,8 @@ _MOST_THINNINGS = 24
 _MOST_THINNED = 400  # rows; with more, each trial would take a good part of a second
 _MOST_EXCHANGE_WORK = 3e9  # multiplications, as `_work_of` counts them
 _EXCHANGED = 3  # rows that are tried in place of each one
+_FEW = 1000  # subsets, which are all tried whatever their size
+_MOST_ENTRIES = 4e6  # in all the subsets together, for more than a few
 
 
 @dataclass
@@ -60,34 +65,52 @@ class RowSearch:
     def best_of(self, cardinality: int, optimum: PMF) -> ChannelSolution:
         """Backward elimination from the rows of `optimum`, then exchanges of one row for another.
 
-        The choice is combinatorial, so this is a local search.
+        That is a local search. Where there are few subsets, all the others are then ruled out.
         """
         p = self.channel.on_every_row(optimum)
         while (spare := np.count_nonzero(p) - cardinality) > 0:
             rows = np.flatnonzero(p)
             dropped = self._least_missed(p)[: math.ceil(spare / 8)]
             p, _ = self._fitted(np.setdiff1d(rows, dropped))
-        return self.solution(self._exchanged(p))
+        p, is_exact = self._try_subsets(cardinality, self._exchanged(p))
+        return replace(self.solution(p), exact=is_exact)
 
     def solution(self, p: Floats) -> ChannelSolution:
         rate = self._rate(p)
-        upper = rate + max(float(self.excesses(p).max()), 0)
+        upper = rate + float(self.excesses(p).max())
         rows = np.flatnonzero(p)
-        return ChannelSolution(
-            channel=self.channel,
-            pmf=PMF(rows, p[rows]),
-            rate=rate / LN2,
-            upper_bound=upper / LN2 if upper < _HUGE**0.5 else math.inf,
-            iterations=self.iterations,
+        upper = upper / LN2 if upper < _HUGE**0.5 else math.inf
+        return checked_solution(
+            self.channel, PMF(rows, p[rows]), rate / LN2, upper, iterations=self.iterations
         )
 
     def excesses(self, p: Floats) -> Floats:
         """D - λc - I of every row, at the λ that gives the lowest bound."""
         costs = self.channel.excess_costs
+        is_affordable = costs < np.inf
         values = self.channel.row_divergences(p).clip(max=_HUGE)
-        if costs.min() == 0:  # only the cheapest rows are allowed, and λ is infinite
-            return np.where(costs > 0, -np.inf, values - self._rate(p))
-        return at_best_multiplier(values, costs) - self._rate(p)
+        net = np.full(len(costs), -np.inf)
+        net[is_affordable] = at_best_multiplier(values[is_affordable], costs[is_affordable])
+        return np.asarray(net - self._rate(p))
+
+    def _try_subsets(self, count: int, best: Floats) -> tuple[Floats, bool]:
+        """Fit each subset that may beat `best`, likeliest first. True if none was left out."""
+        matrix, costs = self.channel.matrix, self.channel.excess_costs
+        allowed = self._allowed_rows()
+        if math.comb(len(allowed), count) > max(_MOST_ENTRIES / (count * matrix.shape[1]), _FEW):
+            return best, False
+        subsets = np.array([*combinations(allowed, count)])
+        subsets = subsets[costs[subsets].min(axis=1) <= 0]
+        bounds = subset_bounds(self.channel, subsets, self._rate(best))
+        fits = max(_MOST_EXCHANGE_WORK / _work_of(count, matrix.shape[1]), _FEW)
+        for done, index in enumerate((-bounds).argsort()):
+            if bounds[index] <= self._rate(best) + 10 * _GAP:
+                break
+            if done >= fits:
+                return best, False
+            if self._rate(fitted := self._fitted(subsets[index])[0]) > self._rate(best) + 10 * _GAP:
+                best = fitted
+        return best, True
 
     def _rate(self, p: Floats) -> float:
         rows = np.flatnonzero(p)
@@ -99,7 +122,7 @@ class RowSearch:
         """The first of the cheapest among equal rows, of those that some input can afford."""
         costs = self.channel.excess_costs
         by_cost = costs.argsort(kind="stable")
-        affordable = by_cost if costs.min() < 0 else by_cost[costs[by_cost] == 0]
+        affordable = by_cost[costs[by_cost] < np.inf]
         firsts = {self.channel.matrix[row].tobytes(): row for row in affordable[::-1]}
         return np.sort([*firsts.values()])
 
@@ -114,7 +137,9 @@ class RowSearch:
         """The best p on `rows`, and which of them are in use."""
         channel = self.channel
         costs = channel.excess_costs[rows]
-        if costs.min() < 0:
+        if costs.min() >= 0:  # with no row under the limit, none may be over it
+            rows, costs = rows[costs == 0], costs[costs == 0]
+        else:
             costs = costs / -costs.min()
         path = central_path(channel.matrix[rows], channel.entropies[rows], costs, _GAP)
         p = np.zeros(len(channel.matrix))

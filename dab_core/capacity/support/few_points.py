@@ -20,8 +20,11 @@ def best_few_points(solve: Solve, cardinality: int, optimum: PMF) -> ChannelSolu
     whole = feasible_input(solve.density, u, optimum.probabilities, solve.low_barrier)
     maxima = []
     for start in _starts(whole, cardinality):
-        solve.record("start", start, f"Start from {len(start.masses)} points.")
-        maxima.append(_ascend_freely(solve, start))
+        if start.is_allowed:
+            solve.record("start", start, f"Start from {len(start.masses)} points.")
+            maxima.append(_ascend_freely(solve, start))
+    if not maxima:  # the cheapest input alone is always allowed
+        maxima.append(whole.moved(np.array([solve.density.cheapest]), np.ones(1)))
     highest = max(maxima, key=lambda maximum: round(maximum.rate, 10))
     best, has_ended = solve.ascend(highest, move=True)
     return replace(solve.solution(best), converged=has_ended)
@@ -32,7 +35,7 @@ def _ascend_freely(solve: Solve, start: Input) -> Input:
     best, _ = solve.ascend(start, move=True, tol=solve.tol / 100)
     for _ in range(_MOST_RELEASES):
         freed, _ = solve.ascend(best.off_the_ends(), move=True, tol=solve.tol / 100)
-        if freed.rate < best.rate + solve.tol / 1000:
+        if not freed.is_allowed or freed.rate < best.rate + solve.tol / 1000:
             break
         best = freed
     return best

@@ -1,5 +1,7 @@
 """The order of the steps."""
 
+import logging
+
 from dab_core.capacity.channel import Channel, density_of
 from dab_core.capacity.support.births import add_points
 from dab_core.capacity.support.edges import lattice_for_edges
@@ -22,6 +24,11 @@ class SupportSearch:
         if not solve.meets_tol(best):
             best = add_points(solve, best)
         if not solve.meets_tol(best):
+            if solve.density.cost and solve.density.cost.jump is not None:
+                logging.getLogger("dab_core").warning(
+                    f"The cost jumps at x = {solve.density.cost.jump:.6g}, which kept the bounds"
+                    " apart. Both hold. A MatrixChannel on a grid of inputs takes any costs."
+                )
             return solve.solution(best.current)
         if (single := best.current.without_twins()) is not best.current:
             fewer = optimise(solve, single)

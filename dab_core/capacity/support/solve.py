@@ -1,13 +1,14 @@
 """The state of one solve, and the moves that every step is made of."""
 
+import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 from dab_core.capacity.ascent import ascend
 from dab_core.capacity.bound import Bound, bound_of
 from dab_core.capacity.channel import Channel
 from dab_core.capacity.inputs import Input
+from dab_core.capacity.results import checked_solution
 from dab_core.capacity.transition import Budget, TransitionDensity
 from dab_core.model import PMF, ChannelSolution, Step
 
@@ -69,7 +70,9 @@ class Solve:
         return self.bound(self.ascend(start, move=False)[0])
 
     def bound(self, current: Input) -> Candidate:
-        return Candidate(current, bound_of(current, self._precision, rough_above=self.tol))
+        """An input that passes the limit gets an infinite gap, so that any other is preferred."""
+        bound = bound_of(current, self._precision, rough_above=self.tol)
+        return Candidate(current, bound if current.is_allowed else bound._replace(upper=math.inf))
 
     def solution(self, current: Input, bound: Bound | None = None) -> ChannelSolution:
         """The result. It has converged if it comes with a `bound` that met the tolerance."""
@@ -78,10 +81,15 @@ class Solve:
         x = self.density.inputs(current.coordinates)
         if self.density.is_symmetric and self.density.low == -self.density.high:
             x = (x - x[::-1]) / 2  # to the last digit
-        found = self.density.solution(self.channel, PMF(x, current.masses), bound.rate, bound.upper)
-        return replace(found, converged=converged, iterations=self.iterations)
+        return checked_solution(
+            self.channel,
+            PMF(x, current.masses),
+            *map(self.density.in_bits, (bound.rate, bound.upper)),
+            converged=converged,
+            iterations=self.iterations,
+        )
 
     def record(self, action: str, current: Input, description: str) -> None:
-        if self.observer:
+        if self.observer and current.is_allowed:
             solution = self.solution(current)
             self.observer(Step(action=action, description=description, solution=solution))

@@ -19,6 +19,7 @@ from dab_core import (
     RingChannel,
     solve_channel,
 )
+from dab_core.capacity.results import checked_solution
 from tests.rig import channel_oracle
 
 LN2 = math.log(2)
@@ -325,3 +326,31 @@ def test_an_input_of_ones_own_is_rated_and_bounded():
         channel_oracle.rate_and_bound(used), abs=1e-8
     )
     assert dab.evaluate_channel(PoissonChannel(10), dab.PMF([0], [1])).upper_bound == math.inf
+
+
+@pytest.mark.parametrize(
+    ("snr", "threshold", "power", "count"),
+    [(37, 0.8, 6e-5, 5), (48.7, 0.83, 1.2e-6, 6), (45.1, 0.7, 2.7e-6, 5)],
+)
+def test_a_few_points_keep_a_tight_power_limit(snr, threshold, power, count):
+    channel = QuantizedChannel(snr, [-threshold, 0, threshold], power=power)
+    found = solve_channel(channel, cardinality=count)
+    assert found.pmf.power <= power * (1 + 1e-10)
+    assert len(found.pmf) <= count
+    assert found.upper_bound == pytest.approx(solve_channel(channel).upper_bound, abs=1e-5)
+    sign_alone = 1 - binary_entropy(stats.norm.sf(math.sqrt(power * 10 ** (snr / 10))))
+    assert found.rate == pytest.approx(sign_alone, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("points", "rate", "count", "cause"),
+    [
+        ([-0.51, 0.51], 0.5, None, "costs more than the limit"),
+        ([-0.5, 0, 0.5], 0.5, 2, "has 3 points, and may have 2"),
+        ([-0.5, 0.5], 1 + 1e-7, None, "over its upper bound"),
+    ],
+)
+def test_a_result_that_breaks_its_word_is_withheld(points, rate, count, cause):
+    pmf = dab.PMF(points, np.full(len(points), 1 / len(points)))
+    with pytest.raises(ValueError, match=cause):
+        checked_solution(GaussianChannel(10, power=0.25), pmf, rate, 1, max_cardinality=count)

@@ -252,3 +252,28 @@ def test_a_bump_may_reach_outputs_that_no_other_input_does(seed, family, same):
     assert solution.converged
     assert solution.rate <= same.upper_bound
     assert same.rate <= solution.upper_bound
+
+
+@pytest.mark.parametrize(
+    ("low", "cost"),
+    [
+        (-1, lambda x: x != 0),
+        (-0.7, lambda x: x != 0),
+        (0, lambda x: x > 0.5),
+        (-1, lambda x: abs(x) ** 0.5),
+    ],
+)
+def test_a_cost_with_a_jump_or_a_cusp_has_the_capacity_of_a_fine_matrix(low, cost):
+    def price(x):
+        return np.abs(cost(x)) * 1.0
+
+    channel = dab.Channel.from_distribution(
+        lambda x: stats.norm(x, 0.2), low, 1, cost=price, cost_limit=0.2
+    )
+    found = dab.solve_channel(channel)
+    x = np.arange(round(100 * low), 101) / 100
+    rows = stats.norm.pdf(np.linspace(-2.5, 2.5, 201), x[:, None], 0.2) * 0.025
+    on_a_grid = dab.solve_channel(dab.MatrixChannel(rows, costs=price(x), cost_limit=0.2))
+    assert found.converged
+    assert found.pmf.probabilities @ price(found.pmf.points) <= 0.2 + 1e-10
+    assert on_a_grid.rate <= found.upper_bound <= on_a_grid.rate + 1e-4

@@ -84,13 +84,49 @@ def test_matrices_at_random(seed):
     assert_certified(matrix, costs, costs.min() + chance.choice([0, 1e-4, 0.1, 20]))
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_best_three_rows_are_those_of_a_full_search(seed):
-    matrix = np.random.default_rng(seed).dirichlet(np.full(8, 0.2), 7)
-    found = solve_channel(MatrixChannel(matrix), cardinality=3)
-    best = max(solve_channel(MatrixChannel(rows)).rate for rows in combinations(matrix, 3))
-    assert found.rate == pytest.approx(best, abs=1e-8)
-    assert found.upper_bound == solve_channel(MatrixChannel(matrix)).upper_bound
+@pytest.mark.parametrize(("count", "limit"), [(2, None), (3, None), (2, 0.3)])
+def test_the_best_few_rows_are_those_of_a_full_search(count, limit):
+    def capacity(rows, **options):
+        limited = {"costs": costs[rows], "cost_limit": limit} if limit else {}
+        return solve_channel(MatrixChannel(matrix[rows], **limited), **options)
+
+    for seed in range(40 if count == 2 and not limit else 6):
+        chance = np.random.default_rng(seed)
+        matrix, costs = chance.dirichlet(np.full(5, 0.5), 7), chance.permutation(7) / 7
+        found = capacity(slice(None), cardinality=count)
+        subsets = [[*rows] for rows in combinations(range(7), count)]
+        best = max(capacity(rows).rate for rows in subsets if costs[rows].min() <= (limit or 1))
+        assert (found.rate, found.exact) == (pytest.approx(best, abs=1e-7), True)
+        assert found.upper_bound == pytest.approx(capacity(slice(None)).upper_bound, abs=1e-5)
+
+
+def test_the_best_of_too_many_subsets_is_not_called_exact():
+    matrix = np.random.default_rng(0).dirichlet(np.full(40, 0.1), 60)
+    assert not solve_channel(MatrixChannel(matrix), cardinality=8).exact
+
+
+@pytest.mark.parametrize("costs", [[0, 1, 1e10], [0, 1e-300, 1e308], [-1e10, 1, 0]])
+def test_the_slack_of_a_limit_ignores_the_inputs_that_are_not_used(costs):
+    channel = MatrixChannel(np.eye(3), costs=costs, cost_limit=0)
+    with pytest.raises(ValueError, match="costs more than the limit"):
+        dab.evaluate_channel(channel, dab.PMF([costs.index(0), 1], [0.5, 0.5]))
+
+
+@pytest.mark.parametrize(
+    ("costs", "limit", "capacity"),
+    [
+        ([0.1 + 0.2, 0.1 + 0.2, 1], 0.3, 1),
+        ([0.3, 0.1 + 0.2, 1], 0.3, 1),
+        ([0.3, 0.3, 1], 0.1 + 0.2, 1),
+        ([0, 1, 1e200], 0.1, h2(0.1)),
+        ([0, 0, 1e300], 1e-300, 1),
+        ([-1e308, 0, 1e308], 0, math.log2(3)),
+    ],
+)
+def test_costs_at_the_edge_of_rounding_and_of_overflow(costs, limit, capacity):
+    found = solve_channel(MatrixChannel(np.eye(3), costs=costs, cost_limit=limit))
+    assert (found.rate, found.upper_bound) == pytest.approx((capacity, capacity), abs=1e-7)
+    assert dab.evaluate_channel(found.channel, found.pmf).rate == pytest.approx(found.rate)
 
 
 def test_an_input_of_ones_own():
