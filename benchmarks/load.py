@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import psutil
 
-from benchmarks.releases import COLD, WARM, Release, release_1_1
+from benchmarks.servers import serving
 from benchmarks.timing import print_row
 from dab_app.runtime import CORES
 from tests.rig.service import Service, until
@@ -24,6 +24,8 @@ VISITORS = 300
 SLOW_CLIENTS = 50
 ARRIVAL_SECONDS = 60
 HANG_SECONDS = 300
+# What /rate puts in its controls, where that is not its study's default.
+RATE_PAGE = {"set": "16apsk", "own": "", "from": "auto", "to": "auto", "target": "auto"}
 GROUPS = "arrival to whole, nothing changed", "arrival to whole, a setting changed"
 
 
@@ -44,15 +46,15 @@ def settings_of(chance: random.Random) -> tuple[str, dict[str, str]]:
     return view, changes[view] if chance.random() < 0.5 else {}
 
 
-def visit(release: Release, url: str, number: int) -> tuple[Visitor, str]:
+def visit(url: str, number: int) -> tuple[Visitor, str]:
     """Does what assets/view.js does. One in ten cancels, and one in ten leaves with no word."""
     chance = random.Random(number)
     view, values = settings_of(chance)
     time.sleep(chance.uniform(0, ARRIVAL_SECONDS))
-    visitor = release.visitor(url, view, **(values or (release.rate_page if view == "own" else {})))
+    visitor = Visitor(url, view, **(values or (RATE_PAGE if view == "own" else {})))
     started = time.monotonic()
     try:
-        scripts = Visitor(url, view)  # in the same way for every release
+        scripts = Visitor(url, view)  # on a connection of their own
         scripts.latencies = visitor.latencies
         scripts.load_scripts()
         scripts.close()
@@ -72,8 +74,7 @@ def visit(release: Release, url: str, number: int) -> tuple[Visitor, str]:
                     visitor.latencies.setdefault("asking again", []).append(timed(visitor.start))
                 if time.monotonic() - started > HANG_SECONDS:
                     return visitor, "hang"
-                least = status.get("redraw_ms", 700) / 1000  # which release 1.1 does not send
-                pause = max(least, 3 * visitor.latencies["show"][-1])
+                pause = max(status["redraw_ms"] / 1000, 3 * visitor.latencies["show"][-1])
                 if status["done"] != done and (not done or time.monotonic() > drawn_at + pause):
                     done = status["done"]
                     visitor.show()
@@ -105,7 +106,7 @@ def timed(action: Callable[[], object]) -> float:
 
 def bad_neighbours() -> None:
     """What one visitor costs another: by long sweeps, by a large paste, by reading nothing."""
-    with COLD.serving() as server:
+    with serving() as server:
 
         def newcomer(snr: str, others: Sequence[Visitor] = ()) -> float:
             visitor = Visitor(server.url, "ac", **{"from": snr, "to": snr})
@@ -159,19 +160,17 @@ class Outcome(NamedTuple):
     faults: list[str]
 
 
-def crowd(release: Release) -> Outcome:
-    """Prints the time of each kind of request. Every release meets the same visitors."""
-    with release.serving() as server:
-        probe = release.visitor(server.url, "ac", **{"from": "-5", "to": "-1"})
+def crowd(name: str, warms_up: bool) -> Outcome:
+    """Prints the time of each kind of request. Every run has the same visitors."""
+    with serving(warms_up=warms_up) as server:
+        probe = Visitor(server.url, "ac", **{"from": "-5", "to": "-1"})
         probe.open()
         probe.solve()
         idle = peak = megabytes(server)
         most_jobs = 0
         cached = []
         with ThreadPoolExecutor(VISITORS) as pool:
-            futures = [
-                pool.submit(visit, release, server.url, number) for number in range(VISITORS)
-            ]
+            futures = [pool.submit(visit, server.url, number) for number in range(VISITORS)]
             while not all(future.done() for future in futures):
                 peak = max(peak, megabytes(server))
                 jobs = len(server.jobs())
@@ -190,9 +189,7 @@ def crowd(release: Release) -> Outcome:
         for kind, times in visitor.latencies.items():
             latencies.setdefault(kind, []).extend(times)
     print(
-        f"\n{release.name}:\n\n| Request | Count | Median, s | 95%, s | Longest, s |\n"
-        + "|---" * 5
-        + "|"
+        f"\n{name}:\n\n| Request | Count | Median, s | 95%, s | Longest, s |\n" + "|---" * 5 + "|"
     )
     for kind, times in latencies.items():
         quantiles = (f"{seconds:.2f}" for seconds in np.percentile(times, [50, 95, 100]))
@@ -207,15 +204,15 @@ def crowd(release: Release) -> Outcome:
 
 def main() -> int:
     bad_neighbours()
-    with release_1_1() as before:
-        outcomes = {release.name: crowd(release) for release in (WARM, before, COLD)}
+    servers = {"After the warm-up": True, "No warm-up": False}
+    outcomes = {name: crowd(name, warms_up) for name, warms_up in servers.items()}
     print(
         "\n| Server | Nothing changed: median, s | 95% | A setting changed: median | 95% |", end=""
     )
     print(" Idle, MB | Peak, MB |\n" + "|---" * 7 + "|")
     for name, (waits, idle, peak, _) in outcomes.items():
         print_row(name, *(f"{wait:.2f}" for wait in waits), f"{idle:.0f}", f"{peak:.0f}")
-    return int(any(outcomes[release.name].faults for release in (WARM, COLD)))
+    return int(any(outcome.faults for outcome in outcomes.values()))
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from playwright.sync_api import Browser
 
-from benchmarks.releases import COLD, WARM, Release, release_1_1
+from benchmarks.servers import serving
 from benchmarks.timing import print_row, race
 from tests.rig.service import DAB, Service, chromium
 
@@ -87,15 +87,15 @@ def visit(browser: Browser, url: str) -> Times:
     return Times(marks["first"] / 1000, marks["whole"] / 1000, marks["busy"] / 1000)
 
 
-def cold_visit(browser: Browser, release: Release, path: str) -> Times:
-    with release.serving() as server:
+def cold_visit(browser: Browser, path: str) -> Times:
+    with serving() as server:
         time.sleep(2)  # for the other worker to start
         return visit(browser, server.url + path)
 
 
 def print_turns(path: str, cache: str, turns: list[list[Times]]) -> None:
-    """A turn is a visit to the bare page, to this code and to release 1.1, one after the other."""
-    for column, name in enumerate(("bare", "this code", "release 1.1")):
+    """A turn is a visit to the bare page, and then one to ours."""
+    for column, name in enumerate(("bare", "ours")):
         seconds = map(median, zip(*(turn[column] for turn in turns), strict=True))
         first = median(turn[column].first / turn[0].whole for turn in turns)
         whole = median(turn[column].whole / turn[0].whole for turn in turns)
@@ -109,20 +109,17 @@ def print_loading(browser: Browser, paths: list[str]) -> None:
     with (
         tempfile.TemporaryDirectory() as folder,
         Service(Path(folder), [sys.executable, "-c", BARE, "{port}"], Path(folder)) as bare,
-        release_1_1() as before,
-        WARM.serving() as warm,
-        before.serving() as old,
+        serving(warms_up=True) as warm,
     ):
         for path in paths:
-            visit(browser, old.url + path)  # which fills its cache
-            urls = bare.url, warm.url + path, old.url + path
+            urls = bare.url, warm.url + path
             turns = [
                 [visit(browser, url) for url in urls]
                 for _ in range(WARM_TURNS if path in PAPERS else 1)
             ]
             print_turns(path, "warm", turns)
             turns = [
-                [visit(browser, bare.url), *(cold_visit(browser, r, path) for r in (COLD, before))]
+                [visit(browser, bare.url), cold_visit(browser, path)]
                 for _ in range(COLD_TURNS if path in PAPERS else 1)
             ]
             print_turns(path, "empty", turns)

@@ -1,6 +1,5 @@
 """/ac: how the capacity-achieving PMF evolves under an amplitude limit."""
 
-import math
 from typing import Any
 
 from dash import html, register_page
@@ -22,6 +21,7 @@ from dab_app.ui import (
 )
 from dab_app.ui.proof import proof_card, proof_content
 from dab_core import Solution
+from dab_core.model import counts_reach, digits_for
 
 
 def proof(study: AcStudy) -> list[Any]:
@@ -35,7 +35,7 @@ def proof(study: AcStudy) -> list[Any]:
 
 def draw(study: AcStudy) -> dict[str, Any]:
     solutions = study.table()
-    digits = math.ceil(-math.log10(study.tol) - 1e-9)
+    digits = digits_for(study.tol)
 
     def frame(s: Solution) -> Frame:
         facts = f"{len(s.pmf)}", f"{s.rate:.{digits}f}", f"{s.gap:.1e}", f"{s.pmf.entropy:.2f}"
@@ -56,6 +56,7 @@ def draw(study: AcStudy) -> dict[str, Any]:
         "rates": ac_rates(study.snrs, solutions, study.bounds),
         "excess": ac_rates(study.snrs, solutions, study.bounds, less_capacity=True),
         "true-snr": true_snr(study.snrs, solutions),
+        "count": f"{counts_reach(study.tol)}. Prove it gives the optimum's.",
         "proof": proof(study),
         "hidden": [] if study.proof and study.proof.proven else ["proof"],
         "slider": SliderFrames(live, study.snrs, frames, labels, digits=10, is_fitted=True),
@@ -91,10 +92,15 @@ def layout(**query: str) -> html.Section:
             "stage",
             row(
                 "main",
-                view.graph("evolution", "Optimal mass points; area is probability"),
+                view.graph("evolution", "Mass points that reach capacity; area is probability"),
                 view.slider("Peak SNR", query),
             ),
-            row("side", view.live("D(x) touches capacity at each point", ends), view.facts()),
+            row(
+                "side",
+                view.live("D(x) touches capacity at each point", ends),
+                view.facts(),
+                view.text("count"),
+            ),
         ),
         view.sentence(),
         proof_card(),

@@ -7,7 +7,16 @@ from dash import get_relative_path, html, register_page
 from dab_app.figures.algorithm import convergence
 from dab_app.figures.live import pmf_and_divergence, tallest_of
 from dab_app.studies.algorithm import AlgorithmStudy
-from dab_app.ui import Frame, SliderFrames, View, download, glossary, heading, row, save_page
+from dab_app.ui import (
+    Frame,
+    SliderFrames,
+    View,
+    download,
+    glossary,
+    heading,
+    row,
+    saved_page_button,
+)
 from dab_core.rating import highest_output_density
 
 EXAMPLES = {
@@ -92,7 +101,9 @@ def layout(**query: str) -> html.Section:
             ),
         ),
         view.status(
-            download("Download PMF", "pmf"), download("Download steps", "steps"), save_page()
+            download("Download PMF", "pmf"),
+            download("Download steps", "steps"),
+            saved_page_button(),
         ),
         view.slider("Step", query, "step", 0, unit=""),
         view.sentence(),

@@ -1,6 +1,5 @@
 """/channels: points being born on other channels than the paper's, and a matrix of one's own."""
 
-import math
 from typing import Any
 
 from dash import html, register_page
@@ -29,6 +28,7 @@ from dab_app.ui.matrix import matrix_section
 from dab_app.ui.view import widened
 from dab_core import ChannelSolution
 from dab_core.capacity import all_channels
+from dab_core.model import counts_reach, digits_for
 
 _COSTS = {"": "", "mean": " − λ(x − mean)", "power": " − λ(x² − power)"}
 
@@ -45,7 +45,7 @@ def _remark(solution: ChannelSolution) -> str:
 
 
 def slider_frames(study: ChannelsStudy, columns: list[Column]) -> SliderFrames:
-    digits = math.ceil(-math.log10(study.tol) - 1e-9)
+    digits = digits_for(study.tol)
     scale = min(100 * study.tol, 0.01)
     kind = study.kind
     grows = study.first_range != study.last_range  # then inputs are drawn over the slider's value
@@ -64,7 +64,7 @@ def slider_frames(study: ChannelsStudy, columns: list[Column]) -> SliderFrames:
     unit = study.stops[-1] if grows else 1
     excess = f"D(x){_COSTS[study.limited]} − {'MI' if study.cardinality else 'C'}"
     live = certificate(
-        kind.point_name + f" ÷ {kind.parameters[0].label.lower()}" * grows,
+        kind.point_name + (f" ÷ {kind.parameters[0].label.lower()}" if grows else ""),
         [end / unit for end in study.last_range],
         max((float(column.pmf.probabilities.max()) for column in columns), default=1),
         scale,
@@ -88,6 +88,9 @@ def draw(study: ChannelsStudy) -> dict[str, Any]:
     return {
         "evolution": channel_evolution(study.kind, study.stops, columns, study.last_range),
         "rates": channel_rates(study.kind.parameters[0].title, study.stops, found),
+        "count": "These are the best points found."
+        if study.cardinality
+        else f"{counts_reach(study.tol)}.",
         "slider": slider_frames(study, columns),
     }
 
@@ -106,7 +109,8 @@ def layout(**query: str) -> html.Section:
     query = defaults | {other.name: other.example for other in others} | query
     unit = first.allowed.unit
     words = "capacity, mass points, PMF, D(x), gap to bound, tolerance, H(X)"
-    words += ", peak SNR" * (unit == "dB")
+    if unit == "dB":
+        words += ", peak SNR"
     return view.section(
         row(
             "top",
@@ -135,6 +139,7 @@ def layout(**query: str) -> html.Section:
                 "side",
                 view.live("The input, under D(x), whose maximum bounds capacity"),
                 view.facts(),
+                view.text("count"),
             ),
         ),
         view.sentence(),

@@ -5,7 +5,7 @@ from typing import Any
 from dash import html, register_page
 
 from dab_app.cache import solved
-from dab_app.figures.comparison import gaps, rates
+from dab_app.figures.equilattice import gaps, rates
 from dab_app.figures.live import pmf_grid, tallest_of
 from dab_app.studies.equilattice import EquilatticeStudy
 from dab_app.ui import (

@@ -22,8 +22,8 @@ from dab_app.ui import (
     sweep_downloads,
 )
 from dab_app.ui.fading import fading_controls
-from dab_core.files import SUFFIXES
-from dab_core.model import aff3ct_warning, fading_title, gap_db_of, rate_unit
+from dab_core.files import SUFFIXES, aff3ct_warning
+from dab_core.model import fading_title, gap_db_of, rate_unit
 
 
 def gains(study: PlaneStudy) -> Figure:

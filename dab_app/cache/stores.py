@@ -3,11 +3,11 @@
 import logging
 import sqlite3
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Protocol, cast
+from typing import Any, Protocol, cast
 
 import diskcache
 
@@ -18,6 +18,7 @@ _SPARE_BYTES = 40_000_000  # it is in memory, of which a container shares 64 MB
 _REDIS_SECONDS = 30 * 86400
 _QUIET_SECONDS = 3600
 _KEYS_A_QUERY = 500
+_MOST_LOG_BYTES = 8_000_000  # of SQLite's write-ahead log, which counts toward the size
 
 
 class Store(Protocol):
@@ -80,7 +81,8 @@ class _Database:
 
     def __init__(self, folder: Path, size: int) -> None:
         self.file = folder / "cache.db"
-        self._size = size
+        self._log_size = min(size // 8, _MOST_LOG_BYTES)
+        self._size = size - self._log_size
         self._open: _ClosingCache | None = None
         self._inode: int | None = None
 
@@ -90,8 +92,15 @@ class _Database:
         return [None] * len(keys)
 
     def write(self, key: str, entry: bytes) -> bool:
+        """False after a fault. An entry that is larger than the whole cache is not kept."""
+        if len(entry) > self._size:
+            return True
         with self._surviving():
-            return bool(self._opened().set(key, entry))
+            database = self._opened()
+            database.set(key, entry)
+            if Path(f"{self.file}-wal").stat().st_size > self._log_size:
+                database.empty_log()
+            return True
         return False
 
     def _opened(self) -> "_ClosingCache":
@@ -142,7 +151,7 @@ class _Database:
 
 
 class _ClosingCache(diskcache.Cache):  # type: ignore[misc]
-    """The stock class leaves a database open if it fails to read it, and reads a key at a time."""
+    """Unlike the stock class, it closes a database that it cannot read, and keeps to its size."""
 
     def __init__(self, folder: str, **options: object) -> None:
         try:
@@ -150,6 +159,19 @@ class _ClosingCache(diskcache.Cache):  # type: ignore[misc]
         except sqlite3.Error:
             self.close()
             raise
+
+    def _cull(self, _now: float, sql: Callable[..., Any], *_: object) -> None:
+        """Drop the oldest entries until the rest fit. The stock class drops ten at most."""
+        in_use = "SELECT page_size * (page_count - freelist_count) FROM " + ", ".join(
+            f"pragma_{name}" for name in ("page_size", "page_count", "freelist_count")
+        )
+        oldest = "SELECT rowid FROM Cache ORDER BY store_time LIMIT 1"
+        while sql(in_use).fetchone()[0] > self.size_limit:
+            if not sql(f"DELETE FROM Cache WHERE rowid IN ({oldest})").rowcount:
+                break
+
+    def empty_log(self) -> None:
+        self._sql("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
 
     def get_many(self, keys: Sequence[str]) -> list[bytes | None]:
         """As one row for many keys.

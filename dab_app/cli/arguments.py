@@ -11,9 +11,10 @@ from dab_core.files import read_gains
 from dab_core.model import checked_fading
 
 _RANGE_HELP = "one number, or FIRST:LAST:STEP with both ends included, such as 0:33:0.1"
+_OUTPUT_HELP = "a .mat, .npz, .json or .xlsx file, or else CSV; default: standard output"
 
 
-def add_output(parser: ArgumentParser, text: str = "default: standard output") -> None:
+def add_output(parser: ArgumentParser, text: str = _OUTPUT_HELP) -> None:
     parser.add_argument("-o", "--output", type=path, metavar="FILE", help=text)
 
 
@@ -22,7 +23,9 @@ def add_report(parser: ArgumentParser, **output: str) -> None:
     add_output(parser, **output)
     parser.add_argument("--summary", action="store_true", help="one row a result, not one a point")
     parser.add_argument("--csv", action="store_true", help="write CSV even to a terminal")
-    parser.add_argument("--plot", type=path, metavar="FILE.html", help="also draw the result")
+    parser.add_argument(
+        "--plot", type=path, metavar="FILE", help="also draw it, as .html, .pdf, .svg or .png"
+    )
 
 
 def add_method(parser: ArgumentParser) -> None:

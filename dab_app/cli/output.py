@@ -3,25 +3,38 @@
 import io
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
 
-from dab_core.files import Notes
+from dab_core.files import Block, Notes, csv_pieces, table_bytes
 
 
-@contextmanager
-def opened(path: str | None) -> Iterator[TextIO]:
-    """A file is overwritten only once all of its new content is there."""
+def check_writable(path: str | None) -> None:
+    """Fail before the solves, and leave no trace."""
     if path is None:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8", newline="\n")
-        yield sys.stdout
         return
-    with Path(path).open("a"):  # fails now, and not after the solves
-        yield (text := io.StringIO())
-        Path(path).write_text(text.getvalue(), encoding="utf-8", newline="\n")
+    if not (file := Path(path)).exists():
+        file.touch()
+        file.resolve().unlink()
+    elif file.is_file() or file.is_dir():  # opening a named pipe would end it for its reader
+        file.open("ab").close()
+
+
+def write_files(files: Mapping[str, bytes]) -> None:
+    """A command calls this last, once nothing can be refused any more."""
+    for path, content in files.items():
+        Path(path).write_bytes(content)
+
+
+def table_file(table: Iterable[Block], path: str | None) -> dict[str, bytes]:
+    """The file for `write_files`. With no `path` there is none, and the table is printed as CSV."""
+    if path is not None:
+        return {path: table_bytes(table, Path(path).suffix)}
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+    sys.stdout.writelines(csv_pieces(table))
+    return {}
 
 
 @contextmanager

@@ -1,29 +1,87 @@
-"""`--plot`: one result or a sweep, as a web page that needs no server and no network."""
+"""`--plot`: a web page that needs no server and no network, or an image for a paper."""
 
+import html
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Sequence
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from plotly.io import write_html
+from plotly.io import to_html
 
-from dab_app.cli.readable import Result
+from dab_app.cli.images import IMAGE_SUFFIXES, image_bytes
+from dab_app.cli.readable import Result, in_order
+from dab_app.figures.rate import Scale, gaps_figure, most_bits_of, rates_figure, series_of
+from dab_app.figures.style import Figure, axis, dots, figure, stacked
+from dab_app.figures.sweep import sweep_points, sweep_rates
+from dab_core import Rating
+from dab_core.model import rate_unit
 
-_NO_SETTINGS = "command", "run", "output", "plot", "csv", "summary"
+_NO_SETTINGS = "command", "run", "output", "plot", "csv", "summary", "swept"
+_PANEL_HEIGHT = 420  # pixels
 
 
-def write_plot(results: Sequence[Result], options: Namespace) -> None:
-    """A sweep gets a page with a slider, as the dashboard saves it."""
+def results_plot(results: Sequence[Result], options: Namespace) -> bytes:
+    """The page of a sweep has a slider, and its image the plots that need none."""
     if len(results) == 1:
-        write_html(results[0].plot(), options.plot, config={"displaylogo": False})
-        return
-    from dab_app.cli.sweep_page import sweep_page  # it imports Dash
+        drawn = results[0].plot()
+        title = drawn.layout.title.text.replace(": ", ":<br>", 1)
+        drawn.update_layout(title={"text": title, "font_size": 13})
+        return figure_file([drawn.to_dict()], options.plot)
+    if _is_image(options.plot):
+        results, shown = in_order(results, options)
+        title, stops = shown[0].setting[0], [words.setting[1] for words in shown]
+        panels = [sweep_rates(title, stops, results, shown[0].unit)]
+        if pmfs := [result.pmf for result in results if not isinstance(result, Rating)]:
+            panels.insert(0, sweep_points(title, stops, pmfs))
+        return figure_file(panels, options.plot)
+    from dab_app.cli.saved_page import sweep_page
 
-    write_page(sweep_page(results, options, settings_of(options)), options.plot)
+    return _encoded(sweep_page(results, options, settings_of(options)))
 
 
-def write_page(pieces: Iterable[str], path: str) -> None:
-    Path(path).write_text("".join(pieces), encoding="utf-8", errors="replace", newline="\n")
+def comparison_plot(sweeps: Sequence[tuple[str, Sequence[Rating]]], options: Namespace) -> bytes:
+    """Rates are in the unit of `--dimensions`, or else of the first constellation."""
+    sweeps = [(name, sorted(sweep, key=attrgetter("snr_db"))) for name, sweep in sweeps]
+    first = sweeps[0][1]
+    dimensions = options.dimensions or first[0].constellation.dimensions
+    as_text = [(html.escape(name, quote=False), sweep) for name, sweep in sweeps]  # for Plotly
+    series = [*series_of(as_text, dimensions)]
+    if len(first) == 1 or options.peak_snr_db:  # then each has SNRs of its own
+        setting = "peak_snr_db" if options.peak_snr_db else "snr_db"
+        snrs = {name: [getattr(rating, setting) for rating in sweep] for name, sweep in as_text}
+        traces = [
+            dots(each.name, snrs[each.group], each.rates, each.colour, size=8)
+            | {"marker": {"color": each.colour, "symbol": "x" if each.dash == "dot" else "circle"}}
+            for each in series
+        ]
+        x = axis("Peak SNR (dB)" if options.peak_snr_db else "SNR (dB)")
+        y = axis(rate_unit(dimensions).capitalize())
+        return figure_file([figure(traces, x, y)], options.plot)
+    scale = Scale([rating.snr_db for rating in first], dimensions)
+    most = most_bits_of((sweep[0].constellation for _, sweep in sweeps), dimensions)
+    if _is_image(options.plot):
+        panels = [rates_figure(scale, series, most), gaps_figure(scale, series)]
+        return figure_file(panels, options.plot)
+    from dab_app.cli.saved_page import comparison_page
+
+    return _encoded(comparison_page(sweeps, scale, series, most, settings_of(options)))
+
+
+def figure_file(panels: Sequence[Figure], path: str) -> bytes:
+    """One above the other, in the format of `path`."""
+    drawn = panels[0] if len(panels) == 1 else stacked(*panels)
+    if _is_image(path):
+        return image_bytes(drawn, Path(path).suffix.lower(), 60 + _PANEL_HEIGHT * len(panels))
+    return _encoded([to_html(drawn, config={"displaylogo": False}, validate=False)])
+
+
+def _is_image(path: str) -> bool:
+    return Path(path).suffix.lower() in IMAGE_SUFFIXES
+
+
+def _encoded(pieces: Iterable[str]) -> bytes:
+    return "".join(pieces).encode(errors="replace")
 
 
 def settings_of(options: Namespace) -> Iterator[tuple[str, str]]:

@@ -1,13 +1,21 @@
 """Each kind of result in the words and the digits that a person wants."""
 
-import math
 from argparse import Namespace
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from dab_core import PMF, Constellation, Rating, Solution
 from dab_core.capacity import BuiltInChannel
-from dab_core.model import ChannelSolution, asked_snr_db, described, fading_title, rate_unit
+from dab_core.model import (
+    ChannelSolution,
+    asked_snr_db,
+    counted,
+    counts_reach,
+    described,
+    digits_for,
+    fading_title,
+    rate_unit,
+)
 from dab_core.rating import gap_db
 
 Result: TypeAlias = Solution | Rating | ChannelSolution
@@ -19,6 +27,7 @@ _DESIGNS = {
     "gauss_quadrature": "Gauss quadrature",
     "custom": "Your PMF",
 }
+_BEST_FOUND = "This is the best found, and is not proven the best."
 
 
 class Readable(NamedTuple):
@@ -28,6 +37,21 @@ class Readable(NamedTuple):
     cells: dict[str, str]  # its row in the table of a sweep
     points: PMF | Constellation
     unit: str
+    standing: str = ""  # what the count or the result can claim, for below the table
+
+
+def in_order(results: Sequence[Result], options: Namespace) -> tuple[list[Result], list[Readable]]:
+    """The results of a sweep with their words, by the setting that a plot has on its axis."""
+
+    def in_words(result: Result) -> Readable:
+        words = readable(result, options)
+        title, value = words.setting
+        if isinstance(result, Rating) and options.peak_snr_db:
+            title, value = "Peak SNR (dB)", result.peak_snr_db
+        return words._replace(setting=(title, round(value, 9)))
+
+    ordered = sorted(results, key=lambda result: in_words(result).setting[1])
+    return ordered, [*map(in_words, ordered)]
 
 
 def readable(result: Result, options: Namespace | None = None) -> Readable:
@@ -35,18 +59,21 @@ def readable(result: Result, options: Namespace | None = None) -> Readable:
     flags = vars(options) if options else {}
     if isinstance(result, Rating):
         return _of_rating(result, flags)
-    digits = math.ceil(-math.log10(flags.get("tol", 1e-6)) - 1e-9)
+    tol = flags.get("tol", 1e-6)
     if isinstance(result, ChannelSolution):
-        return _of_channel(result, digits)
-    method = ", classic method" * (flags.get("method") == "classic")
+        return _of_channel(result, tol, flags.get("swept", ""))
+    method = ", classic method" if flags.get("method") == "classic" else ""
     snr = asked_snr_db(result)
     unit = rate_unit(1)
     if result.design == "ac":
         subject = f"Amplitude limit{method}"
         sentence, cells = _of_capacity(
-            result, len(result.pmf), f"{subject}, peak SNR {snr:g} dB", digits, unit
+            result, len(result.pmf), f"{subject}, peak SNR {snr:g} dB", tol, unit
         )
-        return Readable(sentence, subject, ("Peak SNR (dB)", snr), cells, result.pmf, unit)
+        standing = f"{_enough_for(tol)} `dab prove` gives that, up to 40 dB."
+        return Readable(
+            sentence, subject, ("Peak SNR (dB)", snr), cells, result.pmf, unit, standing
+        )
     subject = f"{_DESIGNS[result.design]} under a power limit{method}"
     if max_gap := flags.get("max_gap"):
         subject += f", fewest points within {max_gap:g} bit"
@@ -60,47 +87,58 @@ def readable(result: Result, options: Namespace | None = None) -> Readable:
         f"{subject}: {cells['Points']} points at SNR {snr:g} dB carry {cells['Rate']} {unit},"
         f" {cells['Gap to Shannon']} bit, or {cells['Gap (dB)']} dB, from Shannon capacity."
     )
-    return Readable(sentence, subject, ("SNR (dB)", snr), cells, result.pmf, unit)
+    standing = _BEST_FOUND if result.design == "pc" else ""
+    return Readable(sentence, subject, ("SNR (dB)", snr), cells, result.pmf, unit, standing)
 
 
-def _of_channel(result: ChannelSolution, digits: int) -> Readable:
+def _of_channel(result: ChannelSolution, tol: float, swept: str) -> Readable:
     channel, unit = result.channel, "bits per use"
-    most = f", at most {result.max_cardinality:,} points" if result.max_cardinality else ""
-    sentence, cells = _of_capacity(
-        result, len(result.support), f"{channel}{most}", digits, unit, is_capacity=not most
-    )
+    most, what, standing = "", "capacity", _enough_for(tol)
+    if result.max_cardinality:
+        most = f", at most {result.max_cardinality:,} points"
+        what, standing = "the best MI found", _BEST_FOUND
+        if result.exact:
+            what, standing = (
+                "the highest MI",
+                "This is exact: no input of so many points does better.",
+            )
+    sentence, cells = _of_capacity(result, len(result.support), f"{channel}{most}", tol, unit, what)
     if rare := len(result.bound_only):
         sentence += f" Not counted: {rare:,} more of probability under 1e-9, for the bound alone."
-    if not isinstance(channel, BuiltInChannel):  # a matrix, which is never swept
-        return Readable(sentence, f"{channel}{most}", ("", 0), cells, result.pmf, unit)
-    swept = channel.parameters[0]
-    setting = swept.title, channel.arguments[swept.name]
-    return Readable(
-        sentence, channel.in_words(is_swept=True) + most, setting, cells, result.pmf, unit
-    )
+    if isinstance(channel, BuiltInChannel):
+        parameter = next((p for p in channel.parameters if p.name == swept), channel.parameters[0])
+        subject = channel.in_words(leaving_out=parameter.name)
+        setting = parameter.title, channel.arguments[parameter.name]
+    else:
+        subject = str(channel).partition(", mean cost")[0]
+        setting = "Mean cost at most", channel.cost_limit or 0
+    return Readable(sentence, subject + most, setting, cells, result.pmf, unit, standing)
 
 
 def _of_capacity(
     result: Solution | ChannelSolution,
     count: int,
     where: str,
-    digits: int,
+    tol: float,
     unit: str,
-    *,
-    is_capacity: bool = True,
+    what: str = "capacity",
 ) -> tuple[str, dict[str, str]]:
-    rate = f"{result.rate:.{digits}f}"
-    what = "capacity" if is_capacity else "the best MI found"
+    rate = f"{result.rate:.{digits_for(tol)}f}"
+    is_capacity = what == "capacity"
     cells = {
         "Points": f"{count:,}",
         "Capacity" if is_capacity else "MI": rate,
         "Gap to bound": f"{result.gap:.1e}",
     }
-    sentence = (
-        f"{where}: {what} is {rate} {unit}, with {count:,} point{'s' * (count > 1)}."
-        f" The upper bound is {cells['Gap to bound']} above."
-    )
-    return sentence, cells
+    points = counted(count, "point")
+    if is_capacity and result.converged:
+        points += " to reach the tolerance"
+    above = f"The upper bound is {cells['Gap to bound']} above."
+    return f"{where}: {what} is {rate} {unit}, with {points}. {above}", cells
+
+
+def _enough_for(tol: float) -> str:
+    return f"{counts_reach(tol)}, so it need not be that of the exact optimum."
 
 
 def _of_rating(rating: Rating, flags: Mapping[str, Any]) -> Readable:
@@ -118,7 +156,8 @@ def _of_rating(rating: Rating, flags: Mapping[str, Any]) -> Readable:
         cells["GMI"] = f"{rating.bit_metric_rate:.6f}"
         sentence += f" The GMI (bit-metric rate) is {rating.bit_metric_rate:.6f}."
     cells["Gap (dB)"] = f"{rating.gap_db:z.3f}"
-    return Readable(sentence, subject, (f"{snr} (dB)", rating.snr_db), cells, shape, unit)
+    standing = "" if rating.design == "custom" else _BEST_FOUND
+    return Readable(sentence, subject, (f"{snr} (dB)", rating.snr_db), cells, shape, unit, standing)
 
 
 def _search_settings(rating: Rating, flags: Mapping[str, Any]) -> Iterator[str]:

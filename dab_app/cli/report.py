@@ -2,14 +2,22 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TypeVar
 
-from dab_app.cli.output import opened, progress_bar, refuse_to_overwrite, say
+from dab_app.cli.images import IMAGE_SUFFIXES, check_kaleido
+from dab_app.cli.output import (
+    check_writable,
+    progress_bar,
+    refuse_to_overwrite,
+    say,
+    table_file,
+    write_files,
+)
 from dab_app.cli.readable import Result
 from dab_core import Solution
-from dab_core.files import table_text
+from dab_core.files import Block, results_table
 from dab_core.rating import rating_of_solution
 
 R = TypeVar("R", bound=Result)
@@ -23,11 +31,12 @@ def report(
     results: Iterable[R],
     total: int,
     options: Namespace,
-    as_csv: Callable[[Iterable[R]], Iterable[str]],
+    as_table: Callable[[Iterable[R]], Iterable[Block]],
     miss: Callable[[R], str] = lambda _: "the solve did not converge",
+    more_files: Mapping[str, bytes] = {},
 ) -> int:
     """Write `total` results as they are solved. Returns the exit status."""
-    check_plot(options)
+    check_outputs(options)
     is_kept = is_for_a_person(options) or options.plot
     kept: list[R] = []
     missed: list[R] = []
@@ -43,32 +52,37 @@ def report(
                     missed.append(result)
                 yield result
 
+    files = dict(more_files)
     if is_for_a_person(options):
         from dab_app.cli.terminal import show
 
         show(list(watched()), options)
     else:
-        with opened(options.output) as file:
-            file.writelines(as_csv(watched()))
+        files |= table_file(as_table(watched()), options.output)
     if options.plot:
-        from dab_app.cli.plot import write_plot
+        from dab_app.cli.plot import results_plot
 
-        write_plot(kept, options)
+        files[options.plot] = results_plot(kept, options)
+    write_files(files)
     if missed:
         say(f"dab: for {len(missed)} of {total}, {miss(missed[-1])}; see the column `converged`")
     return int(bool(missed))
 
 
-def check_plot(options: Namespace) -> None:
+def check_outputs(options: Namespace) -> None:
     """Fail now, and not after the solves."""
     if options.plot:
-        if Path(options.plot).suffix.lower() not in (".html", ".htm"):
-            raise ValueError(f"--plot must name an .html file, not {options.plot!r}")
+        suffix = Path(options.plot).suffix.lower()
+        if suffix in IMAGE_SUFFIXES:
+            check_kaleido(suffix)
+        elif suffix not in (".html", ".htm"):
+            raise ValueError(f"--plot must end in .html, .pdf, .svg or .png, not {options.plot!r}")
         refuse_to_overwrite([options.output], [options.plot])
-        Path(options.plot).open("a").close()
+    check_writable(options.output)
+    check_writable(options.plot)
 
 
-def solutions_csv(options: Namespace) -> Callable[[Iterable[Solution]], Iterable[str]]:
+def solutions_table(options: Namespace) -> Callable[[Iterable[Solution]], Iterable[Block]]:
     if options.summary:
-        return lambda solutions: table_text(map(rating_of_solution, solutions), is_summary=True)
-    return table_text
+        return lambda solutions: results_table(map(rating_of_solution, solutions), is_summary=True)
+    return results_table

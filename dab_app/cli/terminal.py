@@ -22,6 +22,8 @@ def show(results: Sequence[Result], options: Namespace) -> None:
         console.print(first.sentence, style="bold")
         if not options.summary:
             console.print(_points(first.points, getattr(results[0], "channel", None)))
+        if first.standing:
+            console.print(first.standing)
         return
     columns = [first.setting[0], *first.cells]
     rows = [[f"{each.setting[1]:g}", *each.cells.values()] for each in shown]
@@ -31,7 +33,9 @@ def show(results: Sequence[Result], options: Namespace) -> None:
             row.append("yes" if result.converged else "no")
     console.print(f"{first.subject}. Rates are in {first.unit}.", style="bold")
     console.print(_table(columns, rows))
-    console.print("--csv gives the points too.")
+    is_exact = [getattr(result, "exact", False) for result in results]
+    weakest = shown[is_exact.index(min(is_exact))].standing
+    console.print(f"{weakest} --csv gives the points too.".strip())
 
 
 def show_table(sentence: str, columns: Iterable[str], rows: Iterable[Sequence[str]]) -> None:

@@ -50,9 +50,8 @@ def inputs_against_capacity(
         rows = np.flatnonzero(is_shown & (np.abs(excess) < _FAR))
         hover = {"hovertemplate": "row %{x}: %{y:.6f} bits<extra></extra>"}
         heights = (rate + excess[rows]).tolist()
-        divergences += [dots(name, rows.tolist(), heights, colour, size=size) | hover] * bool(
-            len(rows)
-        )
+        if len(rows):
+            divergences.append(dots(name, rows.tolist(), heights, colour, size=size) | hover)
     heights = rate + np.append(excess[np.abs(excess) < _FAR], 0)
     margin = max(float(np.ptp(heights)) / 8, rate / 50, 1e-6)
     ends = [float(heights.min()) - margin, float(heights.max()) + margin]

@@ -1,6 +1,7 @@
 """Several constellations across SNR: their rates, and their gaps to capacity."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import cycle
 from typing import NamedTuple
 
@@ -19,9 +20,9 @@ from dab_app.figures.style import (
     line,
     snr_axis,
 )
-from dab_core import Fading, Rating
+from dab_core import Constellation, Fading, Rating
 from dab_core.model import eb_n0_db_of, fading_title, gap_db_of
-from dab_core.rating import capacity_at
+from dab_core.rating import Compared, capacity_at
 
 _COLOURS = VIOLET, RED, GREEN, PINK, BLUE, AMBER, "#8c6d46", "#17a2b8", "#7a8b1e", "#d1495b"
 
@@ -43,12 +44,11 @@ def series_of(
     """The MI of each named sweep, and dotted its GMI, as bits per `dimensions` real uses."""
     for (name, sweep), colour in zip(sweeps, cycle(_COLOURS)):
         first = next(filter(None, sweep), None)
-        share = dimensions / first.constellation.dimensions if first else 1
+        rows = [Compared(rating, unit=dimensions) if rating else None for rating in sweep]
         fading = first.fading if first else None
-        rates = [share * rating.rate if rating else None for rating in sweep]
-        yield Series(name, colour, "solid", rates, fading, name)
+        yield Series(name, colour, "solid", [r.rate if r else None for r in rows], fading, name)
         if first and first.bit_metric_rate is not None:
-            rates = [share * (r.bit_metric_rate or 0) if r else None for r in sweep]
+            rates = [r.bit_metric_rate if r else None for r in rows]
             yield Series(f"{name}, GMI", colour, "dot", rates, fading, name)
 
 
@@ -78,6 +78,11 @@ class Scale(NamedTuple):
             x = axis("Eb/N0 (dB)", ends, hoverformat=".2f")
         traces[0]["zorder"] = 1  # the visitor's own, which another may lie on
         return figure(traces, x, axis(title, [-top / 100, top]))
+
+
+def most_bits_of(shapes: Iterable[Constellation], dimensions: int) -> float:
+    """The most that any of them can carry, per `dimensions` real uses."""
+    return max(math.log2(len(shape)) * dimensions / shape.dimensions for shape in shapes)
 
 
 def rates_figure(scale: Scale, series: Sequence[Series], most_bits: float) -> Figure:

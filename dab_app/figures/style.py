@@ -109,7 +109,9 @@ def stacked(*panels: Figure) -> Figure:
         top = 1 - index * share
         domain = [top - share * (0.97 if panel is panels[-1] else 0.78), top - share * 0.06]
         axes = {"xaxis": f"x{n}", "yaxis": f"y{n}", "legend": f"legend{n}"}
-        whole["data"] += [trace | axes for trace in panel["data"]]
+        # Among panels, a `zorder` costs Plotly its axis lines. So the traces are sorted instead.
+        traces = [trace | axes for trace in panel["data"]]
+        whole["data"] += sorted(traces, key=lambda trace: trace.pop("zorder", 0))
         whole["layout"][f"xaxis{n}"] = layout["xaxis"] | {"anchor": f"y{n}"}
         whole["layout"][f"yaxis{n}"] = layout["yaxis"] | {"anchor": f"x{n}", "domain": domain}
         whole["layout"][f"legend{n}"] = _LEGEND | {"y": domain[1] + 0.004}

@@ -79,7 +79,9 @@ class ChannelsStudy(Study):
         ]
         if what not in ("pmf", "table", "summary") or not solutions:
             return None
-        name = f"{self.kind.name}-{what}{f'-{snr:g}' * (what == 'pmf')}.csv"
+        name = (
+            f"{self.kind.name}-pmf-{snr:g}.csv" if what == "pmf" else f"{self.kind.name}-{what}.csv"
+        )
         return Download(name, table_text(solutions, is_summary=what == "summary"))
 
 

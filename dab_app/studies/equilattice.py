@@ -1,7 +1,7 @@
 """DAB beside the textbook constellations."""
 
 from dab_app.cache import Results, solved
-from dab_app.figures.comparison import Comparison
+from dab_app.figures.equilattice import DesignSweeps
 from dab_app.forms import METHOD, Field, Form, FormError, range_fields
 from dab_app.studies.base import SweepStudy
 from dab_app.studies.pc import design_task
@@ -39,7 +39,7 @@ class EquilatticeStudy(SweepStudy):
             for design in self.designs
             for count in self.counts
         }
-        self.comparison = Comparison(self.snrs, self.counts, self.sweeps)
+        self.comparison = DesignSweeps(self.snrs, self.counts, self.sweeps)
 
     def table(self) -> list[Solution]:
         return [solution for sweep in self.sweeps.values() for solution in solved(sweep)]

@@ -1,5 +1,6 @@
 """A transition matrix from a visitor's box. A long one is read by the job that solves it."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from dab_app.studies.channels import CHANNEL, POINTS, cardinality_in
 from dab_app.studies.pasted import digest_of
 from dab_core import PMF, ChannelSolution, MatrixChannel, limits, solve_channel
 from dab_core.capacity import excess_curve
-from dab_core.files import MAX_BYTES, Notes, read_matrix, table_text
+from dab_core.files import MAX_BYTES, ChannelByName, Notes, cell, read_matrix, table_text
 
 EXAMPLES = {
     "BSC": "0.9 0.1\n0.1 0.9",
@@ -40,6 +41,12 @@ class Solved(NamedTuple):
     stride: list[int]  # the picture has every so-manyth row and column
     picture: list[list[float]]
     exact: bool = False  # which release 1.2 did not store
+
+    def channel_by_name(self, cost_limit: float | None) -> ChannelByName:
+        """What a table says of the matrix, with no need to read it again."""
+        sides = re.findall(r"\d+", self.subject.replace(",", ""))[:2]
+        cells = *zip(("rows", "columns"), sides, strict=True), ("cost_limit", cell(cost_limit))
+        return ChannelByName(MatrixChannel.name, cells)
 
 
 class MatrixStudy(Study):
@@ -74,7 +81,7 @@ class MatrixStudy(Study):
         if what != "table" or not (found := self.solved):
             return None
         solution = ChannelSolution(
-            channel=self._read()[0],
+            channel=found.channel_by_name(self.cost_limit),
             pmf=PMF(found.rows, found.probabilities),
             rate=found.rate,
             upper_bound=found.upper_bound,

@@ -44,7 +44,7 @@ class SpanColumn(NamedTuple):
 
     def text(self, number: float, *, keeps_zeros: bool = False) -> str:
         if self.digits.endswith("r"):  # with no exponent
-            rounded = format(number, "#" * keeps_zeros + self.digits.replace("r", "g"))
+            rounded = format(number, ("#" if keeps_zeros else "") + self.digits.replace("r", "g"))
             return format(Decimal(rounded), "f")
         return format(number, self.digits)
 

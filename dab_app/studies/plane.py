@@ -14,7 +14,7 @@ from dab_app.studies.pasted import read_pasted
 from dab_app.studies.searches import problem_key, searched
 from dab_core import Constellation, Rating, RingChannel, limits, solve_channel
 from dab_core.files import SUFFIXES, constellation_bytes
-from dab_core.model import has_labels
+from dab_core.model import counted, has_labels
 from dab_core.rating import aligned
 from dab_core.shaping import (
     Problem,
@@ -86,14 +86,15 @@ class PlaneStudy(Study):
             return
         flags = f"--points {problem.cardinality} --snr-db {self.snrs[-1]:g}"
         flags += f" --shaping {problem.shaping} --metric {problem.metric} --effort {self.effort}"
-        flags += f" --seed {problem.seed}" * bool(problem.seed) + " --start FILE" * bool(
-            problem.start
-        )
+        if problem.seed:
+            flags += f" --seed {problem.seed}"
+        if problem.start:
+            flags += " --start FILE"
         if problem.peak_limit_db is not None:
             flags += f" --peak-limit-db {problem.peak_limit_db:g}"
         if problem.fading:
             flags += f" --fading {problem.fading}"
-        narrow = f"Narrow the range to {fit} SNR{'s' * (fit > 1)}, or run" if fit else "Run"
+        narrow = f"Narrow the range to {counted(fit, 'SNR')}, or run" if fit else "Run"
         raise FormError(
             f"This would take longer than the {settings().job_seconds} s that a job may."
             f" {narrow} it on your own machine: dab design {flags}"

@@ -23,9 +23,9 @@ from dab_core import (
     optimize_probabilities,
     rate_constellation,
 )
-from dab_core.files import Notes, comparison_text
+from dab_core.files import Notes, comparison_table, csv_pieces
 from dab_core.model import bytes_of, from_db, scaled
-from dab_core.rating import STANDARDS, carried_bits, standard_named
+from dab_core.rating import STANDARDS, Compared, carried_bits, standard_named
 
 EXAMPLE = """point, probability
 -7, 0.08
@@ -51,10 +51,10 @@ class Rated(NamedTuple):
     carried: list[float]  # I(Bᵢ; Y) of each bit
 
 
-class OwnStudy(SweepStudy):
+class RateStudy(SweepStudy):
     """On AWGN in 1D it is also set beside its best probabilities, and the best of its size."""
 
-    name = "own"
+    name = "own"  # released queues and scripts have this name
     fields = (
         Field("set", "Constellation", "own", choices=_SETS),
         Field("own", "Your constellation", EXAMPLE, is_text=True),
@@ -129,7 +129,9 @@ class OwnStudy(SweepStudy):
             )
             return Rated(rating, carried)
 
-        key = digest_of(bytes_of(shape)), *[str(self.fading)] * bool(self.fading)
+        key = [digest_of(bytes_of(shape))]
+        if self.fading:
+            key.append(str(self.fading))
         tasks = (sweep_task("rated", snr, *key, solve=partial(numbers, snr)) for snr in self.snrs)
         entries = zip(self.snrs, results.peek_all(tasks), strict=True)
         return [restored(snr, entry) if entry else None for snr, entry in entries]
@@ -154,8 +156,10 @@ class OwnStudy(SweepStudy):
         if what == "summary" and (self.fading or self._is_compared):
             sweeps = {self.title: self.rated, **self.others}.items()
             channel = str(self.fading or "awgn")
-            rows = [(r.rating, name, channel) for name, sweep in sweeps for r in solved(sweep)]
-            return Download(f"{self.name}-summary.csv", comparison_text(rows))
+            rows = [
+                Compared(r.rating, name, channel) for name, sweep in sweeps for r in solved(sweep)
+            ]
+            return Download(f"{self.name}-summary.csv", csv_pieces(comparison_table(rows)))
         if self.lines and what != "summary":
             return super().download(what, snr)
         return ratings_download(self.name, what, ratings, snr)

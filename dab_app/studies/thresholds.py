@@ -7,9 +7,9 @@ from typing import NamedTuple
 from dab_app.cache import Results, Task, task_key
 from dab_app.forms import Field, Form
 from dab_app.studies.pasted import digest_of
-from dab_core import Constellation, Fading, limits, threshold_snr_db
+from dab_core import Constellation, Fading, limits
 from dab_core.model import bytes_of, peak_of, to_db
-from dab_core.rating import Standard, has_qam, standard_named
+from dab_core.rating import Standard, has_qam, own_rate, standard_named, threshold_in_unit
 
 THRESHOLD_FIELDS = (
     Field("target", "At a rate of", "", "bits"),  # not "rate": /design has that, beside these
@@ -56,15 +56,15 @@ def thresholds_of(
     def snr_db(shape: Constellation | None, channel: Fading | None) -> float | None:
         if shape is None:
             return math.inf
-        own_rate = rate * shape.dimensions / first.dimensions
 
         def solve(_: object) -> float | str:
             try:
-                return threshold_snr_db(shape, own_rate, metric=metric, fading=channel)
+                return threshold_in_unit(shape, rate, first.dimensions, metric, channel)
             except ValueError:
                 return _OUT_OF_REACH
 
-        key = task_key("threshold", digest_of(bytes_of(shape)), own_rate, metric, str(channel))
+        bits = own_rate(shape, rate, first.dimensions)
+        key = task_key("threshold", digest_of(bytes_of(shape)), bits, metric, str(channel))
         found = results.peek(Task(key, solve))
         return math.inf if isinstance(found, str) else found
 

@@ -3,7 +3,7 @@
 A `View` puts a study on a page: its controls, progress bar, slider and plots. `SliderFrames` is
 all that the slider can show, and each of its stops is a `Frame`. The rest are small pieces with no
 callback. `shell` surrounds every page, `design` has the design page's tables, and `rate` is the
-section that two pages show. `saved` makes one file of a view.
+section that two pages show. `saved_page` makes one file of a view.
 """
 
 from dab_app.ui.parts import (
@@ -13,7 +13,7 @@ from dab_app.ui.parts import (
     folded,
     heading,
     row,
-    save_page,
+    saved_page_button,
     section_folded,
     signed,
     sweep_downloads,
@@ -35,7 +35,7 @@ __all__ = [
     "glossary",
     "heading",
     "row",
-    "save_page",
+    "saved_page_button",
     "section_folded",
     "signed",
     "sweep_downloads",

@@ -7,6 +7,7 @@ from dab_app.studies.thresholds import Thresholds
 from dab_app.ui.parts import cell, table
 from dab_core import Rating
 from dab_core.model import fading_title, gap_db_of, rate_unit
+from dab_core.rating import Compared
 
 RATING_COLUMNS = "MI", "Gap (dB)", "GMI", "Its gap (dB)", "Eb/N0 (dB)"
 _SOLVING = "…"
@@ -16,13 +17,12 @@ def rating_cells(rating: Rating | None, dimensions: int) -> list[str]:
     """With rates in bits per `dimensions` real uses."""
     if not rating:
         return [_SOLVING] * len(RATING_COLUMNS)
-    own = rating.constellation.dimensions
-    gmi = rating.bit_metric_rate
+    row = Compared(rating, unit=dimensions)
     return [
-        cell(rating.rate * dimensions / own, 4),
+        cell(row.rate, 4),
         cell(rating.gap_db, 3),
-        cell(gmi and gmi * dimensions / own, 4),
-        cell(gap_db_of(rating.snr_db, gmi or 0, own, rating.fading), 3),
+        cell(row.bit_metric_rate, 4),
+        cell(gap_db_of(rating.snr_db, row.bit_metric_rate or 0, dimensions, rating.fading), 3),
         cell(rating.eb_n0_db, 2),
     ]
 

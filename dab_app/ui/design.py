@@ -17,7 +17,7 @@ def answer(study: DesignStudy) -> html.P:
     if not (chosen := study.chosen):
         reason = study.needs["pc" if study.export == "clipped" else study.export]
         return html.P(f"Out of reach: the {reason}." if isinstance(reason, str) else "…")
-    points = f"{len(chosen.pmf):,} points" + f" ({name})" * (study.export != "pc")
+    points = f"{len(chosen.pmf):,} points" + (f" ({name})" if study.export != "pc" else "")
     words: list[str | Component] = [
         f"These {points} carry {round(chosen.rate, 4):g} bits per real use at an SNR of ",
         html.Strong(f"{signed(chosen.snr_db, 2)} dB"),

@@ -21,7 +21,8 @@ def markup(node: object) -> str:
     tag = plain["type"].lower()
     children = plain["props"].pop("children", None)
     attributes = "".join(_attribute(*pair) for pair in plain["props"].items())
-    return f"<{tag}{attributes}>" + (f"{markup(children)}</{tag}>" * (tag not in _VOID_TAGS))
+    opening = f"<{tag}{attributes}>"
+    return opening if tag in _VOID_TAGS else f"{opening}{markup(children)}</{tag}>"
 
 
 def _attribute(name: str, value: object) -> str:

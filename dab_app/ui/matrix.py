@@ -1,6 +1,5 @@
 """The section of /channels that solves a visitor's own transition matrix."""
 
-import math
 from typing import Any
 from urllib.parse import urlencode
 
@@ -13,7 +12,7 @@ from dab_app.studies.matrix import EXAMPLES, MatrixStudy, Solved
 from dab_app.ui.parts import data, download, folded, heading, reading_notes, row
 from dab_app.ui.view import Query, View
 from dab_app.ui.words import glossary
-from dab_core.model import LEAST_COUNTED
+from dab_core.model import LEAST_COUNTED, digits_for
 
 _CONVENTIONS = (
     "Row x of the matrix is p(y|x), and sums to 1. Rows and columns are counted from 0. Rates are"
@@ -39,16 +38,18 @@ def draw(study: MatrixStudy) -> dict[str, Any]:
 
 
 def _answer(study: MatrixStudy, found: Solved) -> html.P:
-    digits = math.ceil(-math.log10(study.tol) - 1e-9)
+    digits = digits_for(study.tol)
     used = sum(p >= LEAST_COUNTED for p in found.probabilities)
-    what = "capacity is"
+    what, standing = "capacity is", ", which reach the tolerance" if found.converged else ""
     if study.cardinality:
-        what = f"the best found of at most {study.cardinality:,} inputs carries"
+        best = "the best" if found.exact else "the best found"
+        what = f"{best} of at most {study.cardinality:,} inputs carries"
+        standing = ", and that is exact" if found.exact else ""
     return html.P(
         [
             f"{found.subject}: {what} ",
             html.B(f"{found.rate:.{digits}f} bits per use"),
-            f", on {used:,} of its inputs. The upper bound is",
+            f", on {used:,} of its inputs{standing}. The upper bound is",
             f" {found.upper_bound - found.rate:.1e} above.",
         ]
     )

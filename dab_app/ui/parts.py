@@ -42,7 +42,10 @@ def section_folded(title: str, *children: Component, is_open: bool = False) -> h
 
 def sweep_downloads() -> list[Component]:
     names = {"pmf": "PMF", "table": "table", "summary": "summary"}
-    return [*(download(f"Download {name}", what) for what, name in names.items()), save_page()]
+    return [
+        *(download(f"Download {name}", what) for what, name in names.items()),
+        saved_page_button(),
+    ]
 
 
 def reading_notes(routine: str, warnings: Iterable[str]) -> list[html.P]:
@@ -51,7 +54,7 @@ def reading_notes(routine: str, warnings: Iterable[str]) -> list[html.P]:
     return [*doubts, html.P(routine, className="routine")]
 
 
-def save_page() -> html.Button:
+def saved_page_button() -> html.Button:
     """For a view with a slider, whose study has the download "pmf"."""
     about = "One HTML file with these plots and the slider, which needs no server"
     return html.Button("Save page", title=about, **data(download="page"))

@@ -1,6 +1,5 @@
 """The section that rates a visitor's own constellation. Older links show it on /design too."""
 
-import math
 from functools import lru_cache
 from typing import Any
 
@@ -8,10 +7,10 @@ from dash import html
 
 from dab_app.cache import solved
 from dab_app.figures.constellation import with_bit_bars
-from dab_app.figures.rate import Scale, Series, gaps_figure, rates_figure, series_of
+from dab_app.figures.rate import Scale, Series, gaps_figure, most_bits_of, rates_figure, series_of
 from dab_app.figures.style import DESIGNS, VIOLET, Figure, blank
 from dab_app.figures.sweep import in_noise
-from dab_app.studies.rate import OwnStudy, Rated
+from dab_app.studies.rate import Rated, RateStudy
 from dab_app.ui.comparison import RATING_COLUMNS, rating_cells, thresholds_table
 from dab_app.ui.fading import fading_controls
 from dab_app.ui.parts import data, download, folded, heading, reading_notes, row, sweep_downloads
@@ -24,7 +23,7 @@ from dab_core.model import rate_unit
 from dab_core.rating import rating_of_solution
 
 
-def draw(study: OwnStudy) -> dict[str, Any]:
+def draw(study: RateStudy) -> dict[str, Any]:
     if not (shape := study.shape):
         nothing = SliderFrames(blank(), study.snrs, [None] * len(study.snrs), [])
         parts = {"rates": blank(), "gaps": blank(), "thresholds": [], "slider": nothing}
@@ -33,7 +32,7 @@ def draw(study: OwnStudy) -> dict[str, Any]:
     series = _series(study, shape)
     sweeps = [study.rated, *study.others.values()]
     shapes = [rated.rating.constellation for sweep in sweeps for rated in solved(sweep)[:1]]
-    most = max(math.log2(len(x)) * shape.dimensions / x.dimensions for x in [shape, *shapes])
+    most = most_bits_of([shape, *shapes], shape.dimensions)
     notes = study.notes.adding(f"H(X) = {shape.entropy:.4f} bits.")
     return {
         "notes": reading_notes(notes.routine, notes.warnings),
@@ -41,24 +40,25 @@ def draw(study: OwnStudy) -> dict[str, Any]:
         "gaps": gaps_figure(scale, series),
         "thresholds": thresholds_table(study.thresholds, shape.dimensions),
         "slider": _frames(study, shape, scale),
-        "hidden": ["reweighted"] * (not study.lines),
+        "hidden": [] if study.lines else ["reweighted"],
         "handover": _handover(shape, study.fading),
     }
 
 
-def _sweeps(study: OwnStudy, shape: Constellation) -> list[tuple[str, list[Rating | None]]]:
+def _sweeps(study: RateStudy, shape: Constellation) -> list[tuple[str, list[Rating | None]]]:
     """A 2D set beside a 1D constellation is shown per real use."""
-    halved = ", per real use" * (shape.dimensions == 1)
+
+    def titled(name: str) -> str:
+        is_halved = shape.dimensions == 1 and not name.endswith(("PAM", study.title))
+        return f"{name}, per real use" if is_halved else name
+
     return [
-        (
-            name + halved * (not name.endswith(("PAM", study.title))),
-            [r.rating if r else None for r in sweep],
-        )
+        (titled(name), [r.rating if r else None for r in sweep])
         for name, sweep in {study.title: study.rated, **study.others}.items()
     ]
 
 
-def _series(study: OwnStudy, shape: Constellation) -> list[Series]:
+def _series(study: RateStudy, shape: Constellation) -> list[Series]:
     series = [*series_of(_sweeps(study, shape), shape.dimensions)]
     for design, dash in (("optimized", "dash"), ("pc", "solid")) if study.lines else ():
         series.append(
@@ -73,7 +73,7 @@ def _picture(shape: Constellation) -> Figure:
     return picture if shape.labels is None else with_bit_bars(picture, bits, VIOLET)
 
 
-def _frames(study: OwnStudy, shape: Constellation, scale: Scale) -> SliderFrames:
+def _frames(study: RateStudy, shape: Constellation, scale: Scale) -> SliderFrames:
     sweeps = dict(_sweeps(study, shape))
     for name, design in (("Reweighted", "optimized"), ("DAB", "pc")) if study.lines else ():
         sweeps[name] = [_as_rating(found) if found else None for found in study.lines[design]]
@@ -109,7 +109,7 @@ def _handover(shape: Constellation, fading: Fading | None) -> dict[str, Any]:
     }
 
 
-view = View(OwnStudy, draw)
+view = View(RateStudy, draw)
 
 
 def rate_section(query: Query, snr: int, level: type[html.H1 | html.H2] = html.H1) -> html.Section:

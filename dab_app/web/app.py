@@ -3,7 +3,7 @@
 import mimetypes
 
 from dash import Dash
-from flask import Flask
+from flask import Flask, Response
 from threadpoolctl import threadpool_limits
 
 from dab_app.runtime import SITE, require_extra, signing_secret
@@ -46,8 +46,17 @@ def create_app() -> Dash:
     server.add_url_rule(f"{prefix}_view", view_func=show_view, methods=["POST"])
     for path in {"/healthz", f"{prefix}healthz"}:
         server.add_url_rule(path, view_func=healthz)
+    server.after_request(_unstreamed)
     protect(app)
     return app
+
+
+def _unstreamed(response: Response) -> Response:
+    """Flask-Compress answers 304 to a conditional request only if the body is no stream."""
+    if response.mimetype == "text/css":
+        response.direct_passthrough = False
+        response.make_sequence()
+    return response
 
 
 def create_server() -> Flask:

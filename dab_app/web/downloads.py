@@ -14,7 +14,7 @@ from dab_app.downloads import Download
 from dab_app.forms import FormError
 from dab_app.runtime import REQUEST_SECONDS, RedisDownError
 from dab_app.studies import parse_request, slider_of
-from dab_app.web.save_page import page_download
+from dab_app.ui.saved_page import page_download
 
 AT_ONCE = 4  # in each web worker
 TURNED_AWAY = "Too many downloads are under way. Try again in a minute."

@@ -130,8 +130,9 @@ def density_of(channel: object) -> TransitionDensity:
 class Parameter:
     """An argument of a built-in channel, which is also a flag and a control.
 
-    `example` is its text on the page. One that `is_optional` may be None. Unless it
-    `is_listed_unset`, it is then left out of tables and cache keys, which were released without it.
+    `example` is its text on the page. An `is_optional` argument may be None. Tables and cache keys
+    that were released before an argument existed must not change, so such an argument has
+    `is_listed_unset` False, and appears in them only when it is set.
     """
 
     name: str
@@ -177,7 +178,7 @@ def power_parameter(example: str = "", *, is_listed_unset: bool = True) -> Param
 
 
 class BuiltInChannel(Channel):
-    """A frozen dataclass in `capacity/channels`. Its first parameter is the one to sweep."""
+    """A frozen dataclass in `capacity/channels`. The page sweeps its first parameter."""
 
     name: ClassVar[str]  # in the command and in links
     title: ClassVar[str]
@@ -206,9 +207,9 @@ class BuiltInChannel(Channel):
     def __str__(self) -> str:
         return self.in_words()
 
-    def in_words(self, *, is_swept: bool = False) -> str:
+    def in_words(self, *, leaving_out: str = "") -> str:
         """The channel with every argument that is set. A sweep leaves out the one that varies."""
-        shown = self.parameters[1:] if is_swept else self.parameters
+        shown = [parameter for parameter in self.parameters if parameter.name != leaving_out]
         values = self.arguments
         settings = [p.in_words(values[p.name]) for p in shown if values.get(p.name) is not None]
         return ", ".join([f"{self.title} channel", *settings])

@@ -6,6 +6,8 @@ pages write; files for a simulator; and the reader of a user's own constellation
 (`decode`, `read_text`).
 """
 
+from dab_core.files.aff3ct import aff3ct_warning
+from dab_core.files.formats import TABLE_SUFFIXES, table_bytes
 from dab_core.files.reading import (
     LABEL_RULES,
     MAX_BYTES,
@@ -22,13 +24,16 @@ from dab_core.files.reading import (
 from dab_core.files.simulator import matlab_bytes, qam_rows
 from dab_core.files.table import (
     TABLE_COLUMNS,
+    Block,
     cell,
-    comparison_text,
+    comparison_table,
+    csv_pieces,
+    results_table,
     table_rows,
     table_text,
     write_table,
 )
-from dab_core.files.table_reader import read_table
+from dab_core.files.table_reader import ChannelByName, read_table
 from dab_core.files.writing import SUFFIXES, constellation_bytes, write_constellation
 
 __all__ = [
@@ -36,11 +41,16 @@ __all__ = [
     "MAX_BYTES",
     "SUFFIXES",
     "TABLE_COLUMNS",
+    "TABLE_SUFFIXES",
+    "Block",
+    "ChannelByName",
     "Notes",
     "Reading",
+    "aff3ct_warning",
     "cell",
-    "comparison_text",
+    "comparison_table",
     "constellation_bytes",
+    "csv_pieces",
     "decode",
     "matlab_bytes",
     "qam_rows",
@@ -51,6 +61,8 @@ __all__ = [
     "read_pmf",
     "read_table",
     "read_text",
+    "results_table",
+    "table_bytes",
     "table_rows",
     "table_text",
     "write_constellation",

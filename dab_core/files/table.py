@@ -1,9 +1,11 @@
-"""Results as UTF-8 CSV. A table is a list of columns, and one writer serves them all."""
+"""Results as a table, and a table as UTF-8 CSV."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from itertools import repeat
 from operator import attrgetter
-from typing import Any, TextIO
+from typing import Any, TextIO, TypeAlias
 
 import numpy as np
 
@@ -17,6 +19,10 @@ from dab_core.model import (
     Solution,
     label_texts,
 )
+from dab_core.rating import Compared
+
+# Some rows of a table, by column. A list has a cell for each row, and anything else is in all.
+Block: TypeAlias = Mapping[str, Any]
 
 TABLE_COLUMNS = (
     "design",
@@ -66,7 +72,8 @@ SUMMARY_COLUMNS = (
 )
 OWN_CHANNEL = "custom"  # the name of a channel from `Channel.from_distribution`
 
-# A list has a cell for each point, and anything else is the same in every row.
+_FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\d.e+-]*$))")  # as a spreadsheet reads it; no number
+
 _OF_THE_INPUT: dict[str, Callable[[Any], object]] = {
     "cardinality": len,
     "dimensions": attrgetter("dimensions"),
@@ -105,6 +112,10 @@ def write_table(solutions: Iterable[Result], file: TextIO) -> None:
 
 
 def table_text(results: Iterable[Result], *, is_summary: bool = False) -> Iterator[str]:
+    return csv_pieces(results_table(results, is_summary=is_summary))
+
+
+def results_table(results: Iterable[Result], *, is_summary: bool = False) -> Iterator[Block]:
     """A result at a time, since the widest table that a page offers is over 100 MB.
 
     A summary has one row a result, and takes a `Rating` or a `ChannelSolution`.
@@ -112,24 +123,35 @@ def table_text(results: Iterable[Result], *, is_summary: bool = False) -> Iterat
     header = None
     for result in results:
         names = _columns_of(result, is_summary)
-        if header is None:
-            yield ",".join(header := names) + "\n"
-        elif names != header:
+        if names != (header := header or names):
             raise TypeError(
                 "solutions must be of one kind, and of one kind of channel, to share a table:"
                 f" {result!r} has other columns than the first"
             )
-        yield table_rows(result, names)
+        yield _block(result, names)
     if header is None:
-        yield ",".join(SUMMARY_COLUMNS if is_summary else TABLE_COLUMNS) + "\n"
+        yield {name: [] for name in (SUMMARY_COLUMNS if is_summary else TABLE_COLUMNS)}
 
 
-def comparison_text(ratings: Iterable[tuple[Rating, str, str]]) -> Iterator[str]:
-    """The summary of several constellations or channels. Each rating comes with their two names."""
-    names = *SUMMARY_COLUMNS, "name", "fading"
-    yield ",".join(names) + "\n"
-    for rating, name, fading in ratings:
-        yield table_rows(rating, names, name=name, fading=fading)
+def comparison_table(rows: Iterable[Compared]) -> Iterator[Block]:
+    """The summary of several constellations or channels. `dimensions` gives each row's unit."""
+    for row in rows:
+        block = _block(row.rating, SUMMARY_COLUMNS)
+        for name, bits in block.items():
+            if name.endswith("_bits") and bits is not None:
+                block[name] = row.in_unit(bits)
+        yield block | {"dimensions": row.dimensions, "name": row.name, "fading": row.channel}
+
+
+def csv_pieces(table: Iterable[Block]) -> Iterator[str]:
+    for index, block in enumerate(table):
+        if not index:
+            yield ",".join(block) + "\n"
+        yield _lines(block)
+
+
+def row_count(block: Block) -> int:
+    return max((len(value) for value in block.values() if isinstance(value, list)), default=1)
 
 
 def _columns_of(result: Result, is_summary: bool) -> Sequence[str]:
@@ -155,35 +177,49 @@ def _of_the_channel(result: object) -> dict[str, object]:
     return {"channel": name, **getattr(channel, "arguments", {}), **most}
 
 
-def table_rows(
-    result: Result | Constellation, names: Sequence[str] = TABLE_COLUMNS, **given_cells: str
-) -> str:
-    """The lines of one result. A column of neither input nor channel is an attribute."""
+def table_rows(result: Result | Constellation, names: Sequence[str] = TABLE_COLUMNS) -> str:
+    """The lines of one result, with no header."""
+    return _lines(_block(result, names))
+
+
+def _block(result: Result | Constellation, names: Sequence[str]) -> dict[str, Any]:
+    """A column that belongs to neither the input nor the channel is an attribute of the result."""
     given: PMF | Constellation | Result = getattr(
         result, "pmf", getattr(result, "constellation", result)
     )
-    known = _of_the_channel(result) | given_cells
+    of_the_channel = _of_the_channel(result)
 
     def column(name: str) -> object:
-        if name in known:
-            return known[name]
+        if name in of_the_channel:
+            return of_the_channel[name]
         if name in _OF_THE_INPUT:
             return _OF_THE_INPUT[name](given)
         return getattr(result, name.removesuffix("_bits"))
 
-    values = [*map(column, names)]
-    count = max((len(value) for value in values if isinstance(value, list)), default=1)
-    cells = [map(cell, x) if isinstance(x, list) else repeat(cell(x), count) for x in values]
+    return {name: column(name) for name in names}
+
+
+def _lines(block: Block) -> str:
+    count = row_count(block)
+    cells = [
+        map(cell, x) if isinstance(x, list) else repeat(cell(x), count) for x in block.values()
+    ]
     return "".join(",".join(row) + "\n" for row in zip(*cells, strict=True))
 
 
 def cell(value: Any) -> str:
-    """A number reads back exactly, None is empty, and a tuple has spaces between its numbers."""
+    """A number reads back exactly, None is empty, and a tuple has spaces between its numbers.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe before it.
+    """
     if isinstance(value, tuple):
         return " ".join(map(cell, value))
     if isinstance(value, str | Fading | None):
         text = str(value or "")
+        text = f"'{text}" if _FORMULA.match(text) else text
         return '"' + text.replace('"', '""') + '"' if {*text} & {*',"\r\n'} else text
+    if isinstance(value, Decimal):
+        return str(value)
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
     return repr(float(value)).removesuffix(".0")

@@ -52,11 +52,12 @@ def read_table(file: Iterable[str]) -> list[Any]:
     results = []
     try:
         header = reader.fieldnames or ()
-        needed = PLANE_COLUMNS if "q" in header else TABLE_COLUMNS[4 * ("channel" in header) :]
+        needed: tuple[str, ...] = PLANE_COLUMNS if "q" in header else TABLE_COLUMNS
+        if "channel" in header and "q" not in header:
+            needed = needed[needed.index("cardinality") :]
         if missing := [name for name in needed if name not in header]:
-            why = "; a summary has no points to read" * (
-                "probability" in missing and "rate_bits" in header
-            )
+            is_summary = "probability" in missing and "rate_bits" in header
+            why = "; a summary has no points to read" if is_summary else ""
             raise ValueError(f"the header lacks {', '.join(missing)}{why}")
         for first in reader:
             results.append(_result([first, *islice(reader, int(first["cardinality"]) - 1)]))
@@ -126,7 +127,7 @@ def _result(rows: list[dict[str, str]]) -> Solution | Rating | ChannelSolution:
 
 
 @dataclass(frozen=True)
-class _ChannelByName:
+class ChannelByName:
     """All that a table holds of a family or a matrix, so that it can be written again."""
 
     name: str
@@ -146,7 +147,7 @@ def _channel(row: dict[str, str]) -> object:
 
     if row["channel"] in (OWN_CHANNEL, MatrixChannel.name):
         cells = ((name, row[name]) for name in ("rows", "columns", "cost_limit") if name in row)
-        return _ChannelByName(row["channel"], tuple(cells))
+        return ChannelByName(row["channel"], tuple(cells))
     kind = all_channels()[limits.one_of("channel", row["channel"], [*all_channels()])]
     kinds: dict[str, Any] = {
         "number": float,

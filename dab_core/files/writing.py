@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from dab_core import limits
+from dab_core.files.aff3ct import aff3ct_warning
 from dab_core.files.reading import is_real_but_for_rounding
 from dab_core.files.table import cell, table_rows
 from dab_core.model import (
     Constellation,
-    aff3ct_warning,
     bits_of,
     check_constellation,
     coordinates,
@@ -67,11 +67,16 @@ def _mod(shape: Constellation) -> bytes:
     labels = label_texts(shape) or [""] * count
     is_shaped = (shape.probabilities != 1 / count).any()
     is_reordered = (order != np.arange(count)).any()
-    lines = [*_note_on_dimensions(shape), *["# labels: none"] * (shape.labels is None), "# I Q"]
+    lines = _note_on_dimensions(shape)
+    if shape.labels is None:
+        lines.append("# labels: none")
+    lines.append("# I Q")
     for row in order.tolist():
         facts = [labels[row]]
-        facts += [f"probability={cell(shape.probabilities[row])}"] * bool(is_shaped)
-        facts += [f"row={row}"] * bool(is_reordered)
+        if is_shaped:
+            facts.append(f"probability={cell(shape.probabilities[row])}")
+        if is_reordered:
+            facts.append(f"row={row}")
         if any(facts):
             lines.append(" ".join(["#", *filter(None, facts)]))
         point = complex(shape.points[row])

@@ -1,11 +1,10 @@
-"""The things that every other folder speaks of. Nothing here integrates or solves.
+"""The things that every other folder speaks of. Nothing here solves for an input.
 
 It offers the `PMF`, the `Solution` or `ChannelSolution` that holds one, and the `Step` of a solve;
 the `Constellation`, its `Rating`, and ways to scale it and take it apart; bit labels;
-`Fading`; and units.
+`Fading`, with the rule that averages a rate over it; and units.
 """
 
-from dab_core.model.aff3ct import aff3ct_warning
 from dab_core.model.channel_solution import LEAST_COUNTED, ChannelSolution
 from dab_core.model.constellation import (
     Constellation,
@@ -49,7 +48,7 @@ from dab_core.model.result import (
 )
 from dab_core.model.solution import DESIGNS, Observer, Solution, asked_snr_db
 from dab_core.model.transition_matrix import as_transition_matrix
-from dab_core.model.units import LN2, from_db, rate_unit, to_db
+from dab_core.model.units import LN2, counted, counts_reach, digits_for, from_db, rate_unit, to_db
 
 __all__ = [
     "DESIGNS",
@@ -66,7 +65,6 @@ __all__ = [
     "Result",
     "Solution",
     "Step",
-    "aff3ct_warning",
     "as_probabilities",
     "as_reals",
     "as_transition_matrix",
@@ -82,7 +80,10 @@ __all__ = [
     "check_rate_under_bound",
     "checked_fading",
     "coordinates",
+    "counted",
+    "counts_reach",
     "described",
+    "digits_for",
     "eb_n0_db_of",
     "ergodic_capacity",
     "fading_title",

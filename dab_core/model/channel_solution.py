@@ -5,6 +5,7 @@ from typing import Any
 
 from dab_core.model.pmf import PMF, Floats
 from dab_core.model.result import Result
+from dab_core.model.units import counted
 
 LEAST_COUNTED = 1e-9  # a rarer point adds under 1e-7 bit to any rate
 
@@ -54,18 +55,24 @@ class ChannelSolution(Result):
         return self.pmf.points, self.pmf.probabilities, []
 
     def _summary(self) -> str:
-        return f"{self._subject}: {len(self.support):,} points, {self.rate:.6f} bits per use"
+        points = counted(len(self.support), "point")
+        return f"{self._subject}: {points}, {self.rate:.6f} bits per use, {self._nearness}"
 
     @property
     def _subject(self) -> str:
         most = self.max_cardinality
-        return f"{self.channel}, at most {most:,} points" if most else str(self.channel)
+        standing = "exact" if self.exact else "best found"
+        return (
+            f"{self.channel}, at most {most:,} points ({standing})" if most else str(self.channel)
+        )
 
     def _facts(self) -> dict[str, str]:
-        rare = len(self.bound_only)
+        points = f"{len(self.support):,}, {self._nearness}"
+        if rare := len(self.bound_only):
+            points += f", and {rare:,} for the bound alone"
         return {
             "Channel": self._subject,
-            "Points": f"{len(self.support):,}" + f", and {rare:,} for the bound alone" * bool(rare),
+            "Points": points,
             "MI": f"{self.rate:.6f} bits per use",
             "Upper bound": f"{self.upper_bound:.6f}, a gap of {self.gap:.2g}",
         }

@@ -11,7 +11,7 @@ from scipy.special import entr
 from dab_core import display, limits
 from dab_core.model.labels import bit_rows, gray_code, has_labels, label_numbers
 from dab_core.model.pmf import PMF, Floats, as_probabilities, as_vector, read_only
-from dab_core.model.units import LN2
+from dab_core.model.units import LN2, counted
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -167,10 +167,8 @@ def label_texts(constellation: Constellation) -> list[str]:
 
 def described(constellation: Constellation) -> str:
     """Such as "16 labelled points in 2D"."""
-    kind = "" if constellation.labels is None else "labelled "
-    plural = "s" * (len(constellation) > 1)
-    place = "in 2D" if constellation.dimensions == 2 else "in 1D"
-    return f"{len(constellation):,} {kind}point{plural} {place}"
+    kind = "point" if constellation.labels is None else "labelled point"
+    return f"{counted(len(constellation), kind)} in {constellation.dimensions}D"
 
 
 def bytes_of(constellation: Constellation) -> bytes:

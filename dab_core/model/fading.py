@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from dab_core import limits
 from dab_core.model.pmf import Floats, as_vector
-from dab_core.model.units import LN2, from_db, to_db
+from dab_core.model.units import LN2, counted, from_db, to_db
 
 # R is analytic for |Im s| < π/2. On this lattice the interpolant errs by under 1e-7 bit.
 LATTICE_STEP = 0.25
@@ -83,7 +83,7 @@ class Fading:
         shares = np.bincount(owners, shares[shares > 0]).astype(float)[distinct > 0]
         log_gains = np.log(distinct[distinct > 0])
         digest = hashlib.sha256(log_gains.tobytes() + shares.tobytes()).hexdigest()[:16]
-        title = f"fading by {len(gains):,} given gain{'s' * (len(gains) > 1)}"
+        title = f"fading by {counted(len(gains), 'given gain')}"
         return _made(f"gains:{digest}", title, log_gains, shares)
 
     def __str__(self) -> str:

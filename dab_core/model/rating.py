@@ -73,8 +73,9 @@ class Rating(AwgnResult):
     def _facts(self) -> dict[str, str]:
         shape = self.constellation
         unit = rate_unit(shape.dimensions)
+        shaping = "" if self.design == "custom" else f", {self.design} shaping"
         facts = {
-            "Rating": described(shape) + f", {self.design} shaping" * (self.design != "custom"),
+            "Rating": described(shape) + shaping,
             "SNR" if shape.dimensions == 1 else "SNR (Es/N0)": f"{self.snr_db:g} dB",
             "Channel": fading_title(self.fading),
             "Peak SNR": f"{self.peak_snr_db:z.3f} dB",

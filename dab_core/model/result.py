@@ -49,13 +49,19 @@ class Result(ABC):
         return display.plot(self._summary(), *self._drawn())
 
     def __repr__(self) -> str:
-        return (
-            f"<{type(self).__name__}: {self._summary()}{', not converged' * (not self.converged)}>"
-        )
+        doubt = "" if self.converged else ", not converged"
+        return f"<{type(self).__name__}: {self._summary()}{doubt}>"
 
     def _repr_html_(self) -> str:
         facts = self._facts() | {"Converged": "yes" if self.converged else "no"}
         return display.card(facts, *self._drawn()[:2])
+
+    @property
+    def _nearness(self) -> str:
+        """What a count of points is enough for, since the exact optimum may have more."""
+        if self.gap > 0.01:
+            return f"gap {self.gap:.2g}"
+        return f"gap under 1e{math.ceil(math.log10(max(self.gap, 1e-7)))}"
 
     @abstractmethod
     def _summary(self) -> str:

@@ -52,15 +52,20 @@ class Solution(AwgnResult):
         return self.pmf.points, self.pmf.probabilities, []
 
     def _summary(self) -> str:
-        snr = f"{self.peak_snr_db:g} dB peak"
-        if self.design != "ac":  # the peak shows a PAPR limit, if there was one
-            snr = f"{self.snr_db:g} dB (peak {self.peak_snr_db:z.2f} dB)"
         rate = f"{self.rate:.6f} bits per real use"
-        return f"{self.design}, {len(self.pmf):,} points at {snr}, {rate}"
+        if self.design == "ac":
+            return f"{self._subject} at {self.peak_snr_db:g} dB peak, {rate}, {self._nearness}"
+        # The peak shows a PAPR limit, if there was one.
+        return f"{self._subject} at {self.snr_db:g} dB (peak {self.peak_snr_db:z.2f} dB), {rate}"
+
+    @property
+    def _subject(self) -> str:
+        return f"{self.design}, {len(self.pmf):,} points"
 
     def _facts(self) -> dict[str, str]:
+        nearness = f", {self._nearness}" if self.design == "ac" else ""
         return {
-            "Solution": f"{self.design}, {len(self.pmf):,} points",
+            "Solution": self._subject + nearness,
             "SNR": f"{self.snr_db:.4g} dB, peak {self.peak_snr_db:.4g} dB",
             "MI": f"{self.rate:.6f} bits per real use",
             "Upper bound": f"{self.upper_bound:.6f}, a gap of {self.gap:.2g}",

@@ -1,4 +1,4 @@
-"""Decibels and power ratios, nats and bits."""
+"""Decibels and power ratios, nats and bits, and numbers in words."""
 
 import math
 
@@ -17,3 +17,17 @@ def to_db(ratio: float) -> float:
 
 def rate_unit(dimensions: int) -> str:
     return f"bits per {'real' if dimensions == 1 else 'complex'} use"
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 point" or "1,024 points"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def digits_for(tol: float) -> int:
+    """The decimals that a rate has, when it is known to within `tol`."""
+    return math.ceil(-math.log10(tol) - 1e-9)
+
+
+def counts_reach(tol: float) -> str:
+    return f"The count of points reaches the tolerance, {tol:g} bit".replace("e-0", "e-")

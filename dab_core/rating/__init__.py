@@ -17,6 +17,7 @@ from dab_core.rating.bounds import (
     shannon_capacity,
     thangaraj_bound,
 )
+from dab_core.rating.comparison import Compared, own_rate, threshold_in_unit
 from dab_core.rating.families import apsk, has_qam, pam, psk, qam
 from dab_core.rating.information import divergence, highest_output_density, mutual_information
 from dab_core.rating.rates import (
@@ -36,6 +37,7 @@ __all__ = [
     "SHAPING_LOSS",
     "STANDARDS",
     "STANDARD_NAMES",
+    "Compared",
     "Standard",
     "aligned",
     "apsk",
@@ -50,6 +52,7 @@ __all__ = [
     "highest_output_density",
     "mckellips_bound",
     "mutual_information",
+    "own_rate",
     "pam",
     "power_solution",
     "psk",
@@ -63,5 +66,6 @@ __all__ = [
     "solution_of_rating",
     "standard_named",
     "thangaraj_bound",
+    "threshold_in_unit",
     "threshold_snr_db",
 ]

@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
-from multiprocessing import current_process
+from multiprocessing import parent_process
 from queue import SimpleQueue
 from threading import Thread
 from typing import Any
@@ -25,15 +25,17 @@ from dab_core.model import Rating
 from dab_core.shaping.plan import Trial
 
 _blas = cache(ThreadpoolController)  # which takes milliseconds to find the libraries
+_READY = b"dab worker ready\n"  # what a worker prints before this, as it starts, is skipped
 
 
 class Workers:
     """At most `cores` processes, started as they are needed. `close` ends them at once."""
 
     def __init__(self, cores: int) -> None:
-        is_in_a_pool = current_process().daemon  # whose other workers have the other cores
+        is_in_a_pool = parent_process() is not None  # whose other workers have the other cores
         self._cores = 1 if is_in_a_pool else cores
         self._started: list[subprocess.Popen[bytes]] = []
+        self._ready: set[int] = set()
         self._idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
         self._threads = ThreadPoolExecutor(self._cores)  # each waits for one worker
 
@@ -60,6 +62,10 @@ class Workers:
         assert worker.stdin
         assert worker.stdout
         try:
+            if worker.pid not in self._ready:
+                if not any(line.endswith(_READY) for line in worker.stdout):
+                    raise EOFError
+                self._ready.add(worker.pid)
             pickle.dump(trial, worker.stdin)
             worker.stdin.flush()
             outcome: Rating | Exception = pickle.load(worker.stdout)
@@ -88,6 +94,8 @@ def work() -> None:
     trials: SimpleQueue[Trial] = SimpleQueue()
     outcomes = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever is printed must stay out of the outcomes
+    outcomes.write(_READY)
+    outcomes.flush()
 
     def read() -> None:
         try:

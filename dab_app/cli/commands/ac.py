@@ -5,7 +5,7 @@ dab ac --peak-snr-db 0:25:0.1 --summary -o capacity.csv --plot tree.html
 from argparse import ArgumentParser, Namespace
 
 from dab_app.cli.arguments import add_method, add_report, add_snrs, add_tol, checked_snrs
-from dab_app.cli.report import report, solutions_csv
+from dab_app.cli.report import report, solutions_table
 from dab_core import limits, sweep_ac
 
 
@@ -20,4 +20,4 @@ def run(options: Namespace) -> int:
     snrs = checked_snrs("--peak-snr-db", options.peak_snr_db, limits.AC_SNR_DB[options.method])
     tol = limits.TOL.number("--tol", options.tol)
     solutions = sweep_ac(snrs, tol=tol, method=options.method)
-    return report(solutions, len(snrs), options, solutions_csv(options))
+    return report(solutions, len(snrs), options, solutions_table(options))

@@ -1,7 +1,7 @@
 """dab capacity poisson --peak 10 --dark-current 1 --mean 3
 dab capacity binomial --trials 1:100:1 --plot births.html
 dab capacity quantized --peak-snr-db 10 --thresholds -0.5 0 0.5
-dab capacity gaussian --peak-snr-db 15 --power 0.3 --cardinality 4
+dab capacity gaussian --peak-snr-db 15 --power 0.1:0.5:0.1 --cardinality 4
 dab capacity matrix channel.csv --costs 0 1 4 --cost-limit 1
 """
 
@@ -10,16 +10,19 @@ from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
 from functools import partial
 from inspect import signature
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 from dab_app.cli.arguments import add_report, add_tol, number_range, path
 from dab_app.cli.output import blaming, refuse_to_overwrite, tell
 from dab_app.cli.report import report
 from dab_core import Channel, MatrixChannel, limits, solve_channel
 from dab_core.capacity import Parameter, all_channels
-from dab_core.files import MAX_BYTES, read_matrix, table_text
+from dab_core.files import MAX_BYTES, read_matrix, results_table
 
 _MATRIX = "A discrete memoryless channel, from a file of its transition matrix."
+_OR_A_RANGE = "or a range FIRST:LAST:STEP"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -27,17 +30,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     for name, kind in all_channels().items():
         subparser = subparsers.add_parser(name, help=kind.about, description=kind.about)
         arguments = signature(kind).parameters
-        for index, parameter in enumerate(kind.parameters):
+        for parameter in kind.parameters:
             default = arguments[parameter.name].default
             is_required = default is arguments[parameter.name].empty
             text = f"{parameter.label}, {parameter.allowed}"
             subparser.add_argument(
                 _flag(parameter),
-                type=_numbers if parameter.kind == "list" else float if index else number_range,
+                type=_numbers if parameter.kind == "list" else number_range,
                 nargs="+" if parameter.kind == "list" else None,
                 required=is_required,
                 default=None if is_required else default,
-                help=text if index else f"{text}, or a range FIRST:LAST:STEP",
+                help=text if parameter.kind == "list" else f"{text}, {_OR_A_RANGE}",
             )
         _add_shared(subparser)
     matrix = subparsers.add_parser(MatrixChannel.name, help=_MATRIX, description=_MATRIX)
@@ -46,7 +49,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     matrix.add_argument(
         "--costs", type=_numbers, nargs="+", help="one a row; default: the file's column `cost`"
     )
-    matrix.add_argument("--cost-limit", type=float, help="the most that the mean cost may be")
+    matrix.add_argument(
+        "--cost-limit", type=number_range, help=f"the most that the mean cost may be, {_OR_A_RANGE}"
+    )
     _add_shared(matrix)
 
 
@@ -61,30 +66,33 @@ def run(options: Namespace) -> int:
     tol = limits.TOL.number("--tol", options.tol)
     if (most := options.cardinality) is not None:
         limits.CHANNEL_POINTS.integer("--cardinality", most)
-    channels = [_matrix(options)] if options.channel == MatrixChannel.name else _sweep(options)
+    channels = _matrices(options) if options.channel == MatrixChannel.name else _sweep(options)
     solutions = (solve_channel(channel, tol=tol, cardinality=most) for channel in channels)
-    as_csv = partial(table_text, is_summary=options.summary)
-    return report(solutions, len(channels), options, as_csv)
+    as_table = partial(results_table, is_summary=options.summary)
+    return report(solutions, len(channels), options, as_table)
 
 
 def _sweep(options: Namespace) -> list[Channel]:
     kind = all_channels()[options.channel]
-    first, *others = kind.parameters
-    fixed = {other.name: _checked(other, getattr(options, other.name)) for other in others}
-    values = [_checked(first, value) for value in getattr(options, first.name)]
-    return [kind(**{first.name: value}, **fixed) for value in values]
+    values = {p.name: _values(p, getattr(options, p.name)) for p in kind.parameters}
+    ranges = [parameter for parameter in kind.parameters if len(values[parameter.name]) > 1]
+    if len(ranges) > 1:
+        raise ValueError(f"one argument may be a range, and {' and '.join(map(_flag, ranges))} are")
+    options.swept = ranges[0].name if ranges else ""
+    return [kind(**dict(zip(values, each, strict=True))) for each in product(*values.values())]
 
 
-def _matrix(options: Namespace) -> Channel:
+def _matrices(options: Namespace) -> list[Channel]:
     refuse_to_overwrite([options.file], [options.output, options.plot])
     is_piped = options.file == "-"
     with nullcontext(sys.stdin.buffer) if is_piped else Path(options.file).open("rb") as file:
         content = file.read(MAX_BYTES + 1)
     costs = options.costs and [cost for group in options.costs for cost in group]
     with blaming(options.file):
-        channel, notes = read_matrix(content, options.file).channel(costs, options.cost_limit)
-    tell(notes)
-    return channel
+        matrix = read_matrix(content, options.file)
+        read = [matrix.channel(costs, limit) for limit in options.cost_limit or [None]]
+    tell(read[0][1])
+    return [channel for channel, _ in read]
 
 
 def _flag(parameter: Parameter) -> str:
@@ -98,9 +106,16 @@ def _numbers(text: str) -> list[float]:
     ]
 
 
-def _checked(parameter: Parameter, value: object) -> object:
-    if isinstance(value, list):
-        value = [number for numbers in value for number in numbers]
+def _values(parameter: Parameter, given: Any) -> list[object]:
+    """Each value that the parameter takes. A list of thresholds is one value."""
+    if parameter.kind == "list":
+        values = [[number for numbers in given for number in numbers]]
+    else:
+        values = given if isinstance(given, list) else [given]
+    return [parameter.checked(_whole(parameter, value), _flag(parameter)) for value in values]
+
+
+def _whole(parameter: Parameter, value: object) -> object:
     if parameter.kind == "whole" and isinstance(value, float) and value.is_integer():
-        value = int(value)
-    return parameter.checked(value, _flag(parameter))
+        return int(value)
+    return value

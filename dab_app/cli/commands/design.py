@@ -15,11 +15,19 @@ from statistics import mean
 from dab_app.cli.arguments import add_fading, add_report, fadings_of, path
 from dab_app.cli.output import blaming, progress_bar, refuse_to_overwrite, say, tell, warn
 from dab_app.cli.readable import readable
-from dab_app.cli.report import check_plot, report
+from dab_app.cli.report import check_outputs, report
 from dab_core import Constellation, Fading, Rating, limits
-from dab_core.files import SUFFIXES, comparison_text, constellation_bytes, read_file, table_text
-from dab_core.model import aff3ct_warning, fading_title, rate_unit
-from dab_core.rating import rate_of
+from dab_core.files import (
+    SUFFIXES,
+    Block,
+    aff3ct_warning,
+    comparison_table,
+    constellation_bytes,
+    read_file,
+    results_table,
+)
+from dab_core.model import fading_title, rate_unit
+from dab_core.rating import Compared, rate_of
 from dab_core.shaping import (
     Problem,
     Progress,
@@ -30,6 +38,7 @@ from dab_core.shaping import (
 )
 
 _INTERRUPTED = 130
+_STOPPED = "the search was stopped, and its best so far kept"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -75,17 +84,16 @@ def run(options: Namespace) -> int:
     problem = _problem(options, fading)
     effort = limits.EFFORT.integer("--effort", options.effort)
     refuse_to_overwrite([options.start, *(options.fading or [])], [options.output, options.plot])
-    check_plot(options)
-    if options.output:
-        Path(options.output).open("a").close()  # fails now, and not after the search
+    check_outputs(options)
     if options.rate is None:
         best = _best_of(run_search(problem, effort), problem.metric)
     else:
         best = _best_of(run_search_for_rate(problem, options.rate, effort, others), problem.metric)
     ratings = _on_each_channel(problem, others, best, options.rate) if others else [best]
     best = ratings[0]
+    files = {}
     if (suffix := Path(options.output or "").suffix.lower()) in set(SUFFIXES) - {".csv"}:
-        Path(options.output).write_bytes(constellation_bytes(best.constellation, suffix))
+        files[options.output] = constellation_bytes(best.constellation, suffix)
         if suffix == ".mod" and (warning := aff3ct_warning(best.constellation)):
             warn(warning)
         options.output = None
@@ -93,14 +101,14 @@ def run(options: Namespace) -> int:
     elif options.output:
         say(readable(best, options).sentence)
 
-    def as_csv(first: Iterable[Rating]) -> Iterator[str]:
+    def as_table(first: Iterable[Rating]) -> Iterator[Block]:
         """The points are written once, on the first channel. A summary has a row for each."""
         if not (others and options.summary):
-            return table_text(first, is_summary=options.summary)
+            return results_table(first, is_summary=options.summary)
         rows = [*first, *ratings[1:]]
-        return comparison_text((row, "design", str(row.fading or "awgn")) for row in rows)
+        return comparison_table(Compared(row, "design", str(row.fading or "awgn")) for row in rows)
 
-    report([best], 1, options, as_csv, lambda _: "the search was stopped, and its best so far kept")
+    report([best], 1, options, as_table, lambda _: _STOPPED, files)
     return 0 if best.converged else _INTERRUPTED
 
 

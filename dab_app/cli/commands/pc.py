@@ -5,7 +5,7 @@ dab pc --snr-db 0:33:0.1 --max-gap 0.01 -o fewest.csv
 from argparse import ArgumentParser, Namespace
 
 from dab_app.cli.arguments import add_method, add_report, add_snrs, checked_snrs
-from dab_app.cli.report import report, solutions_csv
+from dab_app.cli.report import report, solutions_table
 from dab_core import Solution, limits, sweep_fewest_points, sweep_pc
 from dab_core.awgn import PC_DESIGNS
 
@@ -42,4 +42,4 @@ def run(options: Namespace) -> int:
             return f"even {len(solution.pmf):,} points miss the gap"
         return "the solve did not converge"
 
-    return report(solutions, len(snrs), options, solutions_csv(options), miss)
+    return report(solutions, len(snrs), options, solutions_table(options), miss)

@@ -5,13 +5,14 @@ dab prove --transitions 25
 
 import sys
 from argparse import ArgumentParser, Namespace
-from contextlib import nullcontext
 from decimal import Decimal, InvalidOperation
+from pathlib import Path
 
 from dab_app.cli.arguments import add_output, path
-from dab_app.cli.output import opened, progress_bar, say
+from dab_app.cli.output import check_writable, progress_bar, say, table_file, write_files
 from dab_app.cli.terminal import show_table
 from dab_core import Proof, check_proof, prove_ac
+from dab_core.files import TABLE_SUFFIXES, Block
 from dab_core.proofs import (
     PROOF_SNR_DB,
     PROVEN_TRANSITIONS_UP_TO_DB,
@@ -27,12 +28,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--peak-snr-db", metavar="DB", help=f"one number {PROOF_SNR_DB}, exact as it is written")
     add("--check", type=path, metavar="FILE", help="prove again what a proof file says")
     add("--transitions", type=float, metavar="DB", help="bracket each up to this peak SNR")
-    add_output(parser, "write the proof there as JSON, or the transitions as CSV")
+    add_output(parser, "write the proof there as JSON, or the transitions as a table")
     parser.add_argument("--csv", action="store_true", help="write CSV even to a terminal")
 
 
 def run(options: Namespace) -> int:
     is_for_a_person = sys.stdout.isatty() and not options.csv
+    check_writable(options.output)
     try:
         if options.transitions is not None:
             _transitions(options, is_for_a_person and not options.output)
@@ -52,12 +54,26 @@ def _prove(options: Namespace) -> Proof:
         snr = exact_snr("--peak-snr-db", Decimal(text))
     except InvalidOperation:
         raise ValueError(f"--peak-snr-db must be one number {PROOF_SNR_DB}, not {text!r}") from None
-    with opened(options.output) if options.output else nullcontext() as file:
-        with progress_bar("Proving") as advance:
-            proof = prove_ac(snr, observer=lambda stage: advance(stage.done, 1, stage.description))
-        if file:
-            file.write(proof_text(proof))
+    with progress_bar("Proving") as advance:
+        proof = prove_ac(snr, observer=lambda stage: advance(stage.done, 1, stage.description))
+    if not options.output:
+        return proof
+    if Path(options.output).suffix.lower() in set(TABLE_SUFFIXES) - {".json"}:
+        say(f"{options.output} holds the result alone. For a proof to check, name a .json file.")
+        write_files(table_file([_row(proof)], options.output))
+    else:
+        write_files({options.output: proof_text(proof).encode()})
     return proof
+
+
+def _row(proof: Proof) -> Block:
+    """The decimals stay text, since a float would round them."""
+    return {
+        "peak_snr_db": f"{proof.peak_snr_db:f}",
+        "cardinality": proof.cardinality,
+        "capacity_low_bits": str(proof.capacity[0]),
+        "capacity_high_bits": str(proof.capacity[1]),
+    }
 
 
 def _check(options: Namespace) -> Proof:
@@ -70,9 +86,7 @@ def _check(options: Namespace) -> Proof:
 def _show(proof: Proof, is_for_a_person: bool) -> None:
     snr, (low, high) = f"{proof.peak_snr_db:f}", proof.capacity
     if not is_for_a_person:
-        with opened(None) as file:
-            print("peak_snr_db,cardinality,capacity_low_bits,capacity_high_bits", file=file)
-            print(snr, proof.cardinality, low, high, sep=",", file=file)
+        table_file([_row(proof)], None)
         return
     rows = zip(proof.points, proof.probabilities, strict=True)
     show_table(
@@ -87,13 +101,14 @@ def _show(proof: Proof, is_for_a_person: bool) -> None:
 def _transitions(options: Namespace, is_for_a_person: bool) -> None:
     up_to = PROVEN_TRANSITIONS_UP_TO_DB.number("--transitions", options.transitions)
     rows = []
-    with opened(options.output) as file:
-        with progress_bar("Proving") as advance:
-            for fewer, more in prove_transitions(up_to):
-                rows.append([f"{more.cardinality}", f"{fewer.peak_snr_db}", f"{more.peak_snr_db}"])
-                advance(10 ** (float(more.peak_snr_db) / 10), 10 ** (up_to / 10))
-        if not is_for_a_person:
-            print("cardinality,above_db,below_db", *map(",".join, rows), sep="\n", file=file)
-            return
+    with progress_bar("Proving") as advance:
+        for fewer, more in prove_transitions(up_to):
+            rows.append([f"{more.cardinality}", f"{fewer.peak_snr_db}", f"{more.peak_snr_db}"])
+            advance(10 ** (float(more.peak_snr_db) / 10), 10 ** (up_to / 10))
+    if not is_for_a_person:
+        names = "cardinality", "above_db", "below_db"
+        table = {name: [Decimal(row[at]) for row in rows] for at, name in enumerate(names)}
+        write_files(table_file([table], options.output))
+        return
     about = "Proven: under an amplitude limit, the optimum has these counts at these peak SNRs."
     show_table(about, ["K", "K − 1 points at (dB)", "K points at (dB)"], rows)

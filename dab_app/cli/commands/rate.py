@@ -13,8 +13,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from dab_app.cli.arguments import add_fading, add_report, add_snrs, checked_snrs, fadings_of, path
-from dab_app.cli.comparison import Case, report_comparison
-from dab_app.cli.output import blaming, refuse_to_overwrite, say, tell
+from dab_app.cli.comparison import report_comparison
+from dab_app.cli.output import blaming, refuse_to_overwrite, say, tell, warn
 from dab_app.cli.report import is_for_a_person, report
 from dab_core import (
     PMF,
@@ -28,13 +28,20 @@ from dab_core import (
 )
 from dab_core.files import (
     MAX_BYTES,
+    Block,
     Notes,
     Reading,
     read_file,
-    table_text,
+    results_table,
 )
 from dab_core.model import rate_unit
-from dab_core.rating import STANDARD_NAMES, solution_of_rating, standard_named
+from dab_core.rating import (
+    STANDARD_NAMES,
+    Compared,
+    solution_of_rating,
+    standard_named,
+    threshold_in_unit,
+)
 
 _FILE = (
     "as text, .xlsx, .mat, .npy or .npz; - for standard input; or a standard set, such as 64qam, or"
@@ -61,7 +68,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--labels", type=path, metavar="order|gray|FILE", help="default: the file's own")
     add("--columns", metavar="ROLE=COLUMN,...", help=_COLUMNS)
     add("--mirror", action="store_true", help="the file is half a line, or one quadrant")
-    add("--dimensions", type=int, choices=(1, 2), help="2 rates a square QAM per complex use")
+    add("--dimensions", type=int, choices=(1, 2), help="rate per real use, or per complex use")
     add_fading(parser)
     add_report(parser)
 
@@ -76,46 +83,75 @@ def run(options: Namespace) -> int:
     name, *others = options.file
     if others or options.fading or not _is_a_file(name):
         return _compare(snrs, options)
-    shape, pmf = _read(name, options)
+    shape, pmf = _told(name, _reading(name, options), options)
     if options.rate is not None:
         snrs = [_threshold(shape, options.rate, options.metric or "symbol")]
     ratings = (_rating(shape, snr, None, options) for snr in snrs)
 
-    def as_csv(found: Iterable[Rating]) -> Iterable[str]:
+    def as_table(found: Iterable[Rating]) -> Iterable[Block]:
         if options.summary or shape.dimensions == 2:
-            return table_text(found, is_summary=options.summary)
+            return results_table(found, is_summary=options.summary)
         if pmf and not options.peak_snr_db:
-            return table_text(evaluate(pmf, rating.snr_db) for rating in found)
-        return table_text(map(solution_of_rating, found))
+            return results_table(evaluate(pmf, rating.snr_db) for rating in found)
+        return results_table(map(solution_of_rating, found))
 
-    return report(ratings, len(snrs), options, as_csv)
+    return report(ratings, len(snrs), options, as_table)
 
 
 def _compare(snrs: list[float], options: Namespace) -> int:
     """Each constellation on each channel. A square QAM stays in 2D, as in any summary."""
+    would_be_halved = _may_halve(options) and len(options.file) == 1
     options.summary = True
     if not any(map(_is_a_file, options.file)) and (
         options.labels or options.columns or options.mirror
     ):
         raise ValueError("--labels, --columns and --mirror are for a file, and none is given")
     shapes = {
-        name: _read(name, options)[0] if _is_a_file(name) else _standard(name, options.dimensions)
-        for name in dict.fromkeys(options.file)
+        name: _compared(name, options, would_be_halved) for name in dict.fromkeys(options.file)
     }
     channels = dict(zip(options.fading or ["awgn"], fadings_of(options), strict=True))
+    if not options.dimensions and len({shape.dimensions for shape in shapes.values()}) > 1:
+        lines = ", ".join(name for name, shape in shapes.items() if shape.dimensions == 1)
+        warn(
+            f"The units are mixed: rates are bits per real use for {lines}, and bits per complex"
+            " use for the rest. --dimensions 1 puts every row per real use."
+        )
 
-    def case(name: str, channel: str) -> Case:
-        shape, fading = shapes[name], channels[channel]
+    def case(name: str, channel: str) -> list[Compared]:
+        shape, fading, unit = shapes[name], channels[channel], options.dimensions
         at = snrs
         if options.rate is not None:
             with blaming(name):
                 metric = options.metric or "symbol"
-                at = [threshold_snr_db(shape, options.rate, metric=metric, fading=fading)]
+                at = [threshold_in_unit(shape, options.rate, unit, metric, fading)]
         label = channel if _is_a_file(channel) else str(fading or "awgn")
-        return Case(name, label, [_rating(shape, snr, fading, options) for snr in at])
+        return [Compared(_rating(shape, snr, fading, options), name, label, unit) for snr in at]
 
     pairs = [(name, channel) for name in shapes for channel in channels]
     return report_comparison((case(*pair) for pair in pairs), len(pairs), options)
+
+
+def _compared(name: str, options: Namespace, would_be_halved: bool) -> Constellation:
+    """One set of a comparison, with a word on its unit where that may surprise."""
+    if not _is_a_file(name):
+        shape = _standard(name)
+    else:
+        reading = _reading(name, options)
+        is_square = _one_dimension(reading) is not None
+        # With --dimensions 1, a 2D set stays as it is, and its rates are halved.
+        is_kept_in_2d = options.dimensions == 1 and (options.metric == "bit" or not is_square)
+        asked = Namespace(**vars(options) | {"dimensions": None}) if is_kept_in_2d else options
+        shape, _ = _told(name, reading, asked)
+        if would_be_halved and is_square:
+            warn(
+                "With --fading, a square QAM is rated per complex use, and without it per real"
+                " use. --dimensions 1 or 2 fixes the unit."
+            )
+    if options.dimensions != 2:
+        return shape
+    if not shape.points.imag.any():
+        say(f"{name} lies on a line, so in 2D it is sent on I alone, and Q carries nothing.")
+    return Constellation(shape.points + 0j, shape.probabilities, shape.labels)
 
 
 def _is_a_file(name: str) -> bool:
@@ -123,29 +159,38 @@ def _is_a_file(name: str) -> bool:
     return name == "-" or Path(name).exists() or bool(re.search(r"[/\\]|\.[A-Za-z]", name))
 
 
-def _read(name: str, options: Namespace) -> tuple[Constellation, PMF | None]:
+def _reading(name: str, options: Namespace) -> Reading:
     with blaming(name):
         source = sys.stdin.buffer.read(MAX_BYTES + 1) if name == "-" else name
-        reading = read_file(source, options.labels, options.mirror, options.columns)
+        return read_file(source, options.labels, options.mirror, options.columns)
+
+
+def _told(name: str, reading: Reading, options: Namespace) -> tuple[Constellation, PMF | None]:
+    """What is rated, once the notes on it are told."""
+    with blaming(name):
         shape, pmf, notes = _as_asked(reading, options)
         notes = notes.on_scaling(shape, to_unit_peak=bool(options.peak_snr_db))
-    lead = f"{name}: " * (len(options.file) > 1)
+    lead = f"{name}: " if len(options.file) > 1 else ""
     tell(Notes(lead + notes.routine, (*(lead + text for text in notes.warnings),)))
     return shape, pmf
 
 
-def _standard(name: str, dimensions: int | None) -> Constellation:
+def _standard(name: str) -> Constellation:
     with blaming(name):
         if not (standard := standard_named(name)):
             raise ValueError(f"there is no such file, and the standard sets are {STANDARD_NAMES}")
-        shape = standard.make()
-        if dimensions == 1 < shape.dimensions:
-            raise ValueError("this set is 2D; for one dimension of a square QAM, name its PAM")
-    return (
-        Constellation(shape.points + 0j, shape.probabilities, shape.labels)
-        if dimensions == 2
-        else shape
-    )
+        return standard.make()
+
+
+def _may_halve(options: Namespace) -> bool:
+    return not (options.dimensions or options.summary or options.metric == "bit")
+
+
+def _one_dimension(reading: Reading) -> tuple[PMF, Notes] | None:
+    """Of a square QAM. None for any other set."""
+    with suppress(ValueError):
+        return reading.pmf() if reading.contents.points.imag.any() else None
+    return None
 
 
 def _rating(shape: Constellation, snr: float, fading: Fading | None, options: Namespace) -> Rating:
@@ -156,18 +201,14 @@ def _rating(shape: Constellation, snr: float, fading: Fading | None, options: Na
 
 def _as_asked(reading: Reading, options: Namespace) -> tuple[Constellation, PMF | None, Notes]:
     """What is rated. A 1D constellation, or one dimension of a square QAM, is a PMF as well."""
-    points = reading.contents.points
-    is_line = points.dtype.kind == "f"
-    may_halve = not (options.dimensions or options.summary or options.metric == "bit")
-    if not is_line and (options.dimensions == 1 or (may_halve and points.imag.any())):
-        try:
-            pmf, notes = reading.pmf()
-        except ValueError:
-            if options.dimensions:
-                raise
-        else:
-            notes = notes.adding("With --dimensions 2 they are per complex use, and labels count.")
-            return Constellation(pmf.points, pmf.probabilities), pmf, notes
+    is_line = reading.contents.points.dtype.kind == "f"
+    halved = _one_dimension(reading) if _may_halve(options) else None
+    if not is_line and options.dimensions == 1:
+        halved = reading.pmf()
+    if halved:
+        half, notes = halved
+        notes = notes.adding("With --dimensions 2 they are per complex use, and labels count.")
+        return Constellation(half.points, half.probabilities), half, notes
     shape, notes = reading.constellation()
     if options.dimensions == 2 or not is_line:
         return Constellation(shape.points + 0j, shape.probabilities, shape.labels), None, notes

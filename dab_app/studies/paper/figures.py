@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dab_app.cache import solved
 from dab_app.figures.ac import ac_evolution, ac_rates, true_snr
-from dab_app.figures.comparison import gaps, rates
+from dab_app.figures.equilattice import gaps, rates
 from dab_app.figures.pc import cardinalities, pc_evolution
 from dab_app.figures.style import Figure
 from dab_app.studies.paper.sweeps import PaperSweeps
@@ -19,8 +19,6 @@ class PaperFigure(NamedTuple):
 def _first(sweeps: PaperSweeps) -> list[Figure]:
     ac = sweeps.ac
     tree = ac_evolution(ac.snrs, ac.sweep, ac.transitions, ac.branches)
-    # Among panels, a `zorder` costs Plotly its axis lines. So the traces are sorted instead.
-    tree["data"].sort(key=lambda trace: trace.pop("zorder", 0))
     return [tree, true_snr(ac.snrs, ac.table())]
 
 

@@ -65,9 +65,22 @@ class Family:
             ends = [part.support() for _, part in self._parts(x)]
         return np.array([[np.broadcast_to(end, x.shape) for end in pair] for pair in ends], float)
 
+    def _called(self, x: Floats) -> Any:
+        try:
+            return self._function(x)
+        except (TypeError, ValueError) as error:
+            if len(x) == 1:
+                raise
+            self._function(x[len(x) // 2])  # if that fails too, the array is not the cause
+            raise type(error)(
+                f"family is called with an array of x, and fails on that ({error}). In place of"
+                " stats.Mixture, give a list of (weight, distribution). In place of math's"
+                " functions and `if`, use NumPy's and np.where"
+            ) from error
+
     def _parts(self, x: Floats) -> list[tuple[Any, Any]]:
         """Each weight with its distribution."""
-        given = self._function(x)
+        given = self._called(x)
         parts = [*given] if isinstance(given, list | tuple) else [(1.0, given)]
         for pair in parts or [None]:
             is_pair = isinstance(pair, list | tuple) and len(pair) == 2
@@ -94,7 +107,11 @@ class Family:
 
 def _refuse_nan(x: Floats, rows: Floats) -> None:
     if (has_nan := np.isnan(rows).any(axis=1)).any():
-        raise ValueError(f"the family gives NaN at x = {x[has_nan.argmax()]:.10g}")
+        raise ValueError(
+            f"the family gives NaN at x = {x[has_nan.argmax()]:.10g}, so a parameter may be out of"
+            " its range there. Narrow the range of x. SciPy's newer classes leave out the ends:"
+            " in place of stats.Binomial(n=n, p=x), use stats.binom(n, x)"
+        )
 
 
 @contextmanager

@@ -120,7 +120,7 @@ def columns_of(arrays: Sequence[Array], width: int = 0, most: int = _MOST_COLUMN
     for array in arrays:
         cells = np.atleast_1d(array.cells.squeeze())
         if cells.ndim == 1:
-            parts = [cells] * (cells.size > 0)
+            parts = [cells] if cells.size > 0 else []
         else:
             cells = cells.reshape(len(cells), -1) if cells.size else cells.reshape(0, 0)
             parts = [*(cells if _runs_across(array, cells, width) else cells.T)]

@@ -44,7 +44,7 @@ class Contents:
 
     def notes(self, labels: str = "") -> Notes:
         count = len(self.points)
-        what = f"{count:,} point{'s' * (count > 1)} in {1 + np.iscomplexobj(self.points)}D"
+        what = f"{count:,} point{('s' if count > 1 else '')} in {1 + np.iscomplexobj(self.points)}D"
         warnings = [*dict.fromkeys(self.warnings)]
         if (more := len(warnings) - _MOST_WARNINGS) > 1:  # the last ones matter most
             warnings[: more + 1] = [f"{warnings[0]} There are {more} more warnings like it."]
@@ -184,10 +184,14 @@ def _on_matrices(roles: Roles, first: Column, order: str) -> list[str]:
     """A flattened matrix may be several sets, and its order matters to a list beside it."""
     grids = [c for c in roles.values() if len(c.places) > 1 and len(c.cells) == c.array.cells.size]
     way = "column by column" if order == "F" else "row by row"
-    doubt = " It may be two polarisations or several sets: columns picks one." * first.is_complex
+    doubt = (
+        " It may be two polarisations or several sets: columns picks one."
+        if first.is_complex
+        else ""
+    )
     return [
         f"The {'×'.join(map(str, grid.array.cells.shape))} matrix in {grid.title} was read as one"
-        f" list, {way}.{doubt * (grid is first)}"
+        f" list, {way}.{(doubt if grid is first else '')}"
         for grid in grids
         if grid is first or grid.array.cells.shape != first.array.cells.shape
     ]
@@ -210,7 +214,7 @@ def _on_what_is_left(columns: list[Column], singles: list[Array], roles: Roles) 
         if a.name not in _OURS
     ]
     more = f", and {len(left) - 9} more" if len(left) > 9 else ""
-    return [f"Numbers were left out: {', '.join(left[:9])}{more}."] * bool(left)
+    return [f"Numbers were left out: {', '.join(left[:9])}{more}."] if left else []
 
 
 def _check_lengths(roles: Roles, first: Column) -> None:
@@ -222,7 +226,9 @@ def _check_lengths(roles: Roles, first: Column) -> None:
                 f"the lists are of unequal length: {column.title} has {len(column.cells)} values"
             )
             raise UnclearError(
-                column, f"{cause} for {len(first.cells)} points", *[rest] * ("radius" not in rest)
+                column,
+                f"{cause} for {len(first.cells)} points",
+                *([rest] if "radius" not in rest else []),
             )
 
 

@@ -61,12 +61,12 @@ def read_gains(path: str | os.PathLike[str]) -> tuple[Fading, Notes]:
     )
     left = [c.title for c in others if c is not weights and not (c.cells[1:] and counts_rows(c))]
     notes = Notes(routine, (*document.warnings,))
-    return fading, notes.warning(f"Numbers were left out: {', '.join(left[:9])}." * bool(left))
+    return fading, notes.warning(f"Numbers were left out: {', '.join(left[:9])}." if left else "")
 
 
 def _unit_of(parts: list[Column]) -> str:
     if any(column.is_complex for column in parts):
-        return "values of h" * all(column.is_complex for column in parts)
+        return "values of h" if all(column.is_complex for column in parts) else ""
     name = parts[0].array.name
     return next((unit for unit, words in _UNITS.items() if re.search(words, name, re.I)), "")
 

@@ -33,11 +33,11 @@ def labels_in(column: Column, count: int) -> tuple[NDArray[np.int64], str]:
         elif number >= count + is_from_one:
             cause = f"is too wide: {count} points have {count.bit_length() - 1} bits"
         else:
-            cause = "is repeated" * (number in seen)
+            cause = "is repeated" if number in seen else ""
         if cause:
             raise column.fault(f"the label {column.cells[index].text[:40]!r} {cause}", index)
         seen.add(number)
-    return np.array(numbers) - is_from_one, " (counted from 1)" * is_from_one
+    return np.array(numbers) - is_from_one, (" (counted from 1)" if is_from_one else "")
 
 
 def numbers_of(column: Column) -> list[int | None]:

@@ -39,7 +39,7 @@ class MatrixReading(NamedTuple):
 
         if costs is not None or self.costs is None:
             notes = self.notes.warning(
-                "The file's own costs were left out." * (self.costs is not None)
+                "The file's own costs were left out." if self.costs is not None else ""
             )
             return MatrixChannel(self.matrix, costs=costs, cost_limit=cost_limit), notes
         if cost_limit is None:

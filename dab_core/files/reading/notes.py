@@ -27,7 +27,7 @@ class Notes(NamedTuple):
             notes = notes.adding(f"Scaled by {1 / size:.6g} to unit {goal}.")
         share = abs(p @ scaled(shape).points) ** 2
         mean = f"The mean is not zero. It spends {share:.2%} of the power, and carries nothing."
-        return notes.warning(mean * bool(share >= 5e-5))
+        return notes.warning(mean if share >= 5e-5 else "")
 
     def log(self) -> None:
         logger = logging.getLogger("dab_core")

@@ -62,7 +62,7 @@ class Reading(NamedTuple):
             raise ValueError(
                 f"there are {len(pmf):,} points a dimension, and at most 1,024 are read"
             )
-        return pmf, notes.warning(_MERGED.format(len(x), len(pmf)) * (len(pmf) < len(x)))
+        return pmf, notes.warning(_MERGED.format(len(x), len(pmf)) if len(pmf) < len(x) else "")
 
 
 def read_constellation(
@@ -234,7 +234,9 @@ def _labels(found: Contents, rule: str) -> Labels:
     if found.label_rule == "rows":
         differ = found.labels and numbers_of(found.labels) != [*range(count)]
         doubt = "The file's own labels were left out: AFF3CT takes each row's number as its label."
-        return Labels(np.arange(count), "row numbers as labels, as in AFF3CT", doubt * bool(differ))
+        return Labels(
+            np.arange(count), "row numbers as labels, as in AFF3CT", (doubt if differ else "")
+        )
     if found.labels:
         numbers, remark = labels_in(found.labels, count)
         return Labels(numbers, f"labels from {found.labels.title}{remark}")
@@ -242,9 +244,9 @@ def _labels(found: Contents, rule: str) -> Labels:
         return Labels(None, "no labels, as the file says")
     if is_sorted(found.points):
         doubt = _ASSUMED.format("the Gray code", "")
-        return Labels(gray_labels_of(found.points), "Gray labels", doubt * (count > 2))
+        return Labels(gray_labels_of(found.points), "Gray labels", (doubt if count > 2 else ""))
     doubt = _ASSUMED.format("each point's row number", "not ")
-    return Labels(np.arange(count), "row numbers as labels", doubt * (count > 2))
+    return Labels(np.arange(count), "row numbers as labels", (doubt if count > 2 else ""))
 
 
 def _labels_of_second_file(document: Document, found: Contents) -> Labels:

@@ -147,7 +147,9 @@ def _by_name(columns: list[Column]) -> Roles:
         raise UnclearError(roles["phase"], "there is a phase but no radius", *readings)
     else:
         unused = (
-            ["radius", "phase"] + ["i"] * bool(point) + ["q"] * bool(point and point.is_complex)
+            ["radius", "phase"]
+            + (["i"] if point else [])
+            + (["q"] if point and point.is_complex else [])
         )
         if "q" in roles and word_of(roles["q"].name) == "y" and is_pmf(roles["q"]):
             roles.setdefault("probability", roles.pop("q"))
@@ -246,7 +248,7 @@ def _by_numbers(found: list[Column], roles: Roles, columns: list[Column]) -> Non
         found = found[:1]  # as typed, and as a console then printed it
     is_pairs = len(found) == 2 and not found[0].name and is_headed(found[0].array.name, "point")
     if "probability" not in roles and len(found) in (2, 3):
-        ends = [found[-1], *found[:1] * (found[-1].has_both_signs or found[-1].is_complex)]
+        ends = [found[-1], *(found[:1] if found[-1].has_both_signs or found[-1].is_complex else [])]
         if likely := next(filter(is_pmf, ends), None):
             roles["probability"] = likely
             found = [column for column in found if column is not likely]
@@ -261,7 +263,9 @@ def _by_numbers(found: list[Column], roles: Roles, columns: list[Column]) -> Non
     if len(found) == 3 and found[-1].numbers.real.min() >= 0:
         total = found[-1].numbers.real.sum()
         cause = f"there are 3 columns, and as probabilities the last would sum to {total:.6g}"
-        counts = [plain | as_points(found) | {"probability": found[-1]}] * found[-1].is_whole
+        counts = (
+            [plain | as_points(found) | {"probability": found[-1]}] if found[-1].is_whole else []
+        )
         raise UnclearError(found[0], cause, *counts, plain | as_points(found))
     is_split = len(found) == 2 and found[1].is_imaginary and not found[0].is_complex
     if found[1:] and any(column.is_complex for column in found) and not is_split:

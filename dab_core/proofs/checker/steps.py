@@ -42,7 +42,8 @@ class Problem(NamedTuple):
         """The input that the weights and the inner points stand for. C is not among them."""
         count = (len(unknowns) + 1 + self.has_centre) // 2
         inner = [self.peak * point for point in unknowns[count:]]
-        return Input([*[arb(0)] * self.has_centre, *inner, self.peak], unknowns[:count])
+        centre = [arb(0)] if self.has_centre else []
+        return Input([*centre, *inner, self.peak], unknowns[:count])
 
     def inner(self, source: Input) -> range:
         """The indices of the positions that are unknown."""

@@ -6,13 +6,15 @@ from pathlib import Path
 import pytest
 
 import dab_core as dab
+from dab_app.cache.entries import decode
 from dab_app.cache.results import Results
 from dab_app.cache.stores import shared_store
-from dab_app.runtime.environment import settings
+from dab_app.runtime.environment import runtime_dir, settings
 from dab_app.studies import parse_request
 from tests.released import RELEASES, links_of
 from tests.rig import oracle
 
+RINGS = {"channel": "rings", "from": "25", "to": "25"}
 # The kinds of result that a page has gained, and that an older cache cannot hold.
 ADDED_SINCE = {"1.0": ("branches/", "work/", "rated/")}
 
@@ -24,6 +26,34 @@ def test_the_cache_keeps_to_its_cap_and_drops_the_oldest(monkeypatch):
         store.write(str(index), bytes(20_000))
     assert store.read(["0", "399"]) == [None, bytes(20_000)]
     assert (settings().cache_dir / "v1" / "cache.db").stat().st_size < 1.2e6
+
+
+@pytest.mark.parametrize("is_spare", [False, True])
+def test_the_cap_holds_for_entries_of_any_size(monkeypatch, is_spare):
+    monkeypatch.setenv("DAB_CACHE_MB", "2")
+    if is_spare:
+        settings().cache_dir.parent.mkdir(exist_ok=True)
+        settings().cache_dir.write_text("a file in the folder's way")
+    folder = runtime_dir() / "spare" if is_spare else settings().cache_dir / "v1"
+    store = shared_store()
+    for index, size in enumerate([600] * 3000 + [400_000] * 20 + [1_500_000, 3_000_000]):
+        store.write(str(index), bytes(size))
+        if size > 600 or not index % 100:
+            files = folder.glob("cache.db*")
+            assert sum(file.stat().st_size for file in files) < 2.05e6  # with SQLite's index
+    assert store.read(["3020", "3021"]) == [bytes(1_500_000), None]
+
+
+def test_rings_that_release_1_1_cached_are_solved_again():
+    """Its solver kept more rings than the tolerance needs."""
+    key, entry = (RELEASES[1] / "rings.entry").read_bytes().split(b"\n", 1)
+    shared_store().write(key.decode(), entry)
+    kind, form = parse_request({"study": "channels", "values": RINGS})
+    kind(form, results := Results(shared_store()))
+    stale = decode(key.decode(), entry)[0]
+    assert len(results.solve(results.missing[key.decode()])[0]) < len(stale)
+    kind(form, results := Results(shared_store()))
+    assert not results.missing
 
 
 def test_the_cache_folder_may_be_deleted_under_a_running_server():

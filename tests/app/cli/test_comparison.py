@@ -57,3 +57,13 @@ def test_a_plot_has_every_curve(dab, tmp_path, where):
     assert dab(f"rate 16qam 8pam {where} --fading rician:3 --plot {tmp_path / 'a.html'}")[0] == 0
     page = (tmp_path / "a.html").read_text()
     assert all(f"{name}, rician:3, GMI" in page for name in ("16qam", "8pam"))
+
+
+def test_mixed_units_are_told_and_dimensions_makes_them_one(dab):
+    def thresholds(flags):
+        _, table, notes = dab(f"rate 8pam 64qam --rate 2 {flags}")
+        return [round(float(row["snr_db"]), 2) for row in rows_of(table)], "mixed" in notes
+
+    assert thresholds("") == ([12.62, 5.03], True)
+    assert thresholds("--dimensions 1") == ([12.62, 12.62], False)
+    assert "per complex use, and without it" in dab("rate qam16.mod --snr-db 5 --fading awgn")[2]

@@ -87,3 +87,15 @@ def test_headers_health_and_no_debug_tools(server):
     (folder,) = (server.folder / "run").iterdir()
     assert folder.stat().st_mode & 0o077 == 0
     assert (folder / "secret").read_bytes() not in page
+
+
+def test_a_compressed_style_sheet_is_not_sent_twice(server):
+    connection = http.client.HTTPConnection("127.0.0.1", server.port)
+    headers = {"Accept-Encoding": "gzip, deflate, br, zstd"}
+    connection.request("GET", "/assets/style.css", headers=headers)
+    first = connection.getresponse()
+    assert (bool(first.read()), bool(first.headers["Content-Encoding"])) == (True, True)
+    known = {"If-None-Match": first.headers["ETag"]}
+    connection.request("GET", "/assets/style.css", headers=headers | known)
+    assert connection.getresponse().status == 304
+    connection.close()

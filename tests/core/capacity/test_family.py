@@ -277,3 +277,16 @@ def test_a_cost_with_a_jump_or_a_cusp_has_the_capacity_of_a_fine_matrix(low, cos
     assert found.converged
     assert found.pmf.probabilities @ price(found.pmf.points) <= 0.2 + 1e-10
     assert on_a_grid.rate <= found.upper_bound <= on_a_grid.rate + 1e-4
+
+
+@pytest.mark.parametrize(
+    ("family", "hint"),
+    [
+        (lambda x: stats.Mixture([stats.Normal(mu=x), stats.Normal(mu=-x)]), "list of .weight"),
+        (lambda x: stats.Binomial(n=5, p=x), "use stats.binom"),
+        (lambda x: stats.norm(x if x > 0.5 else 0), "np.where"),
+    ],
+)
+def test_a_family_that_fails_gets_a_hint(family, hint):
+    with pytest.raises(ValueError, match=hint):
+        dab.Channel.from_distribution(family, 0, 1)

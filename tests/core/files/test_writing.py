@@ -20,5 +20,5 @@ SHAPED = Constellation([-3, -1, 1, 3], [0.1, 0.4, 0.4, 0.1], [0, 1, 3, 2])
 def test_what_aff3ct_would_misread_is_logged(tmp_path, caplog, shape, name, causes):
     write_constellation(shape, tmp_path / name)
     logged = [(record.name, record.levelname) for record in caplog.records]
-    assert logged == [("dab_core", "WARNING")] * bool(causes)
+    assert logged == ([("dab_core", "WARNING")] if causes else [])
     assert all(cause in caplog.text for cause in causes)

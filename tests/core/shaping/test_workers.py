@@ -42,3 +42,24 @@ def test_a_pool_keeps_its_ctrl_c_and_any_thread_may_search():
 def test_the_error_of_a_trial_reaches_the_caller():
     with closing(Workers(2)) as workers, pytest.raises(ValueError, match="cardinality"):
         list(workers.results([partial(qam, 4), partial(qam, 5)]))
+
+
+def test_a_worker_may_print_as_it_starts(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("print('Welcome\\n' * 20_000, end='>', flush=True)")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with closing(Workers(2)) as workers:
+        assert [*workers.results([partial(qam, 4), partial(qam, 16)])] == [qam(4), qam(16)]
+
+
+def test_an_executors_process_starts_no_workers():
+    script = """
+import multiprocessing, os
+from concurrent.futures import ProcessPoolExecutor
+from dab_core.shaping.workers import Workers
+
+def is_alone():
+    return {*Workers(2).results([os.getpid, os.getpid])} == {os.getpid()}
+
+print(ProcessPoolExecutor(1, multiprocessing.get_context("fork")).submit(is_alone).result())
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT) == b"True\n"

@@ -31,11 +31,13 @@ def octave_document(text: str) -> Document:
         group = ""
         if parents:
             group, left = parents.pop()
-            parents += [(group, left - 1)] * (left > 1)
+            if left > 1:
+                parents.append((group, left - 1))
         path = group if name == "<cell-element>" else f"{group}.{name.strip()}".lstrip(".")[-200:]
         if kind.endswith(("struct", "cell")):
             count = sizes.get("length", math.prod(shape))
-            parents += [(path, count)] * (count > 0)
+            if count > 0:
+                parents.append((path, count))
         else:
             if kind.endswith("range") and len(cells) > 2:
                 steps = arithmetic.sequence(":", [cells[0], cells[2], cells[1]], line)

@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import html
 
-from dab_app.cli.readable import Readable, Result, readable
+from dab_app.cli.readable import Readable, Result, in_order
 from dab_app.downloads import Download
 from dab_app.figures.sweep import in_noise, sweep_points, sweep_rates, swept_pmf
 from dab_app.ui import (
@@ -21,7 +21,7 @@ from dab_app.ui import (
     row,
 )
 from dab_app.ui.drawing import drawing_of
-from dab_app.ui.saved import SavedView, Setting, saved_page
+from dab_app.ui.saved_page import SavedView, Setting, saved_page
 from dab_core import Rating
 from dab_core.files import table_text
 from dab_core.model import ChannelSolution
@@ -32,17 +32,9 @@ def sweep_page(
     results: Sequence[Result], options: Namespace, settings: Iterable[tuple[str, str]]
 ) -> Iterator[str]:
     """The slider has a stop for each result."""
-
-    def in_words(result: Result) -> Readable:
-        words = readable(result, options)
-        if isinstance(result, Rating) and options.peak_snr_db:
-            return words._replace(setting=("Peak SNR (dB)", result.peak_snr_db))
-        return words
-
-    results = sorted(results, key=lambda result: in_words(result).setting[1])
-    shown = [in_words(result) for result in results]
+    results, shown = in_order(results, options)
     title, unit = shown[0].setting[0], shown[0].unit
-    stops = [round(words.setting[1], 9) for words in shown]
+    stops = [words.setting[1] for words in shown]
     parts: dict[str, Any] = {"rates": sweep_rates(title, stops, results, unit)}
     if isinstance(results[0], Rating):
         picture = in_noise(results[0].constellation)

@@ -11,7 +11,7 @@ from dab_core.rating import SHAPING_LOSS, gap_db, shannon_capacity
 _LOSS = f"Shaping loss, {SHAPING_LOSS:.2f} bit"
 
 
-class Comparison(NamedTuple):
+class DesignSweeps(NamedTuple):
     """A sweep over `snrs` for each design and each of the ascending `counts` of points."""
 
     snrs: Sequence[float]
@@ -31,7 +31,7 @@ def shannon(snrs: Sequence[float]) -> Trace:
     return line("Shannon capacity", snrs, [shannon_capacity(snr) for snr in snrs], GREY, "dash")
 
 
-def rates(comparison: Comparison, designs: Sequence[str]) -> Figure:
+def rates(comparison: DesignSweeps, designs: Sequence[str]) -> Figure:
     """Each design's rates, with the cardinality at the end of its curve."""
     snrs, counts, sweeps = comparison
     top = shannon_capacity(snrs[-1])
@@ -49,7 +49,7 @@ def rates(comparison: Comparison, designs: Sequence[str]) -> Figure:
     return figure(traces, snr_axis(snrs), axis("Rate (bits)", [0, top * 1.02]), annotations=labels)
 
 
-def gaps(comparison: Comparison, designs: Sequence[str], *, in_db: bool = False) -> Figure:
+def gaps(comparison: DesignSweeps, designs: Sequence[str], *, in_db: bool = False) -> Figure:
     """Each design's distance from Shannon capacity, up to where it runs out of points."""
     snrs, counts, sweeps = comparison
     loss = to_db(4**SHAPING_LOSS) if in_db else SHAPING_LOSS
@@ -70,7 +70,7 @@ def gaps(comparison: Comparison, designs: Sequence[str], *, in_db: bool = False)
 
 
 def _curves(
-    comparison: Comparison, designs: Sequence[str], of: Callable[[Solution], float]
+    comparison: DesignSweeps, designs: Sequence[str], of: Callable[[Solution], float]
 ) -> list[Trace]:
     return [
         curve(design, comparison.sweeps[design, count], of)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from dab_core.model.constellation import Constellation
-from dab_core.model.labels import has_labels
+from dab_core.model import Constellation, has_labels
 
 
 def aff3ct_warning(constellation: Constellation) -> str:

@@ -1,4 +1,4 @@
-"""A view as one HTML file that needs no server and no network."""
+"""The HTML of a saved page, with its data and its scripts inside."""
 
 import gzip
 from base64 import b64encode
@@ -58,9 +58,9 @@ def saved_page(view: SavedView) -> Iterator[str]:
     yield f'<script type="application/json" id="view">{shown}</script>\n'
     yield '<script type="application/json" id="pmfs">['
     for index, file in enumerate(view.pmfs):
-        yield "," * bool(index) + _json([file.name, _packed(file.content)])
+        yield ("," if index else "") + _json([file.name, _packed(file.content)])
     yield "]</script>\n"
-    for script in plotly_script(), own_script(), Path(__file__).with_name("saved.js").read_bytes():
+    for script in plotly_script(), own_script(), Path(__file__).with_name("start.js").read_bytes():
         yield f"<script>{script.decode()}</script>\n"
     yield "</body></html>\n"
 

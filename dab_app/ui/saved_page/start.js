@@ -1,4 +1,4 @@
-// Starts a saved page (saved.py). In place of view.js, it has the drawing and the PMFs at hand.
+// Starts a saved page (document.py). In place of view.js, it has the drawing and the PMFs at hand.
 {
   const read = (id) => JSON.parse(document.getElementById(id).textContent);
   const { drawing, at } = read("view");

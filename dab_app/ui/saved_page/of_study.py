@@ -11,7 +11,7 @@ from dab_app.downloads import Download
 from dab_app.forms import Form, as_number
 from dab_app.studies import Study
 from dab_app.ui.markup import children_of, marked
-from dab_app.ui.saved import SavedView, Setting, saved_page
+from dab_app.ui.saved_page.document import SavedView, Setting, saved_page
 from dab_app.ui.sections import default_sections
 from dab_app.ui.view import VIEWS
 

@@ -1,0 +1,116 @@
+"""A table in the format that a file's suffix asks for. Every format has the CSV's columns."""
+
+import io
+import json
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dab_core.files.table import Block, cell, csv_pieces, row_count
+from dab_core.model import Fading
+
+_Columns: TypeAlias = dict[str, list[Any]]  # of text, of booleans, or of numbers and None
+
+_MOST_SHEET_ROWS = 1_048_575  # below the headings
+
+
+def table_bytes(table: Iterable[Block], suffix: str) -> bytes:
+    """As .mat, .npz, .json or .xlsx. Any other suffix gives CSV."""
+    if writer := _WRITERS.get(suffix.lower()):
+        return writer(_columns(table))
+    return "".join(csv_pieces(table)).encode(errors="replace")
+
+
+def _columns(table: Iterable[Block]) -> _Columns:
+    columns: _Columns = {}
+    for block in table:
+        for name, value in block.items():
+            cells = value if isinstance(value, list) else [_plain(value)] * row_count(block)
+            columns.setdefault(name, []).extend(cells)
+    return columns
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, tuple | Fading):
+        return cell(value)
+    if isinstance(value, str):  # a file's name may hold bytes that are no UTF-8
+        return value.encode(errors="replace").decode()
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _array(cells: list[Any]) -> NDArray[Any]:
+    """A missing number is NaN."""
+    is_numeric = not any(isinstance(each, str | bool) for each in cells[:1])
+    return np.array(cells, float if is_numeric else None)
+
+
+def _mat(columns: _Columns) -> bytes:
+    """A column of text is a cell array, since a character matrix would pad it."""
+    from scipy.io import savemat  # slow to import, and rarely needed
+
+    arrays = {name: _array(cells) for name, cells in columns.items()}
+    variables = {name: a.astype(object) if a.dtype.kind == "U" else a for name, a in arrays.items()}
+    file = io.BytesIO()
+    savemat(file, variables, oned_as="column", do_compression=True)  # type: ignore[arg-type]
+    return file.getvalue()
+
+
+def _npz(columns: _Columns) -> bytes:
+    file = io.BytesIO()
+    arrays = {name: _array(cells) for name, cells in columns.items()}
+    np.savez_compressed(file, allow_pickle=False, **arrays)
+    return file.getvalue()
+
+
+def _json(columns: _Columns) -> bytes:
+    """JSON has no infinity, so that is null, as a missing number is."""
+
+    def finite(cells: list[Any]) -> list[Any]:
+        return [None if isinstance(x, float) and not math.isfinite(x) else x for x in cells]
+
+    lines = (
+        f"  {json.dumps(name)}: {json.dumps(finite(cells), default=float)}"
+        for name, cells in columns.items()
+    )
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def _xlsx(columns: _Columns) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
+    if (count := max(map(len, columns.values()))) > _MOST_SHEET_ROWS:
+        raise ValueError(
+            f"the table has {count:,} rows, and a sheet holds {_MOST_SHEET_ROWS:,}; use --summary,"
+            " or another format"
+        )
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("table")
+
+    def typed(value: Any) -> object:
+        """openpyxl would take text for a formula, and round a number to 16 digits."""
+        if value is None or value == "" or isinstance(value, bool):
+            return None if value == "" else value
+        is_number = not isinstance(value, str) and math.isfinite(value)
+        text = value if isinstance(value, str) else cell(value)
+        made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", text))
+        made.data_type = "n" if is_number else "s"
+        return made
+
+    sheet.append([*columns])
+    for row in zip(*columns.values(), strict=True):
+        sheet.append([*map(typed, row)])
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+_WRITERS: dict[str, Callable[[_Columns], bytes]] = {
+    ".mat": _mat,
+    ".npz": _npz,
+    ".json": _json,
+    ".xlsx": _xlsx,
+}
+TABLE_SUFFIXES = tuple(_WRITERS)
