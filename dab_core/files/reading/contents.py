@@ -14,6 +14,7 @@ from dab_core.files.reading.geometry import is_real_but_for_rounding, points_in
 from dab_core.files.reading.headings import is_headed, role_of
 from dab_core.files.reading.labels import (
     commented,
+    has_numbers,
     is_one_bit,
     joined_bits,
     looks_like_bits,
@@ -21,10 +22,10 @@ from dab_core.files.reading.labels import (
 )
 from dab_core.files.reading.notes import Notes
 from dab_core.files.reading.probabilities import probabilities_in
-from dab_core.files.reading.roles import Roles, has_numbers, roles_of, with_bits_joined
+from dab_core.files.reading.roles import Roles, roles_of, with_bits_joined
 from dab_core.files.table import PLANE_COLUMNS, TABLE_COLUMNS
 from dab_core.files.table_reader import has_one_dimension
-from dab_core.model import Floats
+from dab_core.model import Floats, counted
 
 # What the product writes beside a constellation, and no reader needs to be warned of.
 _OURS = {*TABLE_COLUMNS, *PLANE_COLUMNS, "dimensions"} - {"point", "i", "q", "probability", "label"}
@@ -44,7 +45,7 @@ class Contents:
 
     def notes(self, labels: str = "") -> Notes:
         count = len(self.points)
-        what = f"{count:,} point{('s' if count > 1 else '')} in {1 + np.iscomplexobj(self.points)}D"
+        what = f"{counted(count, 'point')} in {1 + np.iscomplexobj(self.points)}D"
         warnings = [*dict.fromkeys(self.warnings)]
         if (more := len(warnings) - _MOST_WARNINGS) > 1:  # the last ones matter most
             warnings[: more + 1] = [f"{warnings[0]} There are {more} more warnings like it."]
@@ -177,7 +178,7 @@ def _origin_of_points(roles: Roles, columns: list[Column]) -> list[str]:
         "phase_rad": "radians",
     }
     found = [f"{names[role]} from {roles[role].title}" for role in names if role in roles]
-    return [", ".join(found)] * (len(columns) > 1)
+    return [", ".join(found)] if len(columns) > 1 else []
 
 
 def _on_matrices(roles: Roles, first: Column, order: str) -> list[str]:
@@ -191,7 +192,7 @@ def _on_matrices(roles: Roles, first: Column, order: str) -> list[str]:
     )
     return [
         f"The {'×'.join(map(str, grid.array.cells.shape))} matrix in {grid.title} was read as one"
-        f" list, {way}.{(doubt if grid is first else '')}"
+        f" list, {way}.{doubt if grid is first else ''}"
         for grid in grids
         if grid is first or grid.array.cells.shape != first.array.cells.shape
     ]

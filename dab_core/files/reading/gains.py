@@ -7,10 +7,9 @@ import numpy as np
 
 from dab_core.files.reading.chosen import holdings
 from dab_core.files.reading.columns import Column, by_array, columns_of, flattened
-from dab_core.files.reading.labels import counts_rows
+from dab_core.files.reading.labels import counts_rows, has_numbers
 from dab_core.files.reading.notes import Notes
 from dab_core.files.reading.reader import document_at
-from dab_core.files.reading.roles import has_numbers
 from dab_core.model import Fading, Floats
 
 _UNITS = {  # the first that a heading has, in any case

@@ -45,7 +45,7 @@ def numbers_of(column: Column) -> list[int | None]:
     texts = [_plain(cell) for cell in column.cells]
     digits = "".join(texts)
     base = 2 if not digits.strip("01") else 16 if re.search("[a-fx]", digits) else 10
-    pattern = r"[0-9]{1,40}|0x[0-9a-f]{1,8}" + r"|[0-9a-f]{1,3}" * (len(texts) > 10)
+    pattern = r"[0-9]{1,40}|0x[0-9a-f]{1,8}" + (r"|[0-9a-f]{1,3}" if len(texts) > 10 else "")
     return [int(text, base) if re.fullmatch(pattern, text) else None for text in texts]
 
 
@@ -58,6 +58,14 @@ def _plain(cell: Cell) -> str:
     if is_dressed and cell.value == (whole := int((cell.value or 0).real)):
         return str(whole)
     return text
+
+
+def has_numbers(column: Column) -> bool:
+    """Whether at least half of its cells are numbers or labels."""
+    cells = [
+        cell for cell in column.cells if cell.value is not None and cell.text not in ("I", "J")
+    ]
+    return 2 * len(cells) >= len(column.cells) or None not in numbers_of(column)
 
 
 def is_a_set_of_labels(column: Column) -> bool:

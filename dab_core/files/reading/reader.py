@@ -235,7 +235,7 @@ def _labels(found: Contents, rule: str) -> Labels:
         differ = found.labels and numbers_of(found.labels) != [*range(count)]
         doubt = "The file's own labels were left out: AFF3CT takes each row's number as its label."
         return Labels(
-            np.arange(count), "row numbers as labels, as in AFF3CT", (doubt if differ else "")
+            np.arange(count), "row numbers as labels, as in AFF3CT", doubt if differ else ""
         )
     if found.labels:
         numbers, remark = labels_in(found.labels, count)
@@ -244,9 +244,9 @@ def _labels(found: Contents, rule: str) -> Labels:
         return Labels(None, "no labels, as the file says")
     if is_sorted(found.points):
         doubt = _ASSUMED.format("the Gray code", "")
-        return Labels(gray_labels_of(found.points), "Gray labels", (doubt if count > 2 else ""))
+        return Labels(gray_labels_of(found.points), "Gray labels", doubt if count > 2 else "")
     doubt = _ASSUMED.format("each point's row number", "not ")
-    return Labels(np.arange(count), "row numbers as labels", (doubt if count > 2 else ""))
+    return Labels(np.arange(count), "row numbers as labels", doubt if count > 2 else "")
 
 
 def _labels_of_second_file(document: Document, found: Contents) -> Labels:

@@ -17,6 +17,22 @@ from tests.rig import SAMPLES
 
 CORPUS = SAMPLES / "corpus"
 EXPECTED = json.loads((CORPUS / "expected.json").read_text())
+# Of the files that may be read or refused, these are refused. The rest must still read.
+REFUSED = {
+    "trellis-line.txt",
+    "counter.txt",
+    "pmf-grid.csv",
+    "polar-amp-ph.csv",
+    "polar-betrag.csv",
+    "value-counts.txt",
+    "grc-block.yml",
+    "unique-counts.txt",
+    "ring-table.csv",
+    "fixed-point-hex.txt",
+    "phases-only.csv",
+    "composition.csv",
+    "polar-ring-deg.csv",
+}
 
 
 def assert_same(found, points, probabilities, labels, tolerance):
@@ -41,6 +57,8 @@ def outcome(read):
 def test_the_corpus(name):
     path, right = CORPUS / name, EXPECTED[name]
     found = outcome(lambda: read_file(path))
+    if right["want"] == "either":
+        assert isinstance(found, str) == (name in REFUSED), found
     if isinstance(found, str):
         assert right["want"] != "read", found
         for flag in re.findall(r"--columns (\w+=\S+)", found):

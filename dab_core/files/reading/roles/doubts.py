@@ -4,20 +4,25 @@ import re
 
 import numpy as np
 
-from dab_core.files.reading.columns import Column, UnclearError
-from dab_core.files.reading.headings import word_of
+from dab_core.files.reading.columns import UnclearError
+from dab_core.files.reading.headings import is_headed, word_of
 from dab_core.files.reading.labels import is_a_set_of_labels
+from dab_core.files.reading.probabilities import is_pmf
+from dab_core.files.reading.roles.draft import Draft
 
 _A_COUNT = re.compile(r"(?i)point|symbol|count|num|size|^[nm](?:_?[a-z])?$")
 _ANOTHER_AXIS = re.compile(r"[zw]|[iqxy]\d|(?:i|q|re|im|real|imag)[yv]|[yv](?:i|q|re|im|real|imag)")
 
 
-def check_is_no_table_of_rings(columns: list[Column]) -> None:
-    """APSK is often given by the radius of each ring, and the number of points on it."""
-    for radius in columns:
+def refuse_a_table_of_rings(draft: Draft) -> None:
+    """`radius,phase (deg),points | 1,45,4 | 2.6,15,12`
+
+    APSK is often given by the radius of each ring, and the number of points on it.
+    """
+    for radius in draft.columns:
         is_a_radius = radius.claim[0] == "radius" or re.search("(?i)ring|radi", radius.name)
         if is_a_radius and len({*radius.numbers}) == len(radius.cells) <= 16:
-            for count in columns:
+            for count in draft.columns:
                 fits = len(count.cells) == len(radius.cells) and _A_COUNT.search(count.name)
                 if (
                     fits
@@ -34,8 +39,18 @@ def check_is_no_table_of_rings(columns: list[Column]) -> None:
                     )
 
 
-def check_i_and_q(first: Column, second: Column, roles: dict[str, Column]) -> None:
-    """No name says what these two real columns are."""
+def refuse_an_unlikely_i_and_q(draft: Draft) -> None:
+    """`-1 0.3 | 1 0.5`
+
+    No name says what two real columns are, and they may as well be something else.
+    """
+    if len(draft.candidates) != 2:
+        return
+    (first, second), roles = draft.candidates, draft.roles
+    has_own_p = "probability" in roles and roles["probability"].array is first.array
+    is_pairs = not (first.name or has_own_p) and is_headed(first.array.name, "point")
+    if is_pairs and len(draft.columns) > 2:
+        return
     i = first.values()
     q = second.values()
     if not q.any() or len(i) < 2 or second.is_complex:
@@ -70,34 +85,54 @@ def _goes_round(second: np.ndarray, first: np.ndarray) -> bool:
     return bool(is_a_turn and not np.isin(first, second).all())
 
 
-def check_beside(others: list[Column], roles: dict[str, Column]) -> None:
-    """`others` are as long as the points and have no role. None may look as if it had one."""
-    first = roles.get("radius") or roles.get("i") or roles["point"]
-    is_1d = not ({"q", "radius"} & roles.keys() or first.is_complex)
-    p = roles.get("probability")
-    is_square = is_1d and p and len(p.cells) == len(first.cells) == 2 and not first.name
-    if p and is_square and first.numbers.min() >= 0 and np.allclose(first.numbers + p.numbers, 1):
-        raise UnclearError(first, "each row sums to 1, as in a transition matrix", roles)
-    for column in others:
-        word = word_of(column.name)
-        if (
-            not is_1d
-            and _ANOTHER_AXIS.fullmatch(word)
-            and not any(map(column.repeats, roles.values()))
-        ):
+def refuse_probabilities_alone(draft: Draft) -> None:
+    """`0.1 0.4 0.4 0.1`"""
+    if len(draft.candidates) != 1 or "probability" in draft.roles:
+        return
+    (column,) = draft.candidates
+    x = column.values().real
+    if len(x) > 2 and (np.diff(x) <= 0).any() and is_pmf(column) and 0 < x.min() < 1:
+        cause = "these sum to 1 as probabilities do, and there are no points beside them"
+        raise UnclearError(column, cause, {"point": column})
+
+
+def refuse_a_transition_matrix(draft: Draft) -> None:
+    """`0.9 0.1 | 0.1 0.9`"""
+    x, p = draft.lead, draft.roles.get("probability")
+    if not (p and _is_1d(draft) and len(p.cells) == len(x.cells) == 2) or x.name:
+        return
+    if x.numbers.min() >= 0 and np.allclose(x.numbers + p.numbers, 1):
+        raise UnclearError(x, "each row sums to 1, as in a transition matrix", draft.roles)
+
+
+def refuse_a_third_axis(draft: Draft) -> None:
+    """`x,y,z | 1,1,1 | -1,1,-1 | 1,-1,-1`"""
+    for column in [] if _is_1d(draft) else draft.beside:
+        is_new = not any(map(column.repeats, draft.roles.values()))
+        if _ANOTHER_AXIS.fullmatch(word_of(column.name)) and is_new:
             cause = f"there is {column.title} too, and more than two dimensions are not rated"
-            raise UnclearError(column, cause, roles)
+            raise UnclearError(column, cause, draft.roles)
+
+
+def refuse_a_possible_q(draft: Draft) -> None:
+    """`x,other | 1,1 | -1,1 | 1,-1`"""
+    first, roles = draft.lead, draft.roles
+    for column in draft.beside if _is_1d(draft) else []:
         is_unknown = not (column.claim[0] or column.is_complex or column.repeats(first))
-        if (
-            is_1d
-            and is_unknown
-            and ("i" in roles or (column.has_both_signs and "probability" not in roles))
-        ):
+        if is_unknown and ("i" in roles or (column.has_both_signs and "probability" not in roles)):
             rest = {role: other for role, other in roles.items() if other is not first}
-            raise UnclearError(
-                column, f"{column.title} may be Q", rest | {"i": first, "q": column}, roles
-            )
-        may_count = column.is_whole and re.fullmatch(r"n\w?|num\w*|total|hits?", word)
-        if may_count and "probability" not in roles and not is_a_set_of_labels(column):
+            pair = rest | {"i": first, "q": column}
+            raise UnclearError(column, f"{column.title} may be Q", pair, roles)
+
+
+def refuse_possible_counts(draft: Draft) -> None:
+    """`x,hits | -1,30 | 1,55`"""
+    for column in [] if "probability" in draft.roles else draft.beside:
+        is_named_so = re.fullmatch(r"n\w?|num\w*|total|hits?", word_of(column.name))
+        if column.is_whole and is_named_so and not is_a_set_of_labels(column):
             cause = f"{column.title} may count how often each point is sent"
-            raise UnclearError(column, cause, roles | {"probability": column}, roles)
+            raise UnclearError(column, cause, draft.roles | {"probability": column}, draft.roles)
+
+
+def _is_1d(draft: Draft) -> bool:
+    return not ({"q", "radius"} & draft.roles.keys() or draft.lead.is_complex)

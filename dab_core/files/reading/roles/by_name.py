@@ -1,0 +1,118 @@
+"""Rules that give a role by a heading or a variable's name."""
+
+from dab_core.files.reading.columns import Column, UnclearError
+from dab_core.files.reading.formats.table import is_remark
+from dab_core.files.reading.headings import role_of, word_of
+from dab_core.files.reading.labels import has_numbers, is_a_set_of_labels, looks_like_bits
+from dab_core.files.reading.probabilities import is_pmf
+from dab_core.files.reading.roles.draft import Draft, Roles
+
+
+def gather_claims(draft: Draft) -> None:
+    """`Q,I | 1,2 | -1,3 | 2,-3`"""
+    numeric = [column for column in draft.columns if has_numbers(column) and not is_pmf(column)]
+    for column in sorted(draft.columns, key=lambda column: column.claim[1]):
+        role = _claimed_role(column, is_alone=all(other is column for other in numeric))
+        is_words = all(is_remark(cell.text) for cell in column.cells)
+        if role not in ("", "index") and (
+            has_numbers(column) or not (column.claim[1] and is_words)
+        ):
+            draft.claims.setdefault(role, []).append(column)
+
+
+def _claimed_role(column: Column, *, is_alone: bool) -> str:
+    """A column `symbol`, or a dict's keys, may be labels. A column `b` may be no labels."""
+    role = column.claim[0]
+    word = word_of(column.name)
+    if column.name == "keys" or word == "symbol":
+        return "label" if not is_alone and is_a_set_of_labels(column) else role
+    if role != "label":
+        return role
+    is_weak = len(word) == 1 and not is_a_set_of_labels(column)
+    are_points = (column.is_complex or column.has_both_signs) and not looks_like_bits(column)
+    return "" if is_weak or are_points or not has_numbers(column) else role
+
+
+def prefer_bits_as_labels(draft: Draft) -> None:
+    """`x,label,binary | -3,0,00 | -1,1,01 | 1,2,11 | 3,3,10`"""
+    draft.claims.get("label", []).sort(key=lambda column: not looks_like_bits(column))
+
+
+def take_the_surest_claims(draft: Draft) -> None:
+    """`value,point | 5,-1 | 7,1`"""
+    draft.roles = {role: found[0] for role, found in draft.claims.items()}
+
+
+def prefer_a_matrix_with_a_surer_name(draft: Draft) -> None:
+    """`points = [1 1; -1 1; 1 -2] | value = [5 6 8 9]`"""
+    point = draft.roles.get("point")
+    claims = [role_of(c.array.name) for c in draft.columns if not (c.name or looks_like_bits(c))]
+    if point and any(claim and claim[0] == "point" and claim < point.claim for claim in claims):
+        del draft.roles["point"]
+
+
+def give_the_points_in_one_way(draft: Draft) -> None:
+    """`I,Q,radius,phase | 1,0,1,0 | 0,2,2,1.5`
+
+    I and Q come first, then a radius and a phase, and then a column of points.
+    """
+    roles = draft.roles
+    point = roles.get("point")
+    is_complex = point and point.is_complex
+    if "i" in roles and "q" in roles:
+        unused = ["point", "radius", "phase"]
+    elif "phase" in roles and ("radius" in roles or (point and word_of(point.name) == "amplitude")):
+        roles.setdefault("radius", point or roles["phase"])
+        unused = ["point", "i", "q"]
+    elif "phase" in roles and not is_complex:
+        free = (c for c in draft.columns if c not in roles.values() and has_numbers(c))
+        other = next(free, point)
+        readings = [{"radius": other, "phase": roles["phase"]}] if other else []
+        raise UnclearError(roles["phase"], "there is a phase but no radius", *readings)
+    else:
+        unused = ["radius", "phase", *(["i"] if point else []), *(["q"] if is_complex else [])]
+    draft.roles = {role: column for role, column in roles.items() if role not in unused}
+
+
+def take_a_y_that_sums_to_one_as_probabilities(draft: Draft) -> None:
+    """`x,y | -1,0.3 | 1,0.7`"""
+    y = draft.roles.get("q")
+    if y and "i" not in draft.roles and word_of(y.name) == "y" and is_pmf(y):
+        draft.roles.setdefault("probability", draft.roles.pop("q"))
+
+
+def keep_to_the_struct_of_the_points(draft: Draft) -> None:
+    """`a.x = [-1 1] | b.p = [0.2 0.8]`"""
+    if (points := draft.points) and points.array.group:
+        draft.roles = _beside(draft, _role_of_points(draft), points)
+
+
+def refuse_rival_claims(draft: Draft) -> None:
+    """`a.x = [-1 1] | b.x = [-1 2]`
+
+    The rival of the points may be in another struct. Any other must have the same name.
+    """
+    for role, first in draft.roles.items():
+        for other in draft.claims.get(role, []) if role != "label" else []:
+            if other.array.group != first.array.group:
+                is_rival = role == _role_of_points(draft)
+            else:
+                is_rival = other.claim == first.claim and not other.repeats(first)
+            if other is not first and is_rival:
+                cause = f"{first.title} and {other.title} both claim the role {role}"
+                readings = (_beside(draft, role, column) for column in (first, other))
+                raise UnclearError(first, cause, *readings)
+
+
+def _role_of_points(draft: Draft) -> str:
+    return next((role for role in ("radius", "i", "point") if role in draft.roles), "")
+
+
+def _beside(draft: Draft, role: str, column: Column) -> Roles:
+    """`column` in `role`, with the other roles from its struct or sheet, or from none."""
+    groups = column.array.group, ""
+    fitting = {
+        name: [c for c in draft.claims.get(name, [held]) if c.array.group in groups]
+        for name, held in draft.roles.items()
+    }
+    return {name: found[0] for name, found in fitting.items() if found} | {role: column}
