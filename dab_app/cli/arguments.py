@@ -45,16 +45,26 @@ def add_fading(parser: ArgumentParser) -> None:
         help="awgn (default), rayleigh, rician:K with K in dB, nakagami:M, or a file of gains."
         " It may be given more than once",
     )
+    parser.add_argument(
+        "--fading-columns",
+        metavar="ROLE=COLUMN,...",
+        help="what a file of gains holds, such as loss_db=2 or amplitude=1:12. The roles are h, re,"
+        " im, db, loss_db, power, amplitude and weight",
+    )
 
 
 def fadings_of(options: Namespace) -> list[Fading | None]:
     """One for each `--fading`, or AWGN alone. A file is read here, and its notes are told."""
     fadings: list[Fading | None] = []
-    for name in options.fading or ["awgn"]:
-        is_a_file = Path(name).exists() and not Path(name).is_dir()
+    names = options.fading or ["awgn"]
+    files = [name for name in names if Path(name).exists() and not Path(name).is_dir()]
+    if options.fading_columns and not files:
+        raise ValueError("--fading-columns is for a file of gains, and --fading names none")
+    for name in names:
+        is_a_file = name in files
         try:
             if is_a_file:
-                fading, notes = read_gains(name)
+                fading, notes = read_gains(name, options.fading_columns or "")
                 tell(notes)
             fadings.append(fading if is_a_file else checked_fading("it", name))
         except ValueError as error:

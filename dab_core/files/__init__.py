@@ -11,6 +11,7 @@ from dab_core.files.formats import TABLE_SUFFIXES, table_bytes
 from dab_core.files.reading import (
     LABEL_RULES,
     MAX_BYTES,
+    MatrixLayout,
     Notes,
     Reading,
     decode,
@@ -44,6 +45,7 @@ __all__ = [
     "TABLE_SUFFIXES",
     "Block",
     "ChannelByName",
+    "MatrixLayout",
     "Notes",
     "Reading",
     "aff3ct_warning",

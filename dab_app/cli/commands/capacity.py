@@ -19,7 +19,7 @@ from dab_app.cli.output import blaming, refuse_to_overwrite, tell
 from dab_app.cli.report import report
 from dab_core import Channel, MatrixChannel, limits, solve_channel
 from dab_core.capacity import Parameter, all_channels
-from dab_core.files import MAX_BYTES, read_matrix, results_table
+from dab_core.files import MAX_BYTES, MatrixLayout, read_matrix, results_table
 
 _MATRIX = "A discrete memoryless channel, from a file of its transition matrix."
 _OR_A_RANGE = "or a range FIRST:LAST:STEP"
@@ -46,6 +46,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     matrix = subparsers.add_parser(MatrixChannel.name, help=_MATRIX, description=_MATRIX)
     formats = "a row is p(y|x); as text, .xlsx, .mat, .npy or .npz; - for standard input"
     matrix.add_argument("file", type=path, metavar="FILE", help=formats)
+    add = matrix.add_argument
+    add("--counts", action="store_true", help="counts or percentages: divide each row by its sum")
+    add("--transpose", action="store_true", help="a column is an input")
+    add("--header", choices=("yes", "no"), help="whether the first row is headings")
+    add("--columns", metavar="ROLE=COLUMNS,...", help="such as matrix=2:5,cost=6 or matrix=P")
     matrix.add_argument(
         "--costs", type=_numbers, nargs="+", help="one a row; default: the file's column `cost`"
     )
@@ -88,8 +93,10 @@ def _matrices(options: Namespace) -> list[Channel]:
     with nullcontext(sys.stdin.buffer) if is_piped else Path(options.file).open("rb") as file:
         content = file.read(MAX_BYTES + 1)
     costs = options.costs and [cost for group in options.costs for cost in group]
+    header = None if options.header is None else options.header == "yes"
+    layout = MatrixLayout(options.counts, options.transpose, header, options.columns or "")
     with blaming(options.file):
-        matrix = read_matrix(content, options.file)
+        matrix = read_matrix(content, options.file, layout)
         read = [matrix.channel(costs, limit) for limit in options.cost_limit or [None]]
     tell(read[0][1])
     return [channel for channel, _ in read]

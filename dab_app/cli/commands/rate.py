@@ -81,7 +81,7 @@ def run(options: Namespace) -> int:
     inputs = [*options.file, options.labels, *(options.fading or [])]
     refuse_to_overwrite(inputs, [options.output, options.plot])
     name, *others = options.file
-    if others or options.fading or not _is_a_file(name):
+    if others or options.fading or options.fading_columns or not _is_a_file(name):
         return _compare(snrs, options)
     shape, pmf = _told(name, _reading(name, options), options)
     if options.rate is not None:

@@ -5,13 +5,14 @@
    `chosen`, or else by its name and then by its content (`roles`).
 3. `contents` keeps the account: each number is in a role, or a warning in the `notes` names it.
 
-`reader` adds the rule for labels, and mirroring. `matrix` reads a transition matrix from stage 1.
+A refusal `offers` each of the file's `sets`. `reader` adds the rule for labels, and mirroring.
+`matrix` and `gains` read a transition matrix and a list of gains from stage 1.
 """
 
 from dab_core.files.reading.formats import MAX_BYTES, decode
 from dab_core.files.reading.gains import read_gains
 from dab_core.files.reading.geometry import is_real_but_for_rounding
-from dab_core.files.reading.matrix import read_matrix
+from dab_core.files.reading.matrix import MatrixLayout, read_matrix
 from dab_core.files.reading.notes import Notes
 from dab_core.files.reading.reader import (
     LABEL_RULES,
@@ -25,6 +26,7 @@ from dab_core.files.reading.reader import (
 __all__ = [
     "LABEL_RULES",
     "MAX_BYTES",
+    "MatrixLayout",
     "Notes",
     "Reading",
     "decode",

@@ -2,23 +2,37 @@
 
 import numbers
 import re
-from collections.abc import Mapping, Sequence
-from typing import Literal, TypeAlias
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
 
 from dab_core.files.reading.columns import Column, by_array, flattened
+from dab_core.files.reading.formats import Cell, Order
 from dab_core.files.reading.labels import is_one_bit, joined_bits
 
 Choice: TypeAlias = dict[str, str | int]
 
 _POINTS = {"point"}, {"i"}, {"i", "q"}, {"radius", "phase_deg"}, {"radius", "phase_rad"}
-_ROLES = "point", "i", "q", "radius", "phase_deg", "phase_rad", "probability", "label"
+ROLES = "point", "i", "q", "radius", "phase_deg", "phase_rad", "probability", "label"
 _MOST_LISTED = 12
 
 
 def checked_choice(columns: Mapping[str, str | int] | str | None) -> Choice:
-    """From a mapping, or from the command's text "i=2,q=3"."""
+    """The roles of a constellation."""
+    choice = parsed_choice(columns, ROLES, "i=2,q=3,label=4")
+    if choice and {*choice} - {"probability", "label"} not in _POINTS:
+        raise ValueError(
+            "columns must give the points in one way: as point, as i and q, or as radius and"
+            " phase_deg or phase_rad"
+        )
+    return choice
+
+
+def parsed_choice(
+    columns: Mapping[str, str | int] | str | None, roles: Sequence[str], example: str
+) -> Choice:
+    """From a mapping, or from the command's text, such as `example`."""
     if isinstance(columns, str):
-        columns = columns.strip().removeprefix("--columns")  # as pasted from a refusal
+        columns = re.sub(r"^--[\w-]*columns", "", columns.strip())  # as pasted from a refusal
         parts = [
             part.partition("=") for part in re.split(r",(?= *\w+ *=)", columns) if part.strip()
         ]
@@ -27,19 +41,14 @@ def checked_choice(columns: Mapping[str, str | int] | str | None) -> Choice:
             role: int(key) if key.isdecimal() and len(key) < 9 else key for role, key in pairs
         }
         if len(columns) < len(pairs) or "" in columns.values():
-            raise ValueError("columns must give each role one column, as in i=2,q=3,label=4")
+            raise ValueError(f"columns must give each role one column, as in {example}")
     if not isinstance(columns, Mapping | None):
         raise TypeError(f'columns must be a dict such as {{"i": 2, "q": 3}}, not {columns!r:.60}')
     for role, key in (columns or {}).items():
-        if role not in _ROLES:
-            raise ValueError(f"columns has no role {role!r:.40}; the roles are {', '.join(_ROLES)}")
+        if role not in roles:
+            raise ValueError(f"columns has no role {role!r:.40}; the roles are {', '.join(roles)}")
         if isinstance(key, bool) or not isinstance(key, str | numbers.Integral):
             raise TypeError(f"columns must give {role} a name or a number from 1, not {key!r:.60}")
-    if columns and {*columns} - {"probability", "label"} not in _POINTS:
-        raise ValueError(
-            "columns must give the points in one way: as point, as i and q, or as radius and"
-            " phase_deg or phase_rad"
-        )
     return {
         role: key if isinstance(key, str) else int(key) for role, key in (columns or {}).items()
     }
@@ -47,18 +56,24 @@ def checked_choice(columns: Mapping[str, str | int] | str | None) -> Choice:
 
 def widest(choice: Choice) -> int:
     """The highest column that is asked for by its number."""
-    return max((key for key in choice.values() if isinstance(key, int)), default=0)
+    return max((_span(key).stop - 1 for key in choice.values()), default=0)
 
 
-def chosen_roles(
-    columns: list[Column], choice: Choice, order: Literal["C", "F"]
-) -> dict[str, Column]:
+def _span(key: str | int) -> range:
+    """The numbers that a key such as 3 or 2:5 stands for. A name stands for none."""
+    found = re.fullmatch(r"([0-9]{1,9})(?: ?: ?([0-9]{1,9}))?", str(key))
+    return range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(1, 1)
+
+
+def chosen_roles(columns: list[Column], choice: Choice, order: Order) -> dict[str, Column]:
     roles = {}
     for role, key in choice.items():
-        found = _called(key, columns)
-        width = len(found[0].cells).bit_length() - 1
-        if role == "label" and len(found) == 1 < width and is_one_bit(found[0]):
+        found = called(key, columns)
+        width = len(found[0].trimmed().cells).bit_length() - 1
+        if role == "label" and len(found) == 1 < width and is_one_bit(found[0].trimmed()):
             found = columns[columns.index(found[0]) :][:width]  # the first of a column for each bit
+        if role == "label":
+            found = [column.trimmed() for column in found]
         if len(found) == 1:
             roles[role] = found[0]
         elif role == "label" and all(map(is_one_bit, found)):
@@ -71,14 +86,19 @@ def chosen_roles(
             raise ValueError(
                 f"{key!r} has {len(found)} columns; give i and q by number. {holdings(columns)}"
             )
-    places = [place for column in roles.values() for place in column.places]
+    check_apart(roles.values(), columns)
+    trimmed = {role: column.trimmed() for role, column in roles.items()}
+    return trimmed if len({len(column.cells) for column in trimmed.values()}) == 1 else roles
+
+
+def check_apart(chosen: Iterable[Column], columns: Sequence[Column]) -> None:
+    places = [place for column in chosen for place in column.places]
     if len({*places}) < len(places):
         raise ValueError(f"columns gives one column two roles. {holdings(columns)}")
-    return roles
 
 
-def _called(key: str | int, columns: list[Column]) -> list[Column]:
-    """The column of this number, or the columns of the array of this name."""
+def called(key: str | int, columns: list[Column]) -> list[Column]:
+    """The columns of the array of this name, or those of this number or range of numbers."""
     if isinstance(key, str):
         for spelling in str, str.lower:
             for part in "path", "name":
@@ -91,10 +111,10 @@ def _called(key: str | int, columns: list[Column]) -> list[Column]:
                     )
                 if found:
                     return found
-    place = int(key) if re.fullmatch(r"[0-9]{1,9}", str(key)) else 0
-    if not 0 < place <= len(columns):
+    places = _span(key)
+    if not (places and 0 < places[0] <= places[-1] <= len(columns)):
         raise ValueError(f"there is no column {key!r:.40}. {holdings(columns)}")
-    return [columns[place - 1]]
+    return columns[places[0] - 1 : places[-1]]
 
 
 def holdings(columns: Sequence[Column]) -> str:
@@ -102,23 +122,34 @@ def holdings(columns: Sequence[Column]) -> str:
 
     def entry(column: Column) -> str:
         name = f" {column.array.path[:30]!r}" if column.array.path else ""
-        texts = [cell.text[:12] for cell in column.cells[:3]] + ["…"] * (len(column.cells) > 3)
-        return f"{column.places[0]}{name} ({len(column.cells)}: {', '.join(texts)})"
+        texts = ", ".join(map(_shortened, column.cells[:3]))
+        more = ", …" if len(column.cells) > 3 else ""
+        return f"{column.places[0]}{name} ({len(column.cells)}: {texts}{more})"
 
-    more = [f"and {len(columns) - _MOST_LISTED} more"] * (len(columns) > _MOST_LISTED)
-    entries = [*map(entry, columns[:_MOST_LISTED]), *more]
-    return f"The columns, each with its length and first values, are {'; '.join(entries)}"
+    entries = "; ".join(map(entry, columns[:_MOST_LISTED]))
+    more = f"; and {len(columns) - _MOST_LISTED} more" if len(columns) > _MOST_LISTED else ""
+    return f"The columns, each with its length and first values, are {entries}{more}"
 
 
-def flag_for(roles: Mapping[str, Column], columns: Sequence[Column]) -> str:
-    """What to type for these roles: names that a shell leaves as they are, or else numbers."""
+def _shortened(cell: Cell) -> str:
+    """A long number is rounded, since cutting it would lose its exponent or imaginary part."""
+    if len(cell.text) <= 12:
+        return cell.text
+    return f"{cell.text[:11]}…" if cell.value is None else f"{cell.value:.4g}"
 
-    def key(column: Column) -> str | int:
-        path = column.array.path
-        namesakes = by_array([other for other in columns if other.array.path == path])
-        is_plain = re.fullmatch(r"[A-Za-z_][\w.]*", path, re.ASCII) and len(namesakes) == 1
-        return path if is_plain and column.name else column.places[0]
 
-    renamed = {"phase": "phase_deg", "point": "i" if "q" in roles else "point"}
-    named = {renamed.get(role, role): column for role, column in roles.items()}
-    return "--columns " + ",".join(f"{role}={key(named[role])}" for role in _ROLES if role in named)
+def key_for(column: Column, columns: Sequence[Column]) -> str:
+    """What to type for a column: a name that a shell leaves as it is, or else its numbers."""
+    path = column.array.path
+    namesakes = by_array([other for other in columns if other.array.path == path])
+    is_plain = re.fullmatch(r"[A-Za-z_][\w.]*", path, re.ASCII) and len(namesakes) == 1
+    if is_plain and column.name and len(column.places) == len(namesakes[0]):
+        return path
+    first, last = column.places[0], column.places[-1]
+    return f"{first}:{last}" if last > first else str(first)
+
+
+def way_out(flag: str, offers: Iterable[str], columns: Sequence[Column]) -> str:
+    """The end of a refusal: what the file holds, and each reading as text to type."""
+    flags = " or ".join(f"{flag} {offer}" for offer in dict.fromkeys(offers))
+    return f"{holdings(columns)}. Say which is which: {flags}" if flags else holdings(columns)

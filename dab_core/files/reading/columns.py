@@ -1,14 +1,14 @@
 """A document's arrays as numbered columns, which are what a role is given to."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dab_core.files.reading.formats import Array, Cell
+from dab_core.files.reading.formats import Array, Cell, Order
 from dab_core.files.reading.headings import role_of
 from dab_core.model import Floats
 
@@ -97,6 +97,11 @@ class Column:
             raise self.fault(f"{self.title} must be real, and has complex numbers")
         return self.numbers
 
+    def trimmed(self) -> "Column":
+        """Without the empty cells at its end, which a longer table beside it leaves."""
+        count = max((at for at, cell in enumerate(self.cells, 1) if cell.text), default=1)
+        return self if count == len(self.cells) else replace(self, cells=self.cells[:count])
+
     def repeats(self, other: "Column") -> bool:
         """Whether it is `other` again, perhaps at another scale or to fewer digits."""
         if len(self.cells) != len(other.cells):
@@ -143,11 +148,15 @@ def _runs_across(array: Array, cells: NDArray[Any], width: int) -> bool:
     return count > 4 or any(are_pmfs[-rows:]) or not any(are_pmfs)  # not two rows of I, Q and p
 
 
-def flattened(columns: Sequence[Column], order: Literal["C", "F"]) -> Column:
-    """The columns of one matrix as one list."""
+def flattened(columns: Sequence[Column], order: Order) -> Column:
+    """The columns of one matrix as one list. Any others are joined end to end."""
     array = columns[0].array
     places = tuple(place for column in columns for place in column.places)
-    return Column(array.name, array.cells.ravel(order).tolist(), array, places)
+    cells = [cell for column in columns for cell in column.cells]
+    is_whole = len(cells) == array.cells.size
+    return Column(
+        array.name, array.cells.ravel(order).tolist() if is_whole else cells, array, places
+    )
 
 
 def by_array(columns: Sequence[Column]) -> list[list[Column]]:

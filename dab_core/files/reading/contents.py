@@ -2,27 +2,38 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dab_core.files.reading.chosen import Choice, chosen_roles, flag_for, holdings, widest
+from dab_core.files.reading.chosen import (
+    Choice,
+    checked_choice,
+    chosen_roles,
+    holdings,
+    key_for,
+    way_out,
+    widest,
+)
 from dab_core.files.reading.columns import Column, UnclearError, columns_of
-from dab_core.files.reading.formats import Array, Document
+from dab_core.files.reading.formats import Array, Document, Order
 from dab_core.files.reading.geometry import is_real_but_for_rounding, points_in
 from dab_core.files.reading.headings import is_headed, role_of
 from dab_core.files.reading.labels import (
     commented,
+    counts_rows,
     has_numbers,
+    is_a_set_of_labels,
     is_one_bit,
     joined_bits,
     looks_like_bits,
     numbers_of,
 )
 from dab_core.files.reading.notes import Notes
-from dab_core.files.reading.probabilities import probabilities_in
-from dab_core.files.reading.roles import Roles, roles_of, with_bits_joined
+from dab_core.files.reading.offers import check_is_one_set, offers_of, whole_sets
+from dab_core.files.reading.probabilities import is_pmf, probabilities_in
+from dab_core.files.reading.roles import Roles, first_of, roles_of, with_bits_joined
 from dab_core.files.table import PLANE_COLUMNS, TABLE_COLUMNS
 from dab_core.files.table_reader import has_one_dimension
 from dab_core.model import Floats, counted
@@ -30,6 +41,12 @@ from dab_core.model import Floats, counted
 # What the product writes beside a constellation, and no reader needs to be warned of.
 _OURS = {*TABLE_COLUMNS, *PLANE_COLUMNS, "dimensions"} - {"point", "i", "q", "probability", "label"}
 _MOST_WARNINGS = 8
+_MOST_OFFERS = 12
+EQUALLY_LIKELY = "equally likely"
+
+_Read: TypeAlias = tuple[
+    Roles, Column, NDArray[Any]
+]  # with the first column of the points, and those
 
 
 @dataclass
@@ -68,25 +85,15 @@ def contents_of(document: Document, choice: Choice | None = None) -> Contents:
         )
     _check_one_result(columns, settings)
     warnings = [*document.warnings]
-    try:
-        if choice:
-            roles = chosen_roles(columns, choice, document.order)
-        else:
-            roles = roles_of([c for c in columns if c.name not in _OURS] or columns, document.order)
-        first = roles.get("radius") or roles.get("i") or roles["point"]
-        _check_lengths(roles, first)
-        points = points_in(roles, warnings)
-    except UnclearError as error:
-        flags = dict.fromkeys(
-            flag_for(reading, columns)
-            for reading in error.readings
-            if all(role == "label" or np.isfinite(c.numbers).all() for role, c in reading.items())
-        )
-        way_out = f". Say which is which: {' or '.join(flags)}" if flags else ""
-        raise ValueError(f"{error}. {holdings(columns)}{way_out}") from None
+    if choice:
+        roles, first, points = _chosen(columns, choice, document.order, warnings)
+    else:
+        roles, first, points = _guessed(columns, document.order, warnings)
     _check_one_decimal_mark([column for role, column in roles.items() if role != "label"])
     warnings += _on_matrices(roles, first, document.order)
-    if not choice:
+    if choice:
+        warnings += _on_what_was_passed_over(columns, roles, commented(document.comments, first))
+    else:
         warnings += _on_what_is_left(columns, singles, roles)
         roles = commented(document.comments, first) | roles
     origins = [] if first.claim[0] and not choice else _origin_of_points(roles, columns)
@@ -101,12 +108,53 @@ def contents_of(document: Document, choice: Choice | None = None) -> Contents:
         origins.append(f"probabilities from {given.title}{remark}")
     else:
         probabilities = np.full(len(points), 1 / len(points))
-        origins.append("equally likely")
+        origins.append(EQUALLY_LIKELY)
     rule = "" if choice and "label" in choice else settings.get("labels", "")
     order = roles["row"].numbers.argsort(kind="stable") if "row" in roles else None
     return Contents(
         points, probabilities, roles.get("label"), rule, order, first, origins, warnings
     )
+
+
+def _chosen(columns: list[Column], choice: Choice, order: Order, warnings: list[str]) -> _Read:
+    try:
+        return _read(chosen_roles(columns, choice, order), warnings)
+    except UnclearError as error:
+        raise ValueError(f"{error}. {holdings(columns)}") from None
+
+
+def _guessed(columns: list[Column], order: Order, warnings: list[str]) -> _Read:
+    """A refusal offers each set that the file holds, or else each reading of its one set."""
+    theirs = [column for column in columns if column.name not in _OURS] or columns
+    try:
+        roles = roles_of(theirs, order)
+        check_is_one_set(roles, theirs, order)
+        return _read(roles, warnings)
+    except ValueError as error:
+        is_unclear = isinstance(error, UnclearError)
+        readings = whole_sets(theirs, order) or getattr(error, "readings", [])
+        offers = [offer for reading in readings for offer in offers_of(reading, columns)]
+        offers = [offer for offer in offers[:_MOST_OFFERS] if _is_sound(offer, columns, order)]
+        if not (is_unclear or offers):
+            raise
+        raise ValueError(f"{error}. {way_out('--columns', offers, columns)}") from None
+
+
+def _read(roles: Roles, warnings: list[str]) -> _Read:
+    first = roles.get("radius") or roles.get("i") or roles["point"]
+    _check_lengths(roles, first)
+    return roles, first, points_in(roles, warnings)
+
+
+def _is_sound(offer: str, columns: list[Column], order: Order) -> bool:
+    """Whether following it gives points, and probabilities if it names any."""
+    try:
+        roles, _, _ = _chosen(columns, checked_choice(offer), order, [])
+        if "probability" in roles:
+            probabilities_in(roles["probability"], is_asked=True)
+    except ValueError:
+        return False
+    return True
 
 
 def label_column_of(document: Document, warnings: list[str]) -> Column:
@@ -216,6 +264,33 @@ def _on_what_is_left(columns: list[Column], singles: list[Array], roles: Roles) 
     ]
     more = f", and {len(left) - 9} more" if len(left) > 9 else ""
     return [f"Numbers were left out: {', '.join(left[:9])}{more}."] if left else []
+
+
+def _on_what_was_passed_over(columns: list[Column], roles: Roles, in_comments: Roles) -> list[str]:
+    """The user's choice leaves the rest out. That may lose the probabilities or the labels."""
+    first = first_of(roles) or columns[0]
+    used = {place for column in roles.values() for place in column.places}
+    beside = [
+        column
+        for column in with_bits_joined([*map(Column.trimmed, columns)])
+        if len(column.cells) == len(first.cells) > 1 and not used & {*column.places}
+        if column.array.group in ("", first.array.group) and column.name not in _OURS
+    ]
+    alike = {
+        "probability": [c for c in beside if is_pmf(c) or c.claim[0] == "probability"],
+        "label": [
+            c
+            for c in beside
+            if is_a_set_of_labels(c) and (c.claim[0] == "label" or not counts_rows(c))
+        ],
+    }
+    return [
+        f"What may be the {what} was left out: {found[0].title}."
+        + ("" if role in in_comments else f" To use it, add {role}={key_for(found[0], columns)}.")
+        for role, what in (("probability", "probabilities"), ("label", "labels"))
+        if role not in roles
+        if (found := [in_comments[role]] if role in in_comments else alike[role])
+    ]
 
 
 def _check_lengths(roles: Roles, first: Column) -> None:

@@ -1,84 +1,236 @@
-"""A file of channel gains, as a `Fading`. Its heading must say what the numbers are."""
+"""A file of channel gains, as a `Fading`. Its names, or the user, must say what the numbers are."""
 
 import os
 import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
-from dab_core.files.reading.chosen import holdings
+from dab_core.files.reading.chosen import (
+    Choice,
+    called,
+    check_apart,
+    holdings,
+    key_for,
+    parsed_choice,
+    way_out,
+    widest,
+)
 from dab_core.files.reading.columns import Column, by_array, columns_of, flattened
+from dab_core.files.reading.formats import Document
+from dab_core.files.reading.headings import words_of
 from dab_core.files.reading.labels import counts_rows, has_numbers
 from dab_core.files.reading.notes import Notes
 from dab_core.files.reading.reader import document_at
 from dab_core.model import Fading, Floats
 
-_UNITS = {  # the first that a heading has, in any case
-    "powers in dB": r"(?<![a-z])db[mw]?(?![a-z])|decibel|(?-i:[a-z]dB)",
-    "powers": r"power|(?<![a-z])pow(?![a-z])|square|²|\^ ?2|\*\* ?2|^(?:abs_?)?h2$",
-    "amplitudes": r"amplitude|magnitude|envelope|(?<![a-z])(?:abs|amp|mag)(?![a-z])|\|h\|",
+_Source: TypeAlias = dict[str, Column]  # one role and its column, or both "re" and "im"
+
+_FLAG = "--fading-columns"
+_MEANINGS = {
+    "h": "values of h",
+    "re": "the parts of h",
+    "im": "the parts of h",
+    "db": "powers in dB",
+    "loss_db": "losses in dB",
+    "power": "powers",
+    "amplitude": "amplitudes",
 }
+_UNITS = {  # the first that a heading has, in any case
+    "db": r"(?<![a-z])db[mw]?(?![a-z])|decibel|(?-i:[a-zA-Z]dB)",
+    "power": r"power|(?<![a-z])pow(?![a-z])|square|²|\^ ?2|\*\* ?2|^(?:abs_?)?h2$",
+    "amplitude": r"amplitude|magnitude|envelope|(?<![a-z])(?:abs|amp|mag)(?![a-z])|\|h\|",
+    "re": r"(?<![a-z])h?(?:real|re|i)(?![a-z])|(?-i:[a-z](?:Real|Re)\b)|in.?phase",
+    "im": r"(?<![a-z])h?(?:imag|imaginary|im|q)(?![a-z])|(?-i:[a-z](?:Imag|Im)\b)|quadrature",
+}
+_LOSS = re.compile(r"(?i)loss|atten|depth|dämpf|(?<![a-z])(?:pl|att|il|l)(?![a-ce-z]|d(?!b))")
+_NO_GAIN = re.compile(r"(?i)(?<!to.)noise|interference|(?<![a-z])(?:tx|evm|nf)(?![a-z])|transmit")
+_OF_H = {"h", "csi", "channel", "chan", "gain", "gains", "fading", "cfr"}
+_OF_TAPS = re.compile(
+    r"(?i)(?<!group.)delay(?!.?spread)|(?<![a-z])(?:taus?|taps?|pdp|cir)(?![a-z])|τ"
+)
 
 
-def read_gains(path: str | os.PathLike[str]) -> tuple[Fading, Notes]:
-    """Complex numbers, or columns for I and Q, are h. A column of probabilities weights them."""
-    document = document_at(path)
-    listed = columns_of(document.arrays, most=2_000)
-    columns = [
+def read_gains(path: str | os.PathLike[str], columns: str = "") -> tuple[Fading, Notes]:
+    """`columns` is as the command takes it. Without it, h wins over whatever stands beside it."""
+    choice = parsed_choice(columns, [*_MEANINGS, "weight"], "loss_db=2")
+    document = document_at(path, widest(choice))
+    lists = [array for array in document.arrays if array.cells.size > 1] or document.arrays
+    listed = _named_by_a_comment(columns_of(lists, widest(choice), most=2_000), document)
+    whole = [
         column
         for parts in by_array(listed)
-        for column in ([flattened(parts, "C")] if parts[1:] and _unit_of(parts) else parts)
-        if has_numbers(column) or _unit_of([column])
+        for column in ([flattened(parts, "C")] if parts[1:] and _is_one_list(parts) else parts)
+        if has_numbers(column) or _role_of(column)
     ]
-    if not columns:
+    if not whole:
         raise ValueError("there are no numbers in it")
-    named = {column.claim[0]: column for column in columns}
-    found = [column for column in columns if _unit_of([column])]
-    if len(found) == 1:
-        unit = _unit_of(found)
-        gains = _powers(found[0], unit)
-    elif not found and {"i", "q"} <= named.keys():
-        found, unit = [named["i"], named["q"]], "the parts of h"
-        if len(found[0].cells) != len(found[1].cells):
-            raise ValueError(f"the parts of h are of unequal length. {holdings(listed)}")
-        gains = _squared(np.hypot(found[0].reals(), found[1].reals()))
-    elif found:
-        raise ValueError(f"several columns may be the gains; keep one. {holdings(listed)}")
-    else:
-        raise ValueError(
-            "these may be powers, amplitudes or decibels. Say which, by a heading or a variable's"
-            f" name: power, amplitude or dB. Or give h, as complex numbers. {holdings(listed)}"
-        )
-    others = [column for column in columns if column not in found]
-    weights = next(
-        (c for c in others if c.claim[0] == "probability" and c.name.lower()[:4] != "freq"), None
-    )
+    source = _chosen(choice, listed) if choice else _guessed(whole, listed)
+    weights = source.pop("weight", None)
+    first = next(iter(source.values()))
+    gains = _powers(source)
+    others = [c for c in whole if not any({*c.places} & {*s.places} for s in source.values())]
+    shares = [c for c in others if c.claim[0] == "probability" and c.name.lower()[:4] != "freq"]
+    if not choice:
+        weights = next(iter(shares), None)
     fading = Fading.from_gains(gains, weights.reals() if weights else None)
-    origin = f" from {found[0].title}" * (len(listed) > 1)
-    shares = f"weighted by {weights.title}" if weights else "equally likely"
+    origin = f" from {first.title}" if len(listed) > 1 else ""
     routine = (
-        f"Read {len(gains):,} gains{origin}, as {unit}: {shares}, and scaled to a mean power of 1."
+        f"Read {len(gains):,} gains{origin}, as {_MEANINGS[next(iter(source))]}:"
+        f" {f'weighted by {weights.title}' if weights else 'equally likely'}, and scaled to a mean"
+        " power of 1."
     )
-    left = [c.title for c in others if c is not weights and not (c.cells[1:] and counts_rows(c))]
+    left = [
+        column.title
+        for column in (shares if choice else others)
+        if not (weights and weights.places == column.places)
+        and not (column.cells[1:] and counts_rows(column))
+    ]
+    if not choice and lists is not document.arrays:
+        left += [repr(array.path[:40]) for array in document.arrays if array.cells.size == 1]
     notes = Notes(routine, (*document.warnings,))
     return fading, notes.warning(f"Numbers were left out: {', '.join(left[:9])}." if left else "")
 
 
-def _unit_of(parts: list[Column]) -> str:
+def _named_by_a_comment(columns: list[Column], document: Document) -> list[Column]:
+    """The last comment above a table with no headings may name each column, or its only one."""
+    if not columns or any(column.array.name for column in columns):
+        return columns
+    above = [text for line, text in document.comments.items() if line < columns[0].cells[0].line]
+    for text in reversed(above[-3:]):
+        text = re.sub(r"(?i)^\W*columns?:", "", text).strip()
+        names = re.split(r"\s*[,;\t|]\s*" if re.search(r"[,;\t]", text) else r" +(?![(\[ ])", text)
+        names = [text] if len(columns) == 1 else names
+        if len(names) == len(columns):
+            return [
+                replace(column, name=name, array=column.array._replace(name=name))
+                for column, name in zip(columns, names, strict=True)
+            ]
+    return columns
+
+
+def _is_one_list(parts: list[Column]) -> bool:
+    """Whether all of a matrix is gains, as with a column for each antenna."""
     if any(column.is_complex for column in parts):
-        return "values of h" if all(column.is_complex for column in parts) else ""
-    name = parts[0].array.name
-    return next((unit for unit, words in _UNITS.items() if re.search(words, name, re.I)), "")
+        return all(column.is_complex for column in parts)
+    return bool(_role_of(parts[0]))
 
 
-def _powers(column: Column, unit: str) -> Floats:
+def _role_of(column: Column) -> str:
+    if column.is_complex:
+        return "h"
+    name = column.array.name
+    role = next((role for role, words in _UNITS.items() if re.search(words, name, re.I)), "")
+    if _NO_GAIN.search(name):
+        return ""
+    if _LOSS.search(name):
+        return "loss_db" if role == "db" else ""
+    return role
+
+
+def _chosen(choice: Choice, columns: list[Column]) -> _Source:
+    if {*choice} - {"weight"} not in [
+        {"re", "im"},
+        *({r} for r in _MEANINGS if r not in ("re", "im")),
+    ]:
+        raise ValueError(
+            "columns must give the gains in one way: as h, as re and im, or as db, loss_db, power"
+            " or amplitude"
+        )
+    found = {
+        role: called(choice[role], columns) for role in [*_MEANINGS, "weight"] if role in choice
+    }
+    source = {role: c[0] if len(c) == 1 else flattened(c, "C") for role, c in found.items()}
+    check_apart(source.values(), columns)
+    return source
+
+
+def _guessed(columns: list[Column], listed: list[Column]) -> _Source:
+    def refusal(cause: str, sources: list[_Source]) -> ValueError:
+        offers = (",".join(f"{r}={key_for(c, listed)}" for r, c in s.items()) for s in sources[:9])
+        return ValueError(f"{cause}. {way_out(_FLAG, offers, listed)}")
+
+    if taps := next((c for c in columns if _OF_TAPS.search(c.array.name)), None):
+        raise ValueError(
+            f"{taps.title} suggests a delay profile, whose taps add up at the receiver, and are not"
+            " the gains of its uses. Give the frequency response, or a name such as rayleigh. If"
+            f" they are gains all the same, name them with {_FLAG}. {holdings(listed)}"
+        )
+    sources = [*_sources(columns)]
+    of_h = [source for source in sources if {"h", "re"} & source.keys()]
+    unknown = [c for c in columns if not _role_of(c) and not (c.cells[1:] and counts_rows(c))]
+    doubtful = [] if of_h else [c for c in unknown if _is_named_h(c)]
+    sources = [s for s in of_h if all(map(_is_named_h, s.values()))] or of_h or sources
+    sources = [s for s in sources if np.ptp(next(iter(s.values())).numbers.real)] or sources
+    if not sources or not all(any(_agree(s, sources[0]) for s in _readings(c)) for c in doubtful):
+        groups = by_array(doubtful or unknown)
+        guesses = [parts[0] if len(parts) < 3 else flattened(parts, "C") for parts in groups]
+        guesses += [parts[1] for parts in groups if len(parts) == 2]
+        cause = "these may be powers, amplitudes or decibels. A heading can say which: power,"
+        cause += " amplitude or dB"
+        raise refusal(cause, [*(s for c in guesses[::-1] for s in _readings(c)), *sources])
+    if not all(_agree(source, sources[0]) for source in sources[1:]):
+        roles = {role for source in sources for role in source}
+        joined = flattened([column for source in sources for column in source.values()], "C")
+        is_a_run = len(roles) == 1 and (np.diff(joined.places) == 1).all()
+        together = [{min(roles): joined}] if is_a_run else []
+        raise refusal("several columns may be the gains", [*together, *sources])
+    loss = sources[0].get("loss_db")
+    if loss and loss.numbers.max() <= 0:
+        raise refusal(f"{loss.title} is a loss, and is negative", [{"db": loss}, {"loss_db": loss}])
+    return sources[0]
+
+
+def _is_named_h(column: Column) -> bool:
+    return bool(_OF_H & {*words_of(column.array.name)})
+
+
+def _sources(columns: list[Column]) -> Iterator[_Source]:
+    """Each way to the gains that the names give."""
+    roles = {column: _role_of(column) for column in columns}
+    lists = [column for column in columns if len(column.cells) < 9 or not counts_rows(column)]
+    yield from ({roles[c]: c} for c in lists if roles[c] not in ("", "re", "im"))
+    real, imaginary = ([c for c in columns if roles[c] == role] for role in ("re", "im"))
+    real = [c for c in real if len(real) == len(imaginary) or not counts_rows(c)]
+    if len(real) == len(imaginary):
+        yield from ({"re": a, "im": b} for a, b in zip(real, imaginary, strict=True))
+
+
+def _readings(column: Column) -> list[_Source]:
+    """What real numbers of no known unit may be."""
+    is_negative = np.nanmin(column.numbers.real, initial=0) < 0
+    roles = ["db"] if is_negative else ["amplitude", "power", "db", "loss_db"]
+    return [{role: column} for role in (["loss_db"] if _LOSS.search(column.array.name) else roles)]
+
+
+def _agree(one: _Source, other: _Source) -> bool:
+    """Whether both give the same gains, to the digits of a printed table."""
+    try:
+        a, b = (gains / (gains.max() or 1) for gains in map(_powers, (one, other)))
+    except ValueError:
+        return False
+    return a.shape == b.shape and bool(np.allclose(a, b, rtol=0.02, atol=1e-4))
+
+
+def _powers(source: _Source) -> Floats:
     """Up to a common factor."""
-    x = column.values()
-    if unit == "powers in dB":
+    role, column = next(iter(source.items()))
+    if role == "re":
+        if len(column.cells) != len(source["im"].cells):
+            raise ValueError("the real and imaginary parts of h are of unequal length")
+        return _squared(np.hypot(column.reals() / 2, source["im"].reals() / 2))
+    if role == "h":
+        return _squared(np.abs(column.values() / 2))
+    x = column.reals()
+    if role.endswith("db"):
+        x = -x if role == "loss_db" else x
         return np.asarray(10 ** (x / 10 - x.max() / 10))
-    if not column.is_complex and x.min() < 0:
-        cause = f"{unit} cannot be negative; if these are decibels, head them dB"
+    if x.min() < 0:
+        cause = f"{_MEANINGS[role]} cannot be negative; if these are decibels, head them dB"
         raise column.fault(cause, int(x.argmin()))
-    return x if unit == "powers" else _squared(np.abs(x))
+    return x if role == "power" else _squared(x)
 
 
 def _squared(amplitudes: Floats) -> Floats:

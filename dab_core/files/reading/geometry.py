@@ -28,23 +28,35 @@ def points_in(roles: dict[str, Column], warnings: list[str]) -> NDArray[Any]:
     return np.asarray(np.column_stack([first.reals(), q]).view(complex).ravel())
 
 
+def written_turn(phases: Column) -> float | None:
+    """A full turn in the unit that the column's name or cells state."""
+    name = phases.name.lower()
+    written = f"{name} {' '.join(cell.text for cell in phases.cells)}"
+    if re.search(r"(?<![a-z])pi(?![a-z])|π", name):
+        return 2
+    if re.search(r"deg|grad|°", written):
+        return 360
+    if re.search(r"rad|pi|π", written):
+        return 2 * np.pi
+    return 1 if re.search(r"cycle|turn|rev", written) else None
+
+
 def _turns(roles: dict[str, Column], warnings: list[str]) -> NDArray[np.complex128]:
-    """exp(j phase). The unit is the one asked for, written, or alone allowed by the values."""
+    """exp(j phase). The unit is the one asked for, written, or alone allowed by the values.
+
+    Units of π, and cycles, have no role of their own, and go by `phase_rad`.
+    """
     role = next(role for role in roles if role.startswith("phase"))
     column = roles[role]
     phases = column.reals()
-    written = f"{column.name} {' '.join(cell.text for cell in column.cells)}".lower()
     largest = np.abs(phases).max()
-    if role != "phase_deg" and re.search(r"(?<![a-z])pi(?![a-z])|π", column.name.lower()):
-        turn = 2.0
-    elif role != "phase":
-        turn = 360 if role == "phase_deg" else 2 * np.pi
-    elif re.search(r"deg|grad|°", written):
-        turn = 360
-    elif re.search(r"rad|pi|π", written):
+    written = written_turn(column)
+    if role == "phase_deg":
+        turn: float = 360
+    elif written and (role == "phase" or written != 360):
+        turn = written
+    elif role == "phase_rad":
         turn = 2 * np.pi
-    elif re.search(r"cycle|turn|rev", written):
-        turn = 1
     elif largest >= 20 or not largest:
         turn = 360
         warnings.append("The phases have no unit. They go past 2π, so they were read as degrees.")

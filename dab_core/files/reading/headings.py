@@ -21,7 +21,8 @@ _RANKS = {name: (role, rank) for role in _NAMES for rank, name in enumerate(_NAM
 _UNITS = re.compile(r"\[[^\[\]]*\]|\([^()]*\)|[\W_]")
 # Words that may stand beside a name, as in "real part", "x_imag" or "phase_deg".
 _FILLERS = "part component coordinate coord axis value channel branch symbol point in of x z s"
-_FILLERS += " deg degree rad radian pi π norm normalized normalised best opt alphabet"
+_FILLERS += " deg degree rad radian pi π over norm normalized normalised best opt alphabet"
+_NO_TAG = ["part", "component", "deg", "degrees", "rad", "radians", "over", "pi", "π", "db"]
 
 
 def word_of(heading: str) -> str:
@@ -40,6 +41,23 @@ def role_of(heading: str) -> tuple[str, int] | None:
     words = [word_of(word) for word in re.findall(r"[^\W_]+", plain)]
     telling = "".join(word for word in words if word not in _FILLERS.split())
     return _RANKS.get(telling)
+
+
+def words_of(heading: str) -> list[str]:
+    """In lower case. A digit, or a capital after a small letter, begins a new word."""
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:80]).lower())
+
+
+def role_and_tag(heading: str) -> tuple[str, str]:
+    """The word that gives a role, and what tells one set from another: ("p", "2") of "p_2"."""
+    words = [word for word in words_of(heading) if word not in _NO_TAG]
+    known = {word: _RANKS[word_of(word)][0] for word in words if word_of(word) in _RANKS}
+    known = {word: role for word, role in known.items() if role != "index"}
+    if not known:
+        return "", " ".join([word for word in words if word.isdecimal()] or words)
+    main = min(known, key=lambda word: (word in "blry", known[word] == "point"))
+    rest = [word for word in words if known.get(word) not in ("point", known[main])]
+    return main, " ".join(rest)
 
 
 def is_headed(heading: str, role: str) -> bool:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from dab_core import limits
 from dab_core.files.reading.chosen import Choice, checked_choice, widest
-from dab_core.files.reading.contents import Contents, contents_of, label_column_of
+from dab_core.files.reading.contents import EQUALLY_LIKELY, Contents, contents_of, label_column_of
 from dab_core.files.reading.formats import MAX_BYTES, Document, document_of
 from dab_core.files.reading.geometry import gray_labels_of, is_sorted, mirror_images, one_sided
 from dab_core.files.reading.labels import labels_in, numbers_of
@@ -48,6 +48,8 @@ class Reading(NamedTuple):
     def pmf(self) -> tuple[PMF, Notes]:
         """A 1D constellation, or one dimension of a square QAM."""
         found = self.contents
+        if len(np.unique(found.points)) < len(found.points):
+            found = replace(found, origins=_by_repeats(found.origins))
         notes = found.notes()
         x = found.points.real
         p = found.probabilities
@@ -216,9 +218,14 @@ def _merged(found: Contents) -> Contents:
     order = firsts.argsort()
     probabilities = np.bincount(owners, found.probabilities).astype(float)[order]
     found.warnings.append(_MERGED.format(len(owners), len(firsts)))
-    return replace(
-        found, points=found.points[firsts[order]], probabilities=probabilities, order=None
-    )
+    origins = found.origins if np.ptp(probabilities) < 1e-15 else _by_repeats(found.origins)
+    points = found.points[firsts[order]]
+    return replace(found, points=points, probabilities=probabilities, order=None, origins=origins)
+
+
+def _by_repeats(origins: list[str]) -> list[str]:
+    counted = "probabilities from how often each point is repeated"
+    return [counted if origin == EQUALLY_LIKELY else origin for origin in origins]
 
 
 def _labels(found: Contents, rule: str) -> Labels:
@@ -239,7 +246,11 @@ def _labels(found: Contents, rule: str) -> Labels:
         )
     if found.labels:
         numbers, remark = labels_in(found.labels, count)
-        return Labels(numbers, f"labels from {found.labels.title}{remark}")
+        is_an_index = found.labels.claim[0] == "index"
+        doubt = f"{found.labels.title} was taken for the labels, and may only be an index."
+        return Labels(
+            numbers, f"labels from {found.labels.title}{remark}", doubt if is_an_index else ""
+        )
     if found.label_rule == "none":
         return Labels(None, "no labels, as the file says")
     if is_sorted(found.points):

@@ -49,14 +49,19 @@ def test_a_binary_file_with_costs_and_its_text_in_a_box(save):
     ("text", "rows", "doubt"),
     [
         ("0.33 0.33 0.33\n1 0 0", 2, "rescaled"),
-        ("0,1\n0.9,0.1\n0.1,0.9", 3, "read as an input"),
-        ("0,1\n0.9,0.1\n0.1,0.9\n0.2,0.8\n0.3,0.7", 4, "names of the columns"),
+        ("Run 7\n0.5 0.5 0\n1 0 0", 2, "Line 1"),
+        ("0.5,0.5,\n0,0.5,0.5", 2, "read as 0"),
     ],
 )
 def test_a_doubt_is_told(text, rows, doubt):
     matrix, _, notes = read_matrix(text)
     assert len(matrix) == rows
     assert doubt in notes.warnings[0]
+
+
+@pytest.mark.parametrize("first", ["1/2 1/2", "½ ½", "0 1"])
+def test_a_first_row_in_another_style_is_an_input(first):
+    assert len(read_matrix(f"{first}\n0.9 0.1\n1 0").matrix) == 3
 
 
 @pytest.mark.parametrize(
@@ -66,8 +71,7 @@ def test_a_doubt_is_told(text, rows, doubt):
         ("0.7,0.3,0\n0.1,O.4,0.5\n0,0,1", r"line 2: .*'O\.4'"),
         ("0.7 0.1\n0.3 0.4\n0 0.5", "transposed"),
         ("A = [1 0; 0 1]\nB = [0 1; 1 0]", "several matrices"),
-        ("1/3 2/3\n0.9 0.1\n0.1 0.9", "line 1: .* may be a row"),
-        ("n/a,0.3,0\n0.1,0.4,0.5\n0.25,0.25,0.5", "line 1: .* may be a row"),
+        ("n/a,0.3,0\n0.1,0.4,0.5\n0.25,0.25,0.5", "line 1: .*n/a"),
         ("", "no matrix"),
         ("0 " * 200_001, "as an array"),
     ],

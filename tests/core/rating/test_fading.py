@@ -187,7 +187,7 @@ def test_a_file_of_gains(text, tmp_path):
         ("power\n1\n-2", "line 3: powers cannot be negative"),
         ("amplitude\n1\nnan", "line 3: 'nan'"),
         ("power\n0\n0", "not all be 0"),
-        ("power,dB\n1,0\n10,10", "keep one"),
+        ("power,dB\n1,0\n10,3", "several columns"),
     ],
 )
 def test_files_of_gains_that_are_refused(text, cause, tmp_path):

@@ -5,6 +5,6 @@ statements (`tokens`, `grammar`, `arithmetic`, `variables`) and blocks of rows (
 """
 
 from dab_core.files.reading.formats.decoding import decode, document_of
-from dab_core.files.reading.formats.document import MAX_BYTES, Array, Cell, Document
+from dab_core.files.reading.formats.document import MAX_BYTES, Array, Cell, Document, Order
 
-__all__ = ["MAX_BYTES", "Array", "Cell", "Document", "decode", "document_of"]
+__all__ = ["MAX_BYTES", "Array", "Cell", "Document", "Order", "decode", "document_of"]

@@ -38,22 +38,27 @@ _NOT_READ = {
 }
 
 
-def document_of(content: bytes | str, name: str = "", width: int = 0) -> Document:
+def document_of(
+    content: bytes | str, name: str = "", width: int = 0, *, keeps_grids: bool = False
+) -> Document:
     """`name` is the file's. `width` is the highest column that the user asks for by number."""
-    found = content if isinstance(content, str) else _opened(content, name)
-    return text_document(found, width) if isinstance(found, str) else found
+    found = content if isinstance(content, str) else _opened(content, name, keeps_grids)
+    return text_document(found, width, keeps_grids) if isinstance(found, str) else found
 
 
-def decode(content: bytes, name: str = "") -> str:
+def decode(content: bytes, name: str = "", *, keeps_grids: bool = False) -> str:
     """Text that reads as the file does. A binary file keeps its names, shapes and warnings."""
-    found = _opened(content, name)
+    found = _opened(content, name, keeps_grids)
     if isinstance(found, str):
         return found
     remarks = [*found.settings.items(), *(("warning", text) for text in found.warnings)]
     lines = [f"# {key}: {' '.join(text.split())}" for key, text in remarks]
     for array in found.arrays:
         path = json.dumps(array.path, ensure_ascii=False).replace('\\"', "'")
-        lines.append(f"{path} = {_literal(array.cells.tolist())}")
+        if found.keeps_grids and len(found.arrays) == 1:
+            lines += ["\t".join(cell.text for cell in row) for row in array.cells]
+        else:
+            lines.append(f"{path} = {_literal(array.cells.tolist())}")
     return "\n".join(lines)
 
 
@@ -64,11 +69,11 @@ def _literal(item: Cell | list[Any]) -> str:
     return item.text if is_plain else '"' + item.text.replace('"', "'").replace("\n", " ") + '"'
 
 
-def _opened(content: bytes, name: str) -> Document | str:
+def _opened(content: bytes, name: str, keeps_grids: bool) -> Document | str:
     if len(content) > MAX_BYTES:
         raise ValueError(f"the file {TOO_LARGE}")
     if content.startswith(b"PK\x03\x04"):
-        return _archive(content)
+        return _archive(content, keeps_grids)
     if content.startswith(b"\x93NUMPY"):
         return Document(numpy_arrays("", content))
     if (content.startswith(b"MATLAB ") and b"MAT-file" in content[:20]) or is_version_4(content):
@@ -84,7 +89,7 @@ def _opened(content: bytes, name: str) -> Document | str:
     return text
 
 
-def _archive(content: bytes) -> Document:
+def _archive(content: bytes, keeps_grids: bool) -> Document:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             names = archive.namelist()
@@ -101,7 +106,7 @@ def _archive(content: bytes) -> Document:
             ):
                 raise zipfile.BadZipFile  # other methods unpack with no bound
             if not are_arrays:
-                return workbook_document(archive)
+                return workbook_document(archive, keeps_grids)
             document = Document()
             for name in names:
                 document.arrays += numpy_arrays(name.removesuffix(".npy"), archive.read(name))

@@ -1,7 +1,7 @@
 """What every format is read into, and the limits on its size."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ TOO_MANY = (
     " in 2D; save the constellation alone"
 )
 ELIDED = "points are left out here; print them all, as with numpy.set_printoptions(threshold=9999)"
+
+Order: TypeAlias = Literal["C", "F"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,9 +52,10 @@ class Document:
     warnings: list[str] = field(default_factory=list)
     comments: dict[int, str] = field(default_factory=dict)  # by line
     settings: dict[str, str] = field(default_factory=dict)  # "# dimensions: 2" and the like
+    keeps_grids: bool = False  # a table is one array with its headings, for the reader of matrices
 
     @property
-    def order(self) -> Literal["C", "F"]:
+    def order(self) -> Order:
         """How the program that wrote it lists a matrix: by rows, or by columns as MATLAB does."""
         return "F" if self.settings.get("order") == "columns" else "C"
 

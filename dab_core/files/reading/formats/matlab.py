@@ -15,11 +15,13 @@ from dab_core.files.reading.formats.document import MAX_BYTES, MOST_CELLS, Docum
 
 _MATRIX = 14  # the types of a .mat file's elements
 _COMPRESSED = 15
+_NAME = 1
 _STRUCT = 2  # and the classes of its matrices
 _CELL = 1
 _CHARACTERS = 4
 _NUMERIC = range(6, 16)
 _NUMBER_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
+_NO_MATRIX = "a sparse matrix, a table, a function or an object"
 
 
 def matlab_document(content: bytes) -> Document:
@@ -27,8 +29,9 @@ def matlab_document(content: bytes) -> Document:
 
     if b"7.3" in content[:12]:
         raise ValueError("the file is a .mat of version 7.3; in MATLAB, save it again with '-v7'")
+    left_out: list[str] = []
     try:
-        plain = content if is_version_4(content) else _unpacked(content)
+        plain = content if is_version_4(content) else _unpacked(content, left_out)
         with warnings.catch_warnings(action="ignore"):
             variables = loadmat(io.BytesIO(plain), chars_as_strings=True)  # type: ignore[arg-type]
         arrays = [*_variables("", variables)]
@@ -39,11 +42,12 @@ def matlab_document(content: bytes) -> Document:
             f"the file, unpacked, holds over {MOST_CELLS:,} numbers or 1 MB, which is the most that"
             " is read; save the constellation alone"
         ) from None
-    except TypeError as error:
-        raise ValueError(f"the file holds {error}; save plain matrices, with '-v7'") from None
     except Exception as error:  # a damaged file can raise nearly anything
         raise ValueError("the file is a damaged .mat file") from error
-    return Document([array_of(*pair) for pair in arrays], settings={"order": "columns"})
+    if left_out and not arrays:
+        raise ValueError(f"the file holds {_NO_MATRIX}; save plain matrices, with '-v7'")
+    notes = [f"{name[:40]!r}, which holds {_NO_MATRIX}, was left out." for name in left_out]
+    return Document([array_of(*pair) for pair in arrays], notes, settings={"order": "columns"})
 
 
 def is_version_4(content: bytes) -> bool:
@@ -58,18 +62,24 @@ def is_version_4(content: bytes) -> bool:
     return at == len(content) > 0
 
 
-def _unpacked(content: bytes) -> bytes:
+def _unpacked(content: bytes, left_out: list[str]) -> bytes:
     """The file with nothing compressed. SciPy's reader trusts each header, so all are checked."""
     order = "<" if content[126:128] == b"IM" else ">"
-    plain = content[:128]
+    plain, size = content[:128], 128
     for kind, body in _elements(content[128:], order):
         if kind == _COMPRESSED:
             inflated = zlib.decompressobj().decompress(body, MAX_BYTES + 1)
-            if len(plain) + len(inflated) > MAX_BYTES:
+            if size + len(inflated) > MAX_BYTES:
                 raise OverflowError
             kind, body = next(_elements(inflated, order))
-        _check_matrix(kind, body, order)
-        plain += struct.pack(f"{order}II", kind, len(body)) + body
+        size += len(body)
+        try:
+            _check_matrix(kind, body, order)
+        except TypeError:
+            names = (text for tag, text in _elements(body, order) if tag == _NAME)
+            left_out.append(next(names, b"").decode("latin-1"))
+        else:
+            plain += struct.pack(f"{order}II", kind, len(body)) + body
     return plain
 
 
@@ -94,6 +104,8 @@ def _check_matrix(kind: int, body: bytes, order: str) -> None:
         return
     (_, flags), (_, sides), _, *data = _elements(body, order)
     (word,) = struct.unpack_from(f"{order}I", flags)
+    if word & 0xFF not in (_STRUCT, _CELL, _CHARACTERS, *_NUMERIC):
+        raise TypeError(_NO_MATRIX)
     shape = struct.unpack(f"{order}{len(sides) // 4}I", sides)
     if math.prod(max(side, 1) for side in shape) > MOST_CELLS:
         raise OverflowError
@@ -102,8 +114,6 @@ def _check_matrix(kind: int, body: bytes, order: str) -> None:
             _check_matrix(inner_kind, inner, order)
         if math.prod(shape) > max(len(data), 1):
             raise EOFError
-    elif word & 0xFF not in (_CHARACTERS, *_NUMERIC):
-        raise TypeError("a sparse matrix, a table or an object")
     elif len(data) != 1 + bool(word & 0x800) or any(k not in _NUMBER_TYPES for k, _ in data):
         raise EOFError
 

@@ -24,28 +24,34 @@ def octave_document(text: str) -> Document:
     if re.search(r"(?m)^[^#%\n]*\d", before):
         raise ValueError("there are numbers above the first of Octave's variables; delete them")
     line = before.count("\n") + 1
-    parents: list[tuple[str, int]] = []  # each open struct or cell, and its members still to come
+    parents: list[tuple[str, int, bool]] = []  # each open one: members to come, and if it is read
     elements: dict[str, list[Array]] = {}
     for name, kind, body in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
-        sizes, shape, cells = _contents(kind.strip(), body, line + 2)
-        group = ""
+        kind = kind.strip()
+        sizes, shape, cells = _contents(kind, body, line + 2)
+        group, is_read = "", True
         if parents:
-            group, left = parents.pop()
+            group, left, is_read = parents.pop()
             if left > 1:
-                parents.append((group, left - 1))
-        path = group if name == "<cell-element>" else f"{group}.{name.strip()}".lstrip(".")[-200:]
-        if kind.endswith(("struct", "cell")):
-            count = sizes.get("length", math.prod(shape))
-            if count > 0:
-                parents.append((path, count))
-        else:
+                parents.append((group, left - 1, is_read))
+        is_unnamed = group and name in ("<cell-element>", "index_value")
+        path = group if is_unnamed else f"{group}.{name.strip()}".lstrip(".")[-200:]
+        if kind.endswith(("struct", "cell")) or kind == "lazy_index":
+            if (count := sizes.get("length", math.prod(shape))) > 0:
+                parents.append((path, count, is_read))
+        elif "sparse" in kind or not re.search("matrix|scalar|string|bool|range", kind):
+            if count := sizes.get("length", 0):  # an object's fields, or what a function captures
+                parents.append((path, count, False))
+            if is_read:
+                document.warnings.append(f"{path[:40]!r}, of the type {kind[:40]}, was left out.")
+        elif is_read:
             if kind.endswith("range") and len(cells) > 2:
                 steps = arithmetic.sequence(":", [cells[0], cells[2], cells[1]], line)
                 cells, shape = [cell for cell in steps if isinstance(cell, Cell)], [len(steps)]
-            elif re.search("sparse|diagonal|permutation", kind) or not re.search(
-                "matrix|scalar|string|bool", kind
-            ):
-                raise fault(line, f"{path[:40]} is of the type {kind[:40]}; save plain matrices")
+            elif re.search("diagonal|permutation", kind):
+                shape = shape or [len(cells), len(cells)]
+                arithmetic.charge(math.prod(side + 1 for side in shape), line)
+                cells = _in_full(cells, shape, body)
             if math.prod(shape) != len(cells) or max(shape, default=0) > MOST_CELLS:
                 raise fault(line, f"{path[:40]} has {len(cells)} values, which its size denies")
             values = np.array(cells, object).reshape(shape, order="F" if "ndims" in sizes else "C")
@@ -59,6 +65,15 @@ def octave_document(text: str) -> Document:
             ]
         document.arrays += arrays
     return document
+
+
+def _in_full(cells: list[Cell], shape: list[int], body: str) -> list[Cell]:
+    """A diagonal matrix from its diagonal, or a permutation matrix from the places of its ones."""
+    entries = {(at, at): cell for at, cell in enumerate(cells)}
+    if orient := re.search("orient: (.)", body):
+        places = [(at, int(c.text[:9]) - 1) for at, c in enumerate(cells) if c.text.isdecimal()]
+        entries = {(at[::-1] if orient[1] == "c" else at): Cell.of(1) for at in places}
+    return [entries.get((r, c), Cell.of(0)) for r in range(shape[0]) for c in range(shape[-1])]
 
 
 def _contents(kind: str, body: str, first: int) -> tuple[dict[str, int], list[int], list[Cell]]:

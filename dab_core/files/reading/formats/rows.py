@@ -1,6 +1,7 @@
 """Lines of text to rows of cells, whatever the separator, and cells to numbers."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -24,7 +25,8 @@ _GROUP = r'"[^"]*+"|\([^()]*+\)|\[[^\[\]]*+\]'
 _SEPARATORS = "&", "\t", ";", "|", ",", " "
 _TEX_NOISE = re.compile(
     r"\\(?:begin|end|c(?:mid)?(?:line|rule)|label|caption)(?:\{[^{}]*\}|\[[^\[\]]*\]|\(\w+\))*"
-    r"|\\\\|\\[,;! ]|\$|\\(?:\w+rule|hline|centering|left|right|(?:text|math)\w*|num|phantom\{.\})"
+    r"|\\(?:left|right)[\[\]().]|\\[,;! \[\]]|\$"
+    r"|\\(?:\w+rule|hline|centering|left|right|(?:text|math)\w*|num|phantom\{.\})"
 )
 _SAMPLE = 200
 
@@ -66,9 +68,11 @@ def cell_of(text: str, line: int) -> Cell:
 
 @lru_cache(maxsize=2**15)
 def value_of(text: str) -> complex | None:
-    """The value of "-3", "0,15", "15 %", "1/4", "1-2j", "(1,-2)" or "3pi/4"."""
+    """The value of "-3", "0,15", "15 %", "1/4", "¼", "1-2j", "(1,-2)" or "3pi/4"."""
     if pair := _PAIR.fullmatch(text):
         return complex(_float(pair[1]), _float(pair[2]))
+    if len(text) == 1 and unicodedata.decomposition(text).startswith("<fraction>"):
+        return unicodedata.numeric(text)
     text = text.replace(",", ".")
     if real := _REAL.fullmatch(text):
         return _float(real[1]) / (100 if real[2] == "%" else float(real[3] or 1))
@@ -86,7 +90,11 @@ def _float(text: str) -> float:
 def rows_of(lines: list[Line], width: int, warnings: list[str]) -> list[Row]:
     """The rows that are not empty. `width` settles whether "1,5" is one number."""
     if any("\\\\" in line.text or "\\begin" in line.text for line in lines):
-        lines = [line._replace(text=_without_tex(line.text)) for line in lines]
+        lines = [
+            line._replace(text=_without_tex(text))
+            for line in lines
+            for text in line.text.split("\\\\")
+        ]
     lines = [line._replace(text=_INNER_SPACE.sub(r"\1\2\3", line.text)) for line in lines]
     separator = _separator_of(lines)
     if separator == "," and width < 2 and _commas_are_decimal(lines, is_asked=width == 1):
@@ -118,11 +126,13 @@ def _without_tex(text: str) -> str:
 
 def _separator_of(lines: list[Line]) -> str:
     """The separator that leaves the most cells whole numbers, and the fewest broken ones."""
-    sample = [line.text[:2_000] for line in lines if not line.is_comment][-_SAMPLE:]
+    sample = [line.text[:2_000] for line in lines if not line.is_comment and line.text][-_SAMPLE:]
 
     def score(separator: str) -> tuple[int, bool]:
         cells = (cell for text in sample for cell in _split(text, separator))
-        numeric = (_is_whole(cell, separator) for cell in cells if re.match(r"[+\-.(]*[\d√]", cell))
+        numeric = (
+            _is_whole(cell, separator) for cell in cells if re.match(r"[+\-.(]*[\d√¼-¾⅐-⅞]", cell)
+        )
         return sum(1 if whole else -1 for whole in numeric), any(separator in t for t in sample)
 
     return max(_SEPARATORS, key=score)

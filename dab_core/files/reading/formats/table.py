@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from dab_core.files.reading.formats.document import MOST_CELLS, Array, Cell, Document, fault
+from dab_core.files.reading.formats.grid import grids_of
 from dab_core.files.reading.formats.rows import Row
 from dab_core.files.reading.headings import is_headed, role_of, word_of
 from dab_core.model import has_labels
@@ -17,6 +18,8 @@ _SERIES = re.compile(r"([^\W\d_]*)_?\(?\d+\)?")  # w0, w_1, u(2), or a bare numb
 
 def arrays_of_table(name: str, rows: list[Row], document: Document) -> list[Array]:
     """A column for each heading, or one matrix if there are none. `name` stands above it all."""
+    if document.keeps_grids:
+        return grids_of(name, rows, document)
     arrays = []
     for block in _blocks(rows):
         names, data = _header_and_data(block, document)
@@ -41,7 +44,10 @@ def _blocks(rows: list[Row]) -> list[list[Row]]:
     for row in rows:
         claims = [role_of(word) for word in row.words[:9]]
         if has_numbers and not row.numbers and all(claims) and row.words not in (["i"], ["l"]):
-            blocks.append([])
+            last = blocks[-1][-1]  # may be the title of the next table
+            blocks.append(
+                [blocks[-1].pop()] if is_remark(last.words[0]) and not last.numbers else []
+            )
             has_numbers = False
         is_a_setting = len(row.numbers) == 1 and _WORDS.fullmatch(row.words[0])
         has_numbers = has_numbers or bool(row.numbers and not (row.is_comment or is_a_setting))
@@ -68,8 +74,10 @@ def _header_and_data(rows: list[Row], document: Document) -> tuple[list[str], li
         start += _is_a_row_of_keys(body[start], body[start + 1 :])
         data = body[start:]
         header = body[start - 1] if start and _names_each_column(body[start - 1], data) else None
-        if not header and above and len(above[-1].cells) == len(first.cells) == 1:
-            header = above[-1] if above[-1].line < data[0].line and not above[-1].numbers else None
+        if not header and above and len(first.cells) == 1:
+            last = above[-1]
+            if last.line < data[0].line and not last.numbers:
+                header = Row(last.line, [Cell.of(" ".join(last.words), last.line)])
     names = _over_an_index(header, data) if header else []
     if (
         header
@@ -237,7 +245,9 @@ def _arrays(name: str, names: list[str], data: list[Row], document: Document) ->
             return [Array(name, matrix)]
         return [Array(row[0].text, row[1:], name) for row in matrix]
     half = len(names) // 2
-    if names[:half] == names[half:] and any(is_headed(heading, "label") for heading in names):
+    labels = [matrix[:, at] for at, heading in enumerate(names) if is_headed(heading, "label")]
+    texts = [cell.text for column in labels for cell in column]
+    if names[:half] == names[half:] and labels and len({*texts}) > len(matrix) and all(texts):
         document.warnings.append("Two tables side by side were joined. If they differ, keep one.")
         names, matrix = names[:half], np.vstack([matrix[:, :half], matrix[:, half:]])
     headed = zip(names, matrix.T, strict=True)

@@ -46,6 +46,7 @@ _VALUE = re.compile(
     rf"|{NAME}[(\[]\s*[\[({{\d.+-])"
 )
 _NAME_ALONE = re.compile(rf"\s*+(?:({NAME}) ?[=:](?: *\d+[×x]\d+ [a-z\d ]+)?|\$(\w+))\s*")
+_LATEX_MATRIX = re.compile(r"[^=&]*=[\s&]*(?=(?:\\left.\s*)?\\begin)")  # after P = or P(y|x) =
 _NAMED_ROW = re.compile(rf"\s*+({NAME}) ?[=:]((?:[ \t,]++[+-]?{DECIMAL}){{2,}}+)[\s;]*")
 _SHOWS = re.compile(r"\s*(?:[\w.]+\.)?(?:f?print\w*|disp\w*|\w*plot|scatter|save\w*|return)\b")
 _SECTION = re.compile(r"\s*+(?:Columns? \d+(?: (?:through|and|to) \d+)?:?|(?:\[,\d+\] *)+)\s*")
@@ -53,16 +54,16 @@ _FACTOR = re.compile(r"\s*(1\.0+[eE][+-]\d{1,3}) ?\*\s*")
 _MARGIN = re.compile(r"\s*+(?:\[(\d{1,9})(,?)\]|-) +")  # R's index, or the dash of YAML's list
 
 
-def text_document(text: str, width: int = 0) -> Document:
+def text_document(text: str, width: int = 0, keeps_grids: bool = False) -> Document:
     if len(text) > MAX_BYTES:
         raise ValueError(f"the text {TOO_LARGE}")
     if len(re.findall(r"[^\s,;|]+", text)) > MOST_CELLS:
         raise ValueError(TOO_MANY)
     lines = re.split(r"\r\r?\n|\r|\n", text.translate(_TIDY))
     text = "\n".join(lines)
-    return (
-        octave_document(text) if is_octave(text) else _Text(_without_prompts(lines), width).read()
-    )
+    if is_octave(text):
+        return octave_document(text)
+    return _Text(_without_prompts(lines), width, Document(keeps_grids=keeps_grids)).read()
 
 
 def _without_prompts(lines: list[str]) -> list[str]:
@@ -85,12 +86,12 @@ def _without_prompts(lines: list[str]) -> list[str]:
 
 
 class _Text:
-    def __init__(self, lines: list[str], width: int) -> None:
+    def __init__(self, lines: list[str], width: int, document: Document) -> None:
         self._lines = lines
         self._text = "\n".join(lines)
         self._starts = [0, *accumulate(len(line) + 1 for line in lines)]
         self._width = width
-        self._document = Document()
+        self._document = document
         self._variables = Variables(self._document)
         self._blocks: list[tuple[str, list[Line]]] = [("", [])]
 
@@ -117,6 +118,8 @@ class _Text:
         elif text.lstrip().startswith("/*"):
             end = self._text.find("*/", at)
             return number + self._text.count("\n", at, end) if end >= 0 else len(self._lines)
+        elif latex := _LATEX_MATRIX.match(text[:300]):
+            self._blocks.append(("", [Line(number, text[latex.end() :])]))
         elif (name := _NAME_ALONE.fullmatch(text)) and not (
             head and _VALUE.match(self._text, at + len(text))
         ):

@@ -6,7 +6,14 @@ import re
 import numpy as np
 
 from dab_core.files.reading.formats.arithmetic import PRINT_IT, Arithmetic, Value, cells_in
-from dab_core.files.reading.formats.document import Array, Cell, Document, fault
+from dab_core.files.reading.formats.document import (
+    MOST_CELLS,
+    TOO_MANY,
+    Array,
+    Cell,
+    Document,
+    fault,
+)
 from dab_core.files.reading.formats.grammar import Parser
 from dab_core.files.reading.formats.rows import Row, cell_of, value_of
 from dab_core.files.reading.formats.table import arrays_of_table
@@ -98,6 +105,8 @@ class Variables:
     def _arrays(self, path: str, value: Value) -> list[Array]:
         while isinstance(value, list) and len(value) == 1 and _depth(value) > 2:
             value = value[0]
+        if self._document.keeps_grids and (grid := _grid_of_dicts(value)):
+            return [Array(path, np.array(grid, object))]
         if isinstance(value, dict) and not all(map(_is_a_key, value)):  # it holds variables
             inner = ((f"{path}.{key}".lstrip("."), item) for key, item in value.items())
             return [array for pair in inner for array in self._arrays(*pair)]
@@ -134,6 +143,24 @@ class Variables:
         lines = [min((cell.line for cell in cells_in(item)), default=0) for item in value.values()]
         keys = np.array([*map(cell_of, value, lines)], object)
         return [Array("keys", keys), *self._arrays(path, [*value.values()])]
+
+
+def _grid_of_dicts(value: Value) -> list[list[Cell]]:
+    """Of {"a": {"a": 0.9, "b": 0.1}, "b": ...}, under headings. A key that is missing gives 0."""
+    if not isinstance(value, dict) or len(value) < 2:
+        return []
+    rows = {key: row for key, row in value.items() if isinstance(row, dict)}
+    entries = [entry for row in rows.values() for entry in row.values()]
+    if len(rows) < len(value) or not all(isinstance(entry, Cell) for entry in entries):
+        return []
+    names = [*dict.fromkeys(key for row in rows.values() for key in row)]
+    if len(names) * len(rows) > 10 * MOST_CELLS:
+        raise ValueError(TOO_MANY)
+    body = [
+        [Cell.of(key), *_cells([row.get(name, Cell.of(0)) for name in names])]
+        for key, row in rows.items()
+    ]
+    return [[*map(Cell.of, ["", *names])], *body]
 
 
 def _is_a_key(text: str) -> bool:

@@ -4,6 +4,8 @@ import io
 import re
 import warnings
 import zipfile
+from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 from dab_core.files.reading.formats.document import Cell, Document
@@ -17,10 +19,11 @@ _EMPTY_ROW = re.compile(rb"<(?:\w+:)?row r=[^<>]*(?:/>|></(?:\w+:)?row>)")
 _LAST_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]+)(\d+)"')
 _ROW = re.compile(rb'<(?:\w+:)?row [^<>]*?\br="(\d+)"')
 _MOST_CELLS = 300_000  # in all the sheets, with the empty ones before and between the filled
+_UNEVALUATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 _HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) [^<>]*?\bhidden="(?:1|true)"')
 
 
-def workbook_document(archive: zipfile.ZipFile) -> Document:
+def workbook_document(archive: zipfile.ZipFile, keeps_grids: bool) -> Document:
     """The archive's size must have been checked."""
     trimmed = _trimmed(archive)
     try:
@@ -28,11 +31,18 @@ def workbook_document(archive: zipfile.ZipFile) -> Document:
             stored, typed = _sheets(trimmed, values=True), _sheets(trimmed, values=False)
     except Exception as error:  # a damaged workbook can raise nearly anything
         raise ValueError("the file is a zip archive, but no readable .xlsx workbook") from error
-    document = Document()
+    document = Document(keeps_grids=keeps_grids)
+    is_unevaluated = any(
+        _UNEVALUATED.search(archive.read(n))
+        for n in archive.namelist()
+        if n.endswith("workbook.xml")
+    )
     tables = {}
     for (title, is_shown), cells in stored.items():
         if is_shown:
             _check_formulas(title, cells, typed[title, is_shown])
+        if is_shown and is_unevaluated:
+            document.warnings += _on_zeros(title, cells, typed[title, is_shown])
         rows = [Row(line, [_cell(c.value, line) for c in row]) for line, row in enumerate(cells, 1)]
         count = sum(len(row.numbers) for row in rows)
         if count > 1 and is_shown:
@@ -43,6 +53,10 @@ def workbook_document(archive: zipfile.ZipFile) -> Document:
     if not tables and document.warnings:
         raise ValueError(f"no sheet shows a table. {document.warnings[0].rstrip('.')}")
     for title, rows in tables.items():
+        for row in rows[1:] if keeps_grids else []:  # a sheet stores 1.0 as 1, like a heading
+            row.cells = [
+                replace(c, text=f"{c.text}.0") if c.text in ("0", "1") else c for c in row.cells
+            ]
         document.arrays += arrays_of_table(title if len(tables) > 1 else "", rows, document)
     parts = map(archive.read, filter(re.compile("worksheets/").search, archive.namelist()))
     for kind in sorted({kind for part in parts for kind in _HIDDEN.findall(part)}):
@@ -71,6 +85,31 @@ def _check_formulas(title: str, stored: list[Any], typed: list[Any]) -> None:
                     f"the formula in {formula.coordinate} of the sheet {title!r} has no stored"
                     " value; open the workbook in a spreadsheet program, and save it"
                 )
+
+
+def _on_zeros(title: str, stored: list[Any], typed: list[Any]) -> list[str]:
+    """XlsxWriter stores 0 for a formula, unless given the value, and asks for a recalculation.
+
+    So where all the formulas of a row, a column or the sheet are 0, none has been worked out.
+    """
+    formulas = [
+        (formula, value.value == 0)
+        for rows in zip(stored, typed, strict=True)
+        for value, formula in zip(*rows, strict=True)
+        if formula.data_type == "f"
+    ]
+    zeros = [formula for formula, is_zero in formulas if is_zero]
+    if not zeros:
+        return []
+    lines = Counter(line for cell, _ in formulas for line in (cell.row, -cell.column))
+    in_zeros = Counter(line for cell in zeros for line in (cell.row, -cell.column))
+    where = f"formula in {zeros[0].coordinate} of the sheet {title!r}"
+    if len(zeros) == len(formulas) or any(lines[at] == n > 2 for at, n in in_zeros.items()):
+        raise ValueError(
+            f"the {where} has no stored value, but a 0 in its place; open the workbook in a"
+            " spreadsheet program, recalculate it, and save it"
+        )
+    return [f"The {where} is stored as 0, and the workbook asks to be recalculated."]
 
 
 def _cell(value: object, line: int) -> Cell:

@@ -6,18 +6,19 @@ readings are both likely, a rule raises `UnclearError` with each.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Literal
 
 from dab_core.files.reading.columns import Column
+from dab_core.files.reading.formats import Order
 from dab_core.files.reading.roles import by_name, by_numbers, doubts, shapes
 from dab_core.files.reading.roles.draft import Draft, Roles, first_of
 from dab_core.files.reading.roles.shapes import with_bits_joined
 
-__all__ = ["RULES", "Roles", "first_of", "roles_of", "with_bits_joined"]
+__all__ = ["RULES", "Roles", "first_of", "roles_of", "with_bits_joined", "with_columns_joined"]
 
 RULES: Sequence[Callable[[Draft], None]] = (
     shapes.flatten_grids,
     shapes.join_bits,
+    shapes.join_the_bits_of_i_and_q,
     doubts.refuse_a_table_of_rings,
     by_name.gather_claims,
     by_name.prefer_bits_as_labels,
@@ -27,6 +28,7 @@ RULES: Sequence[Callable[[Draft], None]] = (
     by_name.take_a_y_that_sums_to_one_as_probabilities,
     by_name.keep_to_the_struct_of_the_points,
     by_name.refuse_rival_claims,
+    doubts.refuse_a_table_of_each_axis,
     by_numbers.find_candidates,
     by_numbers.refuse_mistyped_numbers,
     by_numbers.take_labels_and_an_index,
@@ -44,7 +46,13 @@ RULES: Sequence[Callable[[Draft], None]] = (
 )
 
 
-def roles_of(columns: list[Column], order: Literal["C", "F"]) -> Roles:
+def with_columns_joined(columns: list[Column], order: Order) -> list[Column]:
+    """Grids and columns of bits become lists, as they do for `roles_of`."""
+    shapes.flatten_grids(draft := Draft(columns, order))
+    return with_bits_joined(draft.columns)
+
+
+def roles_of(columns: list[Column], order: Order) -> Roles:
     draft = Draft(columns, order)
     for rule in RULES:
         rule(draft)

@@ -84,7 +84,9 @@ def take_a_y_that_sums_to_one_as_probabilities(draft: Draft) -> None:
 def keep_to_the_struct_of_the_points(draft: Draft) -> None:
     """`a.x = [-1 1] | b.p = [0.2 0.8]`"""
     if (points := draft.points) and points.array.group:
-        draft.roles = _beside(draft, _role_of_points(draft), points)
+        draft.roles, before = _beside(draft, _role_of_points(draft), points), draft.roles
+        if "radius" in draft.roles and "phase" not in draft.roles:
+            raise UnclearError(points, "the radius and the phase are in different structs", before)
 
 
 def refuse_rival_claims(draft: Draft) -> None:

@@ -9,6 +9,7 @@ from dab_core.files.reading.headings import is_headed, word_of
 from dab_core.files.reading.labels import is_a_set_of_labels
 from dab_core.files.reading.probabilities import is_pmf
 from dab_core.files.reading.roles.draft import Draft
+from dab_core.files.reading.roles.shapes import is_headed_as_bits
 
 _A_COUNT = re.compile(r"(?i)point|symbol|count|num|size|^[nm](?:_?[a-z])?$")
 _ANOTHER_AXIS = re.compile(r"[zw]|[iqxy]\d|(?:i|q|re|im|real|imag)[yv]|[yv](?:i|q|re|im|real|imag)")
@@ -37,6 +38,18 @@ def refuse_a_table_of_rings(draft: Draft) -> None:
                         " List each point, under the headings radius,phase (deg); or, if each row"
                         " is a point, say so with --columns"
                     )
+
+
+def refuse_a_table_of_each_axis(draft: Draft) -> None:
+    """`b0b1,I,b2b3,Q | 00,-3,00,-3 | 01,-1,01,-1 | 11,1,11,1 | 10,3,10,3`
+
+    Standards give a square QAM so. A row is no point of it.
+    """
+    i, q = draft.roles.get("i"), draft.roles.get("q")
+    labels = [column for column in draft.columns if is_a_set_of_labels(column)]
+    if i and q and len(labels) == 2 and all(map(is_headed_as_bits, labels)):
+        cause = "this gives I and Q each as a PAM. A square QAM carries twice what that does"
+        raise UnclearError(i, cause, {"point": i, "label": labels[0]})
 
 
 def refuse_an_unlikely_i_and_q(draft: Draft) -> None:

@@ -1,9 +1,10 @@
 """A reading in the making, which the rules work on in turn."""
 
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 from dab_core.files.reading.columns import Column
+from dab_core.files.reading.formats import Order
 
 # The keys are those of the argument `columns`, with "phase" in no unit, and "index".
 Roles: TypeAlias = dict[str, Column]
@@ -12,7 +13,7 @@ Roles: TypeAlias = dict[str, Column]
 @dataclass
 class Draft:
     columns: list[Column]
-    order: Literal["C", "F"]  # in which a matrix is listed
+    order: Order  # in which a matrix is listed
     claims: dict[str, list[Column]] = field(default_factory=dict)  # by name, the surest first
     roles: Roles = field(default_factory=dict)
     candidates: list[Column] = field(default_factory=list)  # for the points, if no name gives them

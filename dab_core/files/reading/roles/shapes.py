@@ -37,8 +37,25 @@ def flatten_grids(draft: Draft) -> None:
 
 
 def join_bits(draft: Draft) -> None:
-    """`x,b0,b1 | -3,0,0 | -1,1,0 | 1,1,1 | 3,0,1`"""
+    """`-3 0 0 | -1 1 0 | 1 1 1 | 3 0 1`"""
     draft.columns = with_bits_joined(draft.columns)
+
+
+def join_the_bits_of_i_and_q(draft: Draft) -> None:
+    """`b0,I,b1b2,Q | 0,-1,00,-3 | 0,-1,01,-1 | 0,-1,11,1 | 0,-1,10,3 | 1,1,00,-3 | 1,1,01,-1 |
+    1,1,11,1 | 1,1,10,3`
+    """
+    parts = [column for column in draft.columns if is_headed_as_bits(column)]
+    if len(parts) > 1 and not any(map(is_a_set_of_labels, parts)):
+        joined = joined_bits(parts)
+        if is_a_set_of_labels(joined):
+            kept = [column for column in draft.columns if column not in parts]
+            draft.columns = [*kept, joined]
+
+
+def is_headed_as_bits(column: Column) -> bool:
+    """As in b0b1, or b3 b2."""
+    return bool(re.fullmatch(r"(?:b\d+)+", word_of(column.name)))
 
 
 def with_bits_joined(columns: list[Column]) -> list[Column]:

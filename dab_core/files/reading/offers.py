@@ -1,0 +1,78 @@
+"""The readings that a refusal offers. Each is one whole set, and agrees with the file's names."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from dab_core.files.reading.chosen import ROLES, key_for
+from dab_core.files.reading.columns import Column, UnclearError
+from dab_core.files.reading.formats import Order
+from dab_core.files.reading.geometry import written_turn
+from dab_core.files.reading.headings import role_and_tag, role_of
+from dab_core.files.reading.roles import Roles, first_of, roles_of
+from dab_core.files.reading.sets import sets_in
+
+_MOST_SETS = 12
+_RECEIVED = re.compile(r"(?i)(?<![a-z])(?:rx|rec[ev]|rcv)|(?-i:[a-z]R[xX])")
+# What a column's name may say, if it is to be offered in a role.
+_AGREES = {
+    "point": ("point", "i", "q"),
+    "i": ("point", "i"),
+    "q": ("point", "q"),
+    "radius": ("radius", "point"),
+    "phase_deg": ("phase",),
+    "phase_rad": ("phase",),
+    "probability": ("probability",),
+    "label": ("label", "point"),
+}
+
+
+def check_is_one_set(roles: Roles, columns: list[Column], order: Order) -> None:
+    """Refuse the points of one set with the probabilities or labels of another."""
+    sets = [{c.places[0] for c in found} for found in sets_in(columns, order, by_order=False)]
+    taken = {role: column.places[0] for role, column in roles.items() if role != "index"}
+    beside = {taken.pop(role) for role in ("probability", "label") if role in taken}
+    beside = {place for place in beside if any(place in found for found in sets)}
+    fitting = {place for found in sets if beside <= found for place in found}
+    if beside and any(place in found - fitting for place in taken.values() for found in sets):
+        raise UnclearError(first_of(roles) or columns[0], f"the file holds {len(sets)} sets")
+
+
+def whole_sets(columns: list[Column], order: Order) -> list[Mapping[str, Column]]:
+    """The readings of each set. None, unless there are several sets."""
+    each: list[Sequence[Mapping[str, Column]]] = []
+    for found in sets_in(columns, order, by_order=True)[:_MOST_SETS]:
+        try:
+            each.append([roles_of(found, order)])
+        except UnclearError as error:
+            each.append(error.readings)
+        except ValueError:
+            continue
+    return [reading for readings in each for reading in readings] if len(each) > 1 else []
+
+
+def offers_of(reading: Mapping[str, Column], columns: Sequence[Column]) -> Iterator[str]:
+    """The text for `columns`: twice for a phase in no unit, and never against the names."""
+    roles = {role: column for role, column in reading.items() if role != "index"}
+    if "q" in roles and (first := roles.pop("point", None) or roles.pop("i", None)):
+        pair = first, roles.pop("q")
+        named = [*map(_named_role, pair)]
+        if named[0] in ("q", "phase") or named[1] in ("i", "radius"):
+            pair = pair[::-1]
+        is_polar = {*named} & {"radius", "phase"}
+        roles.update(zip(("radius", "phase") if is_polar else ("i", "q"), pair, strict=True))
+    variants = [roles]
+    if phase := roles.pop("phase", None):
+        turn = written_turn(phase)
+        units = ["deg"] if turn == 360 else ["rad"] if turn else ["deg", "rad"]
+        variants = [roles | {f"phase_{unit}": phase} for unit in units]
+    for found in variants:
+        agrees = all(_named_role(c) in ("", *_AGREES[role]) for role, c in found.items())
+        if agrees and not any(_RECEIVED.search(column.array.path) for column in found.values()):
+            yield ",".join(f"{r}={key_for(found[r], columns)}" for r in ROLES if r in found)
+
+
+def _named_role(column: Column) -> str:
+    """What any word of its name says. Of the single letters, only I and Q say enough."""
+    word = role_and_tag(column.name)[0]
+    claim = role_of(word) if len(word) > 1 or word in ("i", "q") else None
+    return claim[0] if claim else ""
