@@ -59,10 +59,12 @@ dab.Cursors = class {
     }
   }
 
-  // Lays the slider's track under the stops in view.
+  // Lays the slider's track under the stops in view, or along all stops if it is at none of those.
   align() {
     const axis = this.aligned;
-    const ends = this.inView;
+    const { stops, value } = this.slider;
+    const [first, last] = this.inView;
+    const ends = value < first || value > last ? [stops[0], stops.at(-1)] : [first, last];
     const isShown = axis && ends[0] >= axis.xaxis.range[0] && ends[1] <= axis.xaxis.range[1];
     this.slider.lay(ends, isShown && ends.map((end) => axis.left + axis.xaxis.c2p(end)));
     this.mark();

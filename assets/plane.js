@@ -34,6 +34,7 @@ dab.shadeOf = (() => {
     ["bottom left", -1, -1],
   ];
   const DIGIT = { width: 0.63, height: 0.9 }; // of the font's size
+  const LABEL_SPACE = 6; // pixels, so that two labels in a row do not read as one
   const MOST_LABELS = 256;
 
   const overlap = (a, b) =>
@@ -65,7 +66,7 @@ dab.shadeOf = (() => {
           side,
           x: taken[k].x + right * (away + width / 2),
           y: taken[k].y + up * (away + (font * DIGIT.height) / 2),
-          width,
+          width: width + LABEL_SPACE,
           height: font + 2,
         }));
         const isInside = (box) =>

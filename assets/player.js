@@ -38,6 +38,7 @@ dab.Player = class {
 
   rest() {
     if (this.root.querySelector(":is(input[type=range], .cursor):active")) return this.request();
+    this.cursors.align();
     if (this.refit()) this.draw();
   }
 
@@ -49,7 +50,7 @@ dab.Player = class {
     const inView = Math.max(...this.reel.frames.slice(first, last + 1).map(tallest));
     const whole = inView || this.reel.figure.layout.yaxis.range[1];
     const own = tallest(this.frame);
-    const top = own * dab.Player.SMEAR < whole ? 1.5 * own : whole;
+    const top = own * dab.Player.SMEAR < whole ? 1.5 * own : Math.max(whole, own || 0);
     if (top === this.layout.yaxis.range[1]) return false;
     this.layout = { ...this.layout, yaxis: { ...this.layout.yaxis, range: [0, top] } };
     return true;
@@ -80,6 +81,8 @@ dab.Player = class {
     });
     if (this.text) this.text.textContent = frame?.text ?? "";
     this.root.toggleAttribute("data-unsolved", !frame);
+    const { min, max } = this.slider.range;
+    if (this.slider.value < +min || this.slider.value > +max) this.cursors.align();
     this.cursors.mark();
     this.rows?.mark(frame?.row);
   }

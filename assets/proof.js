@@ -3,6 +3,7 @@ document.addEventListener("click", ({ target }) => {
   if (target.dataset?.part !== "prove") return;
   const { view } = target.closest("[data-view]");
   if (view?.slider.value === undefined) return;
+  if (view.halted) view.restart();
   view.setField("prove", String(view.slider.value));
   const card = view.part("proof");
   if (!card.textContent) card.append(dab.element("h2", {}, "The proof"));

@@ -14,6 +14,8 @@ dab.Rows = class {
     const row = target.closest("[data-at]");
     const heading = target.closest("thead th");
     if (row) this.slider.choose(this.slider.nearest(Number(row.dataset.at)));
+    const { view } = this.box.closest("[data-view]");
+    if (row && view?.values.show === "fixed") view.setField("points", row.dataset.points);
     if (!heading) return;
     this.way = heading.cellIndex === this.column ? -this.way : 1;
     this.column = heading.cellIndex;

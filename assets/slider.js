@@ -37,16 +37,21 @@ dab.Slider = class {
 
   setStops(stops) {
     if (String(stops) === String(this.stops)) return;
-    const value = this.value ?? 0;
+    this.kept = this.value ?? this.kept ?? 0; // also through a time with no stops
     this.stops = stops;
     if (!stops.length) return;
     this.range.step = this.step;
     this.lay([stops[0], stops.at(-1)]);
     const wanted = this.wanted;
     this.wanted = null;
-    this.move(this.nearest(wanted === null ? value : Number(wanted) || 0));
-    if (wanted === null) dab.link({ [this.name]: this.value });
+    this.move(this.nearest(wanted === null ? this.kept : Number(wanted) || 0));
+    if (wanted === null) this.link();
     else if (new URLSearchParams(location.search).has(this.name)) this.type(wanted);
+  }
+
+  link() {
+    this.onLink?.();
+    dab.link({ [this.name]: this.value });
   }
 
   // The track runs between two stops, and with `pixels` the thumb stands there on the screen.
@@ -83,7 +88,7 @@ dab.Slider = class {
     this.setPlaying(false);
     this.move(index);
     this.onProblem("");
-    dab.link({ [this.name]: this.value });
+    this.link();
   }
 
   move(index) {
@@ -102,7 +107,7 @@ dab.Slider = class {
   }
 
   setPlaying(isPlaying) {
-    if (this.timer) dab.link({ [this.name]: this.value });
+    if (this.timer) this.link();
     this.timer = clearInterval(this.timer);
     if (isPlaying && this.stops.length > 1) {
       const last = () => this.stops.length - 1;

@@ -6,10 +6,12 @@
   const FIRST_POLL_MS = 250; // after that, each answer says when to ask again
   const FIRST_FRAME_MS = 120; // a stored view comes sooner, and spares drawing the plot twice
   const OUTAGE_MS = 2000;
-  const LONGEST_IN_LINK = 2500; // servers refuse an address of 4,000 characters
   const MOST_FRUITLESS_JOBS = 3;
   const SILENT = "The server is not answering. Still trying…";
   const CANCELLED = "Cancelled. What was solved is kept.";
+  const DAMAGED =
+    "This link is damaged or cut short: the text that belongs in this box cannot be unpacked. " +
+    "Copy the whole address, with all that follows its #, or paste the text here.";
   const NOT_KEPT = "The server could not keep these results. Its cache may be too small for them.";
 
   class View {
@@ -29,15 +31,22 @@
       );
       const { slider, player } = this.stage;
       Object.assign(this, { slider, player });
+      // What the link leaves out may depend on the slider, as a range that is widened to hold it.
+      if (slider) slider.onLink = () => this.values && !this.linked && dab.link(this.values);
       if (root.dataset.first) {
         setTimeout(() => player.reel || player.load(root.dataset.first), FIRST_FRAME_MS);
       }
-      this.part("handover")?.addEventListener("click", () => this.handOver());
+      this.part("handover")?.addEventListener("click", async () => {
+        if (await this.until(() => this.handover)) this.handOver();
+      });
       dab.handleFiles(this);
       dab.keepChoicesNative(root);
       dab.markMenu();
       this.part("cancel").onclick = () => this.halt(CANCELLED);
-      this.part("retry").onclick = () => this.restart();
+      this.part("retry").onclick = () => {
+        Object.assign(this, { complaint: "", isDoubted: true });
+        this.restart();
+      };
       document.addEventListener("visibilitychange", () => this.hear());
       setInterval(() => this.watch(), 250);
     }
@@ -55,7 +64,25 @@
     }
 
     setField(field, value) {
-      dash_clientside.set_props({ view: this.name, field }, { value });
+      const isList = this.root.querySelector(`[data-field="${field}"] [type=checkbox]`);
+      const typed = isList ? value.split(",").filter(Boolean) : value;
+      dash_clientside.set_props({ view: this.name, field }, { value: typed });
+    }
+
+    // Waits for what was just typed to be drawn, and for `isReady`. False if that will not come.
+    async until(isReady) {
+      const boxes = this.root.querySelectorAll("[data-field] :is([type=text], textarea)");
+      const fieldOf = (box) => box.closest("[data-field]").dataset.field;
+      const plain = (text) => text.replace(/\r\n?|\n/g, "");
+      const isPending = (box) => plain(box.value) !== plain(this.values[fieldOf(box)]);
+      for (const box of [...boxes].filter(isPending)) this.setField(fieldOf(box), box.value);
+      while (true) {
+        if (![...boxes].some(isPending) && !this.askedAt && !this.typing) {
+          if (!this.isStale && isReady()) return true;
+          if (this.refusal || this.halted || !this.work) return false;
+        }
+        await new Promise((resume) => setTimeout(resume, 20));
+      }
     }
 
     // To another page, at this SNR, with a text that may be too long for its address.
@@ -77,16 +104,42 @@
         this.setField(...JSON.parse(handed));
         return true;
       }
+      if (!this.values) return this.isUnpacking(values);
+      if (values.columns && values.columns === this.values.columns) {
+        if (isReplaced(this.values.own, values.own)) {
+          this.setField("columns", ""); // which were those of the old text
+          return true;
+        }
+      }
+      const around = this.root.querySelector("[data-follows]")?.dataset.field;
+      if (around && this.slider.value !== undefined && +values[around] !== this.slider.value) {
+        this.setField(around, String(this.slider.value));
+        return true;
+      }
       for (const { dataset } of this.root.querySelectorAll("[data-chooses], [data-reloads]")) {
         const { field, chooses, reloads } = dataset;
-        if (!this.values || values[field] === this.values[field]) continue;
+        if (values[field] === this.values[field]) continue;
         const [name, value] = chooses?.split("=") ?? [];
-        if (reloads) location.search = new URLSearchParams({ [field]: values[field] });
+        if (reloads) location.assign(`?${new URLSearchParams({ [field]: values[field] })}`);
         else if (values[name] === value) continue;
         else this.setField(name, value);
         return true;
       }
       return false;
+    }
+
+    // On arrival, a text in the link's fragment must first go into its box.
+    isUnpacking(values) {
+      const field = new URLSearchParams(location.search).get("long");
+      if (!Object.hasOwn(values, field) || this.linked?.isRead) return false;
+      this.linked ??= { field };
+      const read = dab.linkedText(field).catch(() => "");
+      read.then((text) => {
+        this.linked = { field, isRead: true, isDamaged: !text };
+        if (text === values[field]) this.setValues(values);
+        else this.setField(field, text);
+      });
+      return true;
     }
 
     setValues(values) {
@@ -95,7 +148,9 @@
       const isTyping = ["own", "start"].some(
         (box) => this.values && values[box] !== this.values[box],
       );
-      if (this.values) this.link(values);
+      if (!this.linked?.isDamaged || values[this.linked.field]) this.linked = null;
+      if (this.values && !this.linked) dab.link(values);
+      if (values.set !== undefined && values.set !== "own") this.part("file").textContent = "";
       if (this.values && this.slider?.isSweep === false) this.slider.choose(0);
       const isStale = Boolean(this.values) || !this.root.dataset.first;
       Object.assign(this, { values, isStale, halted: "", complaint: "", jobs: 0 });
@@ -107,27 +162,22 @@
         const [name, value] = control.dataset.when.split("=");
         control.toggleAttribute("data-shown", values[name] === value);
       }
+      dab.nameMenus(this.root);
       this.serial++; // an answer that is on its way is for other values
       clearTimeout(this.typing);
       this.typing = setTimeout(() => this.ask(), isTyping ? 400 : 0);
       this.render();
     }
 
-    link(values) {
-      this.isUnlinked = false;
-      for (const [name, value] of Object.entries(values)) {
-        const isLong = new URLSearchParams({ value }).toString().length > LONGEST_IN_LINK;
-        this.isUnlinked ||= isLong;
-        dab.link({ [name]: isLong ? null : value });
-      }
-    }
-
     // For what is cached. If the request fails, `watch` asks again.
     async ask() {
       this.askedAt = this.heardAt = performance.now();
+      this.typing = clearTimeout(this.typing);
       const serial = ++this.serial;
+      if (this.linked) return this.drawn({ refusal: DAMAGED, field: this.linked.field }, serial);
       const headers = { "Content-Type": "application/json" };
-      const body = JSON.stringify(this.request);
+      const body = JSON.stringify({ ...this.request, isDoubted: this.isDoubted });
+      this.isDoubted = undefined;
       const answer = await fetch(dab.route("_view"), { method: "POST", headers, body })
         .then((response) => (response.ok ? response.json() : null))
         .catch(() => null);
@@ -147,6 +197,7 @@
       }
       Object.assign(this, { refusal, work, canSave, handover, notes: answer.notes ?? [] });
       this.isStale = Boolean(refusal || failure);
+      this.isByItsControl = dab.placeRefusal(this, answer);
       if (failure) this.halted = failure;
       if (!work && !failure) this.halted = "";
       if (work && !this.halted && this.job !== work) this.start(work);
@@ -222,41 +273,58 @@
       }
     }
 
-    complain(text) {
+    complain(text, canRetry = false) {
       if (text === this.complaint) return;
-      this.complaint = text;
+      Object.assign(this, { complaint: text, canRetry });
       this.render();
+    }
+
+    canGive(file) {
+      if (file === "page") return this.work === null;
+      return this.canSave || file.startsWith("proof") || (file.startsWith("pmf") && this.slider);
     }
 
     render() {
       const { status, halted, work, isStale } = this;
       const isSilent = this.silences > 0;
       const outage = this.outage && `${this.outage} Still trying…`;
-      const problem = (isSilent && SILENT) || outage || this.refusal || halted || this.complaint;
+      const problem = (isSilent && SILENT) || outage || this.refusal || this.complaint || halted;
       const isSolving = Boolean(work && !halted);
       const count = status?.total ? `: ${status.done} of ${status.total}` : "…";
       const doing =
         isSolving && !outage && (status?.state === "waiting" ? status.message : `Solving${count}`);
-      const notes = [...this.notes, this.isUnlinked && "This is too long to be kept in the link."];
       const message = this.part("message");
-      message.textContent = [problem, doing, ...notes].filter(Boolean).join(" ");
+      message.textContent = [problem, doing, ...this.notes].filter(Boolean).join(" ");
       message.className = problem && problem !== CANCELLED ? "problem" : "";
+      message.classList.toggle(
+        "elsewhere",
+        this.isByItsControl === true && problem === this.refusal,
+      );
 
       const bar = this.root.querySelector("progress");
       Object.assign(bar, { hidden: !isSolving, max: status?.total || 1, value: status?.done ?? 0 });
       this.part("cancel").toggleAttribute("data-shown", isSolving && Boolean(this.job && status));
-      this.part("retry").toggleAttribute("data-shown", Boolean(halted || isSilent || outage));
+      const canRetry = halted || isSilent || outage || (this.complaint && this.canRetry);
+      this.part("retry").toggleAttribute("data-shown", Boolean(canRetry));
       this.part("retry").textContent = halted === CANCELLED ? "Resume" : "Retry";
       for (const button of this.root.querySelectorAll("[data-download]")) {
-        const { download } = button.dataset;
-        const isSolved = download === "page" ? work === null : this.canSave;
-        button.disabled = isStale || !(isSolved || download.startsWith("pmf"));
+        // A press takes the focus from a box, whose change would disable it before the click.
+        const isPressed = button.matches(":active") && !button.disabled;
+        button.disabled = !isPressed && (isStale || !this.canGive(button.dataset.download));
       }
       this.part("handover")?.toggleAttribute("disabled", isStale || !this.handover);
       const isDrawing = this.work === undefined || this.stage.figures.timer;
       const atRest = work ? "halted" : isDrawing ? "loading" : "done";
       this.root.dataset.state = isStale ? "stale" : isSolving ? "solving" : atRest;
     }
+  }
+
+  // Whether a text is another one, and not the old one with a line mended.
+  function isReplaced(old, text) {
+    const [before, after] = [old.trim().split("\n"), text.trim().split("\n")];
+    const kept = new Set(before);
+    const added = after.filter((line) => !kept.has(line));
+    return old.trim() !== "" && (before[0] !== after[0] || added.length > 1);
   }
 
   // The view that the running callback belongs to: its last input is the store "<view>-<store>".

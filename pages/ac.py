@@ -56,7 +56,10 @@ def draw(study: AcStudy) -> dict[str, Any]:
         "rates": ac_rates(study.snrs, solutions, study.bounds),
         "excess": ac_rates(study.snrs, solutions, study.bounds, less_capacity=True),
         "true-snr": true_snr(study.snrs, solutions),
-        "count": f"{counts_reach(study.tol)}. Prove it gives the optimum's.",
+        "count": [
+            f"{counts_reach(study.tol)}.",
+            html.Span(" Prove it gives the optimum's.", className="online"),
+        ],
         "proof": proof(study),
         "hidden": [] if study.proof and study.proof.proven else ["proof"],
         "slider": SliderFrames(live, study.snrs, frames, labels, digits=10, is_fitted=True),

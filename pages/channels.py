@@ -76,7 +76,7 @@ def slider_frames(study: ChannelsStudy, columns: list[Column]) -> SliderFrames:
         "Rings" if kind.are_points_radii else "Points",
         "MI (bits)" if study.cardinality else "Capacity (bits)",
         "Gap to bound",
-        "H(X) (bits)",
+        "H(radius) (bits)" if kind.are_points_radii else "H(X) (bits)",
     )
     pairs = zip(study.stops, study.sweep, strict=True)
     return SliderFrames(live, study.stops, [frame(at, f) if f else None for at, f in pairs], labels)
@@ -87,7 +87,7 @@ def draw(study: ChannelsStudy) -> dict[str, Any]:
     columns = [Column(at, solution.pmf) for at, solution in found.items()]
     return {
         "evolution": channel_evolution(study.kind, study.stops, columns, study.last_range),
-        "rates": channel_rates(study.kind.parameters[0].title, study.stops, found),
+        "rates": channel_rates(study.kind, study.stops, found),
         "count": "These are the best points found."
         if study.cardinality
         else f"{counts_reach(study.tol)}.",
@@ -108,7 +108,8 @@ def layout(**query: str) -> html.Section:
     defaults = {end: widened(end, value, query, slider, first.allowed) for end, value in ends}
     query = defaults | {other.name: other.example for other in others} | query
     unit = first.allowed.unit
-    words = "capacity, mass points, PMF, D(x), gap to bound, tolerance, H(X)"
+    words = "capacity, mass points, PMF, D(x), gap to bound, tolerance"
+    words += ", H(radius)" if kind.are_points_radii else ", H(X)"
     if unit == "dB":
         words += ", peak SNR"
     return view.section(

@@ -1,5 +1,6 @@
 """/equilattice: what DAB gains over plain PAM and the other textbook designs."""
 
+import math
 from typing import Any
 
 from dash import html, register_page
@@ -12,6 +13,7 @@ from dab_app.ui import (
     Frame,
     SliderFrames,
     View,
+    cell,
     folded,
     glossary,
     heading,
@@ -20,24 +22,26 @@ from dab_app.ui import (
     sweep_downloads,
 )
 from dab_core import Solution
-from dab_core.rating import gap_db
 
 GAIN_HEADINGS = {"maxwell_boltzmann": "over Maxwell", "gauss_quadrature": "over Gauss"}
 
 
 def slider_frames(study: EquilatticeStudy) -> SliderFrames:
-    def facts(best: Solution, *others: Solution) -> list[str]:
+    def facts(index: int, count: int, best: Solution, *others: Solution) -> list[str]:
         if study.in_db:
-            gains = [signed(gap_db(other) - gap_db(best), 3) for other in others]
+            saved = (study.savings[design, count][index] for design in study.designs[1:])
+            gains = [cell(saving if math.isfinite(saving) else None, 3) for saving in saved]
         else:
             gains = [signed(best.rate - other.rate, 4) for other in others]
         return [f"{best.rate:.4f}", f"{others[0].rate:.4f}", *gains]
 
     def frame(index: int) -> Frame | None:
         rows = [solved(study.sweeps[d, n][index] for d in study.designs) for n in study.counts]
-        if any(len(found) < len(study.designs) for found in rows):
+        lacks_curves = study.in_db and len(study.savings) < len(study.sweeps) - len(study.counts)
+        if lacks_curves or any(len(found) < len(study.designs) for found in rows):
             return None
-        cells = [cell for found in rows for cell in facts(*found)]
+        pairs = zip(study.counts, rows, strict=True)
+        cells = [text for count, found in pairs for text in facts(index, count, *found)]
         return Frame([solution for found in rows for solution in found], cells)
 
     def tallest(count: int) -> float:
@@ -45,9 +49,13 @@ def slider_frames(study: EquilatticeStudy) -> SliderFrames:
         return tallest_of(found, 1)
 
     labels = [str(count) for count in study.counts]
-    unit = "dB" if study.in_db else "bits"
     live = pmf_grid(study.designs, labels, [tallest(count) for count in study.counts])
-    columns = ["Points", "DAB rate", "Equilattice", f"DAB gains ({unit})"]
+    columns = [
+        "Points",
+        "DAB rate",
+        "Equilattice",
+        "SNR saved (dB)" if study.in_db else "DAB gains (bits)",
+    ]
     columns += [GAIN_HEADINGS[design] for design in study.designs[2:]]
     frames = [frame(index) for index in range(len(study.snrs))]
     return SliderFrames(live, study.snrs, frames, labels, columns, digits=4)

@@ -28,12 +28,14 @@ def spans_table(spans: list[Span]) -> html.Table:
     """assets/rows.js sorts it, and moves the slider to a row."""
 
     def table_cell(column: SpanColumn, number: float | None) -> html.Td:
-        text = "" if number is None else column.text(number, keeps_zeros=True)
+        text = "" if number is None else column.text(number)
         return html.Td(text.replace("-", "−"))
 
     def table_row(span: Span) -> html.Tr:
         cells = [*map(table_cell, SPAN_COLUMNS, span.cells())]
-        return html.Tr(cells, tabIndex=0, **data(at=f"{span.last.snr_db:g}"))
+        return html.Tr(
+            cells, tabIndex=0, **data(at=f"{span.last.snr_db:g}", points=len(span.last.pmf))
+        )
 
     titles = [
         html.Th(html.Button(c.heading, title=c.explanation), scope="col") for c in SPAN_COLUMNS
@@ -53,8 +55,7 @@ def draw(study: PcStudy) -> dict[str, Any]:
         text = (
             "Even these points, the most there can be, miss the gap." if s in out_of_reach else ""
         )
-        lit = "" if study.is_fixed else rows.get(len(s.pmf), "")
-        return Frame([s], [*sizes, excess, *rates], text, row=lit)
+        return Frame([s], [*sizes, excess, *rates], text, row=rows.get(len(s.pmf), ""))
 
     labels = "Points", "H(X) (bits)", "log₂|X| − C", "Rate (bits)", "Capacity C", "Gap (bits)"
     frames = [frame(solution) if solution else None for solution in study.sweep]

@@ -1,5 +1,6 @@
 """/plane: the best constellation in 2D, as the SNR rises."""
 
+import math
 from typing import Any
 
 from dash import html, register_page
@@ -23,7 +24,9 @@ from dab_app.ui import (
 )
 from dab_app.ui.fading import fading_controls
 from dab_core.files import SUFFIXES, aff3ct_warning
-from dab_core.model import fading_title, gap_db_of, rate_unit
+from dab_core.model import fading_title, gap_db_of, rate_unit, unspent_power
+
+_UNFINISHED = "The search is unfinished. This is its best so far, and its files are named so."
 
 
 def gains(study: PlaneStudy) -> Figure:
@@ -35,13 +38,18 @@ def gains(study: PlaneStudy) -> Figure:
     traces = [
         line(f"Gain over {plain}", x, [found[0] for _, found in ended], RED),
         line("Gain over the best 1D-NUC", x, [found[1] for _, found in ended], GREEN),
-        line("Gap to Shannon", x, [] if study.has_ring_bound else gaps, BLUE),
     ]
-    values = [y for trace in traces[:2] for y in trace["y"] if y is not None]
-    ends = [min([0, *values]) - 0.03, max([1.3, *values]) + 0.1]
-    in_view = (trace for trace in traces if any(y and y < ends[1] for y in trace["y"]))
-    drawn = [trace | {"mode": "lines+markers"} for trace in in_view]
-    return figure(drawn, snr_axis(study.snrs), axis("dB, at the design's rate", ends))
+    values = [y for trace in traces for y in trace["y"] if y is not None]
+    y = axis("Gain (dB)", [min([0, *values]) - 0.03, max([1, *values]) + 0.1])
+    above = {}
+    if not study.has_ring_bound:  # it grows without end once the points run out
+        finite = [gap if math.isfinite(gap) else None for gap in gaps]
+        traces.append(line("Gap to Shannon", x, finite, BLUE, yaxis="y2"))
+        top = 1.1 * max([1, *filter(None, finite)])
+        above = {"yaxis2": axis("Gap (dB)", [0, top], domain=[0.64, 1])}
+        y["domain"] = [0, 0.58]
+    drawn = [trace | {"mode": "lines+markers"} for trace in traces if any(trace["y"])]
+    return figure(drawn, snr_axis(study.snrs), y, **above)
 
 
 def rates(study: PlaneStudy) -> Figure:
@@ -74,7 +82,7 @@ def slider_frames(study: PlaneStudy) -> SliderFrames:
         return Frame(
             [],
             [*facts, cell(rating.peak_snr_db - rating.snr_db, 2)],
-            remark if rating.converged else "The search goes on. This is its best so far.",
+            f"{remark} {unspent_power(rating)}" if rating.converged else _UNFINISHED,
             sigma=(rating.noise_variance / problem.dimensions) ** 0.5,
             patches={
                 "points": points_patch(
@@ -135,6 +143,7 @@ def layout(**query: str) -> html.Section:
             ),
         ),
         row("choices", *fading_controls(view, query)),
+        view.control("around", {"around": query.get("snr", "10")} | query, follows="slider"),
         view.status(*sweep_downloads()),
         html.Div(view.text("aff3ct"), hidden=True, **data(about="pmf.mod")),
         row(
@@ -146,12 +155,12 @@ def layout(**query: str) -> html.Section:
                     "choices",
                     view.control("labels", query),
                     view.control("bit", query, unit="0 is the leftmost"),
-                    view.sentence(),
                 ),
+                view.sentence(),
             ),
             row(
                 "main",
-                view.graph("gains", "What it gains, and what is left"),
+                view.graph("gains", "What it gains at its own rate, and what is left"),
                 view.slider("SNR", query, default=10),
                 view.facts(),
             ),

@@ -50,17 +50,20 @@ class Drawings:
         self._slots: OrderedDict[bytes, _Slot] = OrderedDict()
         self._lock = threading.Lock()
 
-    def get(self, key: bytes, store: Store, draw: Callable[[], Drawing]) -> bytes:
+    def get(
+        self, key: bytes, store: Store, draw: Callable[[], Drawing], *, is_doubted: bool = False
+    ) -> bytes:
         """The view `key`, by `draw` unless a drawing is at hand that is still true.
 
-        Those who ask at once share one drawing, even of a view that is not whole.
+        Those who ask at once share one drawing, even of a view that is not whole. One that
+        `is_doubted`, as after a failed download, is compared with the store at once.
         """
         asked_at = self._clock()
         with self._lock:
             slot = self._slots.setdefault(key, _Slot())
             self._slots.move_to_end(key)
         with slot.lock:
-            trust = 0 if slot.checksum is None else TRUST_SECONDS
+            trust = 0 if slot.checksum is None or is_doubted else TRUST_SECONDS
             if slot.true_at + trust <= asked_at:
                 try:
                     self._renew(slot, store, draw)

@@ -46,18 +46,21 @@ def channel_evolution(
 
 
 def channel_rates(
-    title: str, stops: Sequence[float], solutions: Mapping[float, ChannelSolution]
+    kind: type[BuiltInChannel], stops: Sequence[float], solutions: Mapping[float, ChannelSolution]
 ) -> Figure:
     x, found = [*solutions], [*solutions.values()]
+    entropy, size = ("H(radius)", "log₂(rings)") if kind.are_points_radii else ("H(X)", "log₂|X|")
     traces = [
         line("Capacity C", x, [each.rate for each in found], BLUE),
-        line("H(X)", x, [each.pmf.entropy for each in found], GREEN),
-        line("log₂|X|", x, [math.log2(len(each.support)) for each in found], AMBER),
+        line(entropy, x, [each.pmf.entropy for each in found], GREEN),
+        line(size, x, [math.log2(len(each.support)) for each in found], AMBER),
     ]
     if found and (most := found[0].max_cardinality):
         traces[0]["name"] = f"MI of at most {most:,} points"
         traces.insert(0, line("Capacity C", x, [each.upper_bound for each in found], GREY, "dash"))
-    return figure(traces, snr_axis(stops, title), axis("Bits per use", rangemode="tozero"))
+    return figure(
+        traces, snr_axis(stops, kind.parameters[0].title), axis("Bits per use", rangemode="tozero")
+    )
 
 
 def certificate(

@@ -22,12 +22,15 @@ class Column(NamedTuple):
     pmf: PMF
 
 
-def evolution(solutions: Sequence[Solution], reach: float) -> list[Trace]:
+def evolution(
+    solutions: Sequence[Solution], reach: float, *, is_thinned: bool = True
+) -> list[Trace]:
     """Markers for PMFs that have few points, and a shade from -`reach` to `reach` for the rest."""
     columns = [Column(asked_snr_db(solution), solution.pmf) for solution in solutions]
     sparse = [column for column in columns if len(column.pmf) <= _CROWDED]
     crowded = [column for column in columns if len(column.pmf) > _CROWDED]
     stride = math.ceil(sum(len(column.pmf) for column in sparse) / MOST_MARKERS)
+    stride = stride if is_thinned else 1
     thinned = [column for column in sparse if round(10 * column.at) % stride == 0]
     return [markers(thinned, "dB"), *([_shade(crowded, reach)] if crowded else [])]
 

@@ -14,11 +14,13 @@ ENTROPY_RULE = 0.9
 REACH = 3.6  # in standard deviations; the points beyond are too rare to see
 
 
-def pc_evolution(snrs: Sequence[float], solutions: Sequence[Solution]) -> Figure:
+def pc_evolution(
+    snrs: Sequence[float], solutions: Sequence[Solution], *, is_thinned: bool = True
+) -> Figure:
     seen = (s.pmf.points[s.pmf.probabilities > 1e-5][-1] for s in solutions if s.snr_db % 1 == 0)
     reach = max(REACH, math.ceil(2 * max(seen, default=0)) / 2)
     return figure(
-        evolution(solutions, reach),
+        evolution(solutions, reach, is_thinned=is_thinned),
         snr_axis(snrs) | {"showgrid": False},
         axis("Point", [-reach, reach], showgrid=False),
     )

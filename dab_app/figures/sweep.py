@@ -52,7 +52,7 @@ def swept_pmf(pmfs: Sequence[PMF]) -> tuple[Figure, list[dict[str, Trace]]]:
 
 def in_noise(shape: Constellation, colour: str = BLUE) -> Figure:
     """A constellation, over the output's density at the slider's SNR."""
-    reach = max(1.25 * reach_of(shape), 1.5)
+    reach = max(1.25 * reach_of(shape), 1.5) if len(shape) <= 32 else 1.13 * reach_of(shape)
     if shape.dimensions == 1:
         return noisy_line(shape, reach, colour)
     picture = constellation(reach, colour, shade="cloud", is_labelled=len(shape) <= MOST_LABELLED)

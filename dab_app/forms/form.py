@@ -3,15 +3,33 @@
 A value that was typed, came in a link or was made up by a client takes the same path.
 """
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from dab_core.limits import Interval
 
 
+class Offer(NamedTuple):
+    """A button that sets a control."""
+
+    label: str
+    field: str
+    value: str
+
+
 class FormError(ValueError):
-    """What a visitor asked for cannot be done. The message is for them, and says what can."""
+    """What a visitor asked for cannot be done. The message is for them, and says what can.
+
+    It stands by the control `field`, with a button for each of `offers`.
+    """
+
+    def __init__(self, message: str, field: str = "", offers: Sequence[Offer] = ()) -> None:
+        super().__init__(message)
+        self.field = field
+        self.offers = offers
 
 
 @dataclass(frozen=True)
@@ -58,6 +76,12 @@ class Form:
 
     def number(self, name: str, allowed: Interval, *, tenths: bool = False) -> float:
         value = as_number(self.values[name])
+        if tenths:
+            low, high = (
+                math.ceil(round(10 * allowed.low, 9)),
+                math.floor(round(10 * allowed.high, 9)),
+            )
+            allowed = Interval(low / 10, high / 10, allowed.unit)
         if not allowed.low <= value <= allowed.high or (tenths and round(value, 1) != value):
             steps = ", in steps of 0.1" if tenths else ""
             raise self._refusal(name, f"a number {allowed}{steps}")
@@ -68,9 +92,16 @@ class Form:
         return self.number(name, allowed) if self.values[name].strip() else None
 
     def numbers(self, name: str, allowed: Interval) -> list[float]:
-        values = [as_number(text) for text in re.findall(r"[^\s,;]+", self.values[name][:10_000])]
+        text = self.values[name][:10_000]
+        values = [as_number(part) for part in re.findall(r"[^\s,;]+", text)]
         if not values or not all(allowed.low <= value <= allowed.high for value in values):
             raise self._refusal(name, f"numbers {allowed}, such as -0.5, 0, 0.5")
+        if re.search(r"\d,\d", text) and not re.search(r"\d\.\d", text):  # perhaps decimal commas
+            listed = "; ".join(f"{value:g}" for value in values[:12])
+            self.notes.append(
+                f"“{self._fields[name].label}” was read as {len(values)} numbers: {listed}. Write"
+                " a decimal with a point, as in 0.5."
+            )
         return values
 
     def integer(self, name: str, allowed: Interval) -> int:
@@ -108,10 +139,44 @@ class Form:
             high = reachable.high
         return [tenth / 10 for tenth in range(round(10 * low), round(10 * high) + 1, every)]
 
+    def passed_on(self, lead: str, cause: object, name: str = "") -> FormError:
+        """An error of the library, with the controls' labels in place of its arguments and flags.
+
+        It stands by the first control that it mentions, or else by the control `name`.
+        """
+        text = str(cause)
+        offers = [
+            Offer(each.replace(",", ", "), "columns", each)
+            for each in re.findall(r"--columns (\w+=\S+)", text)
+        ]
+        offers += [
+            Offer(f"{self._fields[flag].label}: {value or 'yes'}", flag, value or "yes")
+            for flag, value in re.findall(r"say (?:so|which): --(\w+)(?: (yes|no))?", text, re.I)
+            + re.findall(r" or --(header) (no)", text)
+            if flag in self._fields
+        ]
+        text = re.sub(
+            r"(?::|, with) --(?:columns \w+=|header (?:yes|no)|counts|transpose).*", "", text
+        )
+        mentioned = []
+
+        def label(found: re.Match[str]) -> str:
+            if (key := found[0].lstrip("-")) not in self._fields:
+                return found[0]
+            mentioned.append(key)
+            return f"“{self._fields[key].label}”"
+
+        text = re.sub(
+            r"(?<![\w'.])(?:--\w+|[a-z]+_[a-z_]+|costs|^\w+(?= must| has no))(?![\w'])", label, text
+        )
+        text = f"{lead}: {text}" if lead else text[:1].upper() + text[1:]
+        offers = [offer for offer in offers if offer.field in self._fields]
+        return FormError(f"{text}.", [*mentioned, name][0] if not offers else name, offers)
+
     def _refusal(self, name: str, allowed: str) -> FormError:
         text = self.values[name].strip()
         found = f"not “{text[:40]}”" if text else "and is empty"
-        return FormError(f"“{self._fields[name].label}” must be {allowed}, {found}.")
+        return FormError(f"“{self._fields[name].label}” must be {allowed}, {found}.", name)
 
 
 def _whole(text: str, allowed: Interval) -> int | None:

@@ -68,9 +68,12 @@ class AlgorithmStudy(Study):
         self.result: Solution | None = None
         self.work: dict[str, list[int]] = {}
         for method, run in runs.items():
-            if work := results.peek(_work_task(run)):
+            rank = (
+                -2 if method == self.method else 1
+            )  # before the classic method's starts, or after
+            if work := results.peek(_work_task(run, rank + 1)):
                 self.work[method] = work
-            if stored := results.peek(_steps_task(run)):
+            if stored := results.peek(_steps_task(run, rank)):
                 result, steps = stored
                 self.runs[method] = [_restored(step) for step in steps]
                 if method == self.method:
@@ -83,7 +86,10 @@ class AlgorithmStudy(Study):
     def download(self, what: str, snr: float) -> Download | None:
         if what == "pmf" and snr in range(len(self.steps)):  # the slider counts steps
             name = f"{self.method}-pmf-step-{snr:g}.csv"
-            return table_download(name, [self.steps[int(snr)].solution])
+            solution = self.steps[int(snr)].solution
+            if self.result and snr == len(self.steps) - 1 and solution.pmf == self.result.pmf:
+                solution = replace(solution, converged=self.result.converged)
+            return table_download(name, [solution])
         if what == "steps":
             return csv_download(f"{self.method}-steps.csv", _step_rows(self.steps))
         return None
@@ -113,18 +119,16 @@ def _pc_run(snr: float, count: int, method: str) -> _Run:
     return _Run(task_key("pc_steps", snr, count, method), method, lambda _: solve)
 
 
-def _steps_task(run: _Run) -> Task[_StoredRun]:
-    """The faster method goes first."""
-
+def _steps_task(run: _Run, rank: int) -> Task[_StoredRun]:
     def solve(results: Results) -> _StoredRun:
         steps: list[Step[Solution]] = []
         result = run.prepared(results)(steps.append)
         return result, [_stored(step) for step in steps]
 
-    return Task(run.key, solve, rank=int(run.method == "classic"))
+    return Task(run.key, solve, rank)
 
 
-def _work_task(run: _Run) -> Task[list[int]]:
+def _work_task(run: _Run, rank: int) -> Task[list[int]]:
     """The integrals that the run has taken by each of its steps."""
 
     def solve(results: Results) -> list[int]:
@@ -134,7 +138,7 @@ def _work_task(run: _Run) -> Task[list[int]]:
             solver(lambda _: counts.append(max(work.integrals, 1)))
         return counts
 
-    return Task(task_key("work", run.key), solve, rank=2)
+    return Task(task_key("work", run.key), solve, rank)
 
 
 def _stored(step: Step[Solution]) -> _StoredStep:

@@ -59,7 +59,7 @@ class ChannelsStudy(Study):
         try:
             channels = [kind(**{first.name: stop}, **fixed) for stop in self.stops]
         except ValueError as error:
-            raise FormError(f"{str(error).capitalize()}.") from error
+            raise form.passed_on("", error) from error
         self.first_range = channels[0].input_range
         self.last_range = channels[-1].input_range
         entries = results.peek_all(
@@ -102,7 +102,7 @@ def _stops(form: Form, kind: type[BuiltInChannel]) -> list[float]:
     step = next(step for step in _STEPS_IN_TENTHS if step >= least)
     tenths = range(math.ceil(round(10 * low) / step) * step, round(10 * high) + 1, step)
     if not tenths:
-        raise FormError(f"The range holds no whole number of {first.label.lower()}.")
+        raise FormError(f"The range holds no whole number of {first.label.lower()}.", "to")
     return [tenth // 10 if is_whole else tenth / 10 for tenth in tenths]
 
 

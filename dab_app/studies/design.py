@@ -45,7 +45,8 @@ class DesignStudy(Study):
             raise FormError(
                 f"{self.count} points cannot carry {self.rate:g} bits at any SNR: the rate must be"
                 f" below log₂ {self.count} = {math.log2(self.count):.4g}."
-                f" It takes at least {math.floor(2**self.rate) + 1} points."
+                f" It takes at least {math.floor(2**self.rate) + 1} points.",
+                "rate",
             )
         # Each candidate at the SNR that it needs, or the reason why no SNR will do.
         self.needs: dict[str, Solution | str | None] = {}

@@ -22,4 +22,6 @@ def fading_of(form: Form) -> Fading | None:
     try:
         return checked_fading("it", form.values["other_fading" if is_other else "fading"][:60])
     except ValueError as error:
-        raise FormError(f"The fading cannot be used: {error}.") from None
+        raise FormError(
+            f"The fading cannot be used: {error}.", "other_fading" if is_other else "fading"
+        ) from None

@@ -1,19 +1,29 @@
 """A transition matrix from a visitor's box. A long one is read by the job that solves it."""
 
 import re
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from dab_app.cache import Results, Task, task_key
 from dab_app.downloads import Download
-from dab_app.forms import TOL, Field, Form, FormError
+from dab_app.forms import TOL, Field, Form
 from dab_app.studies.base import Study
 from dab_app.studies.channels import CHANNEL, POINTS, cardinality_in
 from dab_app.studies.pasted import digest_of
 from dab_core import PMF, ChannelSolution, MatrixChannel, limits, solve_channel
 from dab_core.capacity import excess_curve
-from dab_core.files import MAX_BYTES, ChannelByName, Notes, cell, read_matrix, table_text
+from dab_core.files import (
+    MAX_BYTES,
+    ChannelByName,
+    MatrixLayout,
+    Notes,
+    cell,
+    read_matrix,
+    table_text,
+)
+
+T = TypeVar("T")
 
 EXAMPLES = {
     "BSC": "0.9 0.1\n0.1 0.9",
@@ -54,6 +64,10 @@ class MatrixStudy(Study):
     fields = (
         CHANNEL,
         Field("own", "Transition matrix: a row is p(y|x)", EXAMPLES["Z channel"], is_text=True),
+        Field("counts", "Counts", "", choices={"yes": "Divide each row by its sum"}, many=True),
+        Field("transpose", "Transpose", "", choices={"yes": "A column is an input"}, many=True),
+        Field("header", "Header", "auto", choices={"auto": "Auto", "yes": "Yes", "no": "No"}),
+        Field("columns", "Columns", ""),
         Field("costs", "Cost of each row", ""),
         Field("cost_limit", "Mean cost at most", ""),
         POINTS,
@@ -61,24 +75,34 @@ class MatrixStudy(Study):
     )
 
     def __init__(self, form: Form, results: Results) -> None:
+        self._form = form
         self._text = form.values["own"]
+        self._layout = MatrixLayout(
+            counts=bool(form.choices("counts")),
+            transpose=bool(form.choices("transpose")),
+            header={"yes": True, "no": False}.get(form.choice("header")),
+            columns=form.values["columns"].strip(),
+        )
         self._costs = form.numbers("costs", limits.FINITE) if form.values["costs"].strip() else None
         self.cost_limit = form.optional("cost_limit", limits.FINITE)
         self.cardinality = cardinality_in(form)
         self.tol = form.number("tol", limits.TOL)
-        if not _SHORT < len(self._text) <= MAX_BYTES:
-            self._read()
-        digest = digest_of(f"{self._costs}{self._text}".encode(errors="replace"))
+        is_long = _SHORT < len(self._text) <= MAX_BYTES
+        self._read_now = None if is_long else self._checked(self._read())
+        # A short text that says nothing of its layout keeps the key that it was released with.
+        layout = f"{(*self._layout,)}" if is_long or self._layout != MatrixLayout() else ""
+        digest = digest_of(f"{layout}{self._costs}{self._text}".encode(errors="replace"))
         key = task_key("matrix", digest, self.cost_limit, self.cardinality, self.tol)
         entry = results.peek(Task(key, lambda _: self._solve(), is_outdated=self._is_outdated))
-        if isinstance(entry, str):
-            raise FormError(entry)
-        self.solved = Solved(*entry) if entry else None
+        self.solved = Solved(*self._checked(entry)) if entry else None
+        if self.solved and self._read_now:
+            routine, warnings = self._read_now[1]
+            self.solved = self.solved._replace(routine=routine, warnings=[*warnings])
         if self.solved and not self.solved.converged:
             form.notes.append("The solve did not converge.")
 
     def download(self, what: str, snr: float) -> Download | None:
-        if what != "table" or not (found := self.solved):
+        if what not in ("table", "pmf") or not (found := self.solved):
             return None
         solution = ChannelSolution(
             channel=found.channel_by_name(self.cost_limit),
@@ -91,20 +115,26 @@ class MatrixStudy(Study):
         return Download("matrix-table.csv", table_text([solution]))
 
     def _is_outdated(self, entry: list[Any] | str) -> bool:
-        """Release 1.2 chose a few rows by a local search alone."""
-        return bool(self.cardinality) and len(entry) < len(Solved._fields)
+        """Release 1.2 chose a few rows by a local search alone, and read some headings as rows."""
+        is_misread = self._read_now and entry[0] != str(self._read_now[0])
+        return bool(is_misread or (self.cardinality and len(entry) < len(Solved._fields)))
 
-    def _read(self) -> tuple[MatrixChannel, Notes]:
+    def _read(self) -> tuple[MatrixChannel, Notes] | str:
+        """The channel, or why there is none."""
         try:
-            return read_matrix(self._text).channel(self._costs, self.cost_limit)
+            return read_matrix(self._text, "", self._layout).channel(self._costs, self.cost_limit)
         except ValueError as error:
-            raise FormError(f"The matrix cannot be solved: {error}.") from error
+            return str(error)
+
+    def _checked(self, outcome: T | str) -> T:
+        if isinstance(outcome, str):
+            raise self._form.passed_on("The matrix cannot be solved", outcome, "own")
+        return outcome
 
     def _solve(self) -> list[Any] | str:
-        try:
-            channel, notes = self._read()
-        except FormError as error:
-            return str(error)
+        if isinstance(read := self._read_now or self._read(), str):
+            return read
+        channel, notes = read
         found = solve_channel(channel, tol=self.tol, cardinality=self.cardinality)
         stride = [-(-side // _MOST_DRAWN) for side in channel.matrix.shape]
         return [

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 
 from dab_app.cache import Results, Task, task_key
-from dab_app.forms import FormError
+from dab_app.forms import Form, FormError
 from dab_core import Constellation, limits
 from dab_core.files import Notes, read_text
 
@@ -16,19 +16,20 @@ Read: TypeAlias = tuple[Constellation, Notes]
 
 
 def read_pasted(
-    text: str, results: Results, rule: str = "", mirror: bool = False, columns: str = ""
+    form: Form, name: str, results: Results, rule: str = "", mirror: bool = False
 ) -> Read | None:
-    """The constellation and the notes on it, or None until a job has read it."""
+    """The constellation in the box `name` and the notes on it, or None until a job has read it."""
+    text, columns = form.values[name], form.values.get("columns", "")
     if len(text) > _LONGEST:
-        raise FormError("The constellation cannot be read: it is larger than 1 MB.")
+        raise FormError("The constellation cannot be read: it is larger than 1 MB.", name)
     if len(text) <= _SHORT:
         found: Any = _read(text, rule, mirror, columns)
     else:
         digest = digest_of(f"{columns!r}{text}".encode(errors="replace"))
-        key = task_key("read-2", digest, rule, mirror)  # the number rises when a reading changes
+        key = task_key("read-3", digest, rule, mirror)  # the number rises when a reading changes
         found = results.peek(Task(key, lambda _: _read(text, rule, mirror, columns)))
     if isinstance(found, str):
-        raise FormError(f"The constellation cannot be read: {found}.")
+        raise form.passed_on("The constellation cannot be read", found, name)
     return (found[0], Notes(found[1], (*found[2],))) if found else None
 
 

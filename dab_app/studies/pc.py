@@ -42,9 +42,9 @@ class SpanColumn(NamedTuple):
     explanation: str
     digits: str  # a format; one that ends in "r" counts significant digits
 
-    def text(self, number: float, *, keeps_zeros: bool = False) -> str:
+    def text(self, number: float) -> str:
         if self.digits.endswith("r"):  # with no exponent
-            rounded = format(number, ("#" if keeps_zeros else "") + self.digits.replace("r", "g"))
+            rounded = format(number, "#" + self.digits.replace("r", "g"))
             return format(Decimal(rounded), "f")
         return format(number, self.digits)
 

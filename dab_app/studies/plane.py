@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dab_app.cache import Results, Task, solved, sweep_task, task_key
 from dab_app.downloads import Download, ratings_download
-from dab_app.forms import Field, Form, FormError, range_fields
+from dab_app.forms import Field, Form, FormError, as_number, range_fields
 from dab_app.runtime import settings
 from dab_app.studies.ac import ac_task
 from dab_app.studies.base import Study
@@ -52,6 +52,7 @@ class PlaneStudy(Study):
         Field("labels", "", "", choices={"yes": "Show labels"}, many=True),
         Field("bit", "Colour by bit", ""),
         Field("start", "Start from", "", is_text=True),
+        Field("around", "", "10"),  # where the slider was at the last change. It is not shown
     )
 
     def __init__(self, form: Form, results: Results) -> None:
@@ -67,10 +68,11 @@ class PlaneStudy(Study):
         self.designs: list[Design | None] = [None] * len(self.snrs)
         self.has_ring_bound = False
         if form.values["start"].strip():
-            if not (read := read_pasted(form.values["start"], results)):
+            if not (read := read_pasted(form, "start", results)):
                 return
             self.problem = problem = _with_start(problem, read[0])
-        self._refuse_too_much()
+        self._keep_to_what_fits(form)
+        self.designs = [None] * len(self.snrs)
         problems = [replace(problem, snr_db=snr) for snr in self.snrs]
         ratings = _lined_up([searched(each, self.effort, results) for each in problems], problem)
         bounds = self._peak_capacities(results, form)
@@ -79,10 +81,22 @@ class PlaneStudy(Study):
                 gains = results.peek(self._gains_task(each, rating)) if rating.converged else None
                 self.designs[index] = Design(replace(rating, upper_bound=bound), gains)
 
-    def _refuse_too_much(self) -> None:
+    def _keep_to_what_fits(self, form: Form) -> None:
+        """The SNRs around the slider that one job can search. If it can search none, refuse."""
         problem = self.problem
         seconds = _SLOW_MACHINE * expected_seconds(problem, self.effort)
         if (fit := int(settings().job_seconds / seconds)) >= len(self.snrs):
+            return
+        if fit:
+            around = as_number(form.values["around"])
+            nearest = sorted(self.snrs, key=lambda snr: abs(snr - around))
+            self.snrs = sorted(nearest[:fit])
+            form.values |= {"from": f"{self.snrs[0]:g}", "to": f"{self.snrs[-1]:g}"}
+            where = " to ".join(f"{snr:g}" for snr in dict.fromkeys([self.snrs[0], self.snrs[-1]]))
+            form.notes.append(
+                f"A job has time for {counted(fit, 'SNR')}, so this is {where} dB, around the"
+                " slider. For others, set From and To under More."
+            )
             return
         flags = f"--points {problem.cardinality} --snr-db {self.snrs[-1]:g}"
         flags += f" --shaping {problem.shaping} --metric {problem.metric} --effort {self.effort}"
@@ -94,10 +108,10 @@ class PlaneStudy(Study):
             flags += f" --peak-limit-db {problem.peak_limit_db:g}"
         if problem.fading:
             flags += f" --fading {problem.fading}"
-        narrow = f"Narrow the range to {counted(fit, 'SNR')}, or run" if fit else "Run"
         raise FormError(
             f"This would take longer than the {settings().job_seconds} s that a job may."
-            f" {narrow} it on your own machine: dab design {flags}"
+            f" Run it on your own machine: dab design {flags}",
+            "points",
         )
 
     def _peak_capacities(self, results: Results, form: Form) -> list[float | None]:
@@ -130,19 +144,19 @@ class PlaneStudy(Study):
 
     def download(self, what: str, snr: float) -> Download | None:
         ratings = [design.rating for design in solved(self.designs)]
-        at_slider = [rating.constellation for rating in ratings if rating.snr_db == snr]
+        at_slider = next((rating for rating in ratings if rating.snr_db == snr), None)
+        name = "plane" if not at_slider or at_slider.converged else "unfinished-plane"
         if (suffix := what.removeprefix("pmf")) in SUFFIXES and at_slider:
-            name = f"plane-{len(at_slider[0])}-{snr:g}dB{suffix}"
-            return Download(
-                name, constellation_bytes(at_slider[0], suffix), "application/octet-stream"
-            )
-        return ratings_download(self.name, what, ratings, snr)
+            content = constellation_bytes(at_slider.constellation, suffix)
+            name += f"-{len(at_slider.constellation)}-{snr:g}dB{suffix}"
+            return Download(name, content, "application/octet-stream")
+        return ratings_download(name, what, ratings, snr)
 
 
 def _problem(form: Form) -> Problem:
     count = form.integer("points", limits.DESIGNED_POINTS)
     if form.choice("metric") == "bit" and not has_labels(count):
-        raise FormError(f"GMI needs 2, 4, 8, … points, not {count}.")
+        raise FormError(f"GMI needs 2, 4, 8, … points, not {count}.", "points")
     peak = form.optional("peak", limits.PEAK_LIMIT_DB)
     seed = form.integer("seed", limits.SEED)
     shaping, metric = form.choice("shaping"), form.choice("metric")
@@ -152,8 +166,9 @@ def _problem(form: Form) -> Problem:
 def _with_start(problem: Problem, start: Constellation) -> Problem:
     if len(start) != problem.cardinality:
         raise FormError(
-            f"“Start from” has {len(start):,} points, not {problem.cardinality:,}. Empty it, under"
-            " More, to search from nothing."
+            f"“Start from” has {len(start):,} points, not {problem.cardinality:,}. Empty it to"
+            " search from nothing.",
+            "start",
         )
     return checked_problem(**vars(problem) | {"start": start, "dimensions": start.dimensions})
 

@@ -77,6 +77,7 @@ class RateStudy(SweepStudy):
         self.title = "Yours" if form.choice("set") == "own" else _SETS[form.choice("set")]
         compared = form.choices("compare")
         self._is_compared = bool(compared)
+        self.metric = form.choice("metric")
         self.by_eb_n0 = form.choice("axis") == "ebn0"
         self.shape: Constellation | None = None
         self.notes = Notes("")
@@ -153,6 +154,10 @@ class RateStudy(SweepStudy):
         if what == "reweighted":
             at_slider = [s for s in solved(self.lines.get("optimized", [])) if s.snr_db == snr]
             return table_download(f"reweighted-pmf-{snr:g}dB.csv", at_slider)
+        if what == "pmf-labelled":
+            return ratings_download("labelled", "pmf", ratings, snr)
+        if what == "thresholds" and self.thresholds:
+            return Download("thresholds.csv", csv_pieces(self.thresholds.table()))
         if what == "summary" and (self.fading or self._is_compared):
             sweeps = {self.title: self.rated, **self.others}.items()
             channel = str(self.fading or "awgn")
@@ -183,6 +188,6 @@ def _chosen(form: Form, results: Results) -> Read | None:
     rule = form.choice("labels").removeprefix("file")
     mirror = bool(form.choices("mirror"))
     if form.choice("set") == "own":
-        return read_pasted(form.values["own"], results, rule, mirror, form.values["columns"])
+        return read_pasted(form, "own", results, rule, mirror)
     standard = STANDARDS[form.choice("set")]
     return standard.make(), Notes(f"This is {standard.name}. {standard.note}")

@@ -1,13 +1,14 @@
 """The SNR at which each of several constellations carries one rate, on AWGN and under fading."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from dab_app.cache import Results, Task, task_key
 from dab_app.forms import Field, Form
 from dab_app.studies.pasted import digest_of
 from dab_core import Constellation, Fading, limits
+from dab_core.files import Block
 from dab_core.model import bytes_of, peak_of, to_db
 from dab_core.rating import Standard, has_qam, own_rate, standard_named, threshold_in_unit
 
@@ -31,6 +32,23 @@ class Thresholds(NamedTuple):
     metric: str
     channels: list[Fading | None]
     rows: list[tuple[str, list[Threshold], float]]  # a name, one for each channel, and the PAPR
+    dimensions: int
+
+    def table(self) -> Iterator[Block]:
+        """A row for each constellation on each channel. What is out of reach is left empty."""
+        for name, each, papr in self.rows:
+            for fading, found in zip(self.channels, each, strict=True):
+                snr_db, gain_db = (None if x == math.inf else x for x in found)
+                yield {
+                    "name": name,
+                    "fading": str(fading or "awgn"),
+                    "metric": self.metric,
+                    "dimensions": self.dimensions,
+                    "rate_bits": self.rate,
+                    "snr_db": snr_db,
+                    "gain_db": gain_db,
+                    "papr_db": papr,
+                }
 
 
 def usual_of(shape: Constellation) -> Standard | None:
@@ -84,4 +102,4 @@ def thresholds_of(
         )
         for name, shape in shapes.items()
     ]
-    return Thresholds(rate, metric, channels, rows)
+    return Thresholds(rate, metric, channels, rows, first.dimensions)

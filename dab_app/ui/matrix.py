@@ -9,7 +9,7 @@ from dash import html
 from dab_app.figures.matrix import inputs_against_capacity, matrix_picture
 from dab_app.figures.style import blank
 from dab_app.studies.matrix import EXAMPLES, MatrixStudy, Solved
-from dab_app.ui.parts import data, download, folded, heading, reading_notes, row
+from dab_app.ui.parts import data, download, folded, heading, reading_notes, row, saved_page_button
 from dab_app.ui.view import Query, View
 from dab_app.ui.words import glossary
 from dab_core.model import LEAST_COUNTED, digits_for
@@ -68,13 +68,17 @@ def matrix_section(query: Query) -> html.Section:
             "top",
             heading(
                 "Other channels",
-                "Paste a transition matrix, or drop a file. An input is used only if its D(x)"
-                " reaches capacity.",
+                "Paste a matrix, or drop a file. An input is used only if D(x) reaches capacity.",
             ),
-            row("controls", folded(view.control("points", query), view.control("tol", query))),
+            row(
+                "controls",
+                view.control("costs", query),
+                view.control("cost_limit", query),
+                folded(view.control("points", query), view.control("tol", query)),
+            ),
         ),
         row("choices", view.control("channel", query, reloads="yes")),
-        view.status(download("Download table", "table")),
+        view.status(download("Download table", "pmf"), saved_page_button()),
         row(
             "stage own matrix",
             row(
@@ -83,8 +87,8 @@ def matrix_section(query: Query) -> html.Section:
                 html.P(["Examples:", *examples], className="examples"),
                 html.Button("Upload a file", **data(part="upload")),
                 html.P(role="status", **data(part="file")),
-                view.control("costs", query),
-                view.control("cost_limit", query),
+                *(view.control(name, query) for name in ("counts", "transpose", "header")),
+                view.control("columns", query, placeholder="matrix=2:5"),
                 view.text("notes"),
             ),
             view.graph("picture", "What was read", cursor=False),

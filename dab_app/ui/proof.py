@@ -11,6 +11,7 @@ from dab_app.ui.view import View
 def proof_card() -> html.Div:
     """It shows once its part "proof" has content. Its button is the download "proof"."""
     button = download("Download proof", "proof")
+    button.title = "dab prove --check FILE proves it again from this"  # type: ignore[attr-defined]
     button.hidden = True  # type: ignore[attr-defined]
     return row("proof", View.text("proof"), button)
 
@@ -24,16 +25,17 @@ def proof_content(
         return [html.H2(f"No proof at {where}"), html.P(request.obstacle)]
     proven = request.proven
     if not proven:
-        return [html.H2(f"The proof at {where}"), html.P("It appears here when its job is done.")]
+        return [html.H2(f"The proof at {where}"), html.P("It is not solved yet.")]
     facts = [
         ("Points, proven", proven.cardinality),
         *beside,
         ("Capacity in bits per real use, at least", proven.low),
         ("and at most", proven.high),
     ]
-    how = " Every error is enclosed in ball arithmetic. To prove it again from the file, run "
+    how = " Every error is enclosed in ball arithmetic. To prove it again, run "
+    command = html.Code(f"dab prove --peak-snr-db {request.digits}")
     return [
         html.H2(f"Proven: at {where}, capacity takes exactly {proven.cardinality} points"),
         html.Dl([html.Div([html.Dt(label), html.Dd(value)]) for label, value in facts]),
-        html.P([remark, how, html.Code("dab prove --check FILE"), "."]),
+        html.P([remark, how, command, "."]),
     ]

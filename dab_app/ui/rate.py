@@ -17,7 +17,7 @@ from dab_app.ui.parts import data, download, folded, heading, reading_notes, row
 from dab_app.ui.slider_frames import Frame, SliderFrames
 from dab_app.ui.view import Query, View
 from dab_app.ui.words import glossary
-from dab_core import Constellation, Fading, Rating
+from dab_core import Constellation, Rating
 from dab_core.files import constellation_bytes
 from dab_core.model import rate_unit
 from dab_core.rating import rating_of_solution
@@ -25,7 +25,7 @@ from dab_core.rating import rating_of_solution
 
 def draw(study: RateStudy) -> dict[str, Any]:
     if not (shape := study.shape):
-        nothing = SliderFrames(blank(), study.snrs, [None] * len(study.snrs), [])
+        nothing = SliderFrames(blank(), [], [], [])  # the range may depend on what is read
         parts = {"rates": blank(), "gaps": blank(), "thresholds": [], "slider": nothing}
         return parts | {"notes": html.P("Reading…")}
     scale = Scale(study.snrs, shape.dimensions, study.by_eb_n0)
@@ -34,14 +34,20 @@ def draw(study: RateStudy) -> dict[str, Any]:
     shapes = [rated.rating.constellation for sweep in sweeps for rated in solved(sweep)[:1]]
     most = most_bits_of([shape, *shapes], shape.dimensions)
     notes = study.notes.adding(f"H(X) = {shape.entropy:.4f} bits.")
+    offered = {
+        "reweighted": study.lines,
+        "pmf-labelled": study.lines
+        and shape.labels is not None,  # the table of a PMF has no labels
+        "thresholds": study.thresholds,
+    }
     return {
         "notes": reading_notes(notes.routine, notes.warnings),
         "rates": rates_figure(scale, series, most),
         "gaps": gaps_figure(scale, series),
         "thresholds": thresholds_table(study.thresholds, shape.dimensions),
         "slider": _frames(study, shape, scale),
-        "hidden": [] if study.lines else ["reweighted"],
-        "handover": _handover(shape, study.fading),
+        "hidden": [name for name, is_offered in offered.items() if not is_offered],
+        "handover": _handover(shape, study),
     }
 
 
@@ -95,10 +101,11 @@ def _frames(study: RateStudy, shape: Constellation, scale: Scale) -> SliderFrame
 _as_rating = lru_cache(maxsize=512)(rating_of_solution)  # a page asks again as its job goes on
 
 
-def _handover(shape: Constellation, fading: Fading | None) -> dict[str, Any]:
-    """The search keeps to what the constellation is: equally likely or not, labelled or not."""
+def _handover(shape: Constellation, study: RateStudy) -> dict[str, Any]:
+    """The search keeps equal probabilities, and is for the GMI only if the labels are its own."""
+    fading = study.fading
     shaping = "joint" if shape.probabilities.max() > 1.000001 / len(shape) else "geometric"
-    metric = "symbol" if shape.labels is None else "bit"
+    metric = "symbol" if shape.labels is None or study.notes.assumes_labels else study.metric
     return {
         "path": "plane",
         "query": {"points": len(shape), "shaping": shaping, "metric": metric}
@@ -127,11 +134,16 @@ def rate_section(query: Query, snr: int, level: type[html.H1 | html.H2] = html.H
                 folded(view.control("from", query), view.control("to", query)),
             ),
         ),
-        row("choices", view.control("set", query), view.control("axis", query)),
-        row("choices", view.control("compare", query)),
+        row(
+            "choices",
+            view.menu("set", query),
+            view.menu("compare", query),
+            view.control("axis", query),
+        ),
         view.status(
             html.Button("Improve this", className="lead", **data(part="handover")),
             download("Download reweighted", "reweighted"),
+            download("Download with labels", "pmf-labelled"),
             *sweep_downloads(),
         ),
         row(
@@ -141,7 +153,7 @@ def rate_section(query: Query, snr: int, level: type[html.H1 | html.H2] = html.H
                 view.control("own", query, chooses="set=own"),
                 html.Button("Upload a file", **data(part="upload")),
                 html.P(role="status", **data(part="file")),
-                view.control("columns", query, when="set=own", unit="as i=2,q=3"),
+                view.control("columns", query, when="set=own", placeholder="i=2,q=3"),
                 view.control("labels", query, when="set=own"),
                 view.control("mirror", query, when="set=own"),
                 view.text("notes"),
@@ -159,7 +171,7 @@ def rate_section(query: Query, snr: int, level: type[html.H1 | html.H2] = html.H
             view.graph("rates", "MI solid and GMI dotted, beside capacity"),
             row(
                 "thresholds",
-                html.H2("Thresholds"),
+                row("titled", html.H2("Thresholds"), download("Download thresholds", "thresholds")),
                 row("choices", view.control("target", query), view.control("metric", query)),
                 view.text("thresholds"),
             ),

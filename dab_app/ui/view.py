@@ -64,12 +64,13 @@ class View(Generic[S]):
         when: str = "",
         *,
         unit: str = "",
-        placeholder: str = _PLACEHOLDER,
+        placeholder: str = "",
         **marks: str,
     ) -> Component:
         """A field's control, set as the link asks. With `when`, it shows only for that choice.
 
         The mark `chooses="a=b"` makes a change to it set another field, and `reloads` the page.
+        One that `follows` the slider is hidden, and gets its value at each change of another.
         """
         field = self._fields[name]
         id_ = {"view": self.name, "field": name}
@@ -83,10 +84,19 @@ class View(Generic[S]):
                 choice = dcc.Checklist(options, chosen, id=id_, inline=True)
             named: dict[str, Any] = {"aria-label": field.label or name}
             return html.Div([html.Span(field.label), choice], role="group", **named, **wrapper)
-        box: Component = dcc.Input(value, type="text", id=id_, debounce=_TYPING_SECONDS)
+        box: Component = dcc.Input(
+            value, type="text", id=id_, debounce=_TYPING_SECONDS, placeholder=placeholder
+        )
         if field.is_text:
-            box = dcc.Textarea(value=value, id=id_, spellCheck=False, placeholder=placeholder)
+            box = dcc.Textarea(
+                value=value, id=id_, spellCheck=False, placeholder=placeholder or _PLACEHOLDER
+            )
         return html.Label([html.Span(field.label), box, html.Span(unit or field.unit)], **wrapper)
+
+    def menu(self, name: str, query: Query) -> html.Div:
+        """A control of many choices, folded under a button that assets/menu.js names."""
+        folded = html.Details([html.Summary("…"), self.control(name, query)], className="menu")
+        return row("control", html.Span(self._fields[name].label), folded)
 
     @staticmethod
     def status(*buttons: Component) -> html.Div:

@@ -15,6 +15,7 @@ WORDS = {
     "mass points": "The values that the signal takes, each with its probability.",
     "cardinality": "The number of points, also written |X|.",
     "H(X)": "The entropy of the input: the bits that it would carry with no noise.",
+    "H(radius)": "The entropy of the radius alone. The phase carries bits too.",
     "D(x)": "How much the output for the input x stands out. Its maximum bounds capacity.",
     "gap": "How far a rate is below its bound: in bits, or in the dB of SNR that it wastes.",
     "gap to bound": "The most that any input could gain over this one, in bits.",

@@ -18,6 +18,7 @@ from dab_app.ui.saved_page import page_download
 
 AT_ONCE = 4  # in each web worker
 TURNED_AWAY = "Too many downloads are under way. Try again in a minute."
+_UNSOLVED = "The results for this file are not all solved."
 _WAIT_SECONDS = 0.5
 _places = threading.BoundedSemaphore(AT_ONCE)
 
@@ -26,7 +27,7 @@ def download(what: str) -> Response:
     """A file of what is on the page. The body is the page's request."""
     body = request.get_json(silent=True)
     with ExitStack() as place:
-        if not is_at_slider(what):  # which is small
+        if not stands_alone(what):
             if not _places.acquire(timeout=_WAIT_SECONDS):
                 return Response(TURNED_AWAY, 503, {"Retry-After": "60"}, "text/plain")
             place.callback(_places.release)
@@ -41,8 +42,9 @@ def download(what: str) -> Response:
         return response
 
 
-def is_at_slider(what: str) -> bool:
-    return what.startswith("pmf")
+def stands_alone(what: str) -> bool:
+    """Whether the file is small, and needs only one of the view's results."""
+    return what.startswith(("pmf", "proof"))
 
 
 def _file(what: str, body: object) -> Download:
@@ -55,10 +57,12 @@ def _file(what: str, body: object) -> Download:
     except RedisDownError as error:
         abort(503, str(error))
     is_solved = not results.missing if what == "page" else study.can_save(results)
-    if not is_solved and not is_at_slider(what):  # the slider's PMF needs no other result
-        abort(409, "The results for this file are not all solved.")
+    if not is_solved and not stands_alone(what):
+        abort(409, _UNSOLVED)
     at = slider_of(body)
     file = page_download(study, form, results, at) if what == "page" else study.download(what, at)
+    if not file and results.missing:
+        abort(409, _UNSOLVED)
     if not file:
         abort(400, "There is nothing solved to put in this file.")
     return file

@@ -18,8 +18,8 @@ def healthz() -> Response:
 def decode_upload() -> Response:
     """The text of an uploaded file, which the page puts in its box. Nothing is kept."""
     try:
-        return Response(
-            decode(request.get_data(), request.args.get("name", "")), mimetype="text/plain"
-        )
+        name, is_a_matrix = request.args.get("name", ""), request.args.get("view") == "matrix"
+        text = decode(request.get_data(), name, keeps_grids=is_a_matrix)
+        return Response(text, mimetype="text/plain")
     except ValueError as error:
         return Response(str(error), 400, mimetype="text/plain")

@@ -4,6 +4,7 @@ import gzip
 import hashlib
 import logging
 import threading
+from functools import partial
 
 import orjson
 from flask import Response, jsonify, request
@@ -23,12 +24,22 @@ _at_once = threading.BoundedSemaphore(2)  # more would only take memory, and hol
 
 def show_view() -> Response:
     """The body is the page's request. The answer has the keys that assets/view.js reads."""
+    body = request.get_json(silent=True)
+    form = None
     try:
-        kind, form = parse_request(request.get_json(silent=True))
+        kind, form = parse_request(body)
         key = hashlib.sha256(ascii([kind.name, form.values]).encode()).digest()
-        packed = _drawings.get(key, shared_store(), lambda: _draw(kind, form))
+        is_doubted = isinstance(body, dict) and body.get("isDoubted") is True
+        packed = _drawings.get(
+            key, shared_store(), partial(_draw, kind, form), is_doubted=is_doubted
+        )
     except FormError as error:
-        return jsonify(refusal=str(error))
+        return jsonify(
+            refusal=str(error),
+            field=error.field,
+            offers=error.offers,
+            notes=form.notes if form else [],
+        )
     except RedisDownError as error:
         return jsonify(outage=str(error))
     except Exception:

@@ -12,7 +12,7 @@ For figures there are `ac_branches`, `rough_peak_limited_rate` and `counting_wor
 from dab_core.awgn.ac import classic_start_snrs, solve_ac, solve_ac_classic, sweep_ac
 from dab_core.awgn.baselines import equilattice, gauss_quadrature, maxwell_boltzmann
 from dab_core.awgn.design.matcher import Matcher, amplitude_matcher, composition
-from dab_core.awgn.design.required import required_snr_db
+from dab_core.awgn.design.required import rate_curve, required_snr_db, snrs_on_curve
 from dab_core.awgn.design.reweighting import optimize_probabilities
 from dab_core.awgn.excess import Excess, highest_excess
 from dab_core.awgn.fewest import fewest_points, pc_reach, sweep_fewest_points
@@ -44,8 +44,10 @@ __all__ = [
     "maxwell_boltzmann",
     "optimize_probabilities",
     "pc_reach",
+    "rate_curve",
     "required_snr_db",
     "rough_peak_limited_rate",
+    "snrs_on_curve",
     "solve_ac",
     "solve_ac_classic",
     "solve_pc",

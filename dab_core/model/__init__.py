@@ -37,7 +37,7 @@ from dab_core.model.pmf import (
     as_vector,
     check_pmf,
 )
-from dab_core.model.rating import Rating
+from dab_core.model.rating import Rating, unspent_power
 from dab_core.model.result import (
     Result,
     Step,
@@ -100,4 +100,5 @@ __all__ = [
     "root_mean_square",
     "scaled",
     "to_db",
+    "unspent_power",
 ]

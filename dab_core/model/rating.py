@@ -9,7 +9,7 @@ from dab_core.model.constellation import Constellation, described, label_texts
 from dab_core.model.fading import Fading, fading_title
 from dab_core.model.pmf import Floats
 from dab_core.model.result import AwgnResult
-from dab_core.model.units import rate_unit
+from dab_core.model.units import rate_unit, to_db
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -85,3 +85,17 @@ class Rating(AwgnResult):
             facts["GMI (bit-metric rate)"] = f"{self.bit_metric_rate:.6f} {unit}"
         facts["Gap to Shannon"] = f"{self.gap:.6f} bits, or {self.gap_db:.3f} dB"
         return facts
+
+
+def unspent_power(design: Rating) -> str:
+    """A sentence for a design whose PAPR limit keeps it from spending the power allowed."""
+    shape = design.constellation
+    power = float(shape.probabilities @ abs(shape.points) ** 2)
+    if not 0 < power < 0.9999:
+        return ""
+    fading = f" --fading {design.fading}" if design.fading and " " not in str(design.fading) else ""
+    return (
+        f"It leaves {1 - power:.1%} of the power unspent, so its own SNR is lower. This rates its"
+        f" file to the same number: dab rate FILE --snr-db {design.snr_db + to_db(power):.6f}"
+        f" --dimensions {shape.dimensions}{fading}"
+    )

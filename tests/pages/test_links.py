@@ -1,8 +1,16 @@
-"""Links that a release wrote still restore their view."""
+"""A link restores its view, whichever release wrote it."""
 
+import gzip
+import json
+from base64 import urlsafe_b64encode
+from urllib.parse import unquote_plus
+
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+import dab_core as dab
+from dab_core.files import read_text
 from tests.released import RELEASES, links_of
 
 LINKS = {link: values for release in RELEASES for link, _, values in links_of(release)}
@@ -21,3 +29,91 @@ def test_a_released_link_sets_every_control(tab, server, link):
         else:
             expect(tab.box(name)).to_have_value(value)
     expect(page.locator(".problem")).to_have_count(0)
+
+
+def shown(tab):
+    """All that a visitor reads or sees plotted."""
+    return tab.settle().page.evaluate(
+        """async () => {
+          await new Promise((resume) => requestAnimationFrame(() => setTimeout(resume)));
+          const all = (selector, of) => [...document.querySelectorAll(selector)].map(of);
+          return [
+            all("input:not([type=range]), textarea", (x) => [x.checked, x.value]),
+            all(".facts, .result, .sentence", (x) => x.textContent),
+            document.querySelector("[data-view]").view.slider?.stops,
+          ];
+        }"""
+    )
+
+
+def reloaded(tab, in_link):
+    tab.page.wait_for_url(lambda url: in_link in unquote_plus(url))
+    before = shown(tab)
+    tab.page.reload()
+    return before == shown(tab)
+
+
+@pytest.mark.parametrize(
+    ("link", "changes"),
+    [
+        ("ac?from=25.5&snr=26", "tol=1e-3 bounds=mckellips prove=3"),
+        ("pc?from=5&to=6", "gap=0.02 show=fixed points=3"),
+        ("equilattice?from=5&to=6&points=4", "also=gauss_quadrature unit=db"),
+        ("algorithm?method=newton", "channel=pc snr=5 points=4"),
+        ("design?rate=1&points=4", "export=equilattice block=32"),
+        ("rate", "set=qpsk compare=8psk target=1 metric=symbol axis=ebn0 fading=other"),
+        ("plane?points=4&from=3&to=4&shaping=geometric", "labels=yes bit=0 peak=0"),
+        ("channels?channel=binomial&from=107&trials=110", "points=3"),
+        ("channels?channel=matrix", "counts=yes header=no"),
+    ],
+)
+def test_a_reload_after_each_control_gives_the_same_view(tab, server, link, changes):
+    page = tab.open(f"{server.url}/{link}").page
+    if tab.slider.count():
+        tab.button("Step back").click()
+        assert reloaded(tab, "method=" if "algorithm" in link else "to=")
+    for change in changes.split():
+        name, value = change.split("=")
+        page.evaluate(
+            "c => document.querySelector('[data-view]').view.setField(...c)", [name, value]
+        )
+        assert reloaded(tab, change), change
+
+
+def test_a_link_holds_a_large_set_to_full_precision(tab, server, tmp_path):
+    x = np.random.default_rng(1).normal(size=(4096, 2)) @ [1, 1j]
+    dab.write_constellation(dab.Constellation(x), file := tmp_path / "large.npz")
+    page = tab.open(f"{server.url}/rate?from=-20&to=-20").page
+    tab.upload(file.name, file.read_bytes())
+    page.wait_for_url("**long=own*")
+    link, text = page.url, tab.box("own").input_value()
+    assert len(link.partition("#")[0]) < 500
+    page.goto("about:blank")
+    expect(tab.open(link).part("notes")).to_contain_text("Read 4,096 points")
+    assert tab.box("own").input_value() == text
+    assert read_text(text).contents.points.tolist() == x.tolist()
+
+
+def packed(text):
+    return urlsafe_b64encode(gzip.compress(json.dumps(text).encode())).decode().rstrip("=")
+
+
+@pytest.mark.parametrize(
+    ("link", "field"),
+    [("channels?channel=matrix", "own"), ("plane?points=2&from=3&to=3", "start")],
+)
+def test_a_damaged_link_says_so(tab, server, link, field):
+    text = "1 0\n0 1" if field == "own" else "1+1j, -1"
+    whole = packed({field: text})
+    for fragment in (
+        "",
+        whole[:-6],
+        whole[:20] + whole[21] + whole[20] + whole[22:],
+        packed({field: " " * 5**10}),
+    ):
+        tab.page.goto("about:blank")
+        tab.open(f"{server.url}/{link}&long={field}#{fragment}", "stale")
+        expect(tab.part("message")).to_contain_text("link is damaged")
+        expect(tab.box(field)).to_be_in_viewport()
+    tab.page.goto("about:blank")
+    expect(tab.open(f"{server.url}/{link}&long={field}#{whole}").box(field)).to_have_value(text)

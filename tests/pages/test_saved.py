@@ -163,3 +163,10 @@ def test_the_plot_of_a_range_is_such_a_page(tab, tmp_path, offline, line, shown,
     )
     assert {word for word in words[1:] if word[:2] != "--"} <= {*settings_in(page).values()}
     expect(page.locator("img")).to_have_count(0)
+
+
+def test_a_matrix_is_saved_with_its_table(tab, server, saved, offline):
+    table = tab.open(f"{server.url}/channels?channel=matrix").save("Download table")
+    offline(saved())
+    expect(tab.part("answer")).to_contain_text("0.32193")
+    assert (len(tab.traces("inputs")) > 1, tab.save("Download table")) == (True, table)

@@ -140,7 +140,7 @@ def test_the_other_designs_are_a_click_away(tab, server):
     cells = tab.part("facts").locator("td")
     expect(cells).to_have_text(["2.4503", "2.3407", "0.1096", "0.0040", "0.5393"])
     page.get_by_role("group", name="Gaps in").get_by_text("dB").click()
-    decibels = 10 * np.log10((4**2.4503223550 - 1) / (4**2.3407164447 - 1))
+    decibels = dab.threshold_snr_db(dab.pam(8), 2.4503223550) - 15
     expect(cells.nth(2)).to_have_text(f"{decibels:.3f}")
 
 

@@ -72,7 +72,9 @@ def test_the_claims_and_the_figures(paper_server, tab):
         assert tab.save(figure.get_by_text("SVG")).count(b'class="subplot ') == panels
         rows = list(csv.DictReader(io.StringIO(tab.save(figure.get_by_text("CSV")).decode())))
         drawn = [y for trace in tab.traces(f"figure-{number}") for y in trace["y"] if y is not None]
-        assert [float(row["y"]) for row in rows] == drawn
+        saved = [float(row["y"]) for row in rows]
+        assert saved == drawn if number < 5 else {*saved} > {*drawn}  # the screen's is thinned
+    assert len({row["x"] for row in rows if row["panel"] == "1"}) == 331
 
     assert tab.serious_findings() == []
     page.get_by_role("link", name="See it").nth(6).click()

@@ -60,9 +60,10 @@ class Tab:
         self.box(field).blur()
 
     def choose(self, group, option):
-        self.page.get_by_role("group", name=group, exact=True).get_by_text(
-            option, exact=True
-        ).click()
+        control = self.page.locator(f"[role=group][aria-label='{group}']")
+        if (menu := self.page.locator(".menu:not([open])", has=control)).count():
+            menu.locator("summary").click()
+        control.get_by_text(option, exact=True).click()
 
     def upload(self, name, content):
         with self.page.expect_file_chooser() as chooser:

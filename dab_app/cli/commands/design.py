@@ -26,7 +26,7 @@ from dab_core.files import (
     read_file,
     results_table,
 )
-from dab_core.model import fading_title, rate_unit
+from dab_core.model import fading_title, rate_unit, unspent_power
 from dab_core.rating import Compared, rate_of
 from dab_core.shaping import (
     Problem,
@@ -91,6 +91,7 @@ def run(options: Namespace) -> int:
         best = _best_of(run_search_for_rate(problem, options.rate, effort, others), problem.metric)
     ratings = _on_each_channel(problem, others, best, options.rate) if others else [best]
     best = ratings[0]
+    say(unspent_power(best))
     files = {}
     if (suffix := Path(options.output or "").suffix.lower()) in set(SUFFIXES) - {".csv"}:
         files[options.output] = constellation_bytes(best.constellation, suffix)

@@ -1,6 +1,7 @@
 """The paper's five figures, from the functions that draw the other pages."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from dab_app.cache import solved
@@ -14,6 +15,7 @@ from dab_app.studies.paper.sweeps import PaperSweeps
 class PaperFigure(NamedTuple):
     title: str
     panels: Callable[[PaperSweeps], list[Figure]]
+    in_full: Callable[[PaperSweeps], list[Figure]] | None = None  # where the screen's is thinned
 
 
 def _first(sweeps: PaperSweeps) -> list[Figure]:
@@ -38,10 +40,10 @@ def _fourth(sweeps: PaperSweeps) -> list[Figure]:
     return [rates(comparison, ["equilattice"]), gaps(comparison, ["pc", "equilattice"])]
 
 
-def _fifth(sweeps: PaperSweeps) -> list[Figure]:
+def _fifth(sweeps: PaperSweeps, *, is_thinned: bool = True) -> list[Figure]:
     pc = sweeps.pc
     return [
-        pc_evolution(pc.snrs, pc.fewest),
+        pc_evolution(pc.snrs, pc.fewest, is_thinned=is_thinned),
         cardinalities(pc.snrs, pc.fewest),
         cardinalities(pc.snrs, pc.fewest, less_capacity=True),
     ]
@@ -52,5 +54,7 @@ FIGURES = {
     "figure-2": PaperFigure("Figure 2. AC capacity, cardinality and entropy", _second),
     "figure-3": PaperFigure("Figure 3. PC rates of DAB, and its 8 points", _third),
     "figure-4": PaperFigure("Figure 4. The equilattice, and both gaps", _fourth),
-    "figure-5": PaperFigure("Figure 5. The fewest points within 0.01 bit", _fifth),
+    "figure-5": PaperFigure(
+        "Figure 5. The fewest points within 0.01 bit", _fifth, partial(_fifth, is_thinned=False)
+    ),
 }

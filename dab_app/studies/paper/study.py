@@ -25,6 +25,7 @@ class PaperStudy(Study):
             return csv_download("claims.csv", claim_rows(self.sweeps))
         if what == "proof":
             return self.proof.download()
-        if what in FIGURES:
-            return csv_download(f"{what}.csv", figure_rows(FIGURES[what].panels(self.sweeps)))
+        if shown := FIGURES.get(what):
+            panels = (shown.in_full or shown.panels)(self.sweeps)
+            return csv_download(f"{what}.csv", figure_rows(panels))
         return None

@@ -17,12 +17,13 @@ from dab_app.ui.view import VIEWS
 
 
 def page_download(study: Study, form: Form, results: Results, at: float) -> Download | None:
-    """The view of a study that lacks no result, with its slider `at`. None if it has no slider."""
+    """The view of a study that lacks no result, with any slider `at`. None if it has no PMF."""
     drawing = VIEWS[study.name].drawing(study, form, results)
-    if not drawing["reel"]:
+    stops = orjson.loads(drawing["reel"])["stops"] if drawing["reel"] else [at]
+    if not study.download("pmf", stops[0]):
         return None
-    stops = orjson.loads(drawing["reel"])["stops"]
-    page, _ = default_sections()[study.name]
+    sections = default_sections()
+    page, _ = sections.get(study.name) or sections["channels"]  # a matrix is one of its choices
     section = dict(marked(page["layout"](**form.values), "view"))[study.name]
     view = SavedView(
         title=page["title"],
@@ -49,7 +50,8 @@ def _settings(section: html.Section, study: Study, form: Form) -> Iterator[Setti
         value = form.values[name].strip()
         conditions = (getattr(control, f"data-{mark}", "") for mark in ("when", "chooses"))
         pairs = (condition.split("=") for condition in conditions if condition)
-        if not value or any(form.values[other] != needed for other, needed in pairs):
+        is_hidden = hasattr(control, "data-follows")
+        if not value or is_hidden or any(form.values[other] != needed for other, needed in pairs):
             continue
         if field.choices:
             chosen = ", ".join(field.choices.get(key, key) for key in value.split(","))

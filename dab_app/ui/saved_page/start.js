@@ -10,7 +10,7 @@
   };
 
   dab.link = () => {}; // a file's address holds no settings
-  root.querySelector(".slider").dataset.value = at;
+  root.querySelector(".slider")?.setAttribute("data-value", at);
   const markState = () => {
     root.dataset.state = stage.figures.timer ? "loading" : "done";
   };
@@ -19,7 +19,7 @@
   say("");
 
   root.querySelector("[data-download=pmf]").onclick = async () => {
-    const [name, packed] = read("pmfs")[stage.slider.index];
+    const [name, packed] = read("pmfs")[stage.slider?.index ?? 0];
     const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
     const csv = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
     const href = URL.createObjectURL(await new Response(csv).blob());

@@ -1,12 +1,17 @@
 """The SNR that a rate needs."""
 
 import math
+from collections.abc import Sequence
+
+import numpy as np
 
 from dab_core import limits
 from dab_core.awgn.pc import PC_DESIGNS
+from dab_core.model import Floats
 from dab_core.numerics import snr_for_rate
 
 _RESOLVED = 1e-9  # nearer than this to its ceiling, the rate no longer fixes the SNR
+_CURVE_DB = np.arange(limits.SNR_DB.low, limits.SNR_DB.high + 0.1, 0.5)
 
 
 def required_snr_db(rate: float, cardinality: int, *, design: str = "pc") -> float:
@@ -44,3 +49,25 @@ def required_snr_db(rate: float, cardinality: int, *, design: str = "pc") -> flo
 
     most = rate_at(limits.SNR_DB.high)
     return snr_for_rate(rate_at, rate, most, 1, margin=_RESOLVED / 2, within_db=1e-9)
+
+
+def rate_curve(design: str, cardinality: int) -> list[float]:
+    """The rate of one of `PC_DESIGNS` across all SNRs, for `snrs_on_curve`."""
+    return [PC_DESIGNS[design](snr_db, cardinality).rate for snr_db in _CURVE_DB.tolist()]
+
+
+def snrs_on_curve(curve: Sequence[float], cardinality: int, rates: Sequence[float]) -> Floats:
+    """`required_snr_db` for many rates at once, or NaN where a rate is out of reach.
+
+    The SNR is a cubic spline in ln(R / (log₂ N - R)), which is nearly straight at both ends.
+    """
+    from scipy.interpolate import CubicSpline  # slow to import, and rarely needed
+
+    def stretched(values: Sequence[float], least_room: float) -> Floats:
+        room = math.log2(cardinality) - np.array(values)
+        return np.asarray(np.log(np.array(values) / np.where(room > least_room, room, np.nan)))
+
+    knots = stretched(curve, _RESOLVED / 100)
+    is_rising = np.isfinite(knots) & (knots > np.fmax.accumulate([-np.inf, *knots[:-1]]))
+    spline = CubicSpline(knots[is_rising], _CURVE_DB[is_rising], extrapolate=False)
+    return np.asarray(spline(stretched(rates, 100 * _RESOLVED)))

@@ -5,10 +5,16 @@ from typing import NamedTuple
 
 from dab_core.model import Constellation, peak_of, root_mean_square, scaled
 
+LABELS_ASSUMED = "Labels were assumed"
+
 
 class Notes(NamedTuple):
     routine: str
     warnings: tuple[str, ...] = ()
+
+    @property
+    def assumes_labels(self) -> bool:
+        return any(warning.startswith(LABELS_ASSUMED) for warning in self.warnings)
 
     def adding(self, sentence: str) -> "Notes":
         return self._replace(routine=f"{self.routine} {sentence}")

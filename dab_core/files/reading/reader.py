@@ -15,13 +15,13 @@ from dab_core.files.reading.contents import EQUALLY_LIKELY, Contents, contents_o
 from dab_core.files.reading.formats import MAX_BYTES, Document, document_of
 from dab_core.files.reading.geometry import gray_labels_of, is_sorted, mirror_images, one_sided
 from dab_core.files.reading.labels import labels_in, numbers_of
-from dab_core.files.reading.notes import Notes
+from dab_core.files.reading.notes import LABELS_ASSUMED, Notes
 from dab_core.files.reading.square import pam_of
 from dab_core.model import PMF, Constellation, has_labels
 
 LABEL_RULES = "order", "gray"
 _MERGED = "Repeated points were merged: {} became {}."
-_ASSUMED = "Labels were assumed, and the GMI depends on them: {}, as the points are {}sorted."
+_ASSUMED = LABELS_ASSUMED + ", and the GMI depends on them: {}, as the points are {}sorted."
 
 
 class Labels(NamedTuple):

@@ -13,6 +13,7 @@ from dab_core.files.reading.headings import is_headed, role_of, word_of
 from dab_core.model import has_labels
 
 _WORDS = re.compile(r"[^\W\d]\D{2,}")
+_UNIT = re.compile(r"-?|[(\[].{0,9}[)\]]|dB[mW]?|[kMG]?Hz|[mnµ]?s|deg|rad|%")
 _SERIES = re.compile(r"([^\W\d_]*)_?\(?\d+\)?")  # w0, w_1, u(2), or a bare number
 
 
@@ -74,6 +75,10 @@ def _header_and_data(rows: list[Row], document: Document) -> tuple[list[str], li
         start += _is_a_row_of_keys(body[start], body[start + 1 :])
         data = body[start:]
         header = body[start - 1] if start and _names_each_column(body[start - 1], data) else None
+        if header and start > 1 and all(_UNIT.fullmatch(cell.text) for cell in header.cells):
+            upper = body[start - 2]
+            if len(upper.words) == len(header.cells) and not (upper.numbers or header.numbers):
+                header, data = upper, body[start - 1 :]
         if not header and above and len(first.cells) == 1:
             last = above[-1]
             if last.line < data[0].line and not last.numbers:

@@ -17,6 +17,7 @@ from dab_core.files.reading.matrix.grids import ROUNDING, Table, miss_of, real_o
 
 _INPUT = r"x|in|inputs?|sent|tx|transmitted|true|truth|actual|stimulus|from|source|y_true"
 _OUTPUT = r"y|out|outputs?|received|rx|pred\w*|response|to|target|y_pred"
+_ENTRY = r"p|prob\w*|p ?\(.*|n|counts?|freq\w*|value"
 _ROW_NAMES = re.compile(rf"(?i)|{_INPUT}|rows?|index|name|unnamed: 0|.*[\\/].*|p ?\(y ?\| ?x\)")
 _TOTAL = re.compile(r"(?i)(?:(?:row|col\w*|grand)[ _]?)?(?:totals?|sum|all|[Σ∑])")
 _MISTYPED = re.compile(r"[\dOol]*[.,]\d\S*")
@@ -176,19 +177,20 @@ def _unclear_column(table: Table) -> ValueError:
 
 def from_long_form(table: Table) -> Table | None:
     """The matrix of a table with a row for each (x, y, p). A pair that is missing gives 0."""
-    first = int(len(table.places) == 4 and bool(table.headings) and not table.heading(0))
-    if len(table.places) != first + 3:
-        return None
-    order = [*range(first, first + 3)]
+    everywhere = range(len(table.places))
     named = [
-        next((at for at in order if re.fullmatch(pattern, table.heading(at), re.I)), None)
-        for pattern in (_INPUT, _OUTPUT)
+        next((at for at in everywhere if re.fullmatch(pattern, table.heading(at), re.I)), -1)
+        for pattern in (_INPUT, _OUTPUT, _ENTRY)
     ]
-    is_named = named[0] is not None and named[1] is not None
-    x, y, p = (
-        table.cells[:, at]
-        for at in dict.fromkeys([*(at for at in named if is_named and at is not None), *order])
-    )
+    is_named = -1 not in named[:2]
+    order = [at for at in everywhere if table.heading(at) or not table.headings]
+    if -1 not in named:
+        order = named
+    elif is_named:
+        order = [*dict.fromkeys([*named[:2], *order])]
+    if len(order) != 3:
+        return None
+    x, y, p = (table.cells[:, at] for at in order)
     entries = {(a.text, b.text): entry for a, b, entry in zip(x, y, p, strict=True)}
     rows, columns = (dict.fromkeys(pair[side] for pair in entries) for side in (0, 1))
     is_listed = len(entries) == len(p) > len(rows) > 1 and miss_of(table.values) > ROUNDING

@@ -1,0 +1,83 @@
+// The address holds every control. A text that is too long for its query goes into its fragment,
+// which no server sees: JSON, then gzip, whose checksum shows any damage, then base64url. The query
+// then has long=<the fields>, so that a link that has lost its fragment is known for what it is.
+window.dab ??= {};
+{
+  const LONGEST_IN_QUERY = 2500; // servers refuse an address of 4,000 characters
+  const MOST_UNPACKED_BYTES = 4e6; // as for the body of a request
+  const PAUSE_MS = 150; // Safari limits how often the address may change
+
+  const held = {};
+  let packed = { json: "", text: "" };
+  let isWriting = false;
+  let isChanged = false;
+
+  async function pack(json) {
+    const stream = new Blob([json]).stream().pipeThrough(new CompressionStream("gzip"));
+    const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
+    const letters = Array.from(bytes, (byte) => String.fromCharCode(byte)).join("");
+    return btoa(letters).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+  }
+
+  async function write() {
+    isChanged = false;
+    const url = new URL(location);
+    const long = {};
+    for (const [name, value] of Object.entries(held)) {
+      if (new URLSearchParams({ value }).toString().length <= LONGEST_IN_QUERY) {
+        url.searchParams.set(name, value);
+      } else {
+        url.searchParams.delete(name);
+        long[name] = value;
+      }
+    }
+    const names = Object.keys(long).join(",");
+    if (names) {
+      const json = JSON.stringify(long);
+      if (json !== packed.json) packed = { json, text: await pack(json) };
+      url.searchParams.set("long", names);
+      url.hash = packed.text;
+    } else if (url.searchParams.get("long") in held) {
+      url.searchParams.delete("long");
+      url.hash = "";
+    }
+    history.replaceState(null, "", url);
+    await new Promise((resume) => setTimeout(resume, PAUSE_MS));
+  }
+
+  // Puts `values` in the address: at once, unless it has only just changed.
+  dab.link = async (values) => {
+    Object.assign(held, values);
+    isChanged = true;
+    if (isWriting) return;
+    isWriting = true;
+    await null; // for any other change of this moment
+    try {
+      while (isChanged) await write();
+    } finally {
+      isWriting = false;
+    }
+  };
+
+  // The text of the field `name` in the fragment. It throws if that is damaged or too large.
+  dab.linkedText = async (name) => {
+    const letters = atob(location.hash.slice(1).replaceAll("-", "+").replaceAll("_", "/"));
+    let size = 0;
+    const bounded = new TransformStream({
+      transform(piece, out) {
+        size += piece.length;
+        if (size > MOST_UNPACKED_BYTES) throw new RangeError("too large");
+        out.enqueue(piece);
+      },
+    });
+    const stream = new Blob([Uint8Array.from(letters, (letter) => letter.charCodeAt(0))])
+      .stream()
+      .pipeThrough(new DecompressionStream("gzip"))
+      .pipeThrough(bounded);
+    const text = (await new Response(stream).json())[name];
+    if (typeof text !== "string") throw new TypeError("no text");
+    return text;
+  };
+
+  addEventListener("hashchange", () => location.protocol === "file:" || location.reload());
+}
