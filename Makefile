@@ -35,8 +35,9 @@ fuzz: .venv/dev.done  # ARGS=-max_total_time=3600 goes on for longer. atheris ne
 records: .venv/dev.done  # ARGS="64 256" picks some cardinalities
 	$(BIN)/python -m benchmarks.records $(ARGS)
 
-proofs: .venv/dev.done  # ARGS=25 stops at that peak SNR
+proofs: .venv/dev.done  # ARGS=25 stops at that peak SNR, and POINTS=8 at so many too few
 	$(BIN)/python -m benchmarks.proofs $(ARGS)
+	$(BIN)/python -m benchmarks.fewest $(POINTS)
 
 bench: browser
 	$(BIN)/python -m benchmarks.solvers

@@ -60,7 +60,7 @@ if TYPE_CHECKING:
         Solution,
         Step,
     )
-    from dab_core.proofs import Proof, check_proof, prove_ac
+    from dab_core.proofs import CardinalityProof, Proof, check_proof, prove_ac, prove_pc
     from dab_core.rating import (
         apsk,
         bit_metric_rate,
@@ -78,6 +78,7 @@ if TYPE_CHECKING:
 __all__ = [
     "PMF",
     "BinomialChannel",
+    "CardinalityProof",
     "Channel",
     "ChannelSolution",
     "Constellation",
@@ -112,6 +113,7 @@ __all__ = [
     "pam",
     "pc_reach",
     "prove_ac",
+    "prove_pc",
     "psk",
     "qam",
     "rate_constellation",
@@ -130,7 +132,7 @@ __all__ = [
     "write_table",
 ]
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 _FOLDERS = "model", "proofs", "files", "rating", "awgn", "shaping", "capacity"
 

@@ -88,6 +88,7 @@ def readable(result: Result, options: Namespace | None = None) -> Readable:
         f" {cells['Gap to Shannon']} bit, or {cells['Gap (dB)']} dB, from Shannon capacity."
     )
     standing = _BEST_FOUND if result.design == "pc" else ""
+    standing += " `dab prove --snr-db` proves the count." if max_gap else ""
     return Readable(sentence, subject, ("SNR (dB)", snr), cells, result.pmf, unit, standing)
 
 

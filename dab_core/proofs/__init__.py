@@ -1,27 +1,36 @@
-"""Computer-assisted proofs of the optimum under an amplitude limit, in ball arithmetic.
+"""Computer-assisted proofs in ball arithmetic: the AC optimum, and the fewest points for a gap.
 
-`finder` guesses, and `checker` proves. Only the checker has to be right: it imports nothing else
-of ours, and docs/proofs.md is its argument. python-flint is imported when a proof begins.
+`finder`, `inputs` and `branching` guess, and `checker` proves. Only the checker has to be right:
+it imports nothing else of ours, and docs/proofs.md and docs/fewest.md are its argument.
+python-flint is imported when a proof begins.
 """
 
 from dab_core.proofs.checker import NotProvenError
-from dab_core.proofs.proof import Proof, check_proof, proof_text
+from dab_core.proofs.power_proof import CardinalityProof, RuleProof
+from dab_core.proofs.power_proving import PROOF_EFFORT, prove_pc, prove_rule
+from dab_core.proofs.proof import Proof, check_proof, checked_file, proof_text
 from dab_core.proofs.proving import (
     PROOF_SNR_DB,
     PROVEN_TRANSITIONS_UP_TO_DB,
-    exact_snr,
+    exact_number,
     prove_ac,
     prove_transitions,
 )
 
 __all__ = [
+    "PROOF_EFFORT",
     "PROOF_SNR_DB",
     "PROVEN_TRANSITIONS_UP_TO_DB",
+    "CardinalityProof",
     "NotProvenError",
     "Proof",
+    "RuleProof",
     "check_proof",
-    "exact_snr",
+    "checked_file",
+    "exact_number",
     "proof_text",
     "prove_ac",
+    "prove_pc",
+    "prove_rule",
     "prove_transitions",
 ]

@@ -8,9 +8,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 from dab_core.proofs.checker import NotProvenError
-from dab_core.proofs.checker.hints import DECIMALS, MOST_BYTES, Hints, decimals_of, read_hints
+from dab_core.proofs.checker.hints import DECIMALS, Hints, decimals_of, read_hints
+from dab_core.proofs.checker.power_hints import MOST_FILE_BYTES, CountHints, read_power_hints
+from dab_core.proofs.power_proof import CardinalityProof, RuleProof, verified_count, verified_rule
 
 PRECISION_LOCK = threading.RLock()  # python-flint has one working precision for all threads
 
@@ -51,15 +54,18 @@ class Proof:
         Path(path).write_text(proof_text(self), encoding="utf-8", newline="\n")
 
 
-def check_proof(path: str | os.PathLike[str]) -> Proof:
+def check_proof(path: str | os.PathLike[str]) -> Any:
     """Prove again what a proof file says, with its numbers as hints alone.
 
     Args:
-        path: A JSON file with `peak_snr_db`, `points` and `probabilities`, as `Proof.write` and
-            `dab prove -o` write it. Its PMF must be within about 1e-36 of the optimum.
+        path: A JSON file of at most 128 MB, as `dab prove -o` and each proof's `write` give it.
+            Under an amplitude limit it needs only `peak_snr_db`, `points` and `probabilities`,
+            with a PMF that is within about 1e-36 of the optimum.
 
     Returns:
-        A `Proof`, every claim of which has just been derived in ball arithmetic.
+        A `Proof` or a `CardinalityProof`, by the kind of file. For the rule it has `max_gap`,
+        `excess_low`, `excess_high` and `entropy_excess`. Every claim has just been derived in ball
+        arithmetic.
 
     Raises:
         ValueError: The file is malformed, or a step of the proof fails. The message names which.
@@ -75,8 +81,21 @@ def check_proof(path: str | os.PathLike[str]) -> Proof:
     """
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be the name of a proof file, not {path!r:.60}")
+    return checked_file(path, lambda _: None)
+
+
+def checked_file(
+    path: str | os.PathLike[str], tell: Callable[[float], object]
+) -> Proof | CardinalityProof | RuleProof:
+    """`tell` is given the share of the work that is done, where that is known."""
     with Path(path).open("rb") as file:
-        hints = read_hints(file.read(MOST_BYTES + 1))
+        content = file.read(MOST_FILE_BYTES + 1)
+    if under_power := read_power_hints(content):
+        with PRECISION_LOCK:
+            if isinstance(under_power, CountHints):
+                return verified_count(under_power, tell)
+            return verified_rule(under_power, tell)
+    hints = read_hints(content)
     written = max(map(decimals_of, hints.points + hints.probabilities))
     *first_tries, last_try = [DECIMALS[0], *(each for each in DECIMALS[1:] if each <= written)]
     for decimals in first_tries:
@@ -94,8 +113,10 @@ def verified(hints: Hints, decimals: int, tell: Callable[[int], object] = lambda
     return Proof(hints.peak_snr_db, capacity, hints.points, hints.probabilities, radius)
 
 
-def proof_text(proof: Proof) -> str:
-    """The file holds no claim, such as capacity, that a reader might believe unchecked."""
+def proof_text(proof: Proof | CardinalityProof | RuleProof) -> str:
+    """That of a `Proof` holds no claim, such as capacity, that a reader might believe unchecked."""
+    if not isinstance(proof, Proof):
+        return proof.text()
     fields = {
         "peak_snr_db": f"{proof.peak_snr_db:f}",
         "points": [f"{point:f}" for point in proof.points],

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from dab_core.limits import Interval
 from dab_core.proofs.checker import NotProvenError
@@ -23,6 +23,8 @@ class Stage(NamedTuple):
     done: float
 
 
+Observer: TypeAlias = Callable[[Stage], object]
+
 _STEPS = {
     2: Stage("Bounding the errors of the integrals", 0.45),
     3: Stage("Enclosing the exact solution", 0.5),
@@ -30,9 +32,7 @@ _STEPS = {
 }
 
 
-def prove_ac(
-    peak_snr_db: float | Decimal, *, observer: Callable[[Stage], object] | None = None
-) -> Proof:
+def prove_ac(peak_snr_db: float | Decimal, *, observer: Observer | None = None) -> Proof:
     """Prove how many points the capacity-achieving input has, and capacity to 1e-30 bit.
 
     The channel is that of `solve_ac`: Y = X + Z with |X| ≤ 1. No tolerance enters. Newton's
@@ -60,10 +60,8 @@ def prove_ac(
         1.88154315731307367210163723233467
         1.88154315731307367210163723233468
     """
-    snr = exact_snr("peak_snr_db", peak_snr_db)
-    if not (observer is None or callable(observer)):
-        raise TypeError(f"observer must be a function of one argument, not {observer!r}")
-    tell = observer or (lambda _: None)
+    snr = exact_number("peak_snr_db", peak_snr_db, PROOF_SNR_DB)
+    tell = told(observer)
     from dab_core.proofs.finder import find  # which imports python-flint
 
     for decimals in DECIMALS:
@@ -82,12 +80,19 @@ def prove_ac(
     )
 
 
-def exact_snr(name: str, value: object) -> Decimal:
+def told(observer: Observer | None) -> Observer:
+    if not (observer is None or callable(observer)):
+        raise TypeError(f"observer must be a function of one argument, not {observer!r}")
+    return observer or (lambda _: None)
+
+
+def exact_number(name: str, value: object, allowed: Interval) -> Decimal:
     """`value` as its decimal digits are written, or an error that names the argument."""
     if not isinstance(value, Decimal):
-        PROOF_SNR_DB.number(name, value)
-    snr = read_number(name, str(value), LOWEST_DB, HIGHEST_DB)
-    return snr if snr else Decimal(0)
+        allowed.number(name, value)
+    number = read_number(name, str(value), math.floor(allowed.low), math.ceil(allowed.high))
+    allowed.number(name, float(number))
+    return number if number else Decimal(0)
 
 
 def prove_transitions(up_to_db: float) -> Iterator[tuple[Proof, Proof]]:

@@ -11,7 +11,7 @@ HELP = {
     "rate": "the rates of your own constellation",
     "design": "search for a constellation, in 2D or 1D",
     "capacity": "the capacity of another channel, and its PMF",
-    "prove": "prove the number of points under an amplitude limit, and 30 digits of capacity",
+    "prove": "prove the AC optimum, the fewest points for a gap, or the paper's rule",
     "claims": "the paper's claims, recomputed",
     "worker": "solve for the dashboards that share DAB_REDIS_URL",
 }

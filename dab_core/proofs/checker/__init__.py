@@ -1,7 +1,9 @@
-"""All that a referee must read, beside docs/proofs.md, whose lemmas and steps it follows.
+"""All that a referee must read. It imports only python-flint, the standard library and itself.
 
-`hints` reads a file, `integrals` encloses the integrals, and `steps` proves the theorem. They
-import only python-flint, the standard library and each other.
+Under an amplitude limit it follows docs/proofs.md: `hints` reads a file, `integrals` encloses the
+integrals, and `steps` proves the theorem. Under a power limit it follows docs/fewest.md:
+`power_hints` reads a file, `enough` and `too_few` prove the two sides of a count, and `rule` the
+theorem for every SNR.
 
 A comparison of two balls is true only if it holds for every pair of their members. So each step
 asks for what it needs to be true, and a ball that is too wide, or undefined, fails it. Two tests
@@ -11,3 +13,8 @@ are negated, in `conditions` and `check_signs`. They only refuse early, and noth
 
 class NotProvenError(ValueError):
     """The numbers were well formed, and the proof did not go through."""
+
+
+def require(holds: bool, otherwise: str) -> None:
+    if not holds:
+        raise NotProvenError(f"the proof fails: {otherwise}")

@@ -5,6 +5,7 @@ balls that it is given.
 """
 
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
 from flint import arb, arb_mat, arb_poly, fmpq
@@ -140,3 +141,11 @@ def plus_minus(x: arb) -> arb:
 def ceiling(x: arb) -> int:
     """The least whole number that is at least the upper end of the ball."""
     return int(x.upper().fmpq().ceil())
+
+
+def exact(number: Decimal) -> fmpq:
+    return fmpq(*number.as_integer_ratio())
+
+
+def from_db(decibels: Decimal) -> arb:
+    return (arb(10).log() * exact(decibels) / 10).exp()

@@ -18,6 +18,8 @@ from dab_core.proofs.checker.integrals import (
     Input,
     Integrals,
     ceiling,
+    exact,
+    from_db,
     has_small_spread,
     plus_minus,
 )
@@ -76,8 +78,8 @@ def verify(hints: Hints, decimals: int, tell: Callable[[int], object] = lambda _
 
 def fold(hints: Hints) -> tuple[Problem, list[arb]]:
     """Step 1: the hints are symmetric and reach the peak. Returns the unknowns but C."""
-    points = [_exact(point) for point in hints.points]
-    probabilities = [_exact(probability) for probability in hints.probabilities]
+    points = [exact(point) for point in hints.points]
+    probabilities = [exact(probability) for probability in hints.probabilities]
     _require(len(points) == len(probabilities) >= 2, 1, "there is not one probability a point")
     is_even = probabilities == probabilities[::-1] and points == [-x for x in points[::-1]]
     _require(is_even, 1, "the points and probabilities are not symmetric about 0")
@@ -86,7 +88,7 @@ def fold(hints: Hints) -> tuple[Problem, list[arb]]:
     weights = probabilities[middle:]
     if has_centre:
         weights[0] /= 2
-    peak = (arb(10).log() * _exact(hints.peak_snr_db) / 20).exp()
+    peak = from_db(hints.peak_snr_db).sqrt()
     inner = points[middle + has_centre : -1]
     return Problem(peak, has_centre), [arb(each) for each in weights + inner]
 
@@ -188,10 +190,6 @@ def _round_outward(ball: arb) -> tuple[Decimal, Decimal]:
     low, high = -ceiling(-scaled), ceiling(scaled)
     _require(high - low <= 2, 4, "capacity was not enclosed to 32 decimals")
     return Decimal(f"{low}e-{_CAPACITY_DECIMALS}"), Decimal(f"{high}e-{_CAPACITY_DECIMALS}")
-
-
-def _exact(number: Decimal) -> fmpq:
-    return fmpq(*number.as_integer_ratio())
 
 
 def _require(holds: bool, step: int, otherwise: str) -> None:

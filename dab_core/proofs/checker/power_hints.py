@@ -1,0 +1,106 @@
+"""The numbers of a proof under a power limit, read exactly. Nothing is believed of them."""
+
+import json
+import re
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from dab_core.proofs.checker.hints import read_number
+
+MOST_FILE_BYTES = 128_000_000
+MOST_POINTS = 4096
+MOST_NODES = 1_000_000  # of the quadrature of one input
+_MOST_ITEMS = 1_000_000  # of the JSON, each of which takes memory
+
+
+class InputHints(NamedTuple):
+    """An input at any mean and scale, and how many nodes a unit its quadrature is to have."""
+
+    points: list[Decimal]
+    probabilities: list[Decimal]
+    density: int
+
+
+class CountHints(NamedTuple):
+    """The claim that `enough` points come within `max_gap`, and that `too_few` do not."""
+
+    snr_db: Decimal
+    max_gap: Decimal
+    too_few: int
+    enough: int
+    source: InputHints
+    tree: list[str]
+
+
+class RuleHints(NamedTuple):
+    """Each interval of SNR runs from the top of the one before to its own, and has one input."""
+
+    max_gap: Decimal
+    excess_low: Decimal
+    excess_high: Decimal
+    entropy_excess: Decimal
+    intervals: list[tuple[Decimal, InputHints]]
+    counterexample: CountHints
+
+
+def read_power_hints(content: bytes) -> CountHints | RuleHints | None:
+    """None unless `content` is a JSON object with `max_gap` and with no `peak_snr_db`."""
+    if len(content) > MOST_FILE_BYTES or sum(map(content.count, (b",", b"[", b"{"))) > _MOST_ITEMS:
+        raise ValueError(
+            f"a proof file has at most {MOST_FILE_BYTES:,} bytes and {_MOST_ITEMS:,} items, and"
+            " this has more"
+        )
+    try:
+        fields = json.loads(content, parse_float=str, parse_int=str)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"a proof file is JSON, as `dab prove -o` writes it: {error}") from None
+    if not isinstance(fields, dict) or "max_gap" not in fields or "peak_snr_db" in fields:
+        return None
+    if "intervals" not in fields:
+        return _count(fields)
+    intervals = [
+        (read_number("to_db", _field(each, "to_db"), -20, 60), _input(each))
+        for each in _field(fields, "intervals", list)
+    ]
+    max_gap, low, high, entropy = (
+        read_number(name, _field(fields, name), 0, 9) for name in RuleHints._fields[:4]
+    )
+    return RuleHints(max_gap, low, high, entropy, intervals, _count(fields.get("counterexample")))
+
+
+def _count(fields: object) -> CountHints:
+    tree = _field(fields, "tree", list)
+    if not all(isinstance(entry, str) for entry in tree):
+        raise ValueError("each entry of tree must be a string")
+    return CountHints(
+        read_number("snr_db", _field(fields, "snr_db"), -20, 50),
+        read_number("max_gap", _field(fields, "max_gap"), 0, 1),
+        _whole(fields, "too_few", 0, MOST_POINTS),
+        _whole(fields, "enough", 1, MOST_POINTS),
+        _input(fields),
+        tree,
+    )
+
+
+def _input(fields: object) -> InputHints:
+    points, probabilities = (_field(fields, name, list) for name in InputHints._fields[:2])
+    if not 1 <= len(points) == len(probabilities) <= MOST_POINTS:
+        raise ValueError(f"an input has 1 to {MOST_POINTS:,} points, each with a probability")
+    return InputHints(
+        [read_number("each of points", text, -1000, 1000) for text in points],
+        [read_number("each of probabilities", text, 0, 1) for text in probabilities],
+        _whole(fields, "density", 1, 4096),
+    )
+
+
+def _field(fields: object, name: str, kind: type = str) -> Any:
+    if not (isinstance(fields, dict) and isinstance(fields.get(name), kind)):
+        raise ValueError(f"the proof file lacks {name}, as a {'number' if kind is str else 'list'}")
+    return fields[name]
+
+
+def _whole(fields: object, name: str, low: int, high: int) -> int:
+    text = _field(fields, name)
+    if not (re.fullmatch("[0-9]{1,9}", text) and low <= int(text) <= high):
+        raise ValueError(f"{name} must be a whole number from {low} to {high:,}, not {text:.60}")
+    return int(text)
