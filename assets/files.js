@@ -2,6 +2,7 @@
 window.dab ??= {};
 dab.handleFiles = (view) => {
   const MAX_BYTES = 1e6; // the server refuses more too; this spares sending it
+  const MAX_CAPTURE_BYTES = 16e6;
 
   async function post(path, body, headers) {
     const response = await fetch(dab.route(path), { method: "POST", body, headers }).catch(() => {
@@ -46,25 +47,40 @@ dab.handleFiles = (view) => {
   }
 
   // The file's text goes into the box, where the visitor sees what was read and can mend it.
-  async function upload(file) {
+  async function intoTheBox(file) {
+    if (file.size > MAX_BYTES) {
+      throw new Error("the file is larger than 1 MB, the most that is read");
+    }
+    const path = `_decode?view=${view.name}&name=${encodeURIComponent(file.name)}`;
+    const own = await (await post(path, file)).text();
+    const layout = { columns: "", counts: "", transpose: "", header: "auto" }; // another file's
+    return { ...layout, capture: "", set: "own", own };
+  }
+
+  // The server keeps it for a job, and the page only its name.
+  async function asCapture(file) {
+    if (file.size > MAX_CAPTURE_BYTES) {
+      throw new Error("a capture here is at most 16 MB. On your own machine, run dab capture FILE");
+    }
+    return { capture_columns: "", capture: await (await post("_capture", file)).text() };
+  }
+
+  // What is too large for a constellation, or has the names tx and rx, is taken for a capture.
+  async function upload(file, isCapture = false) {
     const note = view.part("file");
+    let why = "";
+    const orAsCapture = (error) => {
+      const isLarge = /1 MB|200,000/.test(error.message);
+      if (!("capture" in view.values && (isLarge || error.cause === 422))) throw error;
+      why = isLarge ? ", which is larger than 1 MB and so taken for a capture" : "";
+      return asCapture(file);
+    };
     try {
-      if (file.size > MAX_BYTES)
-        throw new Error("the file is larger than 1 MB, the most that is read");
-      const value = await (
-        await post(`_decode?view=${view.name}&name=${encodeURIComponent(file.name)}`, file)
-      ).text();
-      const fresh = {
-        columns: "",
-        counts: "",
-        transpose: "",
-        header: "auto",
-        set: "own",
-        own: value,
-      };
+      const fresh = await (isCapture ? asCapture(file) : intoTheBox(file).catch(orAsCapture));
       for (const name in fresh) if (name in view.values) view.setField(name, fresh[name]);
       await view.until(() => true);
-      Object.assign(note, { textContent: `From ${file.name}`, className: "" });
+      if (fresh.capture) view.restart(); // the server may have lost the same one before
+      Object.assign(note, { textContent: `From ${file.name}${why}`, className: "" });
     } catch (error) {
       note.textContent = `${file.name} was not read: ${error.message}. The box is as it was.`;
       note.className = "problem";
@@ -72,12 +88,12 @@ dab.handleFiles = (view) => {
   }
 
   view.root.addEventListener("click", ({ target }) => {
-    if (target.dataset?.download) download(target);
-    if (target.dataset?.part === "upload") {
-      const chooser = dab.element("input", {
-        type: "file",
-        onchange: () => upload(chooser.files[0]),
-      });
+    const { part = "", download: file } = target.dataset ?? {};
+    if (file) download(target);
+    if (part === "remove") view.setField("capture", "");
+    if (part.startsWith("upload")) {
+      const onchange = () => upload(chooser.files[0], part === "upload-capture");
+      const chooser = dab.element("input", { type: "file", onchange });
       chooser.click();
     }
   });

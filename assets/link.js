@@ -24,6 +24,7 @@ window.dab ??= {};
     const url = new URL(location);
     const long = {};
     for (const [name, value] of Object.entries(held)) {
+      if (name.startsWith("capture")) continue; // which the server keeps only for a while
       if (new URLSearchParams({ value }).toString().length <= LONGEST_IN_QUERY) {
         url.searchParams.set(name, value);
       } else {

@@ -150,7 +150,9 @@
       );
       if (!this.linked?.isDamaged || values[this.linked.field]) this.linked = null;
       if (this.values && !this.linked) dab.link(values);
-      if (values.set !== undefined && values.set !== "own") this.part("file").textContent = "";
+      const isStandard = values.set !== undefined && values.set !== "own";
+      const isRemoved = this.values?.capture && !values.capture;
+      if (!values.capture && (isStandard || isRemoved)) this.part("file").textContent = "";
       if (this.values && this.slider?.isSweep === false) this.slider.choose(0);
       const isStale = Boolean(this.values) || !this.root.dataset.first;
       Object.assign(this, { values, isStale, halted: "", complaint: "", jobs: 0 });

@@ -26,7 +26,7 @@ def brackets(most: int) -> list[str]:
     for count in range(2, most + 1):
         reach = pc_reach(count)
         below = math.floor(1000 * reach) / 1000
-        above = round(below + PAST_REACH_DB.get(count, 0.001), 3)
+        above = round(reach + PAST_REACH_DB.get(count, 0.001), 3)
         within = prove_pc(below)
         started = time.process_time()
         proof = prove_pc(above, effort=12)

@@ -50,6 +50,15 @@ if TYPE_CHECKING:
         write_constellation,
         write_table,
     )
+    from dab_core.link import (
+        CCDM,
+        ESS,
+        CaptureRating,
+        PasDesign,
+        bit_llrs,
+        design_pas,
+        rate_capture,
+    )
     from dab_core.model import (
         PMF,
         ChannelSolution,
@@ -76,8 +85,11 @@ if TYPE_CHECKING:
     from dab_core.shaping import design_constellation
 
 __all__ = [
+    "CCDM",
+    "ESS",
     "PMF",
     "BinomialChannel",
+    "CaptureRating",
     "CardinalityProof",
     "Channel",
     "ChannelSolution",
@@ -87,6 +99,7 @@ __all__ = [
     "IntensityChannel",
     "MatrixChannel",
     "NoncoherentChannel",
+    "PasDesign",
     "PoissonChannel",
     "Proof",
     "QuantizedChannel",
@@ -97,10 +110,12 @@ __all__ = [
     "Step",
     "ac_transitions",
     "apsk",
+    "bit_llrs",
     "bit_metric_rate",
     "check_proof",
     "composition",
     "design_constellation",
+    "design_pas",
     "divergence",
     "equilattice",
     "evaluate",
@@ -116,6 +131,7 @@ __all__ = [
     "prove_pc",
     "psk",
     "qam",
+    "rate_capture",
     "rate_constellation",
     "read_constellation",
     "read_pmf",
@@ -134,7 +150,7 @@ __all__ = [
 
 __version__ = "1.3.0"
 
-_FOLDERS = "model", "proofs", "files", "rating", "awgn", "shaping", "capacity"
+_FOLDERS = "model", "proofs", "files", "rating", "awgn", "link", "shaping", "capacity"
 
 if not TYPE_CHECKING:
 

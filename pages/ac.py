@@ -19,7 +19,7 @@ from dab_app.ui import (
     signed,
     sweep_downloads,
 )
-from dab_app.ui.proof import proof_card, proof_content
+from dab_app.ui.proof import proof_card, proof_content, prove_button
 from dab_core import Solution
 from dab_core.model import counts_reach, digits_for
 
@@ -71,8 +71,7 @@ view = View(AcStudy, draw)
 
 def layout(**query: str) -> html.Section:
     ends = html.Button("Zoom to the end", **data(part="ends"))
-    about = "Prove the exact number of points, and 30 digits of capacity, at the slider's SNR"
-    prove = html.Button("Prove it", title=about, **data(part="prove"))
+    prove = prove_button("the exact number of points, and 30 digits of capacity")
     return view.section(
         row(
             "top",

@@ -4,26 +4,33 @@ from typing import Any
 
 from dash import html, register_page
 
-from dab_app.figures.design import peak_limits, stems
+from dab_app.figures.design import gains_by_block, peak_limits, stems
 from dab_app.figures.style import blank
 from dab_app.studies.design import DesignStudy
 from dab_app.ui import View, download, glossary, heading, row, section_folded
-from dab_app.ui.design import answer, candidates, matcher
+from dab_app.ui.design import answer, candidates, link, matcher
 from dab_app.ui.rate import rate_section
 
 RATED_HERE = {"own", "from", "to", "snr"}  # by the links of release 1.0
+LINK_DEFAULTS = {"code_rate": "auto", "block": "256", "matcher": "auto"}
 
 
 def draw(study: DesignStudy) -> dict[str, Any]:
     peak = blank()
     if study.best:
         peak = peak_limits(study.best, study.ac_curve, study.curve, (study.limit, study.clipped))
+    links = study.links
+    ideal = links.ideal.gain_db if links.ideal else None
+    marked = (links.block, links.chosen.gain_db) if links.chosen else None
     return {
         "answer": answer(study),
         "chosen": stems(study.chosen) if study.chosen else blank(),
         "candidates": candidates(study),
         "peak": peak,
         "matcher": matcher(study),
+        "link": link(study),
+        "blocks": gains_by_block(links.curves, ideal, marked) if links.curves else blank(),
+        "hidden": [] if links.chosen else ["link"],
     }
 
 
@@ -65,13 +72,20 @@ def layout(**query: str) -> list[html.Section]:
             is_open=query.get("peak", "5") != "5",
         ),
         section_folded(
-            "A distribution matcher (CCDM) for these probabilities",
-            row("matcher", view.control("block", query), view.text("matcher")),
-            is_open=query.get("block", "256") != "256",
+            "Matchers: what a link with a code rate and a block length gains",
+            row(
+                "choices",
+                *(view.control(name, query) for name in LINK_DEFAULTS),
+                download("Download link", "link"),
+            ),
+            view.text("link"),
+            row("panels", view.graph("blocks", "The gain that the rate loss leaves", cursor=False)),
+            view.text("matcher"),
+            is_open=any(query.get(name, usual) != usual for name, usual in LINK_DEFAULTS.items()),
         ),
         glossary(
             "SNR, PAM, QAM, DAB, Maxwell-Boltzmann, equilattice, MI, GMI, Eb/N0, "
-            "PAPR, distribution matcher"
+            "PAPR, PAS, distribution matcher, CCDM, ESS, rate loss"
         ),
     )
     return [section, rate_section(query, 15, html.H2)] if query.keys() & RATED_HERE else [section]

@@ -7,7 +7,7 @@ from dash import get_relative_path, html, register_page
 from dab_app.figures.style import stacked
 from dab_app.studies.paper import CITATION, FIGURES, Claim, PaperStudy, claims
 from dab_app.ui import View, data, download, glossary, heading, row, table
-from dab_app.ui.proof import proof_card, proof_content
+from dab_app.ui.proof import power_proof_content, proof_card, proof_content
 
 DISPUTE = (
     "The paper keeps three points up to 9.28 dB. Sharma and Shamai's approximation would have a"
@@ -15,10 +15,13 @@ DISPUTE = (
 )
 
 
-def claim_row(claim: Claim) -> list[Any]:
+def claim_row(claim: Claim, study: PaperStudy) -> list[Any]:
     verdict = html.Strong(claim.verdict, className="verdict", **data(verdict=claim.verdict))
     link = html.A("See it", href=get_relative_path(claim.link))
-    return [claim.claim, claim.paper, claim.computed, [verdict, html.Small(claim.rule)], link]
+    computed: list[Any] = [claim.computed]
+    if claim.is_the_rule and study.rule.proven:
+        computed += [html.B("Proven for every SNR: see the theorem below.")]
+    return [claim.claim, claim.paper, computed, [verdict, html.Small(claim.rule)], link]
 
 
 def _enlarge_the_first_panel(layout: dict[str, Any]) -> None:
@@ -34,10 +37,15 @@ def draw(study: PaperStudy) -> dict[str, Any]:
     }
     _enlarge_the_first_panel(parts["figure-1"]["layout"])
     parts["proof"] = proof_content(study.proof, DISPUTE)
+    parts["proof-rule"] = power_proof_content(study.rule)
+    parts["hidden"] = [
+        name for name, of in (("proof", study.proof), ("proof-rule", study.rule)) if not of.proven
+    ]
     if not study.is_complete:
         return parts | {"claims": html.P("The verdicts follow once every sweep is solved.")}
     columns = "Claim", "The paper says", "This solver finds", "Verdict, and its rule", ""
-    return parts | {"claims": table(columns, map(claim_row, claims(study.sweeps)), "claims")}
+    rows = (claim_row(claim, study) for claim in claims(study.sweeps))
+    return parts | {"claims": table(columns, rows, "claims")}
 
 
 view = View(PaperStudy, draw)
@@ -56,6 +64,7 @@ def layout(**query: str) -> html.Section:
         ),
         view.status(),
         view.text("claims"),
+        proof_card("proof-rule", "Download the rule's proof"),
         proof_card(),
         heading("Its five figures", "Redrawn from this solver's results.", html.H2),
         row("panels stacked", *figures),

@@ -21,6 +21,7 @@ from dab_app.ui import (
     signed,
     sweep_downloads,
 )
+from dab_app.ui.proof import power_proof_content, proof_card, prove_button
 from dab_core import Solution
 
 
@@ -64,6 +65,8 @@ def draw(study: PcStudy) -> dict[str, Any]:
         "evolution": pc_evolution(study.snrs, study.table()),
         "cardinality": cardinalities(study.snrs, study.fewest),
         "excess": cardinalities(study.snrs, study.fewest, less_capacity=True),
+        "proof": power_proof_content(study.proof) if study.proof else [],
+        "hidden": [] if study.proof and study.proof.proven else ["proof"],
         "slider": SliderFrames(pmf_over_gaussian(), study.snrs, frames, labels),
     }
 
@@ -95,10 +98,10 @@ def layout(**query: str) -> html.Section:
                 view.control("gap", query),
                 view.control("show", query),
                 view.control("points", query, when="show=fixed"),
-                folded(*(view.control(name, query) for name in ("from", "to", "method"))),
+                folded(*(view.control(name, query) for name in ("from", "to", "method", "prove"))),
             ),
         ),
-        view.status(*sweep_downloads()),
+        view.status(prove_button("the fewest points for this gap"), *sweep_downloads()),
         row(
             "stage three",
             row(
@@ -110,6 +113,7 @@ def layout(**query: str) -> html.Section:
             grid(),
         ),
         view.sentence(),
+        proof_card(),
         row(
             "panels",
             view.graph("cardinality", "What the fewest points cost in bits", cursor=False),

@@ -24,6 +24,7 @@ from dab_app.ui import (
 )
 from dab_app.ui.fading import fading_controls
 from dab_core.files import SUFFIXES, aff3ct_warning
+from dab_core.link import pas_warning
 from dab_core.model import fading_title, gap_db_of, rate_unit, unspent_power
 
 _UNFINISHED = "The search is unfinished. This is its best so far, and its files are named so."
@@ -82,7 +83,9 @@ def slider_frames(study: PlaneStudy) -> SliderFrames:
         return Frame(
             [],
             [*facts, cell(rating.peak_snr_db - rating.snr_db, 2)],
-            f"{remark} {unspent_power(rating)}" if rating.converged else _UNFINISHED,
+            f"{remark} {unspent_power(rating)} {pas_warning(rating.constellation)}".replace("`", "")
+            if rating.converged
+            else _UNFINISHED,
             sigma=(rating.noise_variance / problem.dimensions) ** 0.5,
             patches={
                 "points": points_patch(
@@ -143,7 +146,9 @@ def layout(**query: str) -> html.Section:
             ),
         ),
         row("choices", *fading_controls(view, query)),
-        view.control("around", {"around": query.get("snr", "10")} | query, follows="slider"),
+        view.control(
+            "around", {"around": query.get("snr", "10")} | query, follows="slider", unseen="yes"
+        ),
         view.status(*sweep_downloads()),
         html.Div(view.text("aff3ct"), hidden=True, **data(about="pmf.mod")),
         row(

@@ -47,6 +47,7 @@ class Results:
 
     def __init__(self, store: Store | None, after_solve: Callable[[], None] = lambda: None) -> None:
         self._store = store
+        self.has_store = store is not None
         self._after_solve = after_solve
         self.held: dict[str, Any] = {}
         self.missing: dict[str, Task[Any]] = {}

@@ -23,6 +23,10 @@ def add_report(parser: ArgumentParser, **output: str) -> None:
     add_output(parser, **output)
     parser.add_argument("--summary", action="store_true", help="one row a result, not one a point")
     parser.add_argument("--csv", action="store_true", help="write CSV even to a terminal")
+    add_plot(parser)
+
+
+def add_plot(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--plot", type=path, metavar="FILE", help="also draw it, as .html, .pdf, .svg or .png"
     )

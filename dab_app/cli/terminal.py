@@ -38,6 +38,12 @@ def show(results: Sequence[Result], options: Namespace) -> None:
     console.print(f"{weakest} --csv gives the points too.".strip())
 
 
+def show_points(sentence: str, shape: Constellation, remark: str) -> None:
+    console = Console(highlight=False, markup=False)
+    console.print(sentence, style="bold")
+    console.print(_points(shape, None), remark)
+
+
 def show_table(sentence: str, columns: Iterable[str], rows: Iterable[Sequence[str]]) -> None:
     console = Console(highlight=False, markup=False)
     console.print(sentence, style="bold")

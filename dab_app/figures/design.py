@@ -1,8 +1,8 @@
-"""One constellation, and what a PAPR limit costs it."""
+"""One constellation, and what a PAPR limit or a short matcher costs it."""
 
 from collections.abc import Mapping
 
-from dab_app.figures.style import BLUE, DESIGNS, GREY, Figure, Trace, axis, dots, figure, line
+from dab_app.figures.style import BLUE, DESIGNS, GREY, RED, Figure, Trace, axis, dots, figure, line
 from dab_core import Solution
 
 
@@ -46,3 +46,23 @@ def peak_limits(
 def _rates(name: str, by_limit: Mapping[float, float | None], colour: str, dash: str) -> Trace:
     found = {limit: rate for limit, rate in by_limit.items() if rate is not None}
     return line(name, list(found), list(found.values()), colour, dash)
+
+
+def gains_by_block(
+    curves: Mapping[str, Mapping[int, float]], ideal: float | None, marked: tuple[int, float] | None
+) -> Figure:
+    """What is left of the shaping gain after each matcher's rate loss."""
+    traces = [
+        line(kind.upper(), [*gains], [*gains.values()], colour, mode="lines+markers")
+        for (kind, gains), colour in zip(curves.items(), (BLUE, RED), strict=False)
+    ]
+    if ideal is not None:
+        traces.append(line("Ideal matcher", [13, 20_000], [ideal] * 2, GREY, "dash"))
+    if marked:
+        ring = {"size": 14, "symbol": "circle-open", "line": {"width": 2}}
+        traces.append(dots("Your block", [marked[0]], [marked[1]], GREY, **ring))
+    x = axis("Block length", type="log", tickvals=[4**power for power in range(8)], tickformat=",d")
+    ends = [min(-0.5, marked[1] - 0.2 if marked else 0), max(ideal or 0, 0.3) + 0.15]
+    return figure(
+        traces, x, axis("Gain over plain PAM (dB)", ends, zeroline=True, zerolinecolor=GREY)
+    )

@@ -4,6 +4,6 @@ It offers the `Field`, those that many pages have, and the `Form` that checks th
 done raises a `FormError`, whose message the visitor sees.
 """
 
-from dab_app.forms.form import METHOD, TOL, Field, Form, FormError, as_number, range_fields
+from dab_app.forms.form import METHOD, TOL, Field, Form, FormError, Offer, as_number, range_fields
 
-__all__ = ["METHOD", "TOL", "Field", "Form", "FormError", "as_number", "range_fields"]
+__all__ = ["METHOD", "TOL", "Field", "Form", "FormError", "Offer", "as_number", "range_fields"]

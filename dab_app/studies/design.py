@@ -8,6 +8,7 @@ from dab_app.downloads import Download, csv_download, table_download
 from dab_app.forms import Field, Form, FormError
 from dab_app.studies.ac import ac_task
 from dab_app.studies.base import Study
+from dab_app.studies.links import LINK_FIELDS, Links
 from dab_app.studies.pc import design_task
 from dab_core import Solution, limits, required_snr_db, solve_pc
 from dab_core.awgn import rough_peak_limited_rate
@@ -33,6 +34,7 @@ class DesignStudy(Study):
         Field("peak", "PAPR limit", "5", "dB"),
         Field("export", "Constellation", "pc", choices=CANDIDATES),
         Field("block", "Block length", "256"),
+        *LINK_FIELDS,
     )
 
     def __init__(self, form: Form, results: Results) -> None:
@@ -63,6 +65,7 @@ class DesignStudy(Study):
         self.best = best if isinstance(best, Solution) else None
         if self.best:
             self._ask_for_peak_limits(self.best, results)
+        self.links = Links(form, self.rate, self.count, self.block, results)
 
     def _ask_for_peak_limits(self, best: Solution, results: Results) -> None:
         snr = best.snr_db
@@ -95,6 +98,10 @@ class DesignStudy(Study):
         return self.chosen is not None
 
     def download(self, what: str, snr: float) -> Download | None:
+        if what == "link" and (link := self.links.chosen):
+            return Download(
+                f"link-{self.count}-{self.links.kind}.json", [link.file], "application/json"
+            )
         if not (chosen := self.chosen):
             return None
         count = len(chosen.pmf)

@@ -8,6 +8,7 @@ from dab_app.cache import Results, Task, solved, sweep_task, task_key
 from dab_app.downloads import Download, csv_download, latex_download
 from dab_app.forms import METHOD, Field, Form, range_fields
 from dab_app.studies.base import SweepStudy
+from dab_app.studies.proofs import PowerProofRequest
 from dab_core import Solution, fewest_points, limits, pc_reach, solve_pc
 from dab_core.awgn import PC_DESIGNS
 
@@ -68,6 +69,7 @@ class PcStudy(SweepStudy):
         Field("show", "Show", "fewest", choices={"fewest": "Fewest", "fixed": "Fixed"}),
         Field("points", "Points", "8"),
         METHOD,
+        Field("prove", "Prove at", "", "dB"),
     )
 
     def __init__(self, form: Form, results: Results) -> None:
@@ -94,11 +96,19 @@ class PcStudy(SweepStudy):
         reaches = results.peek_all(_reach_task(count, gap) for count in ends)
         reach = dict(zip(ends, reaches, strict=True))
         self.spans = [Span(reach.get(count - 1), reach[count], last[count]) for count in last]
+        self._is_whole = not results.missing
+        snr = form.optional("prove", limits.SNR_DB)
+        self.proof = None if snr is None else PowerProofRequest(results, snr, gap)
+
+    def can_save(self, results: Results) -> bool:
+        return self._is_whole
 
     def table(self) -> list[Solution]:
         return solved(self.sweep)
 
     def download(self, what: str, snr: float) -> Download | None:
+        if what == "proof" and self.proof:
+            return self.proof.download()
         rows = [span.cells() for span in self.spans]
         if what == "cardinalities":
             return csv_download("pc-cardinalities.csv", [[c.name for c in SPAN_COLUMNS], *rows])

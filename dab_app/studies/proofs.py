@@ -1,12 +1,12 @@
-"""A proof of the AC optimum as a cached result, for the pages that show one."""
+"""Proofs as cached results, for the pages that show them."""
 
 from typing import NamedTuple
 
 from dab_app.cache import Results, Task, task_key
 from dab_app.downloads import Download
 from dab_app.runtime import settings
-from dab_core import prove_ac
-from dab_core.proofs import PROOF_SNR_DB, NotProvenError, proof_text
+from dab_core import prove_ac, prove_pc
+from dab_core.proofs import PROOF_SNR_DB, NotProvenError, proof_text, prove_rule
 
 
 class Proven(NamedTuple):
@@ -56,3 +56,35 @@ def _proof_task(snr: float) -> Task[Proven | str]:
         return Proven(proof.cardinality, str(low), str(high), proof_text(proof))
 
     return Task(task_key("proof", snr), prove, snr=snr)
+
+
+class ProvenUnderPower(NamedTuple):
+    """What a page shows of a `CardinalityProof` or a `RuleProof`, and its file."""
+
+    headline: str
+    details: str
+    file: str
+
+
+class PowerProofRequest:
+    """The least count at one SNR and gap, or with neither, the rule for every SNR."""
+
+    def __init__(self, results: Results, snr: float | None = None, gap: float = 0.01) -> None:
+        digits = f"{snr}".removesuffix(".0")
+        self.subject = "for every SNR" if snr is None else f"at SNR {digits} dB"
+        self.flags = "--rule" if snr is None else f"--snr-db {digits} --max-gap {gap}"
+        self._name = "rule-proof.json" if snr is None else f"pc-proof-{digits}dB.json"
+
+        def prove(_: Results) -> ProvenUnderPower | str:
+            try:
+                proof = prove_rule() if snr is None else prove_pc(snr, max_gap=gap)
+            except NotProvenError as error:
+                return f"Not proven: {error}."
+            return ProvenUnderPower(*proof.in_words(), proof_text(proof))
+
+        found = results.peek(Task(task_key("power_proof", snr, gap), prove, rank=5))
+        self.obstacle = found if isinstance(found, str) else ""
+        self.proven = ProvenUnderPower(*found) if isinstance(found, list | tuple) else None
+
+    def download(self) -> Download | None:
+        return Download(self._name, [self.proven.file], "application/json") if self.proven else None

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
 from dab_app.cache import Results, Task, solved, sweep_task
 from dab_app.downloads import Download, ratings_download, table_download
-from dab_app.forms import Field, Form, as_number, range_fields
+from dab_app.forms import Field, Form, FormError, as_number, range_fields
 from dab_app.studies.base import SweepStudy
+from dab_app.studies.captures import CAPTURE_FIELDS, Captured, uploaded
 from dab_app.studies.fading import FADING_FIELDS, fading_of
 from dab_app.studies.pasted import Read, digest_of, read_pasted
 from dab_app.studies.pc import pc_task
@@ -66,15 +68,17 @@ class RateStudy(SweepStudy):
         *THRESHOLD_FIELDS,
         Field("axis", "Against", "snr", choices={"snr": "SNR", "ebn0": "Eb/N0"}),
         *range_fields(0, 30),
+        *CAPTURE_FIELDS,
     )
 
     def __init__(self, form: Form, results: Results) -> None:
-        read = _chosen(form, results)
+        read, self.capture = _with_capture(form, results)
         self._later = [form.values[field.name] for field in self.fields if field.name != "own"]
         self.fading = fading_of(form)
-        _fit_range(form, read[0] if read else None)
+        _fit_range(form, read[0] if read else None, self.capture)
         self.snrs = form.snrs(limits.SNR_DB, limits.SNR_DB, every=5)
         self.title = "Yours" if form.choice("set") == "own" else _SETS[form.choice("set")]
+        self.title = "Sent" if self.capture else self.title
         compared = form.choices("compare")
         self._is_compared = bool(compared)
         self.metric = form.choice("metric")
@@ -154,6 +158,8 @@ class RateStudy(SweepStudy):
         if what == "reweighted":
             at_slider = [s for s in solved(self.lines.get("optimized", [])) if s.snr_db == snr]
             return table_download(f"reweighted-pmf-{snr:g}dB.csv", at_slider)
+        if what == "capture" and self.capture:
+            return Download("capture.csv", csv_pieces(self.capture.rows))
         if what == "pmf-labelled":
             return ratings_download("labelled", "pmf", ratings, snr)
         if what == "thresholds" and self.thresholds:
@@ -170,10 +176,12 @@ class RateStudy(SweepStudy):
         return ratings_download(self.name, what, ratings, snr)
 
 
-def _fit_range(form: Form, shape: Constellation | None) -> None:
-    """An end that says "auto" follows the SNR at which capacity is H(X)."""
+def _fit_range(form: Form, shape: Constellation | None, capture: Captured | None) -> None:
+    """An end that says "auto" follows the SNR at which capacity is H(X), and holds a capture's."""
     bits = max(2 * shape.entropy / shape.dimensions, 1) if shape else 4
     high = min(math.ceil(10 * math.log10(2**bits - 1)) + _PAST_ENTROPY_DB, limits.SNR_DB.high)
+    snr = capture.rows[0]["snr_db"] if capture else None
+    high = high if snr is None else min(max(high, math.ceil(snr) + 2), limits.SNR_DB.high)
     given = {end: as_number(form.values[end]) for end in ("from", "to")}
     if form.values["to"].strip() in ("auto", ""):
         given["to"] = given["from"] if given["from"] > high else high
@@ -181,7 +189,23 @@ def _fit_range(form: Form, shape: Constellation | None) -> None:
     if form.values["from"].strip() in ("auto", ""):
         high = given["to"] if math.isfinite(given["to"]) else high
         low = max(min(high - 16, 0), high - 24, limits.SNR_DB.low)
+        low = low if snr is None else max(min(low, snr - 2), limits.SNR_DB.low)
         form.values["from"] = f"{math.floor(low)}"
+
+
+def _with_capture(form: Form, results: Results) -> tuple[Read | None, Captured | None]:
+    """With a capture, the constellation is what was sent: the chosen one, if that fits."""
+    if not form.values["capture"]:
+        return _chosen(form, results), None
+    read = None
+    with suppress(FormError):
+        if not (read := _chosen(form, results)):
+            return None, None
+    capture = uploaded(form, read[0] if read else None, results)
+    return (
+        capture.shape,
+        Notes(capture.routine, (*capture.warnings,)),
+    ) if capture else None, capture
 
 
 def _chosen(form: Form, results: Results) -> Read | None:

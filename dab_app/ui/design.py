@@ -7,7 +7,8 @@ from dab_app.studies.design import CANDIDATES, DesignStudy
 from dab_app.ui.parts import bit_metric_cell, signed, table
 from dab_core import Solution
 from dab_core.awgn import amplitude_matcher
-from dab_core.model import to_db
+from dab_core.link import pas_warning
+from dab_core.model import gray_labelled, to_db
 from dab_core.rating import eb_n0_db, gap_db, shannon_snr_db
 
 
@@ -26,7 +27,17 @@ def answer(study: DesignStudy) -> html.P:
     if isinstance(plain, Solution) and study.export not in ("equilattice", "clipped"):
         gain = html.Strong(f"{signed(plain.snr_db - chosen.snr_db, 2)} dB less")
         words += [", which is ", gain, " than plain PAM needs"]
-    return html.P([*words, "."])
+    warning = pas_warning(gray_labelled(chosen.pmf)).replace("`", "")
+    ideal = " That assumes an ideal code and matcher: a real link is under Matchers, below."
+    return html.P([*words, ".", html.Small(f"{ideal} {warning}")])
+
+
+def link(study: DesignStudy) -> list[Component]:
+    """What PAS makes of the rate and the points, with a code and a real matcher."""
+    found = study.links
+    if found.obstacle:
+        return [html.P(found.obstacle, className="problem")]
+    return [html.P(found.chosen.words.replace(" -", " −") if found.chosen else "…")]
 
 
 def candidates(study: DesignStudy) -> list[Component]:
@@ -65,8 +76,8 @@ def matcher(study: DesignStudy) -> list[Component]:
         return []
     amplitudes, counts, input_bits, rate_loss = amplitude_matcher(solution.pmf, study.block)
     summary = (
-        f"A distribution matcher (CCDM) takes {input_bits:,} input bits a block:"
-        f" {input_bits / study.block:.4f} an amplitude, with a rate loss of"
+        f"For the constellation above, with no code rate, a CCDM takes {input_bits:,} input bits"
+        f" a block: {input_bits / study.block:.4f} an amplitude, with a rate loss of"
         f" {rate_loss:.4f} bit."
     )
     columns = ["Amplitude", *(f"{amplitude:.4f}" for amplitude in amplitudes)]

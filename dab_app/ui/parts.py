@@ -68,7 +68,11 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[Any]], kind: str) -> h
     """Each row's first cell is its heading. A row that is too short ends in one wide cell."""
 
     def cells(head: Any, *rest: Any) -> list[Component]:
-        wide = {"colSpan": len(columns) - 1, "className": "wide"} if len(rest) == 1 else {}
+        wide = (
+            {"colSpan": len(columns) - 1, "className": "wide"}
+            if len(rest) == 1 < len(columns) - 1
+            else {}
+        )
         labelled = zip(columns[1:], rest, strict=False)
         return [
             html.Th(head, scope="row"),

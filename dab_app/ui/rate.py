@@ -6,14 +6,25 @@ from typing import Any
 from dash import html
 
 from dab_app.cache import solved
+from dab_app.figures.capture import measured, over_density
 from dab_app.figures.constellation import with_bit_bars
 from dab_app.figures.rate import Scale, Series, gaps_figure, most_bits_of, rates_figure, series_of
 from dab_app.figures.style import DESIGNS, VIOLET, Figure, blank
 from dab_app.figures.sweep import in_noise
+from dab_app.studies.captures import Captured
 from dab_app.studies.rate import Rated, RateStudy
 from dab_app.ui.comparison import RATING_COLUMNS, rating_cells, thresholds_table
 from dab_app.ui.fading import fading_controls
-from dab_app.ui.parts import data, download, folded, heading, reading_notes, row, sweep_downloads
+from dab_app.ui.parts import (
+    data,
+    download,
+    folded,
+    heading,
+    reading_notes,
+    row,
+    sweep_downloads,
+    table,
+)
 from dab_app.ui.slider_frames import Frame, SliderFrames
 from dab_app.ui.view import Query, View
 from dab_app.ui.words import glossary
@@ -22,12 +33,14 @@ from dab_core.files import constellation_bytes
 from dab_core.model import rate_unit
 from dab_core.rating import rating_of_solution
 
+_CAPTURE = "The symbols sent and the samples received, as tx and rx in one file of up to 16 MB"
+
 
 def draw(study: RateStudy) -> dict[str, Any]:
     if not (shape := study.shape):
         nothing = SliderFrames(blank(), [], [], [])  # the range may depend on what is read
         parts = {"rates": blank(), "gaps": blank(), "thresholds": [], "slider": nothing}
-        return parts | {"notes": html.P("Reading…")}
+        return parts | {"notes": html.P("Reading…"), "capture": []}
     scale = Scale(study.snrs, shape.dimensions, study.by_eb_n0)
     series = _series(study, shape)
     sweeps = [study.rated, *study.others.values()]
@@ -39,16 +52,33 @@ def draw(study: RateStudy) -> dict[str, Any]:
         "pmf-labelled": study.lines
         and shape.labels is not None,  # the table of a PMF has no labels
         "thresholds": study.thresholds,
+        "capture": study.capture,
     }
+    rates, gaps = rates_figure(scale, series, most), gaps_figure(scale, series)
+    if capture := study.capture:
+        rates["data"] += measured(capture.rows, by_eb_n0=scale.by_eb_n0)
+        gaps["data"] += (markers := measured(capture.rows, by_eb_n0=scale.by_eb_n0, as_gaps=True))
+        ends = gaps["layout"]["yaxis"]["range"]
+        ends[1] = max([ends[1], *(1.15 * y for marker in markers for y in marker["y"])])
     return {
         "notes": reading_notes(notes.routine, notes.warnings),
-        "rates": rates_figure(scale, series, most),
-        "gaps": gaps_figure(scale, series),
+        "capture": _capture_facts(study.capture) if study.capture else [],
+        "rates": rates,
+        "gaps": gaps,
         "thresholds": thresholds_table(study.thresholds, shape.dimensions),
         "slider": _frames(study, shape, scale),
         "hidden": [name for name, is_offered in offered.items() if not is_offered],
         "handover": _handover(shape, study),
     }
+
+
+def _capture_facts(capture: Captured) -> list[Any]:
+    online = html.Span(" A link does not hold the capture, and Save page does.", className="online")
+    numbers = table(["Capture", *capture.headings], capture.lines(), "numbers")
+    return [
+        html.Div(numbers, className="scrolls", tabIndex=0),
+        html.P([capture.about, " The bars are two of those errors.", online], className="remark"),
+    ]
 
 
 def _sweeps(study: RateStudy, shape: Constellation) -> list[tuple[str, list[Rating | None]]]:
@@ -73,8 +103,10 @@ def _series(study: RateStudy, shape: Constellation) -> list[Series]:
     return series
 
 
-def _picture(shape: Constellation) -> Figure:
+def _picture(shape: Constellation, capture: Captured | None) -> Figure:
     picture = in_noise(shape, VIOLET)
+    if capture:
+        picture = over_density(shape, capture.density, capture.reach, VIOLET)
     bits = len(shape).bit_length() - 1
     return picture if shape.labels is None else with_bit_bars(picture, bits, VIOLET)
 
@@ -95,7 +127,7 @@ def _frames(study: RateStudy, shape: Constellation, scale: Scale) -> SliderFrame
 
     columns = rate_unit(shape.dimensions).capitalize(), *RATING_COLUMNS
     frames = [frame(index, own) if own else None for index, own in enumerate(study.rated)]
-    return SliderFrames(_picture(shape), study.snrs, frames, [*sweeps], columns)
+    return SliderFrames(_picture(shape, study.capture), study.snrs, frames, [*sweeps], columns)
 
 
 _as_rating = lru_cache(maxsize=512)(rating_of_solution)  # a page asks again as its job goes on
@@ -147,12 +179,27 @@ def rate_section(query: Query, snr: int, level: type[html.H1 | html.H2] = html.H
             *sweep_downloads(),
         ),
         row(
+            "proof captured",
+            view.text("capture"),
+            row(
+                "buttons",
+                download("Download rates", "capture"),
+                html.Button("Remove", **data(part="remove")),
+            ),
+        ),
+        row(
             "stage own",
             row(
                 "source",
                 view.control("own", query, chooses="set=own"),
-                html.Button("Upload a file", **data(part="upload")),
+                row(
+                    "uploads",
+                    html.Button("Upload a file", **data(part="upload")),
+                    html.Button("Upload a capture", title=_CAPTURE, **data(part="upload-capture")),
+                ),
                 html.P(role="status", **data(part="file")),
+                view.control("capture", {}, unseen="yes"),
+                view.control("capture_columns", {}, unseen="yes"),
                 view.control("columns", query, when="set=own", placeholder="i=2,q=3"),
                 view.control("labels", query, when="set=own"),
                 view.control("mirror", query, when="set=own"),

@@ -70,7 +70,8 @@ class View(Generic[S]):
         """A field's control, set as the link asks. With `when`, it shows only for that choice.
 
         The mark `chooses="a=b"` makes a change to it set another field, and `reloads` the page.
-        One that `follows` the slider is hidden, and gets its value at each change of another.
+        One that is `unseen` is hidden. One that `follows` the slider gets its value whenever
+        another changes.
         """
         field = self._fields[name]
         id_ = {"view": self.name, "field": name}

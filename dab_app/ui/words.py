@@ -40,7 +40,11 @@ WORDS = {
     "1D-NUC": "A product constellation: the best 1D design, in I and in Q.",
     "fading": "A random gain h that the receiver knows. The SNR and the rates are then means.",
     "Eb/N0": "The SNR per bit that is carried.",
-    "distribution matcher": "Turns data into blocks whose points occur as the PMF says. Also CCDM.",
+    "distribution matcher": "Turns data into blocks whose points occur as the PMF says.",
+    "PAS": "Probabilistic amplitude shaping: a matcher picks amplitudes, and parity the signs.",
+    "CCDM": "A matcher whose every block has the same count of each amplitude.",
+    "ESS": "Enumerative sphere shaping: a matcher that takes the blocks of least energy.",
+    "rate loss": "The bits an amplitude that a matcher of finite length gives up.",
 }
 _GAUSSIAN = (
     "The channel is Y = X + Z, with Gaussian noise. In 1D, rates are bits per real use, and SNR is"

@@ -2,8 +2,11 @@
 
 from flask import Blueprint, Response, request
 
+from dab_app.cache import capture_store
+from dab_app.runtime import RedisDownError
+from dab_app.studies.pasted import digest_of
 from dab_app.web.downloads import download
-from dab_core.files import decode
+from dab_core.files import decode, names_a_capture
 
 routes = Blueprint("dab", __name__)
 routes.add_url_rule("/_download/<what>", view_func=download, methods=["POST"])
@@ -20,6 +23,22 @@ def decode_upload() -> Response:
     try:
         name, is_a_matrix = request.args.get("name", ""), request.args.get("view") == "matrix"
         text = decode(request.get_data(), name, keeps_grids=is_a_matrix)
-        return Response(text, mimetype="text/plain")
+        is_a_capture = request.args.get("view") == "own" and names_a_capture(text)
+        return Response(
+            "a capture" if is_a_capture else text,
+            422 if is_a_capture else 200,
+            mimetype="text/plain",
+        )
     except ValueError as error:
         return Response(str(error), 400, mimetype="text/plain")
+
+
+@routes.post("/_capture")
+def keep_capture() -> Response:
+    """Keeps an upload, unread, for the job that rates it. The answer is its name."""
+    content = request.get_data()
+    try:
+        capture_store().write(digest := digest_of(content), content)
+    except RedisDownError as error:
+        return Response(str(error), 503, mimetype="text/plain")
+    return Response(digest, mimetype="text/plain")

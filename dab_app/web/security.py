@@ -11,6 +11,7 @@ from dash import Dash
 from flask import Flask, Response, abort, request
 from werkzeug.exceptions import HTTPException
 
+from dab_app.studies.captures import MOST_CAPTURE_BYTES
 from dab_app.ui.shell import FIRST_SCRIPT
 
 MAX_BODY_BYTES = 4_000_000  # a constellation of 1 MB, as JSON, with room to spare
@@ -44,8 +45,10 @@ def protect(app: Dash) -> None:
     def refuse_unbounded_bodies() -> None:
         if request.content_encoding:  # Dash would unpack it, to any size
             abort(415, "A request body must not be compressed.")
-        if (request.content_length or 0) > MAX_BODY_BYTES:
-            abort(413, f"A request body must be at most {MAX_BODY_BYTES:,} bytes.")
+        most = MOST_CAPTURE_BYTES if request.endpoint == "dab.keep_capture" else MAX_BODY_BYTES
+        request.max_content_length = most
+        if (request.content_length or 0) > most:
+            abort(413, f"A request body must be at most {most:,} bytes.")
 
     @server.before_request
     def refuse_malformed_calls() -> None:  # on which Dash would raise, as if the fault were ours

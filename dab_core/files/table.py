@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import repeat
 from operator import attrgetter
-from typing import Any, TextIO, TypeAlias
+from typing import TYPE_CHECKING, Any, TextIO, TypeAlias
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from dab_core.model import (
     label_texts,
 )
 from dab_core.rating import Compared
+
+if TYPE_CHECKING:
+    from dab_core.link import Measurement, PasDesign
 
 # Some rows of a table, by column. A list has a cell for each row, and anything else is in all.
 Block: TypeAlias = Mapping[str, Any]
@@ -69,6 +72,19 @@ SUMMARY_COLUMNS = (
     "gap_db",
     "entropy_bits",
     "converged",
+)
+LINK_COLUMNS = (  # of a design for PAS. The last is that of each point's amplitude
+    "rate_bits",
+    "qam_rate_bits",
+    "cardinality",
+    "code_rate",
+    "snr_db",
+    "gain_db",
+    "rate_loss_bits",
+    "matcher",
+    "block_length",
+    "input_bits",
+    "matcher_count_or_weight",
 )
 OWN_CHANNEL = "custom"  # the name of a channel from `Channel.from_distribution`
 
@@ -141,6 +157,68 @@ def comparison_table(rows: Iterable[Compared]) -> Iterator[Block]:
             if name.endswith("_bits") and bits is not None:
                 block[name] = row.in_unit(bits)
         yield block | {"dimensions": row.dimensions, "name": row.name, "fading": row.channel}
+
+
+def link_table(design: "PasDesign", *, is_summary: bool) -> Iterator[Block]:
+    """With a row for each point, it has all that builds the matcher again."""
+    shape, matcher = design.constellation, design.matcher
+    arguments = [*matcher.arguments.values()] if matcher else [[None] * (len(shape) // 2)]
+    facts = (
+        *(design.rate, 2 * design.rate, len(shape), float(design.code_rate)),
+        *(design.snr_db, design.gain_db, design.rate_loss),
+        *(
+            (matcher.kind, matcher.block_length, matcher.input_bits)
+            if matcher
+            else ("ideal", None, None)
+        ),
+    )
+    summary = dict(zip(LINK_COLUMNS, facts, strict=False))
+    each = {LINK_COLUMNS[-1]: arguments[0][::-1] + arguments[0]}
+    yield (
+        summary if is_summary else _block(shape, ["point", "probability", "label"]) | summary | each
+    )
+
+
+def capture_table(found: Sequence["Measurement"]) -> Iterator[Block]:
+    """A row for each polarisation, and for two a last one with the sums of their rates."""
+    from dab_core.link import summed  # slow to import
+
+    rows = [
+        {
+            "polarisation": str(number),
+            "dimensions": rating.predicted.constellation.dimensions,
+            "symbols": rating.symbols,
+            "snr_db": rating.snr_db,
+            "rate_bits": rating.rate,
+            "rate_error_bits": rating.rate_error,
+            "bit_metric_rate_bits": rating.bit_metric_rate,
+            "bit_metric_rate_error_bits": rating.bit_metric_rate_error,
+            "predicted_rate_bits": rating.predicted.rate,
+            "predicted_bit_metric_rate_bits": rating.predicted.bit_metric_rate,
+            "ngmi": rating.ngmi,
+            "bit_error_rate": rating.bit_error_rate,
+            "delay": rating.delay,
+            "gain": abs(rating.gain),
+            "rotation_deg": float(np.angle(rating.gain, deg=True)),
+        }
+        for number, rating in enumerate((each.rating for each in found), 1)
+    ]
+    yield from rows
+    if len(rows) > 1:
+        names = [name for name in rows[0] if name.endswith("_bits")]
+        each: list[Any] = [
+            [row[name] for row in rows] for name in [*names[4:], "ngmi", "bit_error_rate"]
+        ]
+        totals = [None if None in values else sum(values) for values in each]
+        means = [total and total / len(rows) for total in totals[2:]]
+        sums = dict(
+            zip(
+                [*names, "ngmi", "bit_error_rate"],
+                [*summed(found), *totals[:2], *means],
+                strict=True,
+            )
+        )
+        yield dict.fromkeys(rows[0]) | {"polarisation": "sum"} | sums
 
 
 def csv_pieces(table: Iterable[Block]) -> Iterator[str]:

@@ -1,6 +1,6 @@
 import pytest
 
-from dab_app.cache.stores import shared_store
+from dab_app.cache.stores import capture_store, shared_store
 from dab_app.runtime.environment import settings
 
 
@@ -12,3 +12,4 @@ def private_folders(tmp_path, monkeypatch):
     monkeypatch.delenv("DAB_REDIS_URL", raising=False)
     settings.cache_clear()
     shared_store.cache_clear()
+    capture_store.cache_clear()

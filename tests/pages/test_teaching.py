@@ -66,6 +66,9 @@ def test_the_claims_and_the_figures(paper_server, tab):
     expect(tab.fact("Points, proven")).to_have_text("3")
     assert tab.save("Download proof") == (SAMPLES / "proof.json").read_bytes()
 
+    expect(tab.part("claims").get_by_text("Proven for every SNR")).to_have_count(2)
+    assert b'"excess_high": "1.198"' in tab.save("Download the rule's proof")
+
     assert "Exact optimum" in [trace["name"] for trace in tab.traces("figure-1")]
     for number, panels in enumerate([2, 2, 2, 2, 3], 1):
         figure = page.locator(f"[data-figure=figure-{number}]")

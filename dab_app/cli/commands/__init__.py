@@ -10,6 +10,8 @@ HELP = {
     "pc": "the best PMF under a power limit, or a textbook one",
     "rate": "the rates of your own constellation",
     "design": "search for a constellation, in 2D or 1D",
+    "pas": "the points and the matcher for a code rate, by probabilistic amplitude shaping",
+    "capture": "the MI, GMI and NGMI that a link achieved, from what it sent and received",
     "capacity": "the capacity of another channel, and its PMF",
     "prove": "prove the AC optimum, the fewest points for a gap, or the paper's rule",
     "claims": "the paper's claims, recomputed",

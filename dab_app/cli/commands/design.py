@@ -26,6 +26,7 @@ from dab_core.files import (
     read_file,
     results_table,
 )
+from dab_core.link import pas_warning
 from dab_core.model import fading_title, rate_unit, unspent_power
 from dab_core.rating import Compared, rate_of
 from dab_core.shaping import (
@@ -92,6 +93,7 @@ def run(options: Namespace) -> int:
     ratings = _on_each_channel(problem, others, best, options.rate) if others else [best]
     best = ratings[0]
     say(unspent_power(best))
+    say(pas_warning(best.constellation))
     files = {}
     if (suffix := Path(options.output or "").suffix.lower()) in set(SUFFIXES) - {".csv"}:
         files[options.output] = constellation_bytes(best.constellation, suffix)

@@ -10,10 +10,10 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from contextlib import suppress
-from pathlib import Path
 
 from dab_app.cli.arguments import add_fading, add_report, add_snrs, checked_snrs, fadings_of, path
 from dab_app.cli.comparison import report_comparison
+from dab_app.cli.constellations import is_a_file, standard
 from dab_app.cli.output import blaming, refuse_to_overwrite, say, tell, warn
 from dab_app.cli.report import is_for_a_person, report
 from dab_core import (
@@ -36,10 +36,8 @@ from dab_core.files import (
 )
 from dab_core.model import rate_unit
 from dab_core.rating import (
-    STANDARD_NAMES,
     Compared,
     solution_of_rating,
-    standard_named,
     threshold_in_unit,
 )
 
@@ -81,7 +79,7 @@ def run(options: Namespace) -> int:
     inputs = [*options.file, options.labels, *(options.fading or [])]
     refuse_to_overwrite(inputs, [options.output, options.plot])
     name, *others = options.file
-    if others or options.fading or options.fading_columns or not _is_a_file(name):
+    if others or options.fading or options.fading_columns or not is_a_file(name):
         return _compare(snrs, options)
     shape, pmf = _told(name, _reading(name, options), options)
     if options.rate is not None:
@@ -102,7 +100,7 @@ def _compare(snrs: list[float], options: Namespace) -> int:
     """Each constellation on each channel. A square QAM stays in 2D, as in any summary."""
     would_be_halved = _may_halve(options) and len(options.file) == 1
     options.summary = True
-    if not any(map(_is_a_file, options.file)) and (
+    if not any(map(is_a_file, options.file)) and (
         options.labels or options.columns or options.mirror
     ):
         raise ValueError("--labels, --columns and --mirror are for a file, and none is given")
@@ -124,7 +122,7 @@ def _compare(snrs: list[float], options: Namespace) -> int:
             with blaming(name):
                 metric = options.metric or "symbol"
                 at = [threshold_in_unit(shape, options.rate, unit, metric, fading)]
-        label = channel if _is_a_file(channel) else str(fading or "awgn")
+        label = channel if is_a_file(channel) else str(fading or "awgn")
         return [Compared(_rating(shape, snr, fading, options), name, label, unit) for snr in at]
 
     pairs = [(name, channel) for name in shapes for channel in channels]
@@ -133,8 +131,8 @@ def _compare(snrs: list[float], options: Namespace) -> int:
 
 def _compared(name: str, options: Namespace, would_be_halved: bool) -> Constellation:
     """One set of a comparison, with a word on its unit where that may surprise."""
-    if not _is_a_file(name):
-        shape = _standard(name)
+    if not is_a_file(name):
+        shape = standard(name)
     else:
         reading = _reading(name, options)
         is_square = _one_dimension(reading) is not None
@@ -154,15 +152,17 @@ def _compared(name: str, options: Namespace, would_be_halved: bool) -> Constella
     return Constellation(shape.points + 0j, shape.probabilities, shape.labels)
 
 
-def _is_a_file(name: str) -> bool:
-    """A file wins over a standard set of its name. A missing one gets the usual error."""
-    return name == "-" or Path(name).exists() or bool(re.search(r"[/\\]|\.[A-Za-z]", name))
-
-
 def _reading(name: str, options: Namespace) -> Reading:
     with blaming(name):
         source = sys.stdin.buffer.read(MAX_BYTES + 1) if name == "-" else name
-        return read_file(source, options.labels, options.mirror, options.columns)
+        try:
+            return read_file(source, options.labels, options.mirror, options.columns)
+        except ValueError as error:
+            if re.search("1 MB|200,000", str(error)):
+                raise ValueError(
+                    f"{error}. If these are received samples, use `dab capture`"
+                ) from None
+            raise
 
 
 def _told(name: str, reading: Reading, options: Namespace) -> tuple[Constellation, PMF | None]:
@@ -173,13 +173,6 @@ def _told(name: str, reading: Reading, options: Namespace) -> tuple[Constellatio
     lead = f"{name}: " if len(options.file) > 1 else ""
     tell(Notes(lead + notes.routine, (*(lead + text for text in notes.warnings),)))
     return shape, pmf
-
-
-def _standard(name: str) -> Constellation:
-    with blaming(name):
-        if not (standard := standard_named(name)):
-            raise ValueError(f"there is no such file, and the standard sets are {STANDARD_NAMES}")
-        return standard.make()
 
 
 def _may_halve(options: Namespace) -> bool:

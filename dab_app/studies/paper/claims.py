@@ -24,6 +24,7 @@ class Claim(NamedTuple):
     verdict: str
     rule: str
     link: str
+    is_the_rule: bool = False  # which `dab prove --rule` settles for every SNR
 
 
 def claims(sweeps: PaperSweeps) -> list[Claim]:
@@ -115,6 +116,7 @@ def _pc_rule(
         _verdict(excess <= stated),
         "The bound is kept from 0 to 33 dB, and where each of those cardinalities is first needed.",
         f"/pc?snr={math.ceil(10 * worst.snr_db) / 10:g}",
+        is_the_rule=True,
     )
 
 

@@ -7,7 +7,7 @@ from dab_app.studies.base import Study
 from dab_app.studies.paper.claims import claim_rows
 from dab_app.studies.paper.figures import FIGURES
 from dab_app.studies.paper.sweeps import PaperSweeps
-from dab_app.studies.proofs import ProofRequest
+from dab_app.studies.proofs import PowerProofRequest, ProofRequest
 
 _DISPUTED_DB = 9.2  # below the paper's second transition, and above Sharma and Shamai's
 
@@ -19,12 +19,15 @@ class PaperStudy(Study):
         self.sweeps = PaperSweeps(results)
         self.is_complete = not results.missing
         self.proof = ProofRequest(_DISPUTED_DB, results)
+        self.rule = PowerProofRequest(results)
 
     def download(self, what: str, snr: float) -> Download | None:
         if what == "claims":
             return csv_download("claims.csv", claim_rows(self.sweeps))
         if what == "proof":
             return self.proof.download()
+        if what == "proof-rule":
+            return self.rule.download()
         if shown := FIGURES.get(what):
             panels = (shown.in_full or shown.panels)(self.sweeps)
             return csv_download(f"{what}.csv", figure_rows(panels))

@@ -1,6 +1,8 @@
 """A constant-composition distribution matcher (CCDM): its counts, and what it costs in rate."""
 
 import math
+from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +50,11 @@ def composition(probabilities: ArrayLike, block_length: int) -> NDArray[np.int64
         counts[costs.argmin()] += 1
 
 
+def blocks_with(counts: Sequence[int]) -> int:
+    """The multinomial coefficient."""
+    return math.prod(map(math.comb, accumulate(counts), counts))
+
+
 class Matcher(NamedTuple):
     """A block holds each of `amplitudes` as often as `counts` says."""
 
@@ -63,7 +70,6 @@ def amplitude_matcher(pmf: PMF, block_length: int) -> Matcher:
     amplitudes = pmf.points[upper]
     signs = np.where(amplitudes > 0, 2, 1)
     counts = composition(signs * pmf.probabilities[upper], block_length)
-    blocks = math.prod(map(math.comb, counts.cumsum().tolist(), counts.tolist()))
-    input_bits = blocks.bit_length() - 1
+    input_bits = blocks_with(counts.tolist()).bit_length() - 1
     entropy = float(entr(counts / block_length).sum()) / LN2
     return Matcher(amplitudes, counts, input_bits, entropy - input_bits / block_length)

@@ -6,9 +6,10 @@
 3. `contents` keeps the account: each number is in a role, or a warning in the `notes` names it.
 
 A refusal `offers` each of the file's `sets`. `reader` adds the rule for labels, and mirroring.
-`matrix` and `gains` read a transition matrix and a list of gains from stage 1.
+`matrix`, `gains` and `captures` read a transition matrix, a list of gains and a link's samples.
 """
 
+from dab_core.files.reading.captures import names_a_capture, read_capture
 from dab_core.files.reading.formats import MAX_BYTES, decode
 from dab_core.files.reading.gains import read_gains
 from dab_core.files.reading.geometry import is_real_but_for_rounding
@@ -31,6 +32,8 @@ __all__ = [
     "Reading",
     "decode",
     "is_real_but_for_rounding",
+    "names_a_capture",
+    "read_capture",
     "read_constellation",
     "read_file",
     "read_gains",

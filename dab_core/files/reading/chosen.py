@@ -56,10 +56,10 @@ def parsed_choice(
 
 def widest(choice: Choice) -> int:
     """The highest column that is asked for by its number."""
-    return max((_span(key).stop - 1 for key in choice.values()), default=0)
+    return max((span_of(key).stop - 1 for key in choice.values()), default=0)
 
 
-def _span(key: str | int) -> range:
+def span_of(key: str | int) -> range:
     """The numbers that a key such as 3 or 2:5 stands for. A name stands for none."""
     found = re.fullmatch(r"([0-9]{1,9})(?: ?: ?([0-9]{1,9}))?", str(key))
     return range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(1, 1)
@@ -111,7 +111,7 @@ def called(key: str | int, columns: list[Column]) -> list[Column]:
                     )
                 if found:
                     return found
-    places = _span(key)
+    places = span_of(key)
     if not (places and 0 < places[0] <= places[-1] <= len(columns)):
         raise ValueError(f"there is no column {key!r:.40}. {holdings(columns)}")
     return columns[places[0] - 1 : places[-1]]

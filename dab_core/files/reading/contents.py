@@ -18,8 +18,8 @@ from dab_core.files.reading.chosen import (
 )
 from dab_core.files.reading.columns import Column, UnclearError, columns_of
 from dab_core.files.reading.formats import Array, Document, Order
-from dab_core.files.reading.geometry import is_real_but_for_rounding, points_in
-from dab_core.files.reading.headings import is_headed, role_of
+from dab_core.files.reading.geometry import is_a_cloud, is_real_but_for_rounding, points_in
+from dab_core.files.reading.headings import is_headed, role_of, side_of
 from dab_core.files.reading.labels import (
     commented,
     counts_rows,
@@ -30,16 +30,22 @@ from dab_core.files.reading.labels import (
     looks_like_bits,
     numbers_of,
 )
-from dab_core.files.reading.notes import Notes
+from dab_core.files.reading.notes import FOR_A_CAPTURE, Notes
 from dab_core.files.reading.offers import check_is_one_set, offers_of, whole_sets
 from dab_core.files.reading.probabilities import is_pmf, probabilities_in
 from dab_core.files.reading.roles import Roles, first_of, roles_of, with_bits_joined
-from dab_core.files.table import PLANE_COLUMNS, TABLE_COLUMNS
+from dab_core.files.table import LINK_COLUMNS, PLANE_COLUMNS, TABLE_COLUMNS
 from dab_core.files.table_reader import has_one_dimension
 from dab_core.model import Floats, counted
 
 # What the product writes beside a constellation, and no reader needs to be warned of.
-_OURS = {*TABLE_COLUMNS, *PLANE_COLUMNS, "dimensions"} - {"point", "i", "q", "probability", "label"}
+_OURS = {*TABLE_COLUMNS, *PLANE_COLUMNS, "dimensions", *LINK_COLUMNS} - {
+    "point",
+    "i",
+    "q",
+    "probability",
+    "label",
+}
 _MOST_WARNINGS = 8
 _MOST_OFFERS = 12
 EQUALLY_LIKELY = "equally likely"
@@ -74,7 +80,9 @@ class Contents:
 @np.errstate(all="ignore")  # guesses may overflow. What is not finite is refused once it has a role
 def contents_of(document: Document, choice: Choice | None = None) -> Contents:
     settings = _settings_of(document)
-    lists, singles = _lists_and_singles(document.arrays, settings)
+    lists, singles = _lists_and_singles(
+        [a for a in document.arrays if a.group != "matcher"], settings
+    )
     columns = columns_of(lists, widest(choice or {}))
     if not columns:
         names = ", ".join(array.path[:40] for array in singles[:9])
@@ -96,6 +104,11 @@ def contents_of(document: Document, choice: Choice | None = None) -> Contents:
     else:
         warnings += _on_what_is_left(columns, singles, roles)
         roles = commented(document.comments, first) | roles
+    is_bare = not {"label", "probability"} & roles.keys()
+    if _has_received([first] if choice else columns) or (is_bare and is_a_cloud(points)):
+        warnings.append(
+            f"These look like received samples, and not like a constellation. {FOR_A_CAPTURE}."
+        )
     origins = [] if first.claim[0] and not choice else _origin_of_points(roles, columns)
 
     if settings.get("dimensions") == "2":
@@ -137,7 +150,12 @@ def _guessed(columns: list[Column], order: Order, warnings: list[str]) -> _Read:
         offers = [offer for offer in offers[:_MOST_OFFERS] if _is_sound(offer, columns, order)]
         if not (is_unclear or offers):
             raise
-        raise ValueError(f"{error}. {way_out('--columns', offers, columns)}") from None
+        cause = f"{error}. {FOR_A_CAPTURE}" if _has_received(columns) else error
+        raise ValueError(f"{cause}. {way_out('--columns', offers, columns)}") from None
+
+
+def _has_received(columns: list[Column]) -> bool:
+    return any(side_of(column.array.path) == "received" for column in columns)
 
 
 def _read(roles: Roles, warnings: list[str]) -> _Read:

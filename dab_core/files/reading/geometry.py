@@ -10,6 +10,7 @@ from dab_core.files.reading.columns import Column, UnclearError
 from dab_core.model import Floats, gray_code
 
 _ROUNDING = 5e-7  # of a point's size: what single precision leaves in sin(π)
+_LEAST_CLOUD = 200  # points
 _SAME_LEVEL = 1e-5  # of the largest point: printed digits may differ by this
 
 
@@ -77,6 +78,25 @@ def is_real_but_for_rounding(points: NDArray[Any]) -> bool:
     sizes = np.abs(points.real)
     usual = np.sort(sizes)[len(sizes) // 2]
     return bool((np.abs(points.imag) <= _ROUNDING * np.maximum(sizes, usual)).all())
+
+
+def is_a_cloud(points: NDArray[Any]) -> bool:
+    """Whether they lie at random, as noisy samples do and designed points do not.
+
+    Among points at random, the volume out to the nearest neighbour is a uniform share of that out
+    to the second nearest. A design is regular, or has pairs, or is symmetric about 0.
+    """
+    if len(points := np.unique(points)) < _LEAST_CLOUD:
+        return False
+    from scipy.spatial import KDTree  # slow to import, and rarely needed
+
+    rows = np.column_stack([points.real, points.imag]) / np.abs(points / 2).max()
+    tree = KDTree(rows)
+    _, first, second = np.transpose(tree.query(rows, 3)[0]) + 1e-300
+    shares = np.sort((first / second) ** (1 + np.iscomplexobj(points)))
+    unevenness = np.abs(shares - np.linspace(0, 1, len(shares))).max()
+    is_symmetric = np.mean(tree.query(-rows)[0] < first / 2) > 0.6
+    return bool(unevenness < 0.06 + 1.5 / len(shares) ** 0.5 and not is_symmetric)
 
 
 def _levels(values: Floats, scale: float) -> NDArray[np.intp]:

@@ -60,6 +60,14 @@ def role_and_tag(heading: str) -> tuple[str, str]:
     return main, " ".join(rest)
 
 
+def side_of(name: str) -> str:
+    """ "sent" or "received", if the name is that of one side of a capture."""
+    words = " ".join(words_of(name))
+    if re.search(r"\brx|rx\b|\brec(?:eiv\w*|v\w*)?\b|\brcvd?\b", words):
+        return "received"
+    return "sent" if re.search(r"\btx|tx\b|\bsent\b|\btransmit|\bref(?:erence)?\b", words) else ""
+
+
 def is_headed(heading: str, role: str) -> bool:
     claim = role_of(heading)
     return claim is not None and claim[0] == role

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from dab_core.model import Constellation, peak_of, root_mean_square, scaled
 
 LABELS_ASSUMED = "Labels were assumed"
+FOR_A_CAPTURE = "To rate received samples against the symbols that were sent, use `dab capture`"
 
 
 class Notes(NamedTuple):

@@ -1,18 +1,16 @@
 """The readings that a refusal offers. Each is one whole set, and agrees with the file's names."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from dab_core.files.reading.chosen import ROLES, key_for
 from dab_core.files.reading.columns import Column, UnclearError
 from dab_core.files.reading.formats import Order
 from dab_core.files.reading.geometry import written_turn
-from dab_core.files.reading.headings import role_and_tag, role_of
+from dab_core.files.reading.headings import role_and_tag, role_of, side_of
 from dab_core.files.reading.roles import Roles, first_of, roles_of
 from dab_core.files.reading.sets import sets_in
 
 _MOST_SETS = 12
-_RECEIVED = re.compile(r"(?i)(?<![a-z])(?:rx|rec[ev]|rcv)|(?-i:[a-z]R[xX])")
 # What a column's name may say, if it is to be offered in a role.
 _AGREES = {
     "point": ("point", "i", "q"),
@@ -67,7 +65,7 @@ def offers_of(reading: Mapping[str, Column], columns: Sequence[Column]) -> Itera
         variants = [roles | {f"phase_{unit}": phase} for unit in units]
     for found in variants:
         agrees = all(_named_role(c) in ("", *_AGREES[role]) for role, c in found.items())
-        if agrees and not any(_RECEIVED.search(column.array.path) for column in found.values()):
+        if agrees and "received" not in (side_of(c.array.path) for c in found.values()):
             yield ",".join(f"{r}={key_for(found[r], columns)}" for r in ROLES if r in found)
 
 

@@ -15,7 +15,7 @@ from dab_core.files.reading.contents import EQUALLY_LIKELY, Contents, contents_o
 from dab_core.files.reading.formats import MAX_BYTES, Document, document_of
 from dab_core.files.reading.geometry import gray_labels_of, is_sorted, mirror_images, one_sided
 from dab_core.files.reading.labels import labels_in, numbers_of
-from dab_core.files.reading.notes import LABELS_ASSUMED, Notes
+from dab_core.files.reading.notes import FOR_A_CAPTURE, LABELS_ASSUMED, Notes
 from dab_core.files.reading.square import pam_of
 from dab_core.model import PMF, Constellation, has_labels
 
@@ -39,7 +39,8 @@ class Reading(NamedTuple):
     def constellation(self) -> tuple[Constellation, Notes]:
         found = self.contents
         if len(found.points) > limits.RATED_POINTS.high:
-            raise ValueError(f"there are {len(found.points):,} points, and at most 4,096 are rated")
+            count = f"there are {len(found.points):,} points, and at most 4,096 are rated"
+            raise ValueError(f"{count}. {FOR_A_CAPTURE}")
         order = slice(None) if found.order is None else found.order
         labels = None if self.labels.numbers is None else self.labels.numbers[order]
         shape = Constellation(found.points[order], found.probabilities[order], labels)

@@ -6,8 +6,9 @@ integrals, and `steps` proves the theorem. Under a power limit it follows docs/f
 theorem for every SNR.
 
 A comparison of two balls is true only if it holds for every pair of their members. So each step
-asks for what it needs to be true, and a ball that is too wide, or undefined, fails it. Two tests
-are negated, in `conditions` and `check_signs`. They only refuse early, and nothing rests on them.
+asks for what it needs to be true, and a ball that is too wide, or undefined, fails it. Where a
+test is negated, an undecided one takes the safe way: it refuses, or keeps a point in a window. Two
+more, in `conditions` and `check_signs`, only refuse early, and nothing rests on them.
 """
 
 

@@ -54,7 +54,8 @@ def _entropy_sum(points: list[arb], masses: list[fmpq], density: int) -> arb:
     heights = [peak * p for p in masses]
     beyond = arb(0).union(peak * arb(fmpq(-(_WINDOW**2), 2)).exp())
     units = range(-ceiling(-points[0]) - _WINDOW, ceiling(points[-1]) + _WINDOW)
-    require((units.stop - units.start) * density <= MOST_NODES, "the quadrature has too many nodes")
+    size = max(units.stop - units.start, len(points))
+    require(size * density <= MOST_NODES, "the quadrature has too many nodes")
     total = arb(0)
     first = last = 0  # the points before `first`, and those from `last` on, are beyond the window
     for unit in units:

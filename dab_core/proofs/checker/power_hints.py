@@ -5,11 +5,11 @@ import re
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from dab_core.proofs.checker.hints import read_number
+from dab_core.proofs.checker.hints import MOST_BYTES, read_number
 
 MOST_FILE_BYTES = 128_000_000
 MOST_POINTS = 4096
-MOST_NODES = 1_000_000  # of the quadrature of one input
+MOST_NODES = 1_000_000  # of the quadrature of one input, and of its points times its density
 _MOST_ITEMS = 1_000_000  # of the JSON, each of which takes memory
 
 
@@ -50,6 +50,10 @@ def read_power_hints(content: bytes) -> CountHints | RuleHints | None:
             f"a proof file has at most {MOST_FILE_BYTES:,} bytes and {_MOST_ITEMS:,} items, and"
             " this has more"
         )
+    if len(content) > MOST_BYTES and (
+        not content.isascii() or b"\\" in content or b"\0" in content
+    ):
+        raise ValueError(f"a proof file of over {MOST_BYTES:,} bytes is ASCII, with no backslash")
     try:
         fields = json.loads(content, parse_float=str, parse_int=str)
     except (ValueError, RecursionError) as error:

@@ -22,9 +22,11 @@ INFINITY = 10**9  # no bound is used at a cell's end that lies past the knots, s
 ROOT: Cells = (-INFINITY, 0), (0, INFINITY)
 MULTIPLIER_UNIT = 10**9
 MOST_RISES = 1024
+MOST_CELLS = 16
+_MOST_OPEN = 4000  # nodes, so that no file can take much memory
 _SETTLED = 6  # this far past the last rise, R is its end value but for G(-6)
 _WIDEST, _NARROWEST = UNIT // 2, UNIT // 512  # of the parts into which a cell is halved
-_WHOLE_NUMBERS = re.compile(r"(?: -?[0-9]{1,15})*")
+_ENTRY = re.compile(r"[a-z]+(?: -?[0-9]{1,15})*")
 
 
 class Leaf(NamedTuple):
@@ -45,6 +47,7 @@ def check_too_few(
     if not count or arb(count).log() < ceiling:  # I ≤ H(X) ≤ ln count
         return
     require(ceiling > 0, "one point is not shown to be too few")
+    require(count <= MOST_CELLS, f"a tree is read for {MOST_CELLS} points at most")
     entries = iter(enumerate(tree))
     closed: set[Cells] = set()
     work = [(ROOT, False)]  # a node comes up again, once all of its children are closed
@@ -58,6 +61,7 @@ def check_too_few(
         kind, numbers = _parsed(entry)
         where = f"entry {index} of the tree"
         if kind == "cut" and len(numbers) == 2:
+            require(len(work) < _MOST_OPEN, "the tree is too deep")
             work.append((cells, True))
             work += [(child, False) for child in reversed(children(cells, *numbers, count=count))]
         elif kind == "mirror":
@@ -74,10 +78,10 @@ def check_too_few(
 
 
 def _parsed(entry: str) -> tuple[str, list[int]]:
-    kind = entry.partition(" ")[0]
-    numbers = entry[len(kind) :]
-    is_sound = len(entry) < 20 * MOST_RISES and _WHOLE_NUMBERS.fullmatch(numbers)
-    return (kind, [*map(int, numbers.split())]) if is_sound else ("", [])
+    if len(entry) > 20 * MOST_RISES or not _ENTRY.fullmatch(entry):
+        return "", []
+    kind, *numbers = entry.split()
+    return kind, [*map(int, numbers)]
 
 
 def children(cells: Cells, index: int, cut: int, *, count: int) -> list[Cells]:

@@ -16,7 +16,7 @@ from tests.rig import oracle
 
 RINGS = {"channel": "rings", "from": "25", "to": "25"}
 # The kinds of result that a page has gained, and that an older cache cannot hold.
-ADDED_SINCE = {"1.0": ("branches/", "work/", "rated/", "rate_curve/")}
+ADDED_SINCE = {"1.0": ("branches/", "work/", "rated/", "rate_curve/", "pas/")}
 
 
 def test_the_cache_keeps_to_its_cap_and_drops_the_oldest(monkeypatch):

@@ -21,6 +21,18 @@ def test_a_proof_is_written_and_checked_and_fails_at_another_snr(dab, tmp_path):
     assert errors.startswith("dab: step 3 of the proof fails")
 
 
+def test_the_fewest_points_are_written_and_checked(dab, tmp_path):
+    row = "snr_db,max_gap_bits,too_few,enough\n3,0.02,2,3\n"
+    assert dab(f"prove --snr-db 3 --max-gap 0.02 -o {tmp_path}/a.json") == (0, row, "")
+    assert dab(f"prove --check {tmp_path}/a.json") == (0, row, "")
+    status, row, notes = dab("prove --snr-db 30")
+    assert (status, row.split()[1], "least count is not proven" in notes) == (
+        0,
+        "30,0.01,31,67",
+        True,
+    )
+
+
 def test_a_terminal_gets_a_sentence(dab, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     output = " ".join(dab("prove --peak-snr-db -3")[1].split())
@@ -43,6 +55,8 @@ def test_the_transitions_are_bracketed(dab):
         ("", "one of the arguments"),
         ("--peak-snr-db 41", "--peak-snr-db must be a decimal number from -20 to 40"),
         ("--peak-snr-db 0:5:1", "must be one number"),
+        ("--snr-db 5 --max-gap 1e-7", "--max-gap must be"),
+        ("--rule --max-gap 0.1", "go with --snr-db"),
         ("--transitions nan", "--transitions must be a number from -20 to 30"),
         ("--check clean.csv", "a proof file is JSON"),
         ("--check proof.json -o proof.json", "leave out --output"),

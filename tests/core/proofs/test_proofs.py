@@ -84,7 +84,7 @@ def test_a_file_gives_hints_and_no_claims(check):
         (b"", "is JSON"),
         (b"\xff\xfe\xfd", "is JSON"),
         (b"[" * 99_999, "is JSON"),
-        (b" " * 100_001, "at most 100,000 bytes"),
+        (b" " * 100_001 + b"{}", "at most 100,000 bytes"),
         ([BINARY], "JSON object with"),
         ({"points": []}, "JSON object with"),
         (BINARY | {"peak_snr_db": "40.01"}, "peak_snr_db .* from -20 to 40"),

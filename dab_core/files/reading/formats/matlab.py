@@ -6,7 +6,8 @@ import struct
 import warnings
 import zlib
 from collections.abc import Iterator
-from typing import Any
+from contextlib import suppress
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,7 @@ _NAME = 1
 _STRUCT = 2  # and the classes of its matrices
 _CELL = 1
 _CHARACTERS = 4
+_SINGLE = 7
 _NUMERIC = range(6, 16)
 _NUMBER_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _NO_MATRIX = "a sparse matrix, a table, a function or an object"
@@ -76,14 +78,65 @@ def _unpacked(content: bytes, left_out: list[str]) -> bytes:
         try:
             _check_matrix(kind, body, order)
         except TypeError:
-            names = (text for tag, text in _elements(body, order) if tag == _NAME)
-            left_out.append(next(names, b"").decode("latin-1"))
+            left_out.append(_name_of(body, order))
         else:
             plain += struct.pack(f"{order}II", kind, len(body)) + body
     return plain
 
 
-def _elements(content: bytes, order: str) -> Iterator[tuple[int, bytes]]:
+def _name_of(body: Any, order: str) -> str:
+    names = (text for tag, text in _elements(body, order) if tag == _NAME)
+    return bytes(next(names, b"")).decode("latin-1")
+
+
+def large_matlab_arrays(file: BinaryIO, most_bytes: int) -> list[tuple[str, NDArray[Any]]]:
+    """Of a file too large to hold twice. Past `most_bytes` it raises `OverflowError`.
+
+    Each variable states its size, so all are measured before any is unpacked. Then each is checked
+    and dropped in turn, and SciPy reads the sound ones.
+    """
+    from scipy.io import loadmat
+
+    order = "<" if file.read(128)[126:] == b"IM" else ">"
+    places = []
+    while tag := file.read(8):
+        kind, stored = struct.unpack(f"{order}II", tag)
+        start = file.tell()
+        if kind == _COMPRESSED:
+            tag = zlib.decompressobj().decompress(file.read(min(stored, 2**12)), 8)
+        places.append((start, stored, kind == _COMPRESSED, *struct.unpack(f"{order}II", tag)))
+        if sum(place[-1] for place in places) > most_bytes or len(places) > 1000:
+            raise OverflowError
+        file.seek(start + stored)
+    names = []
+    for start, stored, is_compressed, kind, size in places:
+        file.seek(start)
+        body = (
+            _inflated(file, stored, size + 8)[8:] if is_compressed else memoryview(file.read(size))
+        )
+        with suppress(TypeError):
+            most_bytes -= _check_matrix(kind, body, order, most_bytes)
+            names.append(_name_of(body, order))
+        del body
+    if most_bytes < 0:
+        raise OverflowError
+    file.seek(0)
+    with warnings.catch_warnings(action="ignore"):
+        return [*_variables("", loadmat(file, variable_names=names))]  # type: ignore[arg-type]
+
+
+def _inflated(file: BinaryIO, stored: int, size: int) -> memoryview:
+    inflater, content = zlib.decompressobj(), bytearray()
+    for start in range(0, stored, 2**16):
+        content += inflater.decompress(
+            file.read(min(2**16, stored - start)), size + 1 - len(content)
+        )
+        if len(content) > size:
+            raise EOFError
+    return memoryview(content)
+
+
+def _elements(content: Any, order: str) -> Iterator[tuple[int, Any]]:
     at = 0
     while at < len(content):
         kind, size = struct.unpack_from(f"{order}II", content, at)
@@ -97,25 +150,27 @@ def _elements(content: bytes, order: str) -> Iterator[tuple[int, bytes]]:
         at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
 
 
-def _check_matrix(kind: int, body: bytes, order: str) -> None:
+def _check_matrix(kind: int, body: Any, order: str, most: int = MOST_CELLS) -> int:
+    """The bytes that it will take as arrays, none of which may have over `most` elements."""
     if kind != _MATRIX:
         raise EOFError
     if not body:
-        return
+        return 0
     (_, flags), (_, sides), _, *data = _elements(body, order)
     (word,) = struct.unpack_from(f"{order}I", flags)
     if word & 0xFF not in (_STRUCT, _CELL, _CHARACTERS, *_NUMERIC):
         raise TypeError(_NO_MATRIX)
     shape = struct.unpack(f"{order}{len(sides) // 4}I", sides)
-    if math.prod(max(side, 1) for side in shape) > MOST_CELLS:
+    if math.prod(max(side, 1) for side in shape) > most:
         raise OverflowError
     if word & 0xFF in (_STRUCT, _CELL):
-        for inner_kind, inner in data[2 if word & 0xFF == _STRUCT else 0 :]:
-            _check_matrix(inner_kind, inner, order)
         if math.prod(shape) > max(len(data), 1):
             raise EOFError
-    elif len(data) != 1 + bool(word & 0x800) or any(k not in _NUMBER_TYPES for k, _ in data):
+        members = data[2 if word & 0xFF == _STRUCT else 0 :]
+        return sum(200 + _check_matrix(*member, order, most) for member in members)
+    if len(data) != 1 + bool(word & 0x800) or any(k not in _NUMBER_TYPES for k, _ in data):
         raise EOFError
+    return int(math.prod(shape)) * len(data) * (4 if word & 0xFF == _SINGLE else 8)
 
 
 def _variables(group: str, variables: dict[str, Any]) -> Iterator[tuple[str, NDArray[Any]]]:

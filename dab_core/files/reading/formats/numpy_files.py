@@ -3,7 +3,7 @@
 import io
 import math
 import warnings
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,13 +18,16 @@ _PICKLED = (
 
 def numpy_arrays(name: str, content: bytes) -> list[Array]:
     """The array of one .npy file, or one for each field of its records."""
-    values = _npy(content)
+    try:
+        values = checked_npy(io.BytesIO(content), len(content), MOST_CELLS)
+    except OverflowError:
+        raise ValueError(TOO_MANY) from None
     fields = {field: values[field] for field in values.dtype.names or ()} or {name: values}
     return [array_of(*pair) for pair in fields.items()]
 
 
-def _npy(content: bytes) -> NDArray[Any]:
-    file = io.BytesIO(content)
+def checked_npy(file: IO[bytes], size: int, most: int) -> NDArray[Any]:
+    """From a file of `size` bytes. Past `most` elements it raises `OverflowError`."""
     try:
         with warnings.catch_warnings(action="ignore"):
             is_first = np.lib.format.read_magic(file)[0] == 1
@@ -38,8 +41,9 @@ def _npy(content: bytes) -> NDArray[Any]:
         raise ValueError("the file is a damaged NumPy file") from error
     if dtype.hasobject:
         raise ValueError(_PICKLED)
-    if math.prod(max(side, 1) for side in shape) > MOST_CELLS:
-        raise ValueError(TOO_MANY)
-    if min(shape, default=0) < 0 or math.prod(shape) * dtype.itemsize > len(content) - file.tell():
+    if math.prod(max(side, 1) for side in shape) > most:
+        raise OverflowError
+    if min(shape, default=0) < 0 or math.prod(shape) * dtype.itemsize > size - file.tell():
         raise ValueError("the file is a NumPy file that is cut short")
-    return np.asarray(np.load(io.BytesIO(content), allow_pickle=False))
+    file.seek(0)
+    return np.asarray(np.lib.format.read_array(file, allow_pickle=False))

@@ -96,7 +96,7 @@ def rows_of(lines: list[Line], width: int, warnings: list[str]) -> list[Row]:
             for text in line.text.split("\\\\")
         ]
     lines = [line._replace(text=_INNER_SPACE.sub(r"\1\2\3", line.text)) for line in lines]
-    separator = _separator_of(lines)
+    separator = separator_of(lines)
     if separator == "," and width < 2 and _commas_are_decimal(lines, is_asked=width == 1):
         separator = "\t"
         warnings.append("The commas were read as decimal commas, in one column.")
@@ -124,7 +124,7 @@ def _without_tex(text: str) -> str:
     return re.sub(r"[\\{}]", "", re.sub(r"\^\{?\\circ", "°", text))
 
 
-def _separator_of(lines: list[Line]) -> str:
+def separator_of(lines: list[Line]) -> str:
     """The separator that leaves the most cells whole numbers, and the fewest broken ones."""
     sample = [line.text[:2_000] for line in lines if not line.is_comment and line.text][-_SAMPLE:]
 
