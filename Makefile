@@ -13,7 +13,7 @@ PYTEST = $(BIN)/python -m pytest -q --disable-plugin-autoload -p xdist -p hypoth
 # With this set, each process of a test run would compile the tests and pytest's plugins again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-quick certify fuzz records proofs bench lint lock browser
+.PHONY: run test test-quick certify fuzz records proofs bench bench-link coded-link lint lock browser
 
 run: .venv/run.done  # make run ARGS="--port 9000"
 	$(BIN)/python app.py $(ARGS)
@@ -47,6 +47,13 @@ bench: browser
 	$(BIN)/python -m benchmarks.channels
 	$(BIN)/python -m benchmarks.pages
 	$(BIN)/python -m benchmarks.load
+
+bench-link: .venv/dev.done  # its two peers are GPL, and stay out of the project's environment
+	$(BIN)/uv pip install --quiet --python .venv --target .venv/peers pyrsess OptiCommPy
+	PYTHONPATH=.venv/peers NUMBA_NUM_THREADS=1 $(BIN)/python -m benchmarks.link
+
+coded-link: browser
+	$(BIN)/python -m benchmarks.coded_link docs/coded-link.svg
 
 lint: .venv/dev.done
 	$(BIN)/ruff check .

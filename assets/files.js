@@ -52,7 +52,9 @@ dab.handleFiles = (view) => {
       throw new Error("the file is larger than 1 MB, the most that is read");
     }
     const path = `_decode?view=${view.name}&name=${encodeURIComponent(file.name)}`;
-    const own = await (await post(path, file)).text();
+    const response = await post(path, file);
+    if (response.status === 204) return asCapture(file); // it has the names tx and rx
+    const own = await response.text();
     const layout = { columns: "", counts: "", transpose: "", header: "auto" }; // another file's
     return { ...layout, capture: "", set: "own", own };
   }
@@ -65,14 +67,13 @@ dab.handleFiles = (view) => {
     return { capture_columns: "", capture: await (await post("_capture", file)).text() };
   }
 
-  // What is too large for a constellation, or has the names tx and rx, is taken for a capture.
+  // What is too large for a constellation is taken for a capture.
   async function upload(file, isCapture = false) {
     const note = view.part("file");
     let why = "";
     const orAsCapture = (error) => {
-      const isLarge = /1 MB|200,000/.test(error.message);
-      if (!("capture" in view.values && (isLarge || error.cause === 422))) throw error;
-      why = isLarge ? ", which is larger than 1 MB and so taken for a capture" : "";
+      if (!("capture" in view.values && /1 MB|200,000/.test(error.message))) throw error;
+      why = ", which is larger than 1 MB and so taken for a capture";
       return asCapture(file);
     };
     try {

@@ -18,6 +18,7 @@ class Study:
     name: ClassVar[str]
     fields: ClassVar[Sequence[Field]] = ()
     out_of_reach: Sequence[Solution] = ()  # not converged, for a reason that the study gives itself
+    out_of_use: Sequence[str] = ()  # fields that a saved page does not list
 
     def __init__(self, form: Form, results: Results) -> None:
         raise NotImplementedError

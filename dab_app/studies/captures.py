@@ -4,6 +4,8 @@ import cmath
 import io
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any, BinaryIO, NamedTuple
 
 from dab_app.cache import Results, Task, capture_store, task_key
@@ -29,6 +31,7 @@ class Captured(NamedTuple):
     warnings: list[str]
     density: list[list[float]]
     reach: float
+    is_named: bool  # or else the points were taken from what was sent
 
     @property
     def rows(self) -> list[dict[str, Any]]:
@@ -37,8 +40,9 @@ class Captured(NamedTuple):
     @property
     def about(self) -> str:
         return (
-            f"{described(self.shape)}. Rates are in {rate_unit(self.shape.dimensions)}, each ± its"
-            " standard error. They are achievable with a decoder for Gaussian noise."
+            f"{described(self.shape)}{'' if self.is_named else ', taken from what was sent'}."
+            f" Rates are in {rate_unit(self.shape.dimensions)}, each ± its standard error. They"
+            " are achievable with a decoder for Gaussian noise."
         )
 
     @property
@@ -86,6 +90,8 @@ def captured(
             raise ValueError(f"in polarisation {len(found) + 1}, {error}{hint}") from None
     rows = [*capture_table(found)]
     alignments = [_alignment(each) for each in found]
+    if count > 1:
+        alignments = [f"In polarisation {at}, {text}" for at, text in enumerate(alignments, 1)]
     first = found[0]
     return Captured(
         first.rating.predicted.constellation,
@@ -95,6 +101,7 @@ def captured(
         [*dict.fromkeys(warning for each in found for warning in each.warnings)],
         (first.density / first.density.max()).round(3).tolist(),
         first.reach,
+        named is not None,
     )
 
 
@@ -115,11 +122,13 @@ def uploaded(form: Form, named: Constellation | None, results: Results) -> Captu
         content = capture_store().read(digest)
         if content is None or digest_of(content) != digest:
             raise LookupError(f"the capture {digest} is gone")
+        rated = partial(captured, [io.BytesIO(content)], columns=columns, most_bytes=_MOST_UNPACKED)
         try:
-            try:
-                return captured([io.BytesIO(content)], named, columns, most_bytes=_MOST_UNPACKED)
-            except NotItsPointsError:
-                return captured([io.BytesIO(content)], None, columns, most_bytes=_MOST_UNPACKED)
+            with suppress(NotItsPointsError):
+                found = rated(named)
+                if not named or 2 * (found.shape.probabilities > 0).sum() > len(named):
+                    return found  # and not a small set that happens to be a part of it
+            return rated(None)
         except (ValueError, TypeError) as error:
             return str(error)
 

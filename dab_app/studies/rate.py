@@ -78,7 +78,9 @@ class RateStudy(SweepStudy):
         _fit_range(form, read[0] if read else None, self.capture)
         self.snrs = form.snrs(limits.SNR_DB, limits.SNR_DB, every=5)
         self.title = "Yours" if form.choice("set") == "own" else _SETS[form.choice("set")]
-        self.title = "Sent" if self.capture else self.title
+        if self.capture:
+            self.title = "Sent"
+            self.out_of_use = () if self.capture.is_named else ("set", "own", "labels")
         compared = form.choices("compare")
         self._is_compared = bool(compared)
         self.metric = form.choice("metric")
@@ -201,11 +203,9 @@ def _with_capture(form: Form, results: Results) -> tuple[Read | None, Captured |
     with suppress(FormError):
         if not (read := _chosen(form, results)):
             return None, None
-    capture = uploaded(form, read[0] if read else None, results)
-    return (
-        capture.shape,
-        Notes(capture.routine, (*capture.warnings,)),
-    ) if capture else None, capture
+    if not (capture := uploaded(form, read[0] if read else None, results)):
+        return None, None
+    return (capture.shape, Notes(capture.routine, (*capture.warnings,))), capture
 
 
 def _chosen(form: Form, results: Results) -> Read | None:

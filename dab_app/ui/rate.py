@@ -73,11 +73,15 @@ def draw(study: RateStudy) -> dict[str, Any]:
 
 
 def _capture_facts(capture: Captured) -> list[Any]:
-    online = html.Span(" A link does not hold the capture, and Save page does.", className="online")
-    numbers = table(["Capture", *capture.headings], capture.lines(), "numbers")
+    """A row for each polarisation, so that the plots stay in view."""
+    names, *rows = zip(["Capture", *capture.headings], *capture.lines(), strict=True)
+    words = " The bars are two errors each way."
+    online = " A link does not hold the capture, and Save page does."
+    if not capture.is_named:
+        online += " To give its labels, pick or paste the constellation that was sent."
     return [
-        html.Div(numbers, className="scrolls", tabIndex=0),
-        html.P([capture.about, " The bars are two of those errors.", online], className="remark"),
+        html.Div(table(names, rows, "numbers"), className="scrolls", tabIndex=0),
+        html.P([capture.about, words, html.Span(online, className="online")], className="remark"),
     ]
 
 

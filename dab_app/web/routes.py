@@ -23,12 +23,9 @@ def decode_upload() -> Response:
     try:
         name, is_a_matrix = request.args.get("name", ""), request.args.get("view") == "matrix"
         text = decode(request.get_data(), name, keeps_grids=is_a_matrix)
-        is_a_capture = request.args.get("view") == "own" and names_a_capture(text)
-        return Response(
-            "a capture" if is_a_capture else text,
-            422 if is_a_capture else 200,
-            mimetype="text/plain",
-        )
+        if request.args.get("view") == "own" and names_a_capture(text):
+            return Response(status=204)
+        return Response(text, mimetype="text/plain")
     except ValueError as error:
         return Response(str(error), 400, mimetype="text/plain")
 

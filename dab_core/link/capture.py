@@ -19,7 +19,6 @@ from dab_core.rating import rate_constellation
 _LEAST_SYMBOLS = 200
 _BATCHES = 1024  # whose means give the standard errors
 _BINS = 90  # of the density, along I and along Q
-_DRAWN = 2**20  # samples that the density is of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,7 +106,7 @@ def rate_capture(
         >>> measured.delay, round(measured.snr_db), round(measured.bit_metric_rate, 1)
         (7, 12, 3.6)
     """
-    found = measure(sent, received, constellation)
+    found = measure(sent, received, constellation, drawn=0)
     for warning in found.warnings:
         logging.getLogger("dab_core").warning("%s", warning)
     return found.rating
@@ -118,8 +117,9 @@ def measure(
     received: ArrayLike,
     constellation: Constellation | None = None,
     tell: Callable[[float], object] = lambda _: None,
+    drawn: int = 2**20,
 ) -> Measurement:
-    """`tell` is given the share of the work that is done."""
+    """`tell` is given the share of the work that is done. The density is of `drawn` samples."""
     x, y = _samples("sent", sent), _samples("received", received)
     if not (values := distinct(x)):
         is_swapped = distinct(y) is not None
@@ -135,7 +135,7 @@ def measure(
     if not limits.SNR_DB.low <= snr_db <= limits.SNR_DB.high:
         cause = "received has no noise" if snr_db > 200 else f"the SNR is {snr_db:.1f} dB"
         raise ValueError(f"{cause}, and it must be {limits.SNR_DB}")
-    return _rated(pairs, fit, snr_db, tell)
+    return _rated(pairs, fit, snr_db, tell, drawn)
 
 
 def _samples(name: str, values: ArrayLike) -> NDArray[Any]:
@@ -215,7 +215,12 @@ class _Pairs:
         warnings = _on_drift(runs, gain)
         points = self.symbols.shape.points
         errors = (self.equalised(y, gain) - points[numbers] for numbers, y in self.chunks())
-        noise = sum(float(np.vdot(error, error).real) for error in errors) / (len(self) - 1)
+        squares, offset = np.sum([(np.vdot(each, each), each.sum()) for each in errors], axis=0)
+        noise = float(squares.real) / (len(self) - 1)
+        if abs(offset / len(self)) ** 2 > (0.05 + 25 / len(self)) * noise:
+            warnings.append(
+                "Received has a constant offset, which counts as noise. Take the mean out of both."
+            )
         is_real = self._received.dtype.kind != "c" and self.symbols.shape.dimensions == 1
         return _Fit(float(gain.real) if is_real else complex(gain), noise, warnings)
 
@@ -249,10 +254,12 @@ def _on_drift(runs: NDArray[Any], gain: complex) -> list[str]:
     return []
 
 
-def _rated(pairs: _Pairs, fit: _Fit, snr_db: float, tell: Callable[[float], object]) -> Measurement:
+def _rated(
+    pairs: _Pairs, fit: _Fit, snr_db: float, tell: Callable[[float], object], drawn: int
+) -> Measurement:
     shape, count = pairs.symbols.shape, len(pairs)
     posteriors = Posteriors(shape, fit.noise)
-    width, is_one = posteriors.width, bits_of(shape).T > 0
+    width, is_one = posteriors.width, np.ascontiguousarray(bits_of(shape).T > 0)
     size = math.sqrt(shape.power)
     reach = float(np.abs(shape.points.view(float)).max() + 3 * math.sqrt(fit.noise)) / size
     density = np.zeros(_BINS**shape.dimensions)
@@ -262,7 +269,7 @@ def _rated(pairs: _Pairs, fit: _Fit, snr_db: float, tell: Callable[[float], obje
     for numbers, raw in pairs.chunks():
         y = pairs.equalised(raw, fit.gain)
         sums = posteriors.sums(y)
-        ones = is_one[:, numbers]
+        ones = is_one.take(numbers, axis=1)
         own = np.where(ones, sums[width:], sums[:width]) if width else sums
         whole = sums[0] + sums[width] if width else sums[0]
         log_whole = np.log(whole)
@@ -281,8 +288,8 @@ def _rated(pairs: _Pairs, fit: _Fit, snr_db: float, tell: Callable[[float], obje
             unknown += priors + shape.entropy * LN2
         owners = np.arange(done, done + len(y)) * batches // count
         totals += [np.bincount(owners, each, batches) for each in (None, *unknown)]
-        errors += int(is_wrong.sum())
-        if done < _DRAWN:
+        errors += int(np.count_nonzero(is_wrong))
+        if done < drawn:
             density += _counted(y / (size * reach), shape.dimensions)
         tell((done := done + len(y)) / count)
 

@@ -1,6 +1,6 @@
 """The demapper: the posterior of each bit of a label, under Gaussian noise."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -80,6 +80,7 @@ class Posteriors:
             self.log_priors = np.log(shape.probabilities)
         rows = [2 * x.real, 2 * x.imag, self.log_priors - np.abs(x) ** 2, -np.ones(len(x))]
         self._rows = np.column_stack(rows)[self._is_used]
+        self._grid = _Grid.of(x, shape.probabilities, members)
 
     def scaled(self, y: NDArray[Any]) -> NDArray[np.complex128]:
         """About the constellation's mean, in units of √N."""
@@ -95,11 +96,12 @@ class Posteriors:
         """A column for each sample. Those under `LEAST_SUM` need `exact_logs`."""
         features = self._features(y)
         sums = np.empty((len(self._members), len(y)))
-        step = max(_TILE // len(self._rows), 32)
+        step = max(_TILE // (self._grid.levels if self._grid else len(self._rows)), 32)
         for start in range(0, len(y), step):
-            terms = self._rows @ features[:, start : start + step]
-            np.exp(terms.clip(_LEAST_EXPONENT, 0, out=terms), out=terms)
-            sums[:, start : start + step] = self._members @ terms
+            tile = features[:, start : start + step]
+            sums[:, start : start + step] = (
+                self._grid.sums(tile) if self._grid else self._members @ _exp(self._rows @ tile)
+            )
         return sums
 
     def exact_logs(self, y: NDArray[Any]) -> tuple[Floats, Floats]:
@@ -116,3 +118,43 @@ class Posteriors:
                     terms = np.exp((terms - top).clip(min=_LEAST_EXPONENT))
                     row[start : start + step] = top + np.log(terms.sum(axis=0))
         return logs, -features[3]
+
+
+class _Grid(NamedTuple):
+    """Square QAM and its like: each bit belongs to I or to Q, and the probabilities are any.
+
+    A likelihood is then a product of two, and a sample takes an exponential a level, not a point.
+    """
+
+    i: Floats
+    q: Floats
+    priors: Floats  # a row for each I, and a column for each Q
+    members: Floats  # of each sum, among the levels of I and then those of Q
+
+    @classmethod
+    def of(cls, x: NDArray[Any], p: Floats, members: NDArray[Any]) -> "_Grid | None":
+        (i, rows), (q, columns) = (
+            np.unique(part, return_inverse=True) for part in (x.real, x.imag)
+        )
+        if not len(i) + len(q) < len(i) * len(q) == len(x) == len(np.unique(x)):
+            return None
+        order = (rows * len(q) + columns).argsort()
+        cells = members[:, order].reshape(-1, len(i), len(q))
+        is_of_i = (cells == cells[:, :, :1]).all(axis=(1, 2))[:, None]
+        if not (is_of_i | (cells == cells[:, :1]).reshape(len(cells), -1)).all():
+            return None
+        weights = np.hstack([cells[:, :, 0] * is_of_i, cells[:, 0] * ~is_of_i]).astype(float)
+        return cls(i[:, None], q[:, None], p[order].reshape(len(i), len(q)), weights)
+
+    @property
+    def levels(self) -> int:
+        return len(self.i) + len(self.q)
+
+    def sums(self, features: Floats) -> Floats:
+        a, b = _exp(-((features[0] - self.i) ** 2)), _exp(-((features[1] - self.q) ** 2))
+        return self.members @ np.vstack([a * (self.priors @ b), b * (self.priors.T @ a)])
+
+
+def _exp(exponents: Floats) -> Floats:
+    """In place, and with no slow underflow."""
+    return np.exp(exponents.clip(_LEAST_EXPONENT, 0, out=exponents), out=exponents)

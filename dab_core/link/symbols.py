@@ -8,9 +8,10 @@ from scipy.spatial import KDTree
 from scipy.special import chdtrc, xlogy
 
 from dab_core import limits
+from dab_core.link.llrs import CHUNK
 from dab_core.model import Constellation, gray_code, has_labels
 
-_CHUNK = 2**17
+_HASH = 0x61C8864680B583EB  # Fibonacci hashing
 _GRAIN = 1e-6  # of the largest symbol: values that differ by less are counted as one
 _MOST_VALUES = 4 * int(limits.RATED_POINTS.high)  # since rounding may put a point in four grains
 _PRINTED = 2e-3  # of the root mean square: how far a printed symbol may be from its point
@@ -31,21 +32,24 @@ class Symbols(NamedTuple):
 
 def distinct(samples: NDArray[Any]) -> tuple[NDArray[np.complex128], NDArray[np.int16]] | None:
     """The values among `samples`, and each sample's. None if they are too many for symbols."""
-    pieces = [samples[start : start + _CHUNK] for start in range(0, len(samples), _CHUNK)]
+    pieces = [samples[start : start + CHUNK] for start in range(0, len(samples), CHUNK)]
     grain = _GRAIN * max(float(np.abs(piece.astype(complex)).max()) for piece in pieces) or 1
     keys, values = np.zeros(0, np.int64), np.zeros(0, complex)
-    numbers = np.empty(len(samples), np.int16)
-    for start, piece in zip(range(0, len(samples), _CHUNK), pieces, strict=True):
+    numbers, guesses = np.empty(len(samples), np.int16), np.zeros(2**16, np.int16)
+    for start, piece in zip(range(0, len(samples), CHUNK), pieces, strict=True):
         cells = np.rint(piece.astype(complex).view(float) / grain).astype(np.int64)
         own = (cells[::2] << 32) + cells[1::2]
-        if len(new := np.setdiff1d(own, keys)) + len(keys) > _MOST_VALUES:
-            return None
-        keys = np.concatenate([keys, new])
-        order = keys.argsort()
-        numbers[start : start + _CHUNK] = found = order[keys[order].searchsorted(own)]
-        if len(new):
-            values = np.concatenate([values, np.zeros(len(new))])
-            values[found] = piece
+        slots = (own * _HASH) >> 48  # a table that spares nearly every search
+        found = guesses[slots]
+        missed = np.flatnonzero(keys[found] != own) if len(keys) else np.arange(len(own))
+        if len(missed):
+            if len(new := np.setdiff1d(own[missed], keys)) + len(keys) > _MOST_VALUES:
+                return None
+            keys, values = np.append(keys, new), np.append(values, np.zeros(len(new)))
+            order = keys.argsort()
+            found[missed] = guesses[slots[missed]] = order[keys[order].searchsorted(own[missed])]
+            values[found[missed]] = piece[missed]
+        numbers[start : start + CHUNK] = found
     return (values, numbers) if len(values) < 0.9 * len(samples) else None
 
 
@@ -53,8 +57,8 @@ def symbols_of(
     values: NDArray[np.complex128], numbers: NDArray[np.int16], named: Constellation | None
 ) -> Symbols:
     counts = sum(
-        np.bincount(numbers[start : start + _CHUNK], minlength=len(values))
-        for start in range(0, len(numbers), _CHUNK)
+        np.bincount(numbers[start : start + CHUNK], minlength=len(values))
+        for start in range(0, len(numbers), CHUNK)
     )
     assert isinstance(counts, np.ndarray)
     if len(values) < 2:
@@ -73,11 +77,12 @@ def symbols_of(
 
 
 def _differ(tally: NDArray[Any], p: NDArray[Any]) -> bool:
-    """By the G-test, at a level of 1e-6."""
+    """By the G-test at a level of 1e-6, and by over 1e-3 nat, which a repeated pattern is not."""
     if tally[p == 0].any():
         return True
     statistic = 2 * xlogy(tally[p > 0], tally[p > 0] / (tally.sum() * p[p > 0])).sum()
-    return bool(chdtrc(np.count_nonzero(p) - 1, statistic) < 1e-6)
+    is_large = statistic > 2e-3 * tally.sum()
+    return bool(is_large and chdtrc(np.count_nonzero(p) - 1, statistic) < 1e-6)
 
 
 def _rows(points: NDArray[Any]) -> NDArray[np.float64]:

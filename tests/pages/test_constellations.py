@@ -33,8 +33,8 @@ def test_from_an_upload_on_the_line_to_its_gap(tab, server):
     page.reload()
     expect(yours(tab).first).to_have_text("1.6247")
 
-    tab.upload("large.csv", b"1\n" * 500_001)
-    expect(tab.part("file")).to_contain_text("larger than 1 MB")
+    tab.upload("large.csv", b"1\n" * 8_000_001)
+    expect(tab.part("file")).to_contain_text("at most 16 MB. On your own machine, run dab capture")
     expect(yours(tab).first).to_have_text("1.6247")
     tab.fill("own", "0 1")
     expect(tab.part("notes")).to_contain_text("mean is not zero")

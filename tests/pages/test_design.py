@@ -1,6 +1,7 @@
 """/design, in Chromium."""
 
 import io
+import json
 
 import pytest
 from playwright.sync_api import expect
@@ -43,3 +44,20 @@ def test_from_a_target_rate_to_the_files(tab, server):
 def test_a_link_from_before_the_rate_page_still_shows_its_constellation(tab, server):
     page = tab.open(f"{server.url}/design?own=-3+-1+1+3&from=9&to=11&snr=10").page
     expect(page.locator("[data-view=own] .facts td").first).to_have_text("1.5820")
+
+
+def test_the_link_counts_its_matcher(tab, server):
+    tab.open(f"{server.url}/design?rate=2&points=8&block=64")
+    expect(tab.part("answer")).to_contain_text("0.79 dB less")
+    expect(tab.part("answer")).to_contain_text("ideal code and matcher")
+    expect(tab.part("link")).to_contain_text("5/6 and ESS in blocks of 64")
+    gains = {
+        each["name"]: dict(zip(each["x"], each["y"], strict=True)) for each in tab.traces("blocks")
+    }
+    assert (gains["ESS"][64], gains["CCDM"][64]) == pytest.approx((0.614, 0.013), abs=0.003)
+    tab.choose("Matcher", "CCDM")
+    expect(tab.part("link")).to_contain_text("12.708 dB")
+    assert sum(json.loads(tab.settle().save("Download link"))["matcher"]["counts"]) == 64
+    tab.fill("code_rate", "0.59")
+    expect(tab.part("link")).to_contain_text("from 2/3")
+    expect(tab.button("Download link")).to_be_hidden()

@@ -50,7 +50,7 @@ def _settings(section: html.Section, study: Study, form: Form) -> Iterator[Setti
         value = form.values[name].strip()
         conditions = (getattr(control, f"data-{mark}", "") for mark in ("when", "chooses"))
         pairs = (condition.split("=") for condition in conditions if condition)
-        is_hidden = hasattr(control, "data-unseen")
+        is_hidden = hasattr(control, "data-unseen") or name in study.out_of_use
         if not value or is_hidden or any(form.values[other] != needed for other, needed in pairs):
             continue
         if field.choices:

@@ -110,6 +110,15 @@ def test_a_refusal_names_the_cause(sent, received, cause):
         rate_capture(sent, received)
 
 
+@pytest.mark.parametrize(
+    ("received", "doubt"),
+    [(RECEIVED + 0.2, "offset"), (RECEIVED * np.exp(5e-5j * np.arange(8000)), "phase drifts")],
+)
+def test_what_the_fit_leaves_as_noise_is_named(received, doubt, caplog):
+    rate_capture(SENT, received, qam(16))
+    assert [doubt in each.message for each in caplog.records] == [True]
+
+
 def test_what_is_taken_from_the_symbols(caplog):
     caplog.set_level(logging.WARNING, "dab_core")
     shape = shaped(qam(256), 5)

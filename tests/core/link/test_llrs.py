@@ -9,13 +9,16 @@ from scipy.special import logsumexp
 from dab_core import Constellation, bit_llrs, pam, qam
 
 
-@pytest.mark.parametrize("dimensions", [1, 2])
+@pytest.mark.parametrize(("dimensions", "is_a_grid"), [(1, False), (2, False), (2, True)])
 @pytest.mark.parametrize("variance", [1e-6, 0.05, 30])
-def test_llrs_are_their_definition_near_and_far(dimensions, variance):
+def test_llrs_are_their_definition_near_and_far(dimensions, is_a_grid, variance):
     chance = np.random.default_rng(dimensions)
     axes = [1, 1j][:dimensions]
     points = 3 + chance.normal(size=(16, dimensions)) @ axes
-    shape = Constellation(points, chance.dirichlet(np.ones(16)), chance.permutation(16))
+    labels = chance.permutation(16)
+    if is_a_grid:  # whose first bit belongs to I, and the others to Q
+        points = np.add.outer(points.real[:2], 1j * points.imag[:8]).ravel()[labels]
+    shape = Constellation(points, chance.dirichlet(np.ones(16)), labels)
     y = chance.normal(size=(3, 50, dimensions)) @ axes * np.array([[1], [30], [1e4]]) + 3
     logs = np.log(shape.probabilities) - np.abs(y[..., None] - shape.points) ** 2 / (
         2 * variance / dimensions

@@ -1,0 +1,107 @@
+"""`dab pas` and `dab capture`, and received samples that are given to `dab rate`."""
+
+import csv
+import io
+import json
+import zipfile
+
+import numpy as np
+import pytest
+from scipy.io import savemat
+
+from dab_core import ESS, qam, rate_capture, rate_constellation, read_constellation
+
+chance = np.random.default_rng(2)
+TX, TX2 = chance.choice(qam(16).points, (2, 2000))
+RX, RX2 = np.array([TX, TX2]) + chance.normal(0, 0.15, (2, 4000)).view(complex)
+PARTS = np.c_[TX.real, TX.imag, RX.real, RX.imag]
+
+
+def rows_of(text):
+    return [*csv.DictReader(io.StringIO(text))]
+
+
+def test_the_file_of_a_link_reads_back(dab, tmp_path):
+    request = "pas --rate 1.25 --points 4 --code-rate 3/4 --block-length 32"
+    (row,) = rows_of(dab(f"{request} -o {tmp_path}/link.json").out)
+    arguments = json.loads((tmp_path / "link.json").read_text())["matcher"]
+    assert arguments.pop("kind") == "ess"
+    shape = read_constellation(tmp_path / "link.json")
+    assert 2 * shape.probabilities[2:] == pytest.approx(ESS(**arguments).probabilities)
+    gmi = rate_constellation(shape, float(row["snr_db"])).bit_metric_rate
+    assert gmi - float(row["rate_loss_bits"]) == pytest.approx(1.25, abs=1e-7)
+    assert float(row["qam_rate_bits"]) == 2.5
+    assert "--code-rate must be from 2/3" in dab("pas --rate 1 --points 8 --code-rate 0.59").err
+
+
+def test_a_design_that_pas_cannot_send_says_so(dab):
+    assert "dab pas" in dab("design --points 8 --snr-db 6").err
+    assert "dab pas" not in dab("design --points 16 --snr-db 6 --shaping probabilistic").err
+
+
+def table(header, values=PARTS, delimiter=","):
+    return lambda path: np.savetxt(path, values, delimiter=delimiter, header=header, comments="")
+
+
+WRITERS = {
+    "plain.mat": lambda path: savemat(path, {"tx": TX, "rx": RX, "fs": 1e9}),
+    "struct.mat": lambda path: savemat(path, {"run": {"txSym": TX, "rxSym": RX}}, do_compression=1),
+    "parts.mat": lambda path: savemat(
+        path, dict(zip(["txI", "txQ", "rxI", "rxQ"], PARTS.T, strict=True))
+    ),
+    "xy.npz": lambda path: np.savez_compressed(path, x=TX, y=RX),
+    "unnamed.npz": lambda path: np.savez(path, RX, TX),
+    "columns.npz": lambda path: np.savez(path, sent=PARTS[:, :2], received=PARTS[:, 2:]),
+    "both.npy": lambda path: np.save(path, np.c_[TX, RX]),
+    "bare.csv": table(""),
+    "turned.csv": table("rx_im;rx_re;tx_im;tx_re", PARTS[:, ::-1], ";"),
+    "complex.txt": table("# tx rx", np.c_[TX, RX], " "),
+}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_a_capture_as_labs_keep_it(dab, tmp_path, name):
+    WRITERS[name](tmp_path / name)
+    (row,) = rows_of(dab(f"capture {tmp_path / name} --constellation 16qam").out)
+    true = rate_capture(TX, RX, qam(16))
+    found = [float(row[key]) for key in ("snr_db", "rate_bits", "bit_metric_rate_bits", "ngmi")]
+    assert found == pytest.approx([true.snr_db, true.rate, true.bit_metric_rate, true.ngmi])
+
+
+def test_two_files_and_two_polarisations(dab, tmp_path):
+    np.save(tmp_path / "a.npy", np.c_[TX, TX2])
+    savemat(tmp_path / "b.mat", {"rx_x": RX, "rx_y": 1j * np.roll(RX2, 4)})
+    said = dab(f"capture {tmp_path}/a.npy {tmp_path}/b.mat --plot {tmp_path}/plot.html")
+    rates = [rate_capture(*pair).rate for pair in ((TX, RX), (TX2, RX2))]
+    assert [float(row["rate_bits"]) for row in rows_of(said.out)] == pytest.approx(
+        [*rates, sum(rates)]
+    )
+    assert "cyclic delay of 4" in said.err
+    assert "Measured MI" in (tmp_path / "plot.html").read_text()
+    assert "swapped" in dab(f"capture {tmp_path}/b.mat {tmp_path}/a.npy").err
+
+
+def test_an_unclear_file_offers_each_reading(dab, tmp_path):
+    np.savez(file := tmp_path / "run.npz", tx=TX, rx=RX2, rx_eq=RX)
+    assert "--columns sent=tx,received=rx_eq" in dab(f"capture {file}").err
+    assert dab(f"capture {file} --columns sent=tx,received=rx_eq").status == 0
+
+
+def test_a_file_that_only_unpacks_to_too_much_is_refused(dab, tmp_path):
+    with zipfile.ZipFile(file := tmp_path / "run.npz", "w") as archive:
+        header = {"descr": "<c16", "fortran_order": False, "shape": (10**9,)}
+        with archive.open("tx.npy", "w") as member:
+            np.lib.format.write_array_header_1_0(member, header)
+    assert "over 400 MB" in dab(f"capture {file}").err
+
+
+def test_no_cloud_is_rated_in_silence(dab, tmp_path):
+    np.save(tmp_path / "cloud.npy", RX[:1024])
+    np.savez(tmp_path / "run.npz", tx=TX, rx=RX)
+    assert "dab capture" in dab(f"rate {tmp_path}/cloud.npy --snr-db 10").err
+    refusal = dab(f"rate {tmp_path}/run.npz --snr-db 10").err
+    assert "dab capture" in refusal
+    assert "point=rx" not in refusal
+    turns = np.arange(4096)  # a golden-angle design, which has no symmetry
+    np.save(tmp_path / "design.npy", np.sqrt(-np.log1p(-turns / 4096)) * np.exp(2.399963j * turns))
+    assert "dab capture" not in dab(f"rate {tmp_path}/design.npy --snr-db 10").err
