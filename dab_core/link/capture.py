@@ -129,6 +129,8 @@ def measure(
         )
     named = None if constellation is None else check_constellation("constellation", constellation)
     symbols = symbols_of(*values, named)
+    if symbols.shape.dimensions == 2 and not np.iscomplexobj(y):
+        raise ValueError("sent has I and Q, and received is real: its Q is missing")
     pairs = _Pairs(symbols, y, find_delay(x, y))
     fit = pairs.fit()
     snr_db = to_db(symbols.shape.power / max(fit.noise, 1e-300))

@@ -31,6 +31,11 @@ def test_a_released_link_sets_every_control(tab, server, link):
     expect(page.locator(".problem")).to_have_count(0)
 
 
+def test_a_released_long_link_gives_its_text(tab, server):
+    tab.open(server.url + (RELEASES[3] / "long-link.txt").read_text().strip())
+    expect(tab.box("own")).to_have_value("\n".join(str(x / 7) for x in range(-199, 200, 2)))
+
+
 def shown(tab):
     """All that a visitor reads or sees plotted."""
     return tab.settle().page.evaluate(

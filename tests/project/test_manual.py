@@ -2,11 +2,13 @@
 
 import re
 import shlex
+import shutil
 import sys
 
 import pytest
 
 from dab_app.cli import main
+from tests.released import RELEASES
 from tests.rig import ROOT
 
 START = (ROOT / "docs/start.md").read_text()
@@ -18,6 +20,7 @@ def test_a_command_of_the_first_page(command, shown, capsys, monkeypatch, tmp_pa
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     (tmp_path / "mine.csv").write_text(re.search(r"(?s)```csv\n(.*?)```", START)[1])
+    shutil.copy(RELEASES[3] / "capture.mat", tmp_path / "run.mat")
     assert main(shlex.split(command)) == 0
     said = " ".join(re.sub(r"\x1b\[[\d;]*m", "", "".join(capsys.readouterr())).split())
     for piece in shown.split("…"):

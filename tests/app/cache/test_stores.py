@@ -89,6 +89,7 @@ def test_a_released_table_opens(release: Path):
 
 def test_a_released_proof_holds():
     assert dab.check_proof(RELEASES[2] / "proof.json").cardinality == 4
+    assert dab.check_proof(RELEASES[3] / "fewest-proof.json").too_few == 2
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ import pytest
 from scipy.io import savemat
 
 from dab_core import ESS, qam, rate_capture, rate_constellation, read_constellation
+from tests.released import RELEASES
 
 chance = np.random.default_rng(2)
 TX, TX2 = chance.choice(qam(16).points, (2, 2000))
@@ -68,6 +69,12 @@ def test_a_capture_as_labs_keep_it(dab, tmp_path, name):
     assert found == pytest.approx([true.snr_db, true.rate, true.bit_metric_rate, true.ngmi])
 
 
+def test_a_released_capture_gives_its_table(dab):
+    (then,) = rows_of((RELEASES[3] / "capture.csv").read_text())
+    (now,) = rows_of(dab(f"capture {RELEASES[3]}/capture.mat --constellation 16qam").out)
+    assert [float(now[key]) for key in then] == pytest.approx([*map(float, then.values())])
+
+
 def test_two_files_and_two_polarisations(dab, tmp_path):
     np.save(tmp_path / "a.npy", np.c_[TX, TX2])
     savemat(tmp_path / "b.mat", {"rx_x": RX, "rx_y": 1j * np.roll(RX2, 4)})
@@ -85,6 +92,11 @@ def test_an_unclear_file_offers_each_reading(dab, tmp_path):
     np.savez(file := tmp_path / "run.npz", tx=TX, rx=RX2, rx_eq=RX)
     assert "--columns sent=tx,received=rx_eq" in dab(f"capture {file}").err
     assert dab(f"capture {file} --columns sent=tx,received=rx_eq").status == 0
+
+
+def test_a_spoilt_first_row_is_not_taken_for_a_title(dab, tmp_path):
+    table("tx_i,tx_q,rx_i,rx_q\nn/a,1,1,1")(file := tmp_path / "run.csv")
+    assert "sample 0" in dab(f"capture {file}").err
 
 
 def test_a_file_that_only_unpacks_to_too_much_is_refused(dab, tmp_path):

@@ -100,6 +100,7 @@ SENT, RECEIVED = link(qam(16), 15, 8000)
         (SENT, link(qam(16), 15, 8000, seed=1)[1], "unrelated"),
         (SENT, np.append(RECEIVED[1:], np.nan), "sample 7,999"),
         (SENT[:50], RECEIVED[:50], "too few"),
+        (SENT, RECEIVED.real, "Q is missing"),
         (SENT, SENT, "no noise"),
         (SENT, 0 * SENT, "unrelated"),
         (SENT, np.c_[RECEIVED.real, RECEIVED.imag], "I \\+ 1j"),

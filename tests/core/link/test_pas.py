@@ -9,6 +9,7 @@ import pytest
 
 from dab_core import CCDM, ESS, design_pas, read_constellation
 from dab_core.link import pas_warning, usual_code_rate
+from tests.released import RELEASES
 
 TRIALS = [  # the thresholds in dB of plain PAM, of equal spacing and of joint shaping
     (1.25, 4, "3/4", None, None, 7.2873, 6.8436, 6.8386),
@@ -90,6 +91,17 @@ def test_the_file_builds_the_same_matcher(kind, tmp_path, caplog):
     back = read_constellation(path)
     assert equivocation(back, design.snr_db) == pytest.approx(0.5, abs=1e-6)
     assert not caplog.records
+
+
+@pytest.mark.parametrize("kind", [ESS, CCDM])
+def test_a_released_matcher_keeps_its_order(kind):
+    """Else a receiver of one release would not understand a transmitter of another."""
+    path = RELEASES[3] / f"link-{kind.kind}.json"
+    arguments = json.loads(path.read_text())["matcher"]
+    matcher = kind(**{name: value for name, value in arguments.items() if name != "kind"})
+    for line in path.with_suffix(".txt").read_text().splitlines():
+        bits, block = ([*map(int, digits)] for digits in line.split())
+        assert matcher.encode(bits).tolist() == block
 
 
 @pytest.mark.parametrize(

@@ -119,6 +119,10 @@ def _of_table(file: BinaryIO) -> Named:
     first = next((row for row in numeric if not row.is_comment), None)
     if not first:
         raise ValueError(f"no row of its first {_HEAD} is all numbers")
+    for row in rows:
+        is_of_it = row.line < first.line and len(row.cells) == len(first.cells) > 1
+        if is_of_it and not row.is_comment and 2 * len(row.numbers) >= len(row.cells) > 2:
+            raise ValueError(f"line {row.line + 1} has a cell that is no number")
     separator = separator_of(lines)
     is_complex = any(
         re.search(r"[\d.][ij]", line.text) for line in lines if line.number >= first.line
