@@ -69,7 +69,7 @@ def figure_rows(panels: Sequence[Mapping[str, Any]]) -> Iterator[Sequence[object
     for number, panel in enumerate(panels, 1):
         x_axis = panel["layout"]["xaxis"]["title"]["text"]
         y_axis = panel["layout"]["yaxis"]["title"]["text"]
-        for trace in panel["data"]:
+        for trace in sorted(panel["data"], key=lambda trace: trace.get("zorder", 0)):
             text = trace.get("text")
             series = f"{trace['name']}, {text}" if isinstance(text, str) else trace["name"]
             sizes = trace.get("marker", {}).get("size")

@@ -96,7 +96,7 @@ def test_an_unclear_file_offers_each_reading(dab, tmp_path):
 
 def test_a_spoilt_first_row_is_not_taken_for_a_title(dab, tmp_path):
     table("tx_i,tx_q,rx_i,rx_q\nn/a,1,1,1")(file := tmp_path / "run.csv")
-    assert "sample 0" in dab(f"capture {file}").err
+    assert "line 2 has a cell" in dab(f"capture {file}").err
 
 
 def test_a_file_that_only_unpacks_to_too_much_is_refused(dab, tmp_path):

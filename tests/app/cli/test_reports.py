@@ -152,4 +152,4 @@ def test_a_headline_names_all_that_its_numbers_depend_on(dab, monkeypatch, line,
 def test_a_design_that_aff3ct_would_misread_gets_a_warning(dab, tmp_path, flags, file, warning):
     status, _, errors = dab(f"design {flags} --snr-db 5 -o {tmp_path / file}")
     assert status == 0
-    assert re.match(warning, errors)
+    assert re.match(warning, re.sub(r".*PAS cannot send.*\n", "", errors))

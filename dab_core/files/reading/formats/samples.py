@@ -26,6 +26,10 @@ _TEXT_SHARE = 0.5  # of the bytes that may be text, which takes more room as num
 _HEAD = 40  # lines, in which a table must begin
 
 
+class _SpoiltRowError(ValueError):
+    """The first row of numbers, which another reader would take for a heading."""
+
+
 def sample_arrays(file: BinaryIO, most_bytes: int) -> Named:
     """Each array of numbers by its name, or each column. It may unpack to `most_bytes`."""
     size = file.seek(0, io.SEEK_END)
@@ -89,6 +93,8 @@ def _of_text(file: BinaryIO, size: int) -> Named:
     """A plain table by NumPy. Anything else, if it is small, as a constellation's file is read."""
     try:
         return _of_table(file)
+    except _SpoiltRowError:
+        raise
     except ValueError as error:
         file.seek(0)
         if size > MAX_BYTES:
@@ -122,7 +128,7 @@ def _of_table(file: BinaryIO) -> Named:
     for row in rows:
         is_of_it = row.line < first.line and len(row.cells) == len(first.cells) > 1
         if is_of_it and not row.is_comment and 2 * len(row.numbers) >= len(row.cells) > 2:
-            raise ValueError(f"line {row.line + 1} has a cell that is no number")
+            raise _SpoiltRowError(f"line {row.line + 1} has a cell that is no number")
     separator = separator_of(lines)
     is_complex = any(
         re.search(r"[\d.][ij]", line.text) for line in lines if line.number >= first.line
