@@ -5,6 +5,7 @@ Prints Markdown, and draws the curves into the file that is named.
 
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, log_ndtr, ndtri
 
 from benchmarks.timing import print_row
+from dab_app.cli.images import check_kaleido, image_bytes
 from dab_core import (
     Constellation,
     PasDesign,
@@ -138,7 +140,8 @@ def snr_at(shape: Constellation, ngmi: float) -> float:
     return threshold_snr_db(shape, shape.entropy - 3 * (1 - ngmi), metric="bit")
 
 
-def main(path: str) -> None:
+def main(path: Path) -> None:
+    check_kaleido(path.suffix)
     low, high = Code(2 * SYMBOLS), Code(5 * SYMBOLS // 2)
     needs = ngmi_needed(low), ngmi_needed(high)
     print("On BPSK the codes of rate 2/3 and 5/6 need an NGMI of {:.3f} and {:.3f}.".format(*needs))
@@ -148,7 +151,7 @@ def main(path: str) -> None:
         design = design_pas(2, 8, "5/6", block_length=block, matcher=kind)
         real = snr_at(design.constellation, needs[1])
         links[name] = shaped_link(design, high), design.snr_db, real
-    figure = go.Figure(layout={"template": "simple_white", "width": 720, "height": 400})
+    figure = go.Figure(layout={"template": "simple_white"})
     print_row("Link", "SNR, measured", "Gain, measured", "With ideal codes", "With these codes")
     first = None
     for name, (is_lost, ideal, real) in links.items():
@@ -163,8 +166,8 @@ def main(path: str) -> None:
         print_row(name, f"{snr_db:.2f} ± {error:.2f}", *gains)
     figure.update_xaxes(title="SNR (dB)").update_layout(margin={"t": 20})
     figure.update_yaxes(title="Frame error rate", type="log", dtick=1, showgrid=True)
-    figure.write_image(path)
+    path.write_bytes(image_bytes(figure.to_dict(), path.suffix, 400))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(Path(sys.argv[1]))

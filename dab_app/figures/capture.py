@@ -32,6 +32,8 @@ def over_density(
         behind |= {"x": centres, "y": centres, "z": density, "name": "Received"}
         sizes = np.array(points["marker"]["size"]) * 0.6  # which would hide the samples
         points["marker"]["size"] = sizes.tolist()
+    for name in ("xaxis", "yaxis")[: shape.dimensions]:
+        picture["layout"][name]["range"] = [-reach, reach]
     return picture | {"data": [points, behind]}
 
 

@@ -60,9 +60,11 @@ class PasDesign:
         if matcher:
             which = f"{matcher.kind.upper()} in blocks of {matcher.block_length:,}, whose rate loss"
             which += f" is {self.rate_loss:.4f} bit"
+        carried = f"{self.rate:g} bits per real use take"
+        carried = "1 bit per real use takes" if self.rate == 1 else carried
         return (
             f"PAS with {count} points, a code of rate {self.code_rate} and {which}:"
-            f" {self.rate:g} bits per real use take an SNR of {self.snr_db:.3f} dB, which is"
+            f" {carried} an SNR of {self.snr_db:.3f} dB, which is"
             f" {abs(self.gain_db):.3f} dB {'less' if self.gain_db >= 0 else 'more'} than plain PAM"
             f" needs. The square QAM of {count**2:,} points carries {2 * self.rate:g} bits per"
             " complex use there. The code is taken as ideal."

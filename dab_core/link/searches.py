@@ -133,9 +133,10 @@ def best_ess(code: Code, length: int, bits: int, *, moves: bool) -> tuple[list[i
     if (usual @ plain.p) * length <= _MOST_LIMIT:
         found.append((plain.power / _WORTH_OTHER_WEIGHTS, usual, plain))
     ideal = relaxed(code, entropy_of, entropy_of(plain.p)[0], moves=moves)
-    surprise = np.log(ideal.p.max() / (ideal.p + 1e-12))
+    surprise = np.log((ideal.p.max() + 1e-12) / (ideal.p + 1e-12))
     mean = min(_MOST_LIMIT / length, 24)
-    for shape, x in (surprise, ideal.x), (ideal.x**2 - ideal.x[0] ** 2, ideal.x), (usual, plain.x):
+    energy = ideal.x**2 - np.min(ideal.x**2)
+    for shape, x in (surprise, ideal.x), (energy, ideal.x), (usual, plain.x):
         for share in 1, 0.9, 0.8, 0.7:
             weights = np.rint(
                 shape * share * mean / max(shape @ ideal.p, 0.05 * np.sort(shape)[1] + 1e-9)
