@@ -131,6 +131,8 @@ def measure(
     symbols = symbols_of(*values, named)
     if symbols.shape.dimensions == 2 and not np.iscomplexobj(y):
         raise ValueError("sent has I and Q, and received is real: its Q is missing")
+    if not named and (few := distinct(y[:CHUNK])) and 2 * len(few[0]) < len(values[0]):
+        symbols.warnings.append("Received has fewer different values than sent: are they swapped?")
     pairs = _Pairs(symbols, y, find_delay(x, y))
     fit = pairs.fit()
     snr_db = to_db(symbols.shape.power / max(fit.noise, 1e-300))

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import dab_core as dab
+from dab_app.cache import capture_store
 from dab_app.cache.entries import decode
 from dab_app.cache.results import Results
 from dab_app.cache.stores import shared_store
@@ -17,6 +18,13 @@ from tests.rig import oracle
 RINGS = {"channel": "rings", "from": "25", "to": "25"}
 # The kinds of result that a page has gained, and that an older cache cannot hold.
 ADDED_SINCE = {"1.0": ("branches/", "work/", "rated/", "rate_curve/", "pas/")}
+
+
+def test_captures_cannot_fill_the_disk():
+    for index in range(12):
+        capture_store().write(str(index), bytes(16_000_000))
+    assert (capture_store().holds("0"), len(capture_store().read("11"))) == (False, 16_000_000)
+    assert sum(file.stat().st_size for file in settings().cache_dir.rglob("*")) < 160e6
 
 
 def test_the_cache_keeps_to_its_cap_and_drops_the_oldest(monkeypatch):

@@ -51,6 +51,9 @@ def answer_to(server, body, **headers):
 
 def test_large_and_packed_bodies_are_refused(server):
     assert answer_to(server, b"", **{"Content-Length": "4000001"})[0] == 413
+    connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=60)
+    connection.request("POST", "/_capture", b"", {"Content-Length": "16000001"})
+    assert connection.getresponse().status == 413
     assert answer_to(server, gzip.compress(b"{}"), **{"Content-Encoding": "gzip"})[0] == 415
 
 

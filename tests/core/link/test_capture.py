@@ -120,6 +120,11 @@ def test_what_the_fit_leaves_as_noise_is_named(received, doubt, caplog):
     assert [doubt in each.message for each in caplog.records] == [True]
 
 
+def test_swapped_arrays_are_noticed_behind_a_converter_too(caplog):
+    rate_capture(RECEIVED.round(1), SENT)
+    assert "swapped" in caplog.text
+
+
 def test_what_is_taken_from_the_symbols(caplog):
     caplog.set_level(logging.WARNING, "dab_core")
     shape = shaped(qam(256), 5)
