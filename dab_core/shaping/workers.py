@@ -94,8 +94,6 @@ def work() -> None:
     trials: SimpleQueue[Trial] = SimpleQueue()
     outcomes = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever is printed must stay out of the outcomes
-    outcomes.write(_READY)
-    outcomes.flush()
 
     def read() -> None:
         try:
@@ -106,6 +104,8 @@ def work() -> None:
 
     Thread(target=read, daemon=True).start()
     with suppress(OSError):  # the caller is gone
+        outcomes.write(_READY)
+        outcomes.flush()
         while True:
             pickle.dump(_outcome(trials.get()), outcomes)
             outcomes.flush()
