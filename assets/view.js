@@ -89,19 +89,18 @@
     handOver() {
       const { path, query, view, field, value } = this.handover;
       const snr = this.slider.value;
-      sessionStorage.setItem(`dab-${view}`, JSON.stringify([field, value]));
-      location.assign(
-        `${dab.route(path)}?${new URLSearchParams({ ...query, from: snr, to: snr, snr })}`,
-      );
+      const search = `?${new URLSearchParams({ ...query, from: snr, to: snr, snr })}`;
+      sessionStorage.setItem(`dab-${view}`, JSON.stringify([search, field, value]));
+      location.assign(dab.route(path) + search);
     }
 
     // True if `values` are about to be replaced, by what was handed over or by what a change chooses.
     isRedirected(values) {
-      const handed = sessionStorage.getItem(`dab-${this.name}`);
-      if (handed) {
-        sessionStorage.removeItem(`dab-${this.name}`);
+      const [search, ...handed] = JSON.parse(sessionStorage.getItem(`dab-${this.name}`)) ?? [];
+      sessionStorage.removeItem(`dab-${this.name}`);
+      if (search === location.search) {
         this.values = values;
-        this.setField(...JSON.parse(handed));
+        this.setField(...handed);
         return true;
       }
       if (!this.values) return this.isUnpacking(values);

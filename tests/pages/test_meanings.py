@@ -57,6 +57,15 @@ def test_improve_this_never_lowers_the_mi_for_labels_that_it_assumed(tab, server
         tab.page.wait_for_url(f"**/plane?*metric={metric}*")
 
 
+def test_a_handover_that_was_left_does_not_change_a_later_link(tab, server):
+    page = tab.open(f"{server.url}/rate?from=3&to=3&set=qpsk").page
+    page.route("**/plane?*", lambda route: route.fulfill(body="left at once"), times=1)
+    with page.expect_navigation():
+        tab.button("Improve this").click()
+    tab.open(f"{server.url}/plane?points=8&shaping=geometric&from=7&to=7&snr=7")
+    assert "start=I" not in page.url
+
+
 def test_words_on_rings_and_decimal_commas(tab, server):
     tab.open(f"{server.url}/channels?channel=rings&from=5&to=5&snr=5")
     expect(tab.fact("H(radius) (bits)")).to_be_visible()
