@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dab_app.cache import Results, Task, task_key
 from dab_app.forms import Field, Form
 from dab_core import design_pas
-from dab_core.link import MATCHERS, MOST_ESS_BLOCK, checked_request, usual_code_rate
+from dab_core.link import MATCHERS, checked_request, usual_code_rate, usual_matcher
 
 LINK_FIELDS = (
     Field("code_rate", "Code rate", "auto"),
@@ -33,7 +33,7 @@ class Links:
         self.curves: dict[str, dict[int, float]] = {}
         self.block = block
         kind = form.choice("matcher").removeprefix("auto")
-        self.kind = kind or ("ess" if block <= MOST_ESS_BLOCK else "ccdm")
+        self.kind = kind or usual_matcher(block)
         asked: str | Fraction = form.values["code_rate"].strip().replace(",", ".")
         try:
             asked = usual_code_rate(rate, max(count, 4)) if asked in ("", "auto") else asked

@@ -8,7 +8,14 @@ from dab_core.link.capture import CaptureRating, Measurement, measure, rate_capt
 from dab_core.link.ccdm import CCDM
 from dab_core.link.ess import ESS
 from dab_core.link.llrs import bit_llrs
-from dab_core.link.pas import MATCHERS, MOST_ESS_BLOCK, PAS_SHAPINGS, PasDesign, design_pas
+from dab_core.link.pas import (
+    MATCHERS,
+    MOST_ESS_BLOCK,
+    PAS_SHAPINGS,
+    PasDesign,
+    design_pas,
+    usual_matcher,
+)
 from dab_core.link.request import PasRequest, checked_request, pas_warning, usual_code_rate
 from dab_core.link.symbols import NotItsPointsError
 
@@ -31,4 +38,5 @@ __all__ = [
     "rate_capture",
     "summed",
     "usual_code_rate",
+    "usual_matcher",
 ]

@@ -135,7 +135,7 @@ def design_pas(
         return _design(request, best, None)
     length = CCDM_BLOCK.integer("block_length", block_length)
     bits = math.ceil(length * request.matched)
-    kind = ("ess" if length <= MOST_ESS_BLOCK else "ccdm") if matcher is None else matcher
+    kind = usual_matcher(length) if matcher is None else matcher
     if limits.one_of("matcher", kind, MATCHERS) == "ccdm":
         _check_ccdm_can(request, length, bits)
         best = best_ccdm(code, length, bits, moves=moves)
@@ -149,6 +149,10 @@ def design_pas(
         designs.append((best.power, best, weights))
     _, best, chosen = min(designs, key=lambda each: each[0])
     return _design(request, best, sphere if chosen is weights else ESS(chosen, length, bits))
+
+
+def usual_matcher(block_length: int) -> str:
+    return "ess" if block_length <= MOST_ESS_BLOCK else "ccdm"
 
 
 def _check_ccdm_can(request: PasRequest, length: int, bits: int) -> None:

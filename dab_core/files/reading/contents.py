@@ -50,9 +50,8 @@ _MOST_WARNINGS = 8
 _MOST_OFFERS = 12
 EQUALLY_LIKELY = "equally likely"
 
-_Read: TypeAlias = tuple[
-    Roles, Column, NDArray[Any]
-]  # with the first column of the points, and those
+# The roles, the first column of the points, and the points.
+_Read: TypeAlias = tuple[Roles, Column, NDArray[Any]]
 
 
 @dataclass
