@@ -43,6 +43,7 @@ if TYPE_CHECKING:
         evaluate_channel,
         solve_channel,
     )
+    from dab_core.capture import CaptureRating, rate_capture
     from dab_core.files import (
         read_constellation,
         read_pmf,
@@ -50,14 +51,13 @@ if TYPE_CHECKING:
         write_constellation,
         write_table,
     )
+    from dab_core.limits import InputError, TooLargeError
     from dab_core.link import (
         CCDM,
         ESS,
-        CaptureRating,
         PasDesign,
         bit_llrs,
         design_pas,
-        rate_capture,
     )
     from dab_core.model import (
         PMF,
@@ -96,6 +96,7 @@ __all__ = [
     "Constellation",
     "Fading",
     "GaussianChannel",
+    "InputError",
     "IntensityChannel",
     "MatrixChannel",
     "NoncoherentChannel",
@@ -108,6 +109,7 @@ __all__ = [
     "RingChannel",
     "Solution",
     "Step",
+    "TooLargeError",
     "ac_transitions",
     "apsk",
     "bit_llrs",
@@ -150,7 +152,18 @@ __all__ = [
 
 __version__ = "1.3.0"
 
-_FOLDERS = "model", "proofs", "files", "rating", "awgn", "link", "shaping", "capacity"
+_FOLDERS = (
+    "limits",
+    "model",
+    "proofs",
+    "files",
+    "rating",
+    "awgn",
+    "link",
+    "capture",
+    "shaping",
+    "capacity",
+)
 
 if not TYPE_CHECKING:
 
@@ -166,7 +179,7 @@ def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
 
 
-# Results that releases 1.0 and 1.1 pickled look for their classes under these names.
+# Results that earlier releases pickled look for their classes under these names.
 _CHANNELS = "binomial", "intensity", "poisson", "quantized", "rings"
-for _module in "pmf", "solution", *(f"channels.{name}" for name in _CHANNELS):
+for _module in "pmf", "solution", "link.capture", *(f"channels.{name}" for name in _CHANNELS):
     sys.modules[f"{__name__}.{_module}"] = sys.modules[__name__]

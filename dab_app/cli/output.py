@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from dab_core.files import Block, Notes, csv_pieces, table_bytes
+from dab_core.saving import write_all
 
 
 def check_writable(path: str | None) -> None:
@@ -23,8 +24,7 @@ def check_writable(path: str | None) -> None:
 
 def write_files(files: Mapping[str, bytes]) -> None:
     """A command calls this last, once nothing can be refused any more."""
-    for path, content in files.items():
-        Path(path).write_bytes(content)
+    write_all(files)
 
 
 def table_file(table: Iterable[Block], path: str | None) -> dict[str, bytes]:

@@ -12,8 +12,8 @@ from dab_app.cache import Results, Task, capture_store, task_key
 from dab_app.forms import Field, Form, Offer
 from dab_app.studies.pasted import digest_of
 from dab_core import Constellation
-from dab_core.files import capture_table, read_capture
-from dab_core.link import Measurement, NotItsPointsError, measure
+from dab_core.capture import Measurement, NotItsPointsError, capture_table, measure
+from dab_core.files import read_capture
 from dab_core.model import bytes_of, described, rate_unit
 
 MOST_CAPTURE_BYTES = 16_000_000  # of an upload

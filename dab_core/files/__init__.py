@@ -28,7 +28,6 @@ from dab_core.files.simulator import matlab_bytes, qam_rows
 from dab_core.files.table import (
     TABLE_COLUMNS,
     Block,
-    capture_table,
     cell,
     comparison_table,
     csv_pieces,
@@ -53,7 +52,6 @@ __all__ = [
     "Notes",
     "Reading",
     "aff3ct_warning",
-    "capture_table",
     "cell",
     "comparison_table",
     "constellation_bytes",

@@ -22,7 +22,7 @@ from dab_core.model import (
 from dab_core.rating import Compared
 
 if TYPE_CHECKING:
-    from dab_core.link import Measurement, PasDesign
+    from dab_core.link import PasDesign
 
 # Some rows of a table, by column. A list has a cell for each row, and anything else is in all.
 Block: TypeAlias = Mapping[str, Any]
@@ -177,48 +177,6 @@ def link_table(design: "PasDesign", *, is_summary: bool) -> Iterator[Block]:
     yield (
         summary if is_summary else _block(shape, ["point", "probability", "label"]) | summary | each
     )
-
-
-def capture_table(found: Sequence["Measurement"]) -> Iterator[Block]:
-    """A row for each polarisation, and for two a last one with the sums of their rates."""
-    from dab_core.link import summed  # slow to import
-
-    rows = [
-        {
-            "polarisation": str(number),
-            "dimensions": rating.predicted.constellation.dimensions,
-            "symbols": rating.symbols,
-            "snr_db": rating.snr_db,
-            "rate_bits": rating.rate,
-            "rate_error_bits": rating.rate_error,
-            "bit_metric_rate_bits": rating.bit_metric_rate,
-            "bit_metric_rate_error_bits": rating.bit_metric_rate_error,
-            "predicted_rate_bits": rating.predicted.rate,
-            "predicted_bit_metric_rate_bits": rating.predicted.bit_metric_rate,
-            "ngmi": rating.ngmi,
-            "bit_error_rate": rating.bit_error_rate,
-            "delay": rating.delay,
-            "gain": abs(rating.gain),
-            "rotation_deg": float(np.angle(rating.gain, deg=True)),
-        }
-        for number, rating in enumerate((each.rating for each in found), 1)
-    ]
-    yield from rows
-    if len(rows) > 1:
-        names = [name for name in rows[0] if name.endswith("_bits")]
-        each: list[Any] = [
-            [row[name] for row in rows] for name in [*names[4:], "ngmi", "bit_error_rate"]
-        ]
-        totals = [None if None in values else sum(values) for values in each]
-        means = [total and total / len(rows) for total in totals[2:]]
-        sums = dict(
-            zip(
-                [*names, "ngmi", "bit_error_rate"],
-                [*summed(found), *totals[:2], *means],
-                strict=True,
-            )
-        )
-        yield dict.fromkeys(rows[0]) | {"polarisation": "sum"} | sums
 
 
 def csv_pieces(table: Iterable[Block]) -> Iterator[str]:

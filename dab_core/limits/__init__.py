@@ -2,11 +2,22 @@
 
 `ranges` has one `Interval` for each kind of argument, so that the library, the command and the
 pages accept the same values. `checks` has the class itself, and the checks of words and sweeps.
+`errors` has the refusals and doubts, which carry their ways out as data.
 `usable_cores` is what the machine allows. Nothing here imports NumPy.
 """
 
 from dab_core.limits.checks import MAX_SWEEP, Interval, one_of, sweep
 from dab_core.limits.cores import usable_cores
+from dab_core.limits.errors import (
+    Doubt,
+    InputError,
+    Offer,
+    TooLargeError,
+    argument_error,
+    in_context,
+    reason_naming,
+    with_ways_out,
+)
 from dab_core.limits.ranges import (
     AC_SNR_DB,
     BLOCK_LENGTH,
@@ -66,8 +77,16 @@ __all__ = [
     "SNR_DB",
     "TOL",
     "TRANSITIONS_UP_TO_DB",
+    "Doubt",
+    "InputError",
     "Interval",
+    "Offer",
+    "TooLargeError",
+    "argument_error",
+    "in_context",
     "one_of",
+    "reason_naming",
     "sweep",
     "usable_cores",
+    "with_ways_out",
 ]

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import islice
 from numbers import Integral, Real
 
+from dab_core.limits.errors import argument_error
+
 MAX_SWEEP = 2001
 
 
@@ -31,7 +33,7 @@ class Interval:
         if isinstance(value, Real) and isinstance(value, kind) and not isinstance(value, bool):
             if value <= self.high and not value < self.low:
                 return float(value)
-            raise ValueError(f"{name} must be {noun} {self}, not {value}")
+            raise argument_error(name, f"must be {noun} {self}, not {value}")
         raise TypeError(f"{name} must be {noun} {self}, not {value!r}")
 
 
@@ -39,7 +41,7 @@ def one_of(name: str, value: object, allowed: Collection[str]) -> str:
     """Return `value` if it is among `allowed`, or raise an error that lists them."""
     if isinstance(value, str) and value in allowed:
         return value
-    raise ValueError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
+    raise argument_error(name, f"must be one of {', '.join(allowed)}, not {value!r}")
 
 
 def sweep(name: str, values: object, allowed: Interval) -> list[float]:
@@ -48,5 +50,5 @@ def sweep(name: str, values: object, allowed: Interval) -> list[float]:
         raise TypeError(f"{name} must be a sequence of numbers {allowed}, not {values!r}")
     snrs = list(islice(values, MAX_SWEEP + 1))
     if len(snrs) > MAX_SWEEP:
-        raise ValueError(f"{name} must hold at most {MAX_SWEEP:,} SNRs, and holds more")
+        raise argument_error(name, f"must hold at most {MAX_SWEEP:,} SNRs, and holds more")
     return [allowed.number(f"each of {name}", snr) for snr in snrs]

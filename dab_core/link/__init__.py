@@ -1,10 +1,9 @@
-"""From a design to bits on a link, and back from the lab.
+"""From a design to bits on a link.
 
 `design_pas` chooses the points and a distribution matcher, `CCDM` or `ESS`, for a code rate.
-`bit_llrs` is the demapper, and `rate_capture` rates what a link has sent and received.
+`bit_llrs` is the demapper.
 """
 
-from dab_core.link.capture import CaptureRating, Measurement, measure, rate_capture, summed
 from dab_core.link.ccdm import CCDM
 from dab_core.link.ess import ESS
 from dab_core.link.llrs import bit_llrs
@@ -17,7 +16,6 @@ from dab_core.link.pas import (
     usual_matcher,
 )
 from dab_core.link.request import PasRequest, checked_request, pas_warning, usual_code_rate
-from dab_core.link.symbols import NotItsPointsError
 
 __all__ = [
     "CCDM",
@@ -25,18 +23,12 @@ __all__ = [
     "MATCHERS",
     "MOST_ESS_BLOCK",
     "PAS_SHAPINGS",
-    "CaptureRating",
-    "Measurement",
-    "NotItsPointsError",
     "PasDesign",
     "PasRequest",
     "bit_llrs",
     "checked_request",
     "design_pas",
-    "measure",
     "pas_warning",
-    "rate_capture",
-    "summed",
     "usual_code_rate",
     "usual_matcher",
 ]

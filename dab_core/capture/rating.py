@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dab_core import limits
-from dab_core.link.alignment import find_delay
+from dab_core.capture.alignment import find_delay
+from dab_core.capture.symbols import Symbols, distinct, symbols_of
 from dab_core.link.llrs import CHUNK, LEAST_SUM, Posteriors
-from dab_core.link.symbols import Symbols, distinct, symbols_of
 from dab_core.model import LN2, Constellation, Floats, Rating, bits_of, check_constellation, to_db
 from dab_core.rating import rate_constellation
 
