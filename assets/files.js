@@ -3,6 +3,7 @@ window.dab ??= {};
 dab.handleFiles = (view) => {
   const MAX_BYTES = 1e6; // the server refuses more too; this spares sending it
   const MAX_CAPTURE_BYTES = 16e6;
+  const TOO_LARGE = 413; // the HTTP status
 
   async function post(path, body, headers) {
     const response = await fetch(dab.route(path), { method: "POST", body, headers }).catch(() => {
@@ -49,7 +50,9 @@ dab.handleFiles = (view) => {
   // The file's text goes into the box, where the visitor sees what was read and can mend it.
   async function intoTheBox(file) {
     if (file.size > MAX_BYTES) {
-      throw new Error("the file is larger than 1 MB, the most that is read");
+      throw new Error("the file is larger than 1 MB, the most that is read", {
+        cause: TOO_LARGE,
+      });
     }
     const path = `_decode?view=${view.name}&name=${encodeURIComponent(file.name)}`;
     const response = await post(path, file);
@@ -72,8 +75,8 @@ dab.handleFiles = (view) => {
     const note = view.part("file");
     let why = "";
     const orAsCapture = (error) => {
-      if (!("capture" in view.values && /1 MB|200,000/.test(error.message))) throw error;
-      why = ", which is larger than 1 MB and so taken for a capture";
+      if (!("capture" in view.values && error.cause === TOO_LARGE)) throw error;
+      why = ", which is too large for a constellation and so taken for a capture";
       return asCapture(file);
     };
     try {

@@ -2,6 +2,14 @@
 // the line of messages right under them, and so get a mark alone.
 window.dab ??= {};
 
+// The button of an offer, under a refusal or in a warning, says which controls it sets.
+document.addEventListener("click", ({ target }) => {
+  const settings = JSON.parse(target.dataset?.sets ?? "{}");
+  for (const [field, value] of Object.entries(settings)) {
+    target.closest("[data-view]").view?.setField(field, value);
+  }
+});
+
 // True if the refusal now stands by its control.
 dab.placeRefusal = (view, { refusal, field, offers = [] }) => {
   const { root } = view;
@@ -12,9 +20,11 @@ dab.placeRefusal = (view, { refusal, field, offers = [] }) => {
   control.toggleAttribute("data-refused", true);
   control.closest("details:not(.menu)")?.toggleAttribute("open", true);
   if (control.closest(".top, .menu, section > .choices")) return false;
-  const buttons = offers.map(([label, name, value]) =>
-    dab.element("button", { onclick: () => view.setField(name, value) }, label),
-  );
+  const buttons = offers.map(({ label, settings }) => {
+    const button = dab.element("button", {}, label);
+    button.dataset.sets = JSON.stringify(settings);
+    return button;
+  });
   const note = dab.element("div", { className: "refusal" }, dab.element("p", {}, refusal));
   note.append(...buttons);
   (control.closest(".choices") ?? control).after(note);

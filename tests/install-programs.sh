@@ -2,7 +2,7 @@
 # Installs the two programs that the tests drive, Chromium and Redis, where they are missing.
 set -e
 has() { command -v "$1" >/dev/null; }
-has_chromium() { has chromium-headless-shell || has chromium || has chromium-browser; }
+has_chromium() { "${PYTHON:-python3}" -I "$(dirname "$0")/rig/browser.py"; }
 
 if [ "$(id -u)" = 0 ] && has apt-get && ! { has_chromium && has redis-server; }; then
     apt-get update -qq

@@ -7,7 +7,8 @@ and the `capture_store` the last few captures that were uploaded.
 
 from dab_app.cache.drawings import Drawing, Drawings
 from dab_app.cache.results import Results, Task, solved, sweep_task, task_key
-from dab_app.cache.stores import Store, capture_store, shared_store
+from dab_app.cache.stores import Store, shared_store
+from dab_app.cache.uploads import capture_store
 
 __all__ = [
     "Drawing",

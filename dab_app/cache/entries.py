@@ -8,6 +8,7 @@ import numpy as np
 import orjson
 
 from dab_core import PMF, Constellation, Rating, Solution
+from dab_core.limits import Doubt, InputError, TooLargeError
 from dab_core.model import checked_fading
 
 FORMAT = "v1"  # part of the folder's name, and of every key in Redis
@@ -15,7 +16,7 @@ _DIGEST_SIZE = 32
 
 
 def encode(key: str, value: object) -> bytes:
-    """`value` is a number, a text, a `Solution`, `Rating` or `Constellation`, or a list."""
+    """`value` is a number, a text, a result, a constellation, a refusal, a doubt, or a list."""
     body = orjson.dumps(_plain(value), option=orjson.OPT_SERIALIZE_NUMPY)
     return _digest(key, body) + body
 
@@ -33,6 +34,11 @@ def _digest(key: str, body: bytes) -> bytes:
 
 
 def _plain(value: object) -> object:
+    if isinstance(value, InputError):
+        fields = {name: vars(value)[name] for name in vars(InputError(""))}  # and no subclass's
+        return {"refusal": fields, "is_too_large": isinstance(value, TooLargeError)}
+    if isinstance(value, Doubt):
+        return {"doubt": value.reason, "offers": value.offers}
     if isinstance(value, Solution):
         rows = np.array([value.pmf.points, value.pmf.probabilities], dtype="<f8")
         return vars(value) | {"pmf": b64encode(rows.tobytes()).decode()}
@@ -52,6 +58,13 @@ def _plain(value: object) -> object:
 
 
 def _rich(value: object) -> Any:
+    if isinstance(value, dict) and "refusal" in value:
+        kind_of_error = TooLargeError if value["is_too_large"] else InputError
+        error = kind_of_error(value["refusal"]["reason"])
+        vars(error).update(value["refusal"])
+        return error
+    if isinstance(value, dict) and "doubt" in value:
+        return Doubt(value["doubt"], value["offers"])
     if isinstance(value, dict) and "constellation" in value:
         fading = checked_fading("fading", value.pop("fading", None))
         return Rating(constellation=_rich(value.pop("constellation")), fading=fading, **value)

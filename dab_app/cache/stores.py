@@ -16,9 +16,6 @@ from dab_app.runtime import connected, lock, runtime_dir, settings
 
 _SPARE_BYTES = 40_000_000  # it is in memory, of which a container shares 64 MB
 _REDIS_SECONDS = 30 * 86400
-_CAPTURE_BYTES = 110_000_000
-_MOST_CAPTURES = 6  # in Redis
-_CAPTURE_SECONDS = 86400
 _QUIET_SECONDS = 3600
 _KEYS_A_QUERY = 500
 _MOST_LOG_BYTES = 8_000_000  # of SQLite's write-ahead log, which counts toward the size
@@ -36,40 +33,6 @@ class Store(Protocol):
 def shared_store() -> Store:
     """The store that the settings ask for."""
     return RedisStore() if settings().redis_url else DiskStore()
-
-
-class CaptureStore:
-    """Uploads on their way to a job. They have a room of their own, and push out no result."""
-
-    def __init__(self) -> None:
-        self._disk = _Database(settings().cache_dir / "captures", _CAPTURE_BYTES)
-
-    def write(self, key: str, content: bytes) -> None:
-        if not settings().redis_url:
-            self._disk.write(key, content)
-            return
-        with connected() as redis:
-            redis.set(f"dab:capture:{key}", content, ex=_CAPTURE_SECONDS)
-            redis.zadd("dab:captures", {key: time.time()})
-            for old in cast("list[bytes]", redis.zrange("dab:captures", 0, -_MOST_CAPTURES - 1)):
-                redis.delete(f"dab:capture:{old.decode()}")
-                redis.zrem("dab:captures", old)
-
-    def read(self, key: str) -> bytes | None:
-        if not settings().redis_url:
-            return self._disk.read([key])[0]
-        with connected() as redis:
-            return cast("bytes | None", redis.get(f"dab:capture:{key}"))
-
-    def holds(self, key: str) -> bool:
-        """Without reading it."""
-        if not settings().redis_url:
-            return self._disk.holds(key)
-        with connected() as redis:
-            return bool(redis.exists(f"dab:capture:{key}"))
-
-
-capture_store = cache(CaptureStore)
 
 
 def warn_once(message: str) -> None:
@@ -98,8 +61,8 @@ class DiskStore:
 
     def __init__(self) -> None:
         size = settings().cache_bytes
-        self._main = _Database(settings().cache_dir / FORMAT, size)
-        self._spare = _Database(runtime_dir() / "spare", min(size, _SPARE_BYTES))
+        self._main = Database(settings().cache_dir / FORMAT, size)
+        self._spare = Database(runtime_dir() / "spare", min(size, _SPARE_BYTES))
 
     def read(self, keys: Sequence[str]) -> list[bytes | None]:
         # The spare comes first: it may hold the good copy of an entry that cannot be replaced.
@@ -113,7 +76,7 @@ class DiskStore:
             self._spare.write(key, entry)
 
 
-class _Database:
+class Database:
     """One diskcache, which any process may replace while others have it open."""
 
     def __init__(self, folder: Path, size: int) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from decimal import Decimal, DecimalException
 from pathlib import Path
 
-from dab_app.cli.output import tell
+from dab_app.cli.output import blaming, tell
 from dab_core import Fading, limits
 from dab_core.files import read_gains
 from dab_core.model import checked_fading
@@ -64,17 +64,16 @@ def fadings_of(options: Namespace) -> list[Fading | None]:
     files = [name for name in names if Path(name).exists() and not Path(name).is_dir()]
     if options.fading_columns and not files:
         raise ValueError("--fading-columns is for a file of gains, and --fading names none")
+    flags = {"columns": "fading_columns"}
     for name in names:
-        is_a_file = name in files
-        try:
-            if is_a_file:
+        if name in files:
+            with blaming(f"--fading {name}", flags):
                 fading, notes = read_gains(name, options.fading_columns or "")
-                tell(notes)
-            fadings.append(fading if is_a_file else checked_fading("it", name))
-        except ValueError as error:
-            raise ValueError(
-                f"--fading {name}{'' if is_a_file else ' is no file'}: {error}"
-            ) from None
+            tell(notes, flags=flags)
+            fadings.append(fading)
+        else:
+            with blaming(f"--fading {name} is no file"):
+                fadings.append(checked_fading("it", name))
     return fadings
 
 

@@ -45,13 +45,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(options: argparse.Namespace) -> int:
-    from threadpoolctl import threadpool_limits  # here, so that the help waits for neither
+    from threadpoolctl import threadpool_limits  # here, so that the help waits for none
 
+    from dab_app.cli.flags import refusal_in_flags
     from dab_app.runtime import RedisDownError
+    from dab_core.limits import InputError
 
     threadpool_limits(1)  # the matrices are too small to share out
     try:
         return int(options.run(options))
+    except InputError as error:
+        raise ValueError(refusal_in_flags(error, options)) from error
     except RedisDownError as error:
         raise ValueError(str(error)) from error
 

@@ -7,7 +7,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from dab_core.files import Block, Notes, csv_pieces, table_bytes
+from dab_app.cli.flags import with_flags
+from dab_core.files import Block, Notes, csv_pieces, table_bytes, table_suffix_warning
+from dab_core.limits import Doubt, in_context, renamed_offers
 from dab_core.saving import write_all
 
 
@@ -30,6 +32,8 @@ def write_files(files: Mapping[str, bytes]) -> None:
 def table_file(table: Iterable[Block], path: str | None) -> dict[str, bytes]:
     """The file for `write_files`. With no `path` there is none, and the table is printed as CSV."""
     if path is not None:
+        if warning := table_suffix_warning(path):
+            warn(warning)
         return {path: table_bytes(table, Path(path).suffix)}
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
@@ -65,14 +69,19 @@ def refuse_to_overwrite(inputs: list[str | None], outputs: list[str | None]) -> 
             raise ValueError(f"{name} is an input file, which would be lost")
 
 
-def tell(notes: Notes) -> None:
-    say(notes.routine)
-    for warning in notes.warnings:
-        warn(warning)
+def tell(notes: Notes, name: str = "", flags: Mapping[str, str] | None = None) -> None:
+    """Print the notes on a file, each after its `name` if given. `flags` is as for `blaming`."""
+    lead = f"{name}: " if name else ""
+    say(lead + notes.routine)
+    for doubt in map(Doubt.of, notes.warnings):
+        offers = doubt.offers if flags is None else renamed_offers(doubt.offers, flags)
+        warn(Doubt(lead + doubt.reason, offers))
 
 
-def warn(text: str) -> None:
-    """A doubt, set apart from the routine. On a terminal it is in colour."""
+def warn(warning: Doubt | str) -> None:
+    """Print a doubt, with its offers as flags. On a terminal it is set apart by colour."""
+    doubt = Doubt.of(warning)
+    text = with_flags(doubt.reason, doubt.offers)
     is_coloured = sys.stderr.isatty() and not os.environ.get("NO_COLOR")
     say(f"\x1b[1;33mWarning:\x1b[0m {text}" if is_coloured else f"Warning: {text}")
 
@@ -83,9 +92,16 @@ def say(text: str) -> None:
 
 
 @contextmanager
-def blaming(name: str) -> Iterator[None]:
-    """Put the name of an input before the message of a ValueError."""
+def blaming(name: str, flags: Mapping[str, str] | None = None) -> Iterator[None]:
+    """Put the name of an input before the message of a ValueError.
+
+    By default an offer's arguments are flags of the command. If they are not, `flags` gives the
+    option that stands for each, and offers that need any other argument are dropped.
+    """
     try:
         yield
     except ValueError as error:
-        raise ValueError(f"{'standard input' if name == '-' else name}: {error}") from error
+        blamed = in_context(f"{'standard input' if name == '-' else name}: ", error)
+        if flags is not None:
+            blamed.offers = renamed_offers(blamed.offers, flags)
+        raise blamed from error

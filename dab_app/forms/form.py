@@ -6,18 +6,10 @@ A value that was typed, came in a link or was made up by a client takes the same
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from dab_core.limits import Interval
-
-
-class Offer(NamedTuple):
-    """A button that sets a control."""
-
-    label: str
-    field: str
-    value: str
+from dab_app.forms.fields import Field
+from dab_app.forms.offers import Offer, buttons_for, field_of
+from dab_core.limits import Interval, as_input_error, reason_naming
 
 
 class FormError(ValueError):
@@ -30,27 +22,6 @@ class FormError(ValueError):
         super().__init__(message)
         self.field = field
         self.offers = offers
-
-
-@dataclass(frozen=True)
-class Field:
-    """One control. `name` is its query parameter, and `choices` maps values to their labels."""
-
-    name: str
-    label: str
-    default: str
-    unit: str = ""
-    choices: Mapping[str, str] = field(default_factory=dict)
-    many: bool = False
-    is_text: bool = False  # of many lines
-
-
-METHOD = Field("method", "Method", "newton", choices={"newton": "Newton", "classic": "Classic"})
-TOL = Field("tol", "Tolerance", "1e-5", "bit")
-
-
-def range_fields(low: int, high: int) -> tuple[Field, Field]:
-    return Field("from", "From", str(low), "dB"), Field("to", "To", str(high), "dB")
 
 
 def as_number(text: str) -> float:
@@ -139,39 +110,26 @@ class Form:
             high = reachable.high
         return [tenth / 10 for tenth in range(round(10 * low), round(10 * high) + 1, every)]
 
-    def passed_on(self, lead: str, cause: object, name: str = "") -> FormError:
-        """An error of the library, with the controls' labels in place of its arguments and flags.
+    def passed_on(
+        self,
+        lead: str,
+        cause: Exception | str,
+        name: str = "",
+        controls: Mapping[str, str] | None = None,
+    ) -> FormError:
+        """Return a refusal of the library as this page shows it, with `lead` in front.
 
-        It stands by the first control that it mentions, or else by the control `name`.
+        It stands by the control of the argument at fault, under that control's label, or else by
+        the control `name`. Each offer becomes a button. `controls` is as for `buttons_for`.
         """
-        text = str(cause)
-        offers = [
-            Offer(each.replace(",", ", "), "columns", each)
-            for each in re.findall(r"--columns (\w+=\S+)", text)
-        ]
-        offers += [
-            Offer(f"{self._fields[flag].label}: {value or 'yes'}", flag, value or "yes")
-            for flag, value in re.findall(r"say (?:so|which): --(\w+)(?: (yes|no))?", text, re.I)
-            + re.findall(r" or --(header) (no)", text)
-            if flag in self._fields
-        ]
-        text = re.sub(
-            r"(?::|, with) --(?:columns \w+=|header (?:yes|no)|counts|transpose).*", "", text
-        )
-        mentioned = []
-
-        def label(found: re.Match[str]) -> str:
-            if (key := found[0].lstrip("-")) not in self._fields:
-                return found[0]
-            mentioned.append(key)
-            return f"“{self._fields[key].label}”"
-
-        text = re.sub(
-            r"(?<![\w'.])(?:--\w+|[a-z]+_[a-z_]+|costs|^\w+(?= must| has no))(?![\w'])", label, text
-        )
+        error = as_input_error(cause)
+        fields = list(self._fields.values())
+        at_fault = field_of(error.argument or "", fields, controls)
+        text = reason_naming(error, f"“{at_fault.label}”") if at_fault else error.reason
         text = f"{lead}: {text}" if lead else text[:1].upper() + text[1:]
-        offers = [offer for offer in offers if offer.field in self._fields]
-        return FormError(f"{text}.", [*mentioned, name][0] if not offers else name, offers)
+        offers = buttons_for(error.offers, fields, controls)
+        place = at_fault.name if at_fault and not (offers and name) else name
+        return FormError(f"{text.removesuffix('.')}.", place, offers)
 
     def _refusal(self, name: str, allowed: str) -> FormError:
         text = self.values[name].strip()

@@ -14,6 +14,7 @@ from dab_app.studies.pasted import digest_of
 from dab_core import Constellation
 from dab_core.capture import Measurement, NotItsPointsError, capture_table, measure
 from dab_core.files import read_capture
+from dab_core.limits import InputError, as_input_error, in_context
 from dab_core.model import bytes_of, described, rate_unit
 
 MOST_CAPTURE_BYTES = 16_000_000  # of an upload
@@ -86,8 +87,8 @@ def captured(
         except ValueError as error:
             if count == 1 or isinstance(error, NotItsPointsError):
                 raise
-            hint = ". The polarisations may be crossed" if "unrelated" in str(error) else ""
-            raise ValueError(f"in polarisation {len(found) + 1}, {error}{hint}") from None
+            hint = ". The polarisations may be crossed"
+            raise in_context(f"in polarisation {len(found) + 1}, ", error, hint) from None
     rows = [*capture_table(found)]
     alignments = [_alignment(each) for each in found]
     if count > 1:
@@ -118,7 +119,7 @@ def uploaded(form: Form, named: Constellation | None, results: Results) -> Captu
     """The visitor's capture, once a job has rated it. `named` counts if it is what was sent."""
     digest, columns = form.values["capture"][:64], form.values["capture_columns"][:200]
 
-    def solve(_: Results) -> Captured | str:
+    def solve(_: Results) -> Captured | InputError:
         content = capture_store().read(digest)
         if content is None or digest_of(content) != digest:
             raise LookupError(f"the capture {digest} is gone")
@@ -130,15 +131,16 @@ def uploaded(form: Form, named: Constellation | None, results: Results) -> Captu
                     return found  # and not a small set that happens to be a part of it
             return rated(None)
         except (ValueError, TypeError) as error:
-            return str(error)
+            return as_input_error(error)
 
     key = task_key("capture", digest, named and digest_of(bytes_of(named)), columns)
     found = results.peek(Task(key, solve, rank=-1))
     if found is None and results.has_store and not capture_store().holds(digest):
-        found = "the server no longer has it, so upload it again"
-    if isinstance(found, str):
-        error = form.passed_on("The capture cannot be rated", found, "capture")
-        offers = [offer._replace(field="capture_columns") for offer in error.offers]
-        error.field, error.offers = "capture", [*offers, Offer("Remove the capture", "capture", "")]
+        found = InputError("the server no longer has it, so upload it again")
+    if isinstance(found, str | InputError):
+        controls = {"columns": "capture_columns"}
+        error = form.passed_on("The capture cannot be rated", found, "capture", controls)
+        error.field = "capture"
+        error.offers = [*error.offers, Offer("Remove the capture", {"capture": ""})]
         raise error
     return Captured(*found) if found else None

@@ -11,7 +11,7 @@ from dab_app.forms import TOL, Field, Form
 from dab_app.studies.base import Study
 from dab_app.studies.channels import CHANNEL, POINTS, cardinality_in
 from dab_app.studies.pasted import digest_of
-from dab_core import PMF, ChannelSolution, MatrixChannel, limits, solve_channel
+from dab_core import PMF, ChannelSolution, InputError, MatrixChannel, limits, solve_channel
 from dab_core.capacity import excess_curve
 from dab_core.files import (
     MAX_BYTES,
@@ -41,7 +41,7 @@ class Solved(NamedTuple):
 
     subject: str
     routine: str
-    warnings: list[str]
+    warnings: list[limits.Doubt | str]
     rows: list[float]  # those in use
     probabilities: list[float]
     rate: float
@@ -96,7 +96,7 @@ class MatrixStudy(Study):
         entry = results.peek(Task(key, lambda _: self._solve(), is_outdated=self._is_outdated))
         self.solved = Solved(*self._checked(entry)) if entry else None
         if self.solved and self._read_now:
-            routine, warnings = self._read_now[1]
+            routine, warnings, *_ = self._read_now[1]
             self.solved = self.solved._replace(routine=routine, warnings=[*warnings])
         if self.solved and not self.solved.converged:
             form.notes.append("The solve did not converge.")
@@ -119,20 +119,20 @@ class MatrixStudy(Study):
         is_misread = self._read_now and entry[0] != str(self._read_now[0])
         return bool(is_misread or (self.cardinality and len(entry) < len(Solved._fields)))
 
-    def _read(self) -> tuple[MatrixChannel, Notes] | str:
+    def _read(self) -> tuple[MatrixChannel, Notes] | InputError:
         """The channel, or why there is none."""
         try:
             return read_matrix(self._text, "", self._layout).channel(self._costs, self.cost_limit)
         except ValueError as error:
-            return str(error)
+            return limits.as_input_error(error)
 
-    def _checked(self, outcome: T | str) -> T:
-        if isinstance(outcome, str):
+    def _checked(self, outcome: T | InputError) -> T:
+        if isinstance(outcome, InputError):
             raise self._form.passed_on("The matrix cannot be solved", outcome, "own")
         return outcome
 
-    def _solve(self) -> list[Any] | str:
-        if isinstance(read := self._read_now or self._read(), str):
+    def _solve(self) -> list[Any] | InputError:
+        if isinstance(read := self._read_now or self._read(), InputError):
             return read
         channel, notes = read
         found = solve_channel(channel, tol=self.tol, cardinality=self.cardinality)

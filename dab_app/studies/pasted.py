@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from dab_app.cache import Results, Task, task_key
 from dab_app.forms import Form, FormError
-from dab_core import Constellation, limits
+from dab_core import Constellation, InputError, limits
 from dab_core.files import Notes, read_text
 
 _SHORT = 20_000  # characters, which are read within a tenth of a second
@@ -26,11 +26,11 @@ def read_pasted(
         found: Any = _read(text, rule, mirror, columns)
     else:
         digest = digest_of(f"{columns!r}{text}".encode(errors="replace"))
-        key = task_key("read-3", digest, rule, mirror)  # the number rises when a reading changes
+        key = task_key("read-4", digest, rule, mirror)  # the number rises when a reading changes
         found = results.peek(Task(key, lambda _: _read(text, rule, mirror, columns)))
-    if isinstance(found, str):
+    if isinstance(found, InputError):
         raise form.passed_on("The constellation cannot be read", found, name)
-    return (found[0], Notes(found[1], (*found[2],))) if found else None
+    return (found[0], Notes(found[1], tuple(found[2]), found[3])) if found else None
 
 
 def digest_of(content: bytes) -> str:
@@ -38,9 +38,7 @@ def digest_of(content: bytes) -> str:
 
 
 @lru_cache(maxsize=8)  # a page asks again at every step of its progress
-def _read(
-    text: str, rule: str, mirror: bool, columns: str
-) -> tuple[Constellation, str, tuple[str, ...]] | str:
+def _read(text: str, rule: str, mirror: bool, columns: str) -> tuple[Any, ...] | InputError:
     try:
         reading = read_text(text, rule, mirror, columns)
         if len(reading.contents.points) > limits.RATED_POINTS.high:  # it may be a square QAM
@@ -50,4 +48,4 @@ def _read(
             shape, notes = reading.constellation()
         return shape, *notes.on_scaling(shape)
     except ValueError as error:
-        return str(error)
+        return limits.as_input_error(error)

@@ -30,7 +30,7 @@ def draw(study: MatrixStudy) -> dict[str, Any]:
         "MI" if study.cardinality else "Capacity",
     )
     return {
-        "notes": reading_notes(found.routine, found.warnings),
+        "notes": reading_notes(found.routine, found.warnings, study.fields),
         "answer": _answer(study, found),
         "picture": matrix_picture(found.picture, found.stride),
         "inputs": inputs_against_capacity(probabilities, np.array(found.excess), found.rate, names),

@@ -1,15 +1,18 @@
 """Small pieces of a page that need no callback."""
 
+import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
+from dab_app.forms import Field, buttons_for
 from dab_app.ui.words import explained
 from dab_core import Solution, bit_metric_rate
+from dab_core.limits import Doubt
 from dab_core.model import has_labels
 
 NO_VALUE = "—"
@@ -48,10 +51,26 @@ def sweep_downloads() -> list[Component]:
     ]
 
 
-def reading_notes(routine: str, warnings: Iterable[str]) -> list[html.P]:
-    """What was read from a visitor's text, below each doubt about it."""
-    doubts = [html.P([html.B("Warning: "), text], className="warning") for text in warnings]
-    return [*doubts, html.P(routine, className="routine")]
+def reading_notes(
+    routine: str,
+    warnings: Iterable[Doubt | str],
+    fields: Sequence[Field] = (),
+    controls: Mapping[str, str] | None = None,
+) -> list[html.P]:
+    """Return each doubt about a visitor's text, and below them the line on what was read.
+
+    A doubt has a button for each of its offers. `fields` and `controls` are as for `buttons_for`.
+    """
+    paragraphs = []
+    for doubt in map(Doubt.of, warnings):
+        buttons = [
+            html.Button(offer.label, className="offer", **data(sets=json.dumps(offer.settings)))
+            for offer in buttons_for(doubt.offers, fields, controls)
+        ]
+        paragraphs.append(
+            html.P([html.B("Warning: "), doubt.reason, *buttons], className="warning")
+        )
+    return [*paragraphs, html.P(routine, className="routine")]
 
 
 def saved_page_button() -> html.Button:

@@ -61,7 +61,7 @@ def draw(study: RateStudy) -> dict[str, Any]:
         ends = gaps["layout"]["yaxis"]["range"]
         ends[1] = max([ends[1], *(1.15 * y for marker in markers for y in marker["y"])])
     return {
-        "notes": reading_notes(notes.routine, notes.warnings),
+        "notes": reading_notes(notes.routine, notes.warnings, study.fields),
         "capture": _capture_facts(study.capture) if study.capture else [],
         "rates": rates,
         "gaps": gaps,

@@ -7,6 +7,7 @@ from dab_app.runtime import RedisDownError
 from dab_app.studies.pasted import digest_of
 from dab_app.web.downloads import download
 from dab_core.files import decode, names_a_capture
+from dab_core.limits import TooLargeError, as_input_error
 
 routes = Blueprint("dab", __name__)
 routes.add_url_rule("/_download/<what>", view_func=download, methods=["POST"])
@@ -27,7 +28,8 @@ def decode_upload() -> Response:
             return Response(status=204)
         return Response(text, mimetype="text/plain")
     except ValueError as error:
-        return Response(str(error), 400, mimetype="text/plain")
+        status = 413 if isinstance(error, TooLargeError) else 400
+        return Response(as_input_error(error).reason, status, mimetype="text/plain")
 
 
 @routes.post("/_capture")
@@ -38,4 +40,6 @@ def keep_capture() -> Response:
         capture_store().write(digest := digest_of(content), content)
     except RedisDownError as error:
         return Response(str(error), 503, mimetype="text/plain")
+    except TooLargeError as error:
+        return Response(error.reason, 507, mimetype="text/plain")
     return Response(digest, mimetype="text/plain")

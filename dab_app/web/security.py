@@ -46,8 +46,11 @@ def protect(app: Dash) -> None:
         if request.content_encoding:  # Dash would unpack it, to any size
             abort(415, "A request body must not be compressed.")
         most = MOST_CAPTURE_BYTES if request.endpoint == "dab.keep_capture" else MAX_BODY_BYTES
-        request.max_content_length = most
-        if (request.content_length or 0) > most:
+        # A chunked body states no length, and Werkzeug stops reading it at the limit without a
+        # word. So one byte more is let in, by which a body that is too long is known.
+        request.max_content_length = most + 1
+        size = request.content_length
+        if (len(request.get_data()) if size is None else size) > most:
             abort(413, f"A request body must be at most {most:,} bytes.")
 
     @server.before_request

@@ -37,7 +37,7 @@ def show_view() -> Response:
         return jsonify(
             refusal=str(error),
             field=error.field,
-            offers=error.offers,
+            offers=[offer._asdict() for offer in error.offers],
             notes=form.notes if form else [],
         )
     except RedisDownError as error:

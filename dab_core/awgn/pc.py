@@ -65,9 +65,8 @@ def solve_pc(
     """
     method, cardinality = _checked(method, cardinality)
     snr_db = limits.PC_SNR_DB[method].number("snr_db", snr_db)
-    if peak_limit_db is not None:
-        limits.one_of("with a peak_limit_db, method", method, ["newton"])
-        limit_db = limits.PEAK_LIMIT_DB.number("peak_limit_db", peak_limit_db)
+    limit_db = _checked_peak_limit(peak_limit_db, method)
+    if limit_db is not None:
         return _peak_limited(snr_db, cardinality, limit_db, observer)
     if method == "classic":
         return _classic(snr_db, cardinality, observer)
@@ -75,7 +74,11 @@ def solve_pc(
 
 
 def sweep_pc(
-    snrs_db: Iterable[float], cardinality: int, *, method: str = "newton"
+    snrs_db: Iterable[float],
+    cardinality: int,
+    *,
+    method: str = "newton",
+    peak_limit_db: float | None = None,
 ) -> Iterator[Solution]:
     """`solve_pc` at each of many SNRs. Every argument is checked before the first solve.
 
@@ -83,6 +86,7 @@ def sweep_pc(
         snrs_db: Up to 2,001 values of E[X²] over the noise variance, in dB, from -20 to 50.
         cardinality: The number of points, from 2 to 1,024.
         method: "newton", or "classic", which ends at 33 dB and 32 points.
+        peak_limit_db: A PAPR limit, as for `solve_pc`.
 
     Returns:
         An iterator that yields each `Solution` as it is solved, in the order given.
@@ -93,7 +97,8 @@ def sweep_pc(
     """
     method, cardinality = _checked(method, cardinality)
     snrs = limits.sweep("snrs_db", snrs_db, limits.PC_SNR_DB[method])
-    return (solve_pc(snr, cardinality, method=method) for snr in snrs)
+    limit_db = _checked_peak_limit(peak_limit_db, method)
+    return (solve_pc(snr, cardinality, method=method, peak_limit_db=limit_db) for snr in snrs)
 
 
 # Each takes the SNR in dB and the cardinality.
@@ -148,6 +153,14 @@ def _classic(snr_db: float, cardinality: int, observer: Observer | None) -> Solu
     recorder.record("start", start, "Start from the best Maxwell-Boltzmann lattice.")
     mixture, converged = classic_pc(start, from_db(snr_db), CLASSIC_PC_LEAST_GAIN * LN2, recorder)
     return recorder.solution(mixture, converged)
+
+
+def _checked_peak_limit(peak_limit_db: float | None, method: str) -> float | None:
+    if peak_limit_db is None:
+        return None
+    if method != "newton":
+        raise limits.argument_error("peak_limit_db", f"needs the method newton, not {method}")
+    return limits.PEAK_LIMIT_DB.number("peak_limit_db", peak_limit_db)
 
 
 def _checked(method: str, cardinality: int) -> tuple[str, int]:

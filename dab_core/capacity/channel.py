@@ -9,7 +9,7 @@ import numpy as np
 from dab_core.capacity.cost import Cost, mean_cost, own_cost
 from dab_core.capacity.family import FamilyDensity
 from dab_core.capacity.transition import Budget, TransitionDensity
-from dab_core.limits import FINITE, POWER, Interval
+from dab_core.limits import FINITE, POWER, InputError, Interval, argument_error
 from dab_core.model import LN2, PMF, Floats, as_vector
 
 
@@ -64,7 +64,7 @@ class Channel:
         low = FINITE.number("low", low)
         high = FINITE.number("high", high)
         if not low < high:
-            raise ValueError(f"high must be above low, which is {low:g}, not {high:g}")
+            raise argument_error("high", f"must be above low, which is {low:g}, not {high:g}")
         return _OwnChannel(
             FamilyDensity(family, low, high, _cost(low, high, mean, cost, cost_limit))
         )
@@ -95,13 +95,13 @@ def _cost(
     limit: float | None,
 ) -> Cost | None:
     if (function is None) != (limit is None):
-        raise ValueError("cost and cost_limit must be given together")
+        raise InputError("cost and cost_limit must be given together")
     if function is not None:
         if mean is not None:
-            raise ValueError("mean and cost cannot both be given: one limit is held at a time")
+            raise InputError("mean and cost cannot both be given: one limit is held at a time")
         return own_cost(function, FINITE.number("cost_limit", limit), low, high)
     if mean is not None and not (mean := FINITE.number("mean", mean)) > low:
-        raise ValueError(f"mean must be above low, which is {low:g}, not {mean:g}")
+        raise argument_error("mean", f"must be above low, which is {low:g}, not {mean:g}")
     return mean_cost(mean, low)
 
 
@@ -166,7 +166,7 @@ class Parameter:
         numbers = as_vector(name, value)  # type: ignore[arg-type]
         Interval(1, self.most).integer(f"the number of {name}", len(numbers))
         if (numbers[1:] <= numbers[:-1]).any():
-            raise ValueError(f"{name} must be ascending, with none repeated, not {value!r:.60}")
+            raise argument_error(name, f"must be ascending, with none repeated, not {value!r:.60}")
         return tuple(self.allowed.number(f"each of {name}", number) for number in numbers)
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from dab_core.limits import InputError, argument_error
 from dab_core.model import PMF, Floats
 
 _SAMPLES = 4097  # of a user's cost, in the search for its minimum
@@ -87,12 +88,13 @@ def own_cost(function: Callable[[Floats], Floats], limit: float, low: float, hig
     cheapest = float(candidates[costs.argmin()])
     room = -over_limit(costs, limit).min()
     if not room > 0:
-        raise ValueError(
-            f"cost_limit must be above the least cost, which is {costs.min():.6g} at"
-            f" x = {cheapest:.6g}, not {limit:g}"
+        raise argument_error(
+            "cost_limit",
+            f"must be above the least cost, which is {costs.min():.6g} at"
+            f" x = {cheapest:.6g}, not {limit:g}",
         )
     if over_limit(sampled, limit).max() / WIDEST_RANGE > room:
-        raise ValueError(
+        raise InputError(
             f"cost reaches {sampled.max():.3g} at x = {x[sampled.argmax()]:.6g}, so far over"
             " cost_limit that no probability is small enough; narrow the range of x"
         )
@@ -135,5 +137,5 @@ class _Checked:
             ) from error
         if not (is_finite := np.isfinite(costs)).all():
             at = is_finite.argmin()
-            raise ValueError(f"cost must be finite, not {costs[at]} at x = {flat[at]:.10g}")
+            raise argument_error("cost", f"must be finite, not {costs[at]} at x = {flat[at]:.10g}")
         return costs.reshape(x.shape)

@@ -9,7 +9,8 @@ from dab_core.capacity.channel import Channel, density_of
 from dab_core.capacity.matrix import MatrixChannel, RowSearch
 from dab_core.capacity.results import checked_solution
 from dab_core.capacity.support import SupportSearch
-from dab_core.model import LN2, PMF, ChannelSolution, Step, check_observer, check_pmf
+from dab_core.limits import InputError
+from dab_core.model import LN2, PMF, ChannelSolution, Constellation, Step, as_pmf, check_observer
 
 _PRECISION = 1e-10  # nats, of the bound that a given input has
 
@@ -84,13 +85,14 @@ def solve_channel(
     )
 
 
-def evaluate_channel(channel: Channel, pmf: PMF) -> ChannelSolution:
+def evaluate_channel(channel: Channel, pmf: PMF | Constellation) -> ChannelSolution:
     """The mutual information (MI) of your own input on a channel, and the bound that it gives.
 
     Args:
         channel: Any channel that `solve_channel` takes.
         pmf: Up to 4,096 points within the channel's range and its limit on a cost. They are radii
-            for a `RingChannel`, and row numbers from 0 for a `MatrixChannel`.
+            for a `RingChannel`, and row numbers from 0 for a `MatrixChannel`. It may be a 1D
+            `Constellation`.
 
     Returns:
         A result with that `pmf`, its `rate`, and an `upper_bound` on capacity, in bits per use.
@@ -107,7 +109,8 @@ def evaluate_channel(channel: Channel, pmf: PMF) -> ChannelSolution:
         >>> round(found.rate, 4), round(found.upper_bound, 4)
         (1.069, 1.152)
     """
-    limits.RATED_POINTS.integer("the number of points", len(check_pmf(pmf)))
+    pmf = as_pmf(pmf)
+    limits.RATED_POINTS.integer("the number of points", len(pmf))
     if isinstance(channel, MatrixChannel):
         _refuse_overspend(channel, pmf)
         return replace(RowSearch(channel, _PRECISION).solution(channel.on_every_row(pmf)), pmf=pmf)
@@ -122,7 +125,7 @@ def evaluate_channel(channel: Channel, pmf: PMF) -> ChannelSolution:
 
 def _refuse_overspend(channel: Channel, pmf: PMF) -> None:
     if channel._overspends(pmf):
-        raise ValueError(
+        raise InputError(
             f"pmf costs more than the limit of the channel ({channel}); move its probability toward"
             " cheaper points, or raise the limit"
         )

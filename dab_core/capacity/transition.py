@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from dab_core.awgn.solvers import amplitude_start, guess_ac_cardinality
 from dab_core.capacity.cost import Cost
-from dab_core.limits import Interval
+from dab_core.limits import Interval, argument_error
 from dab_core.model import LN2, Floats
 
 # From coordinates to D there, and to an estimate of its quadrature error.
@@ -88,7 +88,9 @@ class TransitionDensity(ABC):
 
     def check_range(self, inputs: Floats) -> None:
         if len(outside := inputs[(inputs < self.low) | (inputs > self.high)]):
-            raise ValueError(f"points must be {Interval(self.low, self.high)}, not {outside[0]:g}")
+            raise argument_error(
+                "points", f"must be {Interval(self.low, self.high)}, not {outside[0]:g}"
+            )
 
     def in_bits(self, nats: float) -> float:
         return nats / LN2 if nats < self.infinite else math.inf

@@ -7,7 +7,7 @@ pages write; files for a simulator; and the reader of a user's own constellation
 """
 
 from dab_core.files.aff3ct import aff3ct_warning
-from dab_core.files.formats import TABLE_SUFFIXES, table_bytes
+from dab_core.files.formats import TABLE_SUFFIXES, table_bytes, table_suffix_warning, write_table
 from dab_core.files.reading import (
     LABEL_RULES,
     MAX_BYTES,
@@ -35,7 +35,6 @@ from dab_core.files.table import (
     results_table,
     table_rows,
     table_text,
-    write_table,
 )
 from dab_core.files.table_reader import ChannelByName, read_table
 from dab_core.files.writing import SUFFIXES, constellation_bytes, write_constellation
@@ -72,6 +71,7 @@ __all__ = [
     "results_table",
     "table_bytes",
     "table_rows",
+    "table_suffix_warning",
     "table_text",
     "write_constellation",
     "write_table",

@@ -3,18 +3,63 @@
 import io
 import json
 import math
+import os
 from collections.abc import Callable, Iterable
-from typing import Any, TypeAlias
+from pathlib import Path
+from typing import Any, TextIO, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dab_core.files.table import Block, cell, csv_pieces, row_count
-from dab_core.model import Fading
+from dab_core.files.table import Block, HasTable, cell, csv_pieces, results_table, row_count
+from dab_core.limits import Doubt, InputError
+from dab_core.model import Fading, Result
+from dab_core.saving import FilePath, misleading_suffix, write_whole
 
 _Columns: TypeAlias = dict[str, list[Any]]  # of text, of booleans, or of numbers and None
 
 _MOST_SHEET_ROWS = 1_048_575  # below the headings
+
+
+def write_table(
+    solutions: Iterable[Result | HasTable] | Result | HasTable, file: FilePath | TextIO
+) -> None:
+    """Write results as a table, with one row a mass point. Floats read back exactly.
+
+    Args:
+        solutions: One result, or any number of one kind, such as a sweep. A `Solution` gives the
+            table, a `Rating` the plane table, and a `ChannelSolution` the channel table. A
+            `PasDesign` and a `CaptureRating` give those of `dab pas` and `dab capture`.
+        file: A path, which is written whole or not at all. The suffixes .mat, .npz, .json and
+            .xlsx choose those formats, and any other gives CSV. Or an open text file, which gets
+            each result as CSV when it arrives.
+
+    Raises:
+        TypeError: The results are of several kinds, or of channels with different arguments.
+
+    Example:
+        >>> import io
+        >>> from dab_core import sweep_ac
+        >>> file = io.StringIO()
+        >>> write_table(sweep_ac([0]), file)
+        >>> for line in file.getvalue().splitlines():
+        ...     print(*line.split(",")[:7])
+        design snr_db peak_snr_db noise_variance cardinality point probability
+        ac 0 0 1 2 -1 0.5
+        ac 0 0 1 2 1 0.5
+    """
+    table = results_table(solutions if isinstance(solutions, Iterable) else [solutions])
+    if not isinstance(file, str | os.PathLike):
+        file.writelines(csv_pieces(table))
+        return
+    write_whole(file, table_bytes(table, Path(file).suffix))
+    if warning := table_suffix_warning(file):
+        Doubt(warning).log()
+
+
+def table_suffix_warning(path: FilePath) -> str:
+    """Return a warning if a table at `path` is CSV under another name, and else an empty string."""
+    return "" if Path(path).suffix.lower() in _WRITERS else misleading_suffix(path, ".csv")
 
 
 def table_bytes(table: Iterable[Block], suffix: str) -> bytes:
@@ -83,7 +128,7 @@ def _xlsx(columns: _Columns) -> bytes:
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
     if (count := max(map(len, columns.values()))) > _MOST_SHEET_ROWS:
-        raise ValueError(
+        raise InputError(
             f"the table has {count:,} rows, and a sheet holds {_MOST_SHEET_ROWS:,}; use --summary,"
             " or another format"
         )

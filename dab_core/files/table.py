@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import repeat
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, TextIO, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
@@ -101,50 +101,38 @@ _OF_THE_INPUT: dict[str, Callable[[Any], object]] = {
 }
 
 
-def write_table(solutions: Iterable[Result], file: TextIO) -> None:
-    """Write results as CSV, with one row a mass point. Floats read back exactly.
+@runtime_checkable
+class HasTable(Protocol):
+    """A result with a table of its own, as a `PasDesign` and a `CaptureRating` are."""
 
-    Args:
-        solutions: Any number of results of one kind, such as a sweep. Each is written as it
-            arrives. A `Solution` gives the table, a `Rating` the plane table, and a
-            `ChannelSolution` the channel table.
-        file: An open text file. The name of each column ends in its unit, if it has one.
-
-    Raises:
-        TypeError: The results are of several kinds, or of channels with different arguments.
-
-    Example:
-        >>> import io
-        >>> from dab_core import sweep_ac
-        >>> file = io.StringIO()
-        >>> write_table(sweep_ac([0]), file)
-        >>> for line in file.getvalue().splitlines():
-        ...     print(*line.split(",")[:7])
-        design snr_db peak_snr_db noise_variance cardinality point probability
-        ac 0 0 1 2 -1 0.5
-        ac 0 0 1 2 1 0.5
-    """
-    file.writelines(table_text(solutions))
+    def _table_rows(self) -> Iterator[Block]: ...
 
 
-def table_text(results: Iterable[Result], *, is_summary: bool = False) -> Iterator[str]:
+def table_text(results: Iterable[Result | HasTable], *, is_summary: bool = False) -> Iterator[str]:
     return csv_pieces(results_table(results, is_summary=is_summary))
 
 
-def results_table(results: Iterable[Result], *, is_summary: bool = False) -> Iterator[Block]:
+def results_table(
+    results: Iterable[Result | HasTable], *, is_summary: bool = False
+) -> Iterator[Block]:
     """A result at a time, since the widest table that a page offers is over 100 MB.
 
     A summary has one row a result, and takes a `Rating` or a `ChannelSolution`.
     """
     header = None
     for result in results:
-        names = _columns_of(result, is_summary)
-        if names != (header := header or names):
-            raise TypeError(
-                "solutions must be of one kind, and of one kind of channel, to share a table:"
-                f" {result!r} has other columns than the first"
-            )
-        yield _block(result, names)
+        if isinstance(result, HasTable):
+            blocks: Iterable[Block] = result._table_rows()
+        else:
+            blocks = [_block(result, _columns_of(result, is_summary))]
+        for block in blocks:
+            header = header or list(block)
+            if list(block) != header:
+                raise TypeError(
+                    "solutions must be of one kind, and of one kind of channel, to share a table:"
+                    f" {result!r} has other columns than the first"
+                )
+            yield block
     if header is None:
         yield {name: [] for name in (SUMMARY_COLUMNS if is_summary else TABLE_COLUMNS)}
 
@@ -200,7 +188,8 @@ def _columns_of(result: Result, is_summary: bool) -> Sequence[str]:
     if isinstance(result, Solution):
         return TABLE_COLUMNS
     raise TypeError(
-        f"solutions must hold a Solution, Rating or ChannelSolution, not {result!r:.60}"
+        "solutions must hold a Solution, Rating, ChannelSolution, PasDesign or CaptureRating, not"
+        f" {result!r:.60}"
     )
 
 

@@ -1,16 +1,20 @@
 """A table that `table.py` wrote, as its results again."""
 
 import csv
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 from math import log2
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from dab_core import limits
 from dab_core.files.table import OWN_CHANNEL, PLANE_COLUMNS, TABLE_COLUMNS
+from dab_core.files.table_loading import csv_lines
+from dab_core.limits import InputError
 from dab_core.model import (
     DESIGNS,
     PMF,
@@ -23,22 +27,23 @@ from dab_core.model import (
     ergodic_capacity,
     from_db,
 )
+from dab_core.saving import FilePath
 
 _OF_A_POINT = "point", "i", "q", "probability", "label"
 
 
-def read_table(file: Iterable[str]) -> list[Any]:
+def read_table(file: FilePath | Iterable[str]) -> list[Any]:
     """Read a table that `write_table`, the command or a page has written.
 
     Args:
-        file: An open text file, or its lines.
+        file: The path of a table in any of its formats. Or an open CSV file, or its lines.
 
     Returns:
         Each `Solution`, `Rating` or `ChannelSolution` in it, in order. No table keeps iteration
         counts, so they are 0.
 
     Raises:
-        ValueError: The table is cut short or altered, or is a summary. The message names the line.
+        InputError: The table is cut short or altered, or is a summary. The message names the line.
 
     Example:
         >>> import io
@@ -48,6 +53,8 @@ def read_table(file: Iterable[str]) -> list[Any]:
         >>> [round(solution.rate, 4) for solution in read_table(file.getvalue().splitlines())]
         [1.0227, 1.6294]
     """
+    if isinstance(file, str | os.PathLike):
+        file = csv_lines(Path(file).read_bytes())
     reader = csv.DictReader((line.removeprefix("\ufeff") for line in file), restval="")
     results = []
     try:
@@ -58,11 +65,11 @@ def read_table(file: Iterable[str]) -> list[Any]:
         if missing := [name for name in needed if name not in header]:
             is_summary = "probability" in missing and "rate_bits" in header
             why = "; a summary has no points to read" if is_summary else ""
-            raise ValueError(f"the header lacks {', '.join(missing)}{why}")
+            raise InputError(f"the header lacks {', '.join(missing)}{why}")
         for first in reader:
             results.append(_result([first, *islice(reader, int(first["cardinality"]) - 1)]))
     except (ValueError, TypeError, csv.Error) as error:
-        raise ValueError(f"line {reader.line_num} of the table: {error}") from error
+        raise limits.InputError(f"line {reader.line_num} of the table: {error}", "file") from error
     return results
 
 
@@ -79,7 +86,7 @@ def has_one_dimension(
 
 def _fading(name: str) -> Fading | None:
     if name.startswith("gains:"):
-        raise ValueError(
+        raise InputError(
             "the table holds results under a list of gains, and does not keep that list"
         )
     return checked_fading("fading", name or None)
@@ -93,7 +100,7 @@ def _result(rows: list[dict[str, str]]) -> Solution | Rating | ChannelSolution:
     ]
     alike = sum(all(row[name] == first[name] for name in shared) for row in rows)
     if alike != int(first["cardinality"]):
-        raise ValueError(f"a PMF of {first['cardinality']} points has {alike} rows")
+        raise InputError(f"a PMF of {first['cardinality']} points has {alike} rows")
 
     def column(name: str) -> list[float]:
         return [float(row[name]) for row in rows]

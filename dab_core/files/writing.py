@@ -14,19 +14,22 @@ from dab_core.files.aff3ct import aff3ct_warning
 from dab_core.files.reading import is_real_but_for_rounding
 from dab_core.files.table import cell, table_rows
 from dab_core.model import (
+    PMF,
     Constellation,
+    as_constellation,
     bits_of,
-    check_constellation,
     coordinates,
     label_texts,
 )
+from dab_core.saving import write_whole
 
 
-def write_constellation(constellation: Constellation, path: str | os.PathLike[str]) -> None:
+def write_constellation(constellation: Constellation | PMF, path: str | os.PathLike[str]) -> None:
     """Write a constellation for a simulator. `read_constellation` reads it back equal.
 
     Args:
-        constellation: Its points are written at the scale that they have.
+        constellation: Its points are written at the scale that they have. A `PMF` of 2, 4,
+            8, ... points gets Gray labels.
         path: The file, whose suffix chooses the form. ".csv" has a row for each point. ".mat",
             ".npz" and ".json" have `points`, `probabilities` and `labels`. ".mod" is for AFF3CT:
             I and Q in the order of the labels, with anything else in comments. AFF3CT skips those,
@@ -45,13 +48,13 @@ def write_constellation(constellation: Constellation, path: str | os.PathLike[st
         <BLANKLINE>
     """
     suffix = Path(path).suffix.lower()
-    Path(path).write_bytes(constellation_bytes(constellation, suffix))
+    constellation = as_constellation("constellation", constellation)
+    write_whole(path, constellation_bytes(constellation, suffix))
     if suffix == ".mod" and (warning := aff3ct_warning(constellation)):
         logging.getLogger("dab_core").warning("%s", warning)
 
 
 def constellation_bytes(constellation: Constellation, suffix: str) -> bytes:
-    check_constellation("constellation", constellation)
     return _WRITERS[limits.one_of("the suffix of path", suffix, SUFFIXES)](constellation)
 
 

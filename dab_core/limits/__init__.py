@@ -14,8 +14,10 @@ from dab_core.limits.errors import (
     Offer,
     TooLargeError,
     argument_error,
+    as_input_error,
     in_context,
     reason_naming,
+    renamed_offers,
     with_ways_out,
 )
 from dab_core.limits.ranges import (
@@ -83,9 +85,11 @@ __all__ = [
     "Offer",
     "TooLargeError",
     "argument_error",
+    "as_input_error",
     "in_context",
     "one_of",
     "reason_naming",
+    "renamed_offers",
     "sweep",
     "usable_cores",
     "with_ways_out",

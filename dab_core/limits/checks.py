@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import islice
 from numbers import Integral, Real
+from typing import Any, cast
 
 from dab_core.limits.errors import argument_error
 
@@ -30,6 +31,9 @@ class Interval:
         return int(self._check(name, value, Integral, "a whole number"))
 
     def _check(self, name: str, value: object, kind: type, noun: str) -> float:
+        if getattr(value, "shape", None) == ():
+            # NumPy's scalars and 0-d arrays. A float32 would overflow beside a limit of 1e300.
+            value = cast("Any", value).item()
         if isinstance(value, Real) and isinstance(value, kind) and not isinstance(value, bool):
             if value <= self.high and not value < self.low:
                 return float(value)

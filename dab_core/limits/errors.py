@@ -79,15 +79,18 @@ def reason_naming(error: InputError, name: str) -> str:
     return error.reason if error._predicate is None else f"{name} {error._predicate}"
 
 
-def in_context(context: str, error: Exception) -> InputError:
-    """Return `error` with `context`, such as a file's name, before its reason.
+def as_input_error(error: Exception | str) -> InputError:
+    """Return `error` itself if it is an `InputError`, and else one with its words."""
+    return error if isinstance(error, InputError) else InputError(str(error))
+
+
+def in_context(context: str, error: Exception, remark: str = "") -> InputError:
+    """Return `error` with `context`, such as a file's name, before its reason, and `remark` after.
 
     Its type, argument and offers are kept. Any other exception becomes a plain `InputError`.
     """
-    if not isinstance(error, InputError):
-        return InputError(f"{context}{error}")
-    placed = copy.copy(error)
-    placed.reason = f"{context}{error.reason}"
+    placed = copy.copy(as_input_error(error))
+    placed.reason = f"{context}{placed.reason}{remark}"
     placed.args = (placed.reason,)
     placed._predicate = None
     return placed
@@ -111,6 +114,15 @@ class Doubt:
     def log(self) -> None:
         """Warn on the logger `dab_core`. The record has the offers, as `record.offers`."""
         logging.getLogger("dab_core").warning("%s", self, extra={"offers": list(self.offers)})
+
+
+def renamed_offers(offers: Iterable[Offer], names: Mapping[str, str]) -> list[Offer]:
+    """Return the offers whose arguments are all keys of `names`, under the names given there."""
+    return [
+        {names[argument]: value for argument, value in offer.items()}
+        for offer in offers
+        if offer.keys() <= names.keys()
+    ]
 
 
 def with_ways_out(reason: str, ways: Sequence[str]) -> str:

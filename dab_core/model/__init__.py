@@ -8,6 +8,8 @@ the `Constellation`, its `Rating`, and ways to scale it and take it apart; bit l
 from dab_core.model.channel_solution import LEAST_COUNTED, ChannelSolution
 from dab_core.model.constellation import (
     Constellation,
+    as_constellation,
+    as_pmf,
     bits_of,
     bytes_of,
     check_constellation,
@@ -35,7 +37,6 @@ from dab_core.model.pmf import (
     as_probabilities,
     as_reals,
     as_vector,
-    check_pmf,
 )
 from dab_core.model.rating import Rating, unspent_power
 from dab_core.model.result import (
@@ -65,6 +66,8 @@ __all__ = [
     "Result",
     "Solution",
     "Step",
+    "as_constellation",
+    "as_pmf",
     "as_probabilities",
     "as_reals",
     "as_transition_matrix",
@@ -76,7 +79,6 @@ __all__ = [
     "bytes_of",
     "check_constellation",
     "check_observer",
-    "check_pmf",
     "check_rate_under_bound",
     "checked_fading",
     "coordinates",

@@ -1,5 +1,7 @@
 """Labelled points in 1D or 2D."""
 
+from __future__ import annotations  # so that help() does not spell out ArrayLike
+
 import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -9,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import entr
 
 from dab_core import display, limits
+from dab_core.limits import InputError, argument_error
 from dab_core.model.labels import bit_rows, gray_code, has_labels, label_numbers
 from dab_core.model.pmf import PMF, Floats, as_probabilities, as_vector, read_only
 from dab_core.model.units import LN2, counted
@@ -57,7 +60,9 @@ class Constellation:
             else as_probabilities(probabilities)
         )
         if len(x) != len(p):
-            raise ValueError(f"probabilities must be one a point: {len(p)} for {len(x)} points")
+            raise argument_error(
+                "probabilities", f"must be one a point: {len(p)} for {len(x)} points"
+            )
         numbers = None if labels is None else read_only(label_numbers(labels, len(x)))
         object.__setattr__(self, "points", read_only(x))
         object.__setattr__(self, "probabilities", read_only(p))
@@ -79,7 +84,7 @@ class Constellation:
         sizes = np.abs(self.points)
         return float((self.probabilities * sizes) @ sizes)
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """The points with their labels, as a Plotly figure."""
         return display.plot(described(self), self.points, self.probabilities, label_texts(self))
 
@@ -97,7 +102,7 @@ class Constellation:
         }
         return display.card(facts, self.points, self.probabilities)
 
-    def __reduce__(self) -> tuple[type["Constellation"], tuple[object, ...]]:
+    def __reduce__(self) -> tuple[type[Constellation], tuple[object, ...]]:
         return Constellation, (self.points, self.probabilities, self.labels)
 
     def __eq__(self, other: object) -> bool:
@@ -107,11 +112,30 @@ class Constellation:
         return hash(bytes_of(self))
 
 
-def check_constellation(name: str, value: object) -> Constellation:
-    """Return `value` if it is a constellation."""
+def as_constellation(name: str, value: object) -> Constellation:
+    """Return the argument `name` as a constellation. A PMF gets Gray labels, if it can have any."""
+    if isinstance(value, PMF):
+        return gray_labelled(value)
     if not isinstance(value, Constellation):
-        raise TypeError(f"{name} must be a Constellation, not {value!r:.60}")
+        raise TypeError(f"{name} must be a Constellation or a PMF, not {value!r:.60}")
     return value
+
+
+check_constellation = as_constellation
+
+
+def as_pmf(pmf: object) -> PMF:
+    """Return the argument `pmf` as a PMF. A 1D constellation loses its labels and its order."""
+    if isinstance(pmf, PMF):
+        return pmf
+    if not isinstance(pmf, Constellation):
+        raise TypeError(f"pmf must be a PMF or a 1D Constellation, not {pmf!r:.60}")
+    if pmf.dimensions == 2:
+        raise TypeError(
+            "pmf must be a PMF or a 1D Constellation, and this one is 2D. rate_constellation rates"
+            " a 2D constellation, in bits per complex use"
+        )
+    return PMF(pmf.points, pmf.probabilities)
 
 
 def gray_labelled(pmf: PMF) -> Constellation:
@@ -125,13 +149,13 @@ def scaled(constellation: Constellation, *, to_unit_peak: bool = False) -> Const
     x = constellation.points
     scale = peak_of(x) if to_unit_peak else root_mean_square(x, constellation.probabilities)
     if not scale:
-        raise ValueError("the constellation has all its probability at 0, so it cannot be scaled")
+        raise InputError("the constellation has all its probability at 0, so it cannot be scaled")
     if abs(scale - 1) < 1e-14:
         return constellation
     with np.errstate(over="ignore"):
         points = (x.view(np.float64) / scale).view(x.dtype)
     if not (np.isfinite(points).all() and math.isfinite(scale)):
-        raise ValueError("the constellation has a point so far out that scaling it overflows")
+        raise InputError("the constellation has a point so far out that scaling it overflows")
     return Constellation(points, constellation.probabilities, constellation.labels)
 
 

@@ -5,6 +5,8 @@ R is replaced by its local Lagrange interpolant on the lattice s = k · `LATTICE
 then a weighted sum of R on that lattice, which is the same for every SNR and every fading.
 """
 
+from __future__ import annotations  # so that help() does not spell out ArrayLike
+
 import hashlib
 import math
 from dataclasses import dataclass, field
@@ -14,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dab_core import limits
+from dab_core.limits import argument_error
 from dab_core.model.pmf import Floats, as_vector
 from dab_core.model.units import LN2, counted, from_db, to_db
 
@@ -50,22 +53,22 @@ class Fading:
         raise TypeError("make a Fading with Fading.rayleigh, rician, nakagami or from_gains")
 
     @staticmethod
-    def rayleigh() -> "Fading":
+    def rayleigh() -> Fading:
         """h is complex Gaussian with mean 0, so |h|² is exponential."""
         return _named("rayleigh", 1)
 
     @staticmethod
-    def rician(k_db: float) -> "Fading":
+    def rician(k_db: float) -> Fading:
         """A line of sight with `k_db`, from -20 to 40, more power than the scattered part."""
         return _named("rician", limits.RICIAN_K_DB.number("k_db", k_db) + 0.0)
 
     @staticmethod
-    def nakagami(m: float) -> "Fading":
+    def nakagami(m: float) -> Fading:
         """|h|² is gamma with shape `m`, from 0.5 to 64. A whole m combines m Rayleigh branches."""
         return _named("nakagami", limits.NAKAGAMI_M.number("m", m))
 
     @staticmethod
-    def from_gains(power_gains: ArrayLike, weights: ArrayLike | None = None) -> "Fading":
+    def from_gains(power_gains: ArrayLike, weights: ArrayLike | None = None) -> Fading:
         """Gains that were measured, or one for each subcarrier. They are scaled to a mean of 1.
 
         Args:
@@ -75,10 +78,12 @@ class Fading:
         gains = _not_negative("power_gains", power_gains)
         shares = np.ones(len(gains)) if weights is None else _not_negative("weights", weights)
         if len(shares) != len(gains):
-            raise ValueError(f"weights must be one a gain: {len(shares)} for {len(gains)} gains")
+            raise argument_error(
+                "weights", f"must be one a gain: {len(shares)} for {len(gains)} gains"
+            )
         shares = shares / shares.sum()
         if not (mean := shares @ gains) > 1e-250:
-            raise ValueError("power_gains must not all be 0 where the weights are above 0")
+            raise argument_error("power_gains", "must not all be 0 where the weights are above 0")
         distinct, owners = np.unique(gains[shares > 0] / mean, return_inverse=True)
         shares = np.bincount(owners, shares[shares > 0]).astype(float)[distinct > 0]
         log_gains = np.log(distinct[distinct > 0])
@@ -121,7 +126,7 @@ def checked_fading(name: str, fading: object) -> Fading | None:
         make = {"rician": Fading.rician, "nakagami": Fading.nakagami}[kind]
         parameter = float(text.removesuffix("db").replace("\u2212", "-"))
     except (KeyError, ValueError):
-        raise ValueError(f"{name} must be {_FORMS}, not {fading!r:.60}") from None
+        raise argument_error(name, f"must be {_FORMS}, not {fading!r:.60}") from None
     return make(parameter)
 
 
@@ -204,10 +209,11 @@ def _not_negative(name: str, values: ArrayLike) -> Floats:
     numbers = as_vector(name, values)
     limits.GAINS.integer(f"the number of {name}", len(numbers))
     if numbers.min() < 0:
-        raise ValueError(
-            f"{name} must be 0 or more, and number {numbers.argmin() + 1} is {numbers.min():g};"
-            " convert any decibels first"
+        raise argument_error(
+            name,
+            f"must be 0 or more, and number {numbers.argmin() + 1} is {numbers.min():g};"
+            " convert any decibels first",
         )
     if not numbers.max():
-        raise ValueError(f"{name} must not all be 0")
+        raise argument_error(name, "must not all be 0")
     return np.asarray(numbers / numbers.max())

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from dab_core.limits import argument_error
+
 
 def has_labels(cardinality: int) -> bool:
     """Whether that many points carry a whole number of bits, and at least one."""
@@ -26,7 +28,7 @@ def bit_rows(numbers: NDArray[np.int64]) -> NDArray[np.int64]:
 def label_numbers(labels: ArrayLike, cardinality: int) -> NDArray[np.int64]:
     """A user's `labels`: whole numbers, strings of bits or rows of bits, each of them once."""
     if not has_labels(cardinality):
-        raise ValueError(f"labels need 2, 4, 8, ... points, not {cardinality}")
+        raise argument_error("labels", f"need 2, 4, 8, ... points, not {cardinality}")
     width = cardinality.bit_length() - 1
     if isinstance(labels, np.ndarray | list) and _are_in_order(labels, cardinality):
         return np.array(labels, np.int64)
@@ -35,9 +37,10 @@ def label_numbers(labels: ArrayLike, cardinality: int) -> NDArray[np.int64]:
         given = given @ 2 ** np.arange(width)[::-1]
     numbers = [_number(label, width) for label in given] if given.ndim == 1 else []
     if fault := _fault(numbers, cardinality):
-        raise ValueError(
-            f"labels must be each of 0 to {cardinality - 1} once, as numbers, or as strings or rows"
-            f" of {width} bits, but {fault}: {labels!r:.60}"
+        raise argument_error(
+            "labels",
+            f"must be each of 0 to {cardinality - 1} once, as numbers, or as strings or rows"
+            f" of {width} bits, but {fault}: {labels!r:.60}",
         )
     return np.array(numbers).astype(np.int64)
 

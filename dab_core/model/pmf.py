@@ -1,5 +1,7 @@
 """A probability mass function on the real line."""
 
+from __future__ import annotations  # so that help() does not spell out ArrayLike
+
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -7,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import entr
 
+from dab_core.limits import argument_error
 from dab_core.model.units import LN2
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -19,12 +22,12 @@ def as_reals(name: str, values: ArrayLike, *, allow_complex: bool = False) -> Fl
     try:
         given = np.asarray(values)
     except ValueError as error:
-        raise ValueError(f"{name} must be a flat list of numbers, not a nested one") from error
+        raise argument_error(name, "must be a flat list of numbers, not a nested one") from error
     if given.dtype.kind not in ("fiuc" if allow_complex else "fiu"):
         kind = "real or complex" if allow_complex else "real"
         raise TypeError(f"{name} must be {kind} numbers, not {values!r:.60}")
     if not np.isfinite(given).all():
-        raise ValueError(f"{name} must be finite, not {given[~np.isfinite(given)][0]}")
+        raise argument_error(name, f"must be finite, not {given[~np.isfinite(given)][0]}")
     return given.astype(np.complex128 if given.dtype.kind == "c" else np.float64)
 
 
@@ -32,7 +35,7 @@ def as_vector(name: str, values: ArrayLike, *, allow_complex: bool = False) -> F
     """`as_reals`, for one row that is not empty."""
     given = as_reals(name, values, allow_complex=allow_complex)
     if given.ndim != 1 or not given.size:
-        raise ValueError(f"{name} must be a flat, non-empty list, not of shape {given.shape}")
+        raise argument_error(name, f"must be a flat, non-empty list, not of shape {given.shape}")
     return given
 
 
@@ -40,9 +43,9 @@ def as_probabilities(values: ArrayLike) -> Floats:
     """A copy of `values`, which must be non-negative and sum to 1."""
     probabilities = as_vector("probabilities", values)
     if probabilities.min() < 0:
-        raise ValueError(f"probabilities must be 0 or more, not {probabilities.min()}")
+        raise argument_error("probabilities", f"must be 0 or more, not {probabilities.min()}")
     if abs(probabilities.sum() - 1) > SUM_TOLERANCE:
-        raise ValueError(f"probabilities must sum to 1, not {probabilities.sum()}")
+        raise argument_error("probabilities", f"must sum to 1, not {probabilities.sum()}")
     return probabilities
 
 
@@ -70,7 +73,9 @@ class PMF:
         x = as_vector("points", points)
         p = as_probabilities(probabilities)
         if len(x) != len(p):
-            raise ValueError(f"probabilities must be one a point: {len(p)} for {len(x)} points")
+            raise argument_error(
+                "probabilities", f"must be one a point: {len(p)} for {len(x)} points"
+            )
         if not (x[1:] > x[:-1]).all():
             x, index = np.unique(x, return_inverse=True)
             p = np.bincount(index, p).astype(np.float64)
@@ -90,7 +95,7 @@ class PMF:
     def __len__(self) -> int:
         return len(self.points)
 
-    def __reduce__(self) -> tuple[type["PMF"], tuple[Floats, Floats]]:
+    def __reduce__(self) -> tuple[type[PMF], tuple[Floats, Floats]]:
         return PMF, (self.points, self.probabilities)
 
     def __eq__(self, other: object) -> bool:
@@ -102,13 +107,6 @@ class PMF:
 
     def __hash__(self) -> int:
         return hash((self.points.tobytes(), self.probabilities.tobytes()))
-
-
-def check_pmf(pmf: object) -> PMF:
-    """Return `pmf` if it is one."""
-    if not isinstance(pmf, PMF):
-        raise TypeError(f"pmf must be a PMF, not {pmf!r:.60}")
-    return pmf
 
 
 def read_only(values: NDArray[Any]) -> NDArray[Any]:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dab_core import limits
+from dab_core.limits import InputError, argument_error
 from dab_core.model.pmf import SUM_TOLERANCE, Floats
 
 _MOST_ROUNDING = 0.02  # of a row's sum, as four entries of two decimals can miss 1 by
@@ -28,7 +29,7 @@ def _checked_entries(matrix: Any) -> Floats:
     except ValueError:
         lengths = [len(row) if hasattr(row, "__len__") else 1 for row in matrix]
         short = int(np.argmin(lengths))
-        raise ValueError(
+        raise InputError(
             f"{_place(short, lengths[short])} is missing: another row has {max(lengths)} entries"
         ) from None
     try:
@@ -38,14 +39,14 @@ def _checked_entries(matrix: Any) -> Floats:
     except (TypeError, ValueError):
         raise TypeError(f"matrix must be rows of real numbers, not {matrix!r:.60}") from None
     if rows.ndim != 2:
-        raise ValueError(f"matrix must have rows and columns, not the shape {rows.shape}")
+        raise argument_error("matrix", f"must have rows and columns, not the shape {rows.shape}")
     for name, count in zip(("rows", "columns"), rows.shape, strict=True):
         limits.MATRIX_SIDE.integer(f"the number of {name}", count)
     if (is_wrong := ~((rows >= 0) & (rows < 1e300))).any():
         row, column = divmod(int(is_wrong.argmax()), rows.shape[1])
         value = rows[row, column]
         what = "missing" if np.isnan(value) else f"{value:g}, and a probability is from 0 to 1"
-        raise ValueError(f"{_place(row, column)} is {what}")
+        raise InputError(f"{_place(row, column)} is {what}")
     return rows
 
 
@@ -64,12 +65,12 @@ def _note_on_sums(rows: Floats) -> str:
     column_miss = np.abs(rows.sum(axis=0) - 1).max()
     is_rounded = miss <= _MOST_ROUNDING + SUM_TOLERANCE
     if column_miss <= (miss / 10 if is_rounded else _MOST_ROUNDING + SUM_TOLERANCE):
-        raise ValueError(
+        raise InputError(
             f"the matrix is transposed: its columns sum to 1, and {found}. A row must be p(y|x)"
             " for one input, so transpose it"
         )
     if not is_rounded:
-        raise ValueError(
+        raise InputError(
             f"{found}, and must sum to 1. If it holds counts, percentages or joint probabilities,"
             " divide each row by its sum"
         )

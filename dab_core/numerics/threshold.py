@@ -7,6 +7,7 @@ from functools import cache
 from scipy.optimize import brentq
 
 from dab_core import limits
+from dab_core.limits import argument_error
 from dab_core.model import LN2, to_db
 
 
@@ -32,9 +33,10 @@ def snr_for_rate(
     """
     rate = limits.Interval(0, math.inf, "bit").number("rate", rate)
     if not 0 < rate < ceiling - margin:
-        raise ValueError(
-            f"rate must be above 0 and below {ceiling:.6g} bits, not {rate:.12g}: these points"
-            f" carry no more at any SNR {limits.SNR_DB}"
+        raise argument_error(
+            "rate",
+            f"must be above 0 and below {ceiling:.6g} bits, not {rate:.12g}: these points"
+            f" carry no more at any SNR {limits.SNR_DB}",
         )
     rate_at = cache(rate_at)
     lowest, highest = limits.SNR_DB.low, limits.SNR_DB.high
@@ -46,8 +48,9 @@ def snr_for_rate(
         stride *= 2
     if not rate_at(low) <= rate <= rate_at(high):
         side = "at least" if rate < rate_at(low) else "at most"
-        raise ValueError(
-            f"rate must be {side} {rate_at(high):.6g} bits, which is what these points carry at"
-            f" {high:g} dB, not {rate:.12g}: the SNR goes {limits.SNR_DB}"
+        raise argument_error(
+            "rate",
+            f"must be {side} {rate_at(high):.6g} bits, which is what these points carry at"
+            f" {high:g} dB, not {rate:.12g}: the SNR goes {limits.SNR_DB}",
         )
     return float(brentq(lambda snr_db: rate_at(snr_db) - rate, low, high, xtol=within_db))

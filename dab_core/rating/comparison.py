@@ -6,6 +6,7 @@ rates can stand beside those of a 1D set, and every number in dB stays as it is.
 
 from typing import NamedTuple
 
+from dab_core.limits import InputError
 from dab_core.model import Constellation, Fading, Rating
 from dab_core.rating.rates import threshold_snr_db
 
@@ -51,4 +52,4 @@ def threshold_in_unit(
     except ValueError as error:
         if own == rate:
             raise
-        raise ValueError(f"{error}, which in {shape.dimensions}D stands for {rate:g}") from None
+        raise InputError(f"{error}, which in {shape.dimensions}D stands for {rate:g}") from None

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from scipy.special import entr, softmax
 
 from dab_core import limits
+from dab_core.limits import argument_error
 from dab_core.model import LN2, Constellation, Floats, as_vector, gray_code, has_labels, scaled
 
 _ANY_BITS = limits.Interval(0, 100, "bit")
@@ -66,7 +67,9 @@ def qam(cardinality: int, *, entropy: float | None = None) -> Constellation:
     """
     count = limits.DESIGNED_POINTS.integer("cardinality", cardinality)
     if not has_qam(count):
-        raise ValueError(f"cardinality must be a square or a power of two for a QAM, not {count}")
+        raise argument_error(
+            "cardinality", f"must be a square or a power of two for a QAM, not {count}"
+        )
     rows = math.isqrt(count if math.isqrt(count) ** 2 == count else count // 2)
     columns = count // rows
     i, q = np.meshgrid(_levels(columns), _levels(rows), indexing="ij")
@@ -134,9 +137,9 @@ def apsk(
     first = np.zeros(len(sizes)) if phases is None else as_vector("phases", phases)
     for name, values in ("radii", r), ("phases", first):
         if len(values) != len(sizes):
-            raise ValueError(f"{name} must be one a ring: {len(values)} for {len(sizes)} rings")
+            raise argument_error(name, f"must be one a ring: {len(values)} for {len(sizes)} rings")
     if r.min() < 0 or not r.max():
-        raise ValueError(f"radii must be 0 or more, and not all 0, not {r.tolist()}")
+        raise argument_error("radii", f"must be 0 or more, and not all 0, not {r.tolist()}")
     rings = [
         radius * np.exp(1j * (phase + 2 * np.pi * np.arange(size) / size))
         for size, radius, phase in zip(sizes, r, first, strict=True)
@@ -162,8 +165,8 @@ def _shaped(
     excess -= excess.min()
     if not (least := math.log2(np.count_nonzero(excess == 0))) < bits < most:
         allowed = f"above {least:g} and at most {most:g}" if least < most else f"{most:g}"
-        raise ValueError(
-            f"entropy must be {allowed} bits for these {len(points):,} points, not {bits:g}"
+        raise argument_error(
+            "entropy", f"must be {allowed} bits for these {len(points):,} points, not {bits:g}"
         )
 
     def probabilities(log_nu: float) -> Floats:

@@ -1,22 +1,33 @@
 """The mutual information of a PMF, and the two curves behind it: D(x) and the output density."""
 
+from __future__ import annotations  # so that help() does not spell out ArrayLike
+
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dab_core import limits
-from dab_core.model import LN2, PMF, ChannelSolution, Floats, Solution, as_reals, check_pmf
+from dab_core.model import (
+    LN2,
+    PMF,
+    ChannelSolution,
+    Constellation,
+    Floats,
+    Solution,
+    as_pmf,
+    as_reals,
+)
 from dab_core.numerics.quadrature import NodeWindows, divergences_at
 
 
-def mutual_information(pmf: PMF, noise_variance: float) -> float:
+def mutual_information(pmf: PMF | Constellation, noise_variance: float) -> float:
     """The mutual information (MI) of a PMF, as it stands, on Y = X + Z with Gaussian noise Z.
 
         I(X; Y) = h(Y) - ½ log₂(2πe E[Z²])
 
     Args:
-        pmf: The input X. It is not scaled; `evaluate` does that.
+        pmf: The input X, which may be a 1D `Constellation`. It is not scaled; `evaluate` does that.
         noise_variance: E[Z²], in the square of the points' unit, from 1e-300 to 1e300.
 
     Returns:
@@ -27,7 +38,8 @@ def mutual_information(pmf: PMF, noise_variance: float) -> float:
         0.4859441541
     """
     sigma = math.sqrt(limits.NOISE_VARIANCE.number("noise_variance", noise_variance))
-    probabilities = check_pmf(pmf).probabilities / pmf.probabilities.sum()
+    pmf = as_pmf(pmf)
+    probabilities = pmf.probabilities / pmf.probabilities.sum()
     nats = probabilities @ NodeWindows(pmf.points, sigma).divergences(probabilities)
     return min(max(0.0, float(nats) / LN2), pmf.entropy)  # rounding must not cross either bound
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from dab_core import limits
+from dab_core.limits import InputError
 from dab_core.model import (
     LN2,
     PMF,
@@ -14,7 +15,7 @@ from dab_core.model import (
     Floats,
     Rating,
     Solution,
-    check_constellation,
+    as_constellation,
     check_rate_under_bound,
     checked_fading,
     ergodic_capacity,
@@ -34,7 +35,7 @@ _ACCURACY = 1e-6  # bits, of a rate under fading
 
 
 def rate_constellation(
-    constellation: Constellation,
+    constellation: Constellation | PMF,
     snr_db: float | None = None,
     *,
     peak_snr_db: float | None = None,
@@ -49,6 +50,7 @@ def rate_constellation(
 
     Args:
         constellation: The input X, at any scale. A mean that is not zero stays, and spends power.
+            A `PMF` of 2, 4, 8, ... points gets Gray labels.
         snr_db: E|X|² over the noise variance, in dB, from -20 to 50. X is scaled to unit power.
         peak_snr_db: In place of `snr_db`: max |x|² over the noise variance, in dB, from -20 to 50.
             X is then scaled to unit peak.
@@ -68,18 +70,18 @@ def rate_constellation(
         >>> [round(rate_constellation(shape, 10).rate, 6) for shape in (pam(4), qam(16))]
         [1.581972, 3.163943]
     """
-    check_constellation("constellation", constellation)
+    constellation = as_constellation("constellation", constellation)
     fading = checked_fading("fading", fading)
     if (snr_db is None) == (peak_snr_db is None):
         given = "neither" if snr_db is None else "both"
-        raise ValueError(f"exactly one of snr_db and peak_snr_db must be given, not {given}")
+        raise InputError(f"exactly one of snr_db and peak_snr_db must be given, not {given}")
     if peak_snr_db is None:
         snr_db = limits.SNR_DB.number("snr_db", snr_db)
         return rating_at(scaled(constellation), snr_db, fading=fading)
     peak_snr_db = limits.SNR_DB.number("peak_snr_db", peak_snr_db)
     at_unit_peak = scaled(constellation, to_unit_peak=True)
     if not (amplitude := root_mean_square(at_unit_peak.points, at_unit_peak.probabilities)):
-        raise ValueError("the constellation has all its probability at 0, and so no SNR")
+        raise InputError("the constellation has all its probability at 0, and so no SNR")
     rating = rating_at(at_unit_peak, peak_snr_db, fading=fading)
     true_snr_db = peak_snr_db + 2 * to_db(amplitude)
     bound = capacity_at(at_unit_peak.dimensions, true_snr_db, fading)
@@ -144,7 +146,7 @@ def carried_bits(
 
 
 def threshold_snr_db(
-    constellation: Constellation,
+    constellation: Constellation | PMF,
     rate: float,
     *,
     metric: str = "symbol",
@@ -153,7 +155,7 @@ def threshold_snr_db(
     """The SNR at which a constellation carries a rate: the threshold of an ideal code on it.
 
     Args:
-        constellation: The input X, at any scale.
+        constellation: The input X, at any scale. A `PMF` of 2, 4, 8, ... points gets Gray labels.
         rate: The target, in bits per real use in 1D and per complex use in 2D. For
             a code of rate r on M equally likely points it is r log₂ M.
         metric: "symbol" for the MI, or "bit" for the GMI, which needs labels.
@@ -170,9 +172,9 @@ def threshold_snr_db(
         >>> [round(threshold_snr_db(qam(256), 6.4, metric=m), 2) for m in ("symbol", "bit")]
         [20.46, 20.49]
     """
-    shape = scaled(check_constellation("constellation", constellation))
+    shape = scaled(as_constellation("constellation", constellation))
     if limits.one_of("metric", metric, limits.METRICS) == "bit" and shape.labels is None:
-        raise ValueError('metric "bit" needs a constellation with labels, and this has none')
+        raise InputError('metric "bit" needs a constellation with labels, and this has none')
     faded = checked_fading("fading", fading)
     if metric == "symbol" and not faded:  # under fading, the labelled curve is shared with the GMI
         shape = Constellation(shape.points, shape.probabilities)  # which is quicker to rate

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from math import pi
 from typing import NamedTuple
 
+from dab_core.limits import InputError
 from dab_core.model import Constellation
 from dab_core.rating.families import apsk, pam, psk, qam
 
@@ -52,6 +53,6 @@ def standard_named(name: str) -> Standard | None:
     if not match[5]:
         return Standard(title, "", lambda: psk(count) if kind == "psk" else family(count))
     if kind == "psk":
-        raise ValueError("a PSK has one ring, and so takes no entropy")
+        raise InputError("a PSK has one ring, and so takes no entropy")
     note = "It has Maxwell-Boltzmann probabilities."
     return Standard(f"{title}:{match[5]}", note, lambda: family(count, entropy=float(match[5])))

@@ -3,10 +3,12 @@
 import numpy as np
 
 from dab_core import limits
+from dab_core.limits import InputError
 from dab_core.model import (
     PMF,
+    Constellation,
     Solution,
-    check_pmf,
+    as_pmf,
     check_rate_under_bound,
     from_db,
     root_mean_square,
@@ -16,14 +18,14 @@ from dab_core.rating.bounds import shannon_capacity
 from dab_core.rating.information import mutual_information
 
 
-def evaluate(pmf: PMF, snr_db: float) -> Solution:
+def evaluate(pmf: PMF | Constellation, snr_db: float) -> Solution:
     """The rate of a PMF of your own, at an SNR.
 
     The points are divided by √E[X²], and the noise variance is 10^(-`snr_db`/10). A mean that
     is not zero stays, and spends power.
 
     Args:
-        pmf: The input X, at any scale.
+        pmf: The input X, at any scale. It may be a 1D `Constellation`.
         snr_db: E[X²] over the noise variance, in dB, from -20 to 50.
 
     Returns:
@@ -34,7 +36,7 @@ def evaluate(pmf: PMF, snr_db: float) -> Solution:
         >>> round(evaluate(PMF([-3, -1, 1, 3], [0.15, 0.35, 0.35, 0.15]), 10).rate, 8)
         1.62469017
     """
-    pmf = _at_unit_power(pmf)
+    pmf = _at_unit_power(as_pmf(pmf))
     snr_db = limits.SNR_DB.number("snr_db", snr_db)
     return power_solution("custom", pmf, snr_db, mutual_information(pmf, from_db(-snr_db)))
 
@@ -59,13 +61,13 @@ def power_solution(
 
 
 def _at_unit_power(pmf: PMF) -> PMF:
-    scale = root_mean_square(check_pmf(pmf).points, pmf.probabilities)
+    scale = root_mean_square(pmf.points, pmf.probabilities)
     if not scale:
-        raise ValueError("the PMF has all its probability at 0, so no scale gives it unit power")
+        raise InputError("the PMF has all its probability at 0, so no scale gives it unit power")
     if abs(scale - 1) < 1e-14:  # so that a table's own PMF keeps every digit
         return pmf
     with np.errstate(over="ignore"):
         points = pmf.points / scale
     if not np.isfinite(points).all():
-        raise ValueError("the PMF has a point so far out that it overflows at unit power")
+        raise InputError("the PMF has a point so far out that it overflows at unit power")
     return PMF(points, pmf.probabilities)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from dab_core import limits
-from dab_core.model import Constellation, Fading, Rating, Step, check_observer
+from dab_core.model import PMF, Constellation, Fading, Rating, Step, check_observer
 from dab_core.shaping.plan import Search
 from dab_core.shaping.problem import Problem, checked_problem
 from dab_core.shaping.workers import Workers
@@ -31,7 +31,7 @@ def design_constellation(
     shaping: str = "joint",
     metric: str = "symbol",
     peak_limit_db: float | None = None,
-    start: Constellation | None = None,
+    start: Constellation | PMF | None = None,
     effort: int = 1,
     seed: int = 0,
     observer: Callable[[Step[Rating]], object] | None = None,
@@ -58,8 +58,8 @@ def design_constellation(
         peak_limit_db: A PAPR limit, from -20 to 50 dB: max |x|² ≤ 10^(limit/10). At 0 or below
             the peak alone binds. The result's `snr_db` is that of the power allowed, even if the
             design spends less.
-        start: A `Constellation` of N points to improve. The result is no worse than it is once
-            scaled to the limits, and for "geometric" made equally likely.
+        start: A `Constellation` or `PMF` of N points to improve. The result is no worse than it is
+            once scaled to the limits, and for "geometric" made equally likely.
         effort: The number of rounds, from 1 to 1,000. More never give a lower rate. A round
             anneals the best designs; for "probabilistic" it tries new starting probabilities.
             In 1D only the GMI is annealed, so for the MI more rounds add little or nothing.

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from dab_core import limits
+from dab_core.limits import InputError, argument_error
 from dab_core.model import (
     Constellation,
     Fading,
     Rating,
-    check_constellation,
+    as_constellation,
     checked_fading,
     from_db,
     has_labels,
@@ -78,7 +79,7 @@ def checked_problem(
     count = limits.DESIGNED_POINTS.integer("cardinality", cardinality)
     space = limits.Interval(1, 2).integer("dimensions", dimensions)
     if limits.one_of("metric", metric, limits.METRICS) == "bit" and not has_labels(count):
-        raise ValueError(f'cardinality must be a power of two for the metric "bit", not {count}')
+        raise InputError(f'cardinality must be a power of two for the metric "bit", not {count}')
     limit = None
     if peak_limit_db is not None:
         limit = limits.PEAK_LIMIT_DB.number("peak_limit_db", peak_limit_db)
@@ -96,10 +97,12 @@ def checked_problem(
 
 
 def _checked_start(start: object, cardinality: int, dimensions: int) -> Constellation:
-    shape = scaled(check_constellation("start", start))
+    shape = scaled(as_constellation("start", start))
     if len(shape) != cardinality:
-        raise ValueError(f"start must have the cardinality, {cardinality} points, not {len(shape)}")
+        raise argument_error(
+            "start", f"must have the cardinality, {cardinality} points, not {len(shape)}"
+        )
     if shape.dimensions > dimensions:
-        raise ValueError("start must be real (1D) for dimensions=1, and it is complex (2D)")
+        raise argument_error("start", "must be real (1D) for dimensions=1, and it is complex (2D)")
     points = shape.points.astype(np.complex128) if dimensions == 2 else shape.points
     return Constellation(points, shape.probabilities, shape.labels)

@@ -17,6 +17,7 @@ from functools import partial
 import numpy as np
 
 from dab_core import limits
+from dab_core.limits import argument_error
 from dab_core.model import Constellation, Fading, Rating, from_db, to_db
 from dab_core.numerics import snr_for_rate
 from dab_core.shaping import trials
@@ -93,9 +94,10 @@ def _first_aim(channels: Sequence[Problem], rate: float) -> Problem:
     problem = channels[0]
     most = math.log2(problem.cardinality)
     if not 0 < rate < most:
-        raise ValueError(
-            f"rate must be above 0 and below log₂ {problem.cardinality} = {most:.6g} bits,"
-            f" not {rate:.12g}"
+        raise argument_error(
+            "rate",
+            f"must be above 0 and below log₂ {problem.cardinality} = {most:.6g} bits,"
+            f" not {rate:.12g}",
         )
     shapes = [plain(problem), *starts(problem)]
     if problem.shaping == "probabilistic":

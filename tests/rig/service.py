@@ -1,7 +1,6 @@
 """A real server on loopback and a real browser, for the benchmarks and the tests."""
 
 import os
-import shutil
 import signal
 import socket
 import subprocess
@@ -17,6 +16,7 @@ import psutil
 from playwright.sync_api import Browser, sync_playwright
 
 from tests.rig import ROOT
+from tests.rig.browser import system_chromium
 
 T = TypeVar("T")
 
@@ -26,7 +26,6 @@ APP_PY = (sys.executable, "app.py", "--port", "{port}")
 _OFFLINE = "disable-background-networking disable-component-update disable-sync disable-quic"
 # Without its bytecode, each process of a fresh install would compile SciPy and Dash again.
 _NOT_INHERITED = "DAB_", "DASH_", "PYTHONDONTWRITEBYTECODE"
-_BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser"  # the lightest first
 
 
 def free_port() -> int:
@@ -145,7 +144,8 @@ class Service:
 @contextmanager
 def chromium(*more_flags: str) -> Iterator[Browser]:
     """The system's Chromium if there is one, and else Playwright's own."""
-    found = next(filter(None, map(shutil.which, _BROWSERS)), None)
     flags = [f"--{flag}" for flag in _OFFLINE.split()]
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found, args=[*flags, *more_flags])
+        yield playwright.chromium.launch(
+            executable_path=system_chromium(), args=[*flags, *more_flags]
+        )

@@ -62,9 +62,9 @@ def run(options: Namespace) -> int:
 def _constellation(name: str) -> Constellation:
     if not is_a_file(name):
         return standard(name)
-    with blaming(name):
+    with blaming(name, flags={}):  # this command's flags are for the capture's file
         shape, notes = read_file(name).constellation()
-    tell(notes)
+    tell(notes, flags={})
     return shape
 
 

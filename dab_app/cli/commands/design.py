@@ -151,9 +151,10 @@ def _problem(options: Namespace, fading: Fading | None) -> Problem:
 
 
 def _read(file: str, columns: str | None) -> Constellation:
-    with blaming(file):
+    flags = {"columns": "columns"}
+    with blaming(file, flags):
         shape, notes = read_file(file, columns=columns).constellation()
-    tell(notes)
+    tell(notes, flags=flags)
     return shape
 
 

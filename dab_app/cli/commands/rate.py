@@ -5,7 +5,6 @@ dab rate mine.csv 64qam 64qam:5.5 32apsk --snr-db 0:30:0.5 --fading rayleigh --p
 dab rate quadrant.txt --mirror --snr-db 0:20:0.5 --plot rates.html
 """
 
-import re
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
@@ -21,6 +20,7 @@ from dab_core import (
     Constellation,
     Fading,
     Rating,
+    TooLargeError,
     evaluate,
     limits,
     rate_constellation,
@@ -157,12 +157,9 @@ def _reading(name: str, options: Namespace) -> Reading:
         source = sys.stdin.buffer.read(MAX_BYTES + 1) if name == "-" else name
         try:
             return read_file(source, options.labels, options.mirror, options.columns)
-        except ValueError as error:
-            if re.search("1 MB|200,000", str(error)):
-                raise ValueError(
-                    f"{error}. If these are received samples, use `dab capture`"
-                ) from None
-            raise
+        except TooLargeError as error:
+            hint = ". If these are received samples, use `dab capture`"
+            raise limits.in_context("", error, hint) from None
 
 
 def _told(name: str, reading: Reading, options: Namespace) -> tuple[Constellation, PMF | None]:
@@ -170,8 +167,7 @@ def _told(name: str, reading: Reading, options: Namespace) -> tuple[Constellatio
     with blaming(name):
         shape, pmf, notes = _as_asked(reading, options)
         notes = notes.on_scaling(shape, to_unit_peak=bool(options.peak_snr_db))
-    lead = f"{name}: " if len(options.file) > 1 else ""
-    tell(Notes(lead + notes.routine, (*(lead + text for text in notes.warnings),)))
+    tell(notes, name if len(options.file) > 1 else "")
     return shape, pmf
 
 

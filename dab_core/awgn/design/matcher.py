@@ -1,5 +1,7 @@
 """A constant-composition distribution matcher (CCDM): its counts, and what it costs in rate."""
 
+from __future__ import annotations  # so that help() does not spell out ArrayLike
+
 import math
 from collections.abc import Sequence
 from itertools import accumulate

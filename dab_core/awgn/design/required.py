@@ -7,6 +7,7 @@ import numpy as np
 
 from dab_core import limits
 from dab_core.awgn.pc import PC_DESIGNS
+from dab_core.limits import argument_error
 from dab_core.model import Floats
 from dab_core.numerics import snr_for_rate
 
@@ -39,9 +40,10 @@ def required_snr_db(rate: float, cardinality: int, *, design: str = "pc") -> flo
     cardinality = limits.CARDINALITY.integer("cardinality", cardinality)
     rate = limits.Interval(0, math.inf, "bit").number("rate", rate)
     if rate > math.log2(cardinality) - _RESOLVED:
-        raise ValueError(
-            f"rate must be below log₂ {cardinality} = {math.log2(cardinality):.6g} bits:"
-            f" {cardinality} points cannot carry {rate:.12g} at any SNR"
+        raise argument_error(
+            "rate",
+            f"must be below log₂ {cardinality} = {math.log2(cardinality):.6g} bits:"
+            f" {cardinality} points cannot carry {rate:.12g} at any SNR",
         )
 
     def rate_at(snr_db: float) -> float:

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 from dab_core import limits
 from dab_core.awgn.design.newton import maximize_probabilities
-from dab_core.model import PMF, Floats, Solution, from_db
+from dab_core.model import PMF, Constellation, Floats, Solution, as_pmf, from_db
 from dab_core.numerics.quadrature import NodeWindows
 from dab_core.rating import evaluate, power_solution
 
@@ -17,7 +17,7 @@ _STARTS = 3
 _MAX_ITERATIONS = 500  # tens suffice, unless some points are very near and others far
 
 
-def optimize_probabilities(pmf: PMF, snr_db: float) -> Solution:
+def optimize_probabilities(pmf: PMF | Constellation, snr_db: float) -> Solution:
     """The best probabilities on given points, which keep their geometry up to scale.
 
         max I(aX; aX + Z) over the probabilities of X,    with a such that E[(aX)²] = 1
@@ -26,7 +26,8 @@ def optimize_probabilities(pmf: PMF, snr_db: float) -> Solution:
     the best found. It is never below `evaluate`.
 
     Args:
-        pmf: Up to 1,024 points at any scale, with the probabilities to improve on.
+        pmf: Up to 1,024 points at any scale, with the probabilities to improve on. It may be a 1D
+            `Constellation`.
         snr_db: E[X²] over the noise variance, in dB, from -20 to 50.
 
     Returns:
@@ -38,6 +39,7 @@ def optimize_probabilities(pmf: PMF, snr_db: float) -> Solution:
         >>> round(best.rate, 8), best.pmf.probabilities.round(3)
         (1.62833201, array([0.17, 0.33, 0.33, 0.17]))
     """
+    pmf = as_pmf(pmf)
     given = evaluate(pmf, snr_db)
     if len(pmf) == 1:
         return given

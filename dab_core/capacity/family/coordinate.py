@@ -6,6 +6,7 @@ from scipy.ndimage import maximum_filter1d
 from dab_core.capacity.family.distributions import Family
 from dab_core.capacity.family.rules import Indices
 from dab_core.capacity.family.survey import COARSE_STEPS, FINE_STEPS, Survey, refuse_span
+from dab_core.limits import InputError
 from dab_core.model import Floats
 
 
@@ -23,7 +24,7 @@ def coordinate_table(family: Family, survey: Survey) -> tuple[Floats, Floats]:
         distances[far] = halves[: len(far)]
         distances = np.insert(distances, far + 1, halves[len(far) :])
         x = np.insert(x, far + 1, middles)
-    raise ValueError(f"the family jumps at x = {starts[0]:.10g}, and must be continuous in x")
+    raise InputError(f"the family jumps at x = {starts[0]:.10g}, and must be continuous in x")
 
 
 def _distances(family: Family, survey: Survey, one: Floats, other: Floats) -> Floats:

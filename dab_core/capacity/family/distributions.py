@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from dab_core.capacity.transition import Budget
+from dab_core.limits import InputError
 from dab_core.model import SUM_TOLERANCE, Floats
 
 NO_OUTPUT = -1e15  # in place of the logarithm of 0. Any mass that counts then makes D huge
@@ -28,7 +29,7 @@ class Family:
                 for (_, part), quartiles in zip(self._parts(x), self.quartiles(x), strict=True)
             }
         if len(kinds) > 1:
-            raise ValueError("the parts of a mixture must all have a density, or all be discrete")
+            raise InputError("the parts of a mixture must all have a density, or all be discrete")
         self.is_discrete = kinds.pop()
 
     def log_densities(self, x: Floats, y: Floats) -> Floats:
@@ -53,7 +54,7 @@ class Family:
             except (ValueError, RuntimeError, OverflowError) as error:
                 if len(x) > 1:
                     return np.concatenate([self.quartiles(one) for one in x[:, None]], axis=2)
-                raise ValueError(
+                raise InputError(
                     f"the family has no quartiles, so it does not sum to 1, at x = {x[0]:.10g}"
                 ) from error
         _refuse_nan(x, np.where(np.isfinite(quartiles), 0, np.nan).reshape(-1, len(x)).T)
@@ -90,7 +91,7 @@ class Family:
                     f" (weight, distribution), not {given!r:.60}"
                 )
             if getattr(getattr(pair[1], "dist", None), "name", "") == "vonmises":
-                raise ValueError(
+                raise InputError(
                     "vonmises repeats along the whole line, so it does not sum to 1. Use"
                     " vonmises_line, which holds one turn, and does not wrap around"
                 )
@@ -98,7 +99,7 @@ class Family:
         is_right = (np.abs(weights.sum(axis=0) - 1) <= SUM_TOLERANCE) & (weights >= 0).all(axis=0)
         if not is_right.all():
             at = is_right.argmin()
-            raise ValueError(
+            raise InputError(
                 "the weights of a mixture must be 0 or more and sum to 1, not"
                 f" {weights[:, at].tolist()} at x = {x[at]:.10g}"
             )
@@ -107,7 +108,7 @@ class Family:
 
 def _refuse_nan(x: Floats, rows: Floats) -> None:
     if (has_nan := np.isnan(rows).any(axis=1)).any():
-        raise ValueError(
+        raise InputError(
             f"the family gives NaN at x = {x[has_nan.argmax()]:.10g}, so a parameter may be out of"
             " its range there. Narrow the range of x. SciPy's newer classes leave out the ends:"
             " in place of stats.Binomial(n=n, p=x), use stats.binom(n, x)"

@@ -9,6 +9,7 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from dab_core.capacity.family.distributions import Family
 from dab_core.capacity.family.rules import BLOCK, Indices, Integrals, Rule
+from dab_core.limits import InputError
 from dab_core.model import Floats
 
 COARSE_STEPS = 32  # from low to high; they are enough for an output that only moves one way
@@ -35,7 +36,7 @@ class Survey:
         spreads = _spreads(family, quartiles)
         if not spreads.min() > 0:
             at = self.x[spreads.min(axis=0).argmin()]
-            raise ValueError(f"the family has no spread at x = {at:.10g}")
+            raise InputError(f"the family has no spread at x = {at:.10g}")
         moves = np.abs(np.diff(quartiles[:, 1])) / np.maximum(spreads[:, 1:], spreads[:, :-1])
         refuse_span(0 if family.is_discrete else moves.sum(axis=1).max())
         self.edges = family.edges(self.x)
@@ -70,9 +71,9 @@ class Survey:
         if not (is_wrong := np.abs(sums - 1) > _WRONG_SUM + found.errors).any():
             return
         if self.rule.is_discrete and np.ptp(self.rule.breaks) >= _MOST_COUNTS:
-            raise ValueError(_TOO_MANY_COUNTS)
+            raise InputError(_TOO_MANY_COUNTS)
         at = is_wrong.argmax()
-        raise ValueError(f"the family sums to {sums[at]:.6g}, not 1, at x = {x[at]:.10g}")
+        raise InputError(f"the family sums to {sums[at]:.6g}, not 1, at x = {x[at]:.10g}")
 
     def _fit_rule(self, family: Family, quartiles: Floats) -> None:
         """Bisect the panels until they suit each surveyed density, if a few cuts do that."""
@@ -107,7 +108,7 @@ class Survey:
 
 def refuse_span(widths: float) -> None:
     if widths > _MOST_SPAN:
-        raise ValueError(
+        raise InputError(
             f"from low to high the family's output moves by over {_MOST_SPAN} widths of its"
             " noise, which is the most that is solved"
         )
@@ -158,7 +159,7 @@ def _windows(family: Family, x: Floats, quartiles: Floats, edges: Floats) -> lis
 def _counts(quartiles: Floats, low: float, high: float) -> Rule:
     """Blocks of the whole numbers. Tails that are too long are cut, and count as error."""
     if (spare := _MOST_COUNTS - np.ptp(quartiles)) < 0:
-        raise ValueError(_TOO_MANY_COUNTS)
+        raise InputError(_TOO_MANY_COUNTS)
     low = np.floor(max(low, quartiles.min() - spare / 2))
     return Rule(np.arange(low, min(high, low + _MOST_COUNTS) + BLOCK + 1, BLOCK), is_discrete=True)
 

@@ -1,5 +1,7 @@
 """A transition matrix with its costs."""
 
+from __future__ import annotations  # so that help() does not spell out ArrayLike
+
 import hashlib
 import logging
 from dataclasses import dataclass
@@ -12,7 +14,7 @@ from scipy.special import entr
 
 from dab_core.capacity.channel import Channel
 from dab_core.capacity.cost import WIDEST_RANGE, over_limit, overspends
-from dab_core.limits import FINITE
+from dab_core.limits import FINITE, argument_error
 from dab_core.model import LN2, PMF, Floats, as_transition_matrix, as_vector
 
 
@@ -52,8 +54,10 @@ class MatrixChannel(Channel):
     ) -> None:
         rows, note = as_transition_matrix(matrix)
         rows.flags.writeable = False
-        if (costs is None) != (cost_limit is None):
-            raise ValueError("costs and cost_limit must be given together")
+        if costs is not None and cost_limit is None:
+            raise argument_error("cost_limit", "must be given together with the costs")
+        if costs is None and cost_limit is not None:
+            raise argument_error("costs", "must be given together with a limit on their mean")
         if costs is not None:
             cost_limit = FINITE.number("cost_limit", cost_limit)
             costs = _checked_costs(costs, cost_limit, len(rows))
@@ -117,7 +121,9 @@ class MatrixChannel(Channel):
     def _row_numbers(self, points: Floats) -> NDArray[np.intp]:
         last = len(self.matrix) - 1
         if len(wrong := points[points != points.round().clip(0, last)]):
-            raise ValueError(f"points must be row numbers from 0 to {last}, not {wrong[0]:g}")
+            raise argument_error(
+                "points", f"must be row numbers from 0 to {last}, not {wrong[0]:g}"
+            )
         return points.astype(np.intp)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -141,10 +147,11 @@ class MatrixChannel(Channel):
 def _checked_costs(costs: ArrayLike, limit: float, rows: int) -> Floats:
     checked = as_vector("costs", costs)
     if len(checked) != rows:
-        raise ValueError(f"costs must be one a row: {len(checked)} for {rows} rows")
+        raise argument_error("costs", f"must be one a row: {len(checked)} for {rows} rows")
     if over_limit(checked, limit).min() > 0:
-        raise ValueError(
-            f"cost_limit must be at least the least cost, which is {checked.min():g}, not {limit:g}"
+        raise argument_error(
+            "cost_limit",
+            f"must be at least the least cost, which is {checked.min():g}, not {limit:g}",
         )
     checked.flags.writeable = False
     return checked

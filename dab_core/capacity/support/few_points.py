@@ -1,10 +1,12 @@
 """The best input of a given cardinality, from starts that are made of the capacity's input."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from dab_core.capacity.channels import RingChannel
 from dab_core.capacity.inputs import Input, feasible_input
 from dab_core.capacity.support.solve import Solve
 from dab_core.model import PMF, ChannelSolution, Floats
@@ -27,7 +29,18 @@ def best_few_points(solve: Solve, cardinality: int, optimum: PMF) -> ChannelSolu
         maxima.append(whole.moved(np.array([solve.density.cheapest]), np.ones(1)))
     highest = max(maxima, key=lambda maximum: round(maximum.rate, 10))
     best, has_ended = solve.ascend(highest, move=True)
-    return replace(solve.solution(best), converged=has_ended)
+    converged = has_ended or _is_saturated(solve, best, cardinality)
+    return replace(solve.solution(best), converged=converged)
+
+
+def _is_saturated(solve: Solve, current: Input, cardinality: int) -> bool:
+    """Return whether the rate is within the tolerance of ln N, which no N points can pass.
+
+    The points are then all but noiseless, and the MI so flat in them that Newton's method crawls.
+    Rings have no such ceiling, since their phase carries information too.
+    """
+    has_a_ceiling = not isinstance(solve.channel, RingChannel)
+    return has_a_ceiling and math.log(cardinality) - current.rate <= solve.tol
 
 
 def _ascend_freely(solve: Solve, start: Input) -> Input:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from dab_core.files.reading.chosen import parsed_choice, span_of
 from dab_core.files.reading.formats.samples import MOST_SYMBOLS, MOST_UNPACKED, sample_arrays
 from dab_core.files.reading.headings import side_of, words_of
+from dab_core.limits import InputError
 
 _SIDES = "sent", "received"
 _PARTS = {"i": 0, "re": 0, "real": 0, "inphase": 0, "q": 1, "im": 1, "imag": 1, "imaginary": 1}
@@ -70,14 +71,14 @@ def _streams_in(file: BinaryIO, most_bytes: int) -> list[Stream]:
         if values.dtype.kind not in "iufc" or values.size < _SHORTEST or values.ndim > 2:
             continue
         if max(values.shape) > MOST_SYMBOLS:
-            raise ValueError(
+            raise InputError(
                 f"{name[:40] or 'the array'} has {max(values.shape):,} samples, and at most"
                 f" {MOST_SYMBOLS:,} are read; save a part of it"
             )
         rows = np.atleast_2d(values.T if len(values) > values.shape[-1] else values)
         streams += [Stream(name, row, len(streams) + at) for at, row in enumerate(rows[:99], 1)]
     if not streams:
-        raise ValueError("there are no arrays of samples in it, or they have too few")
+        raise InputError("there are no arrays of samples in it, or they have too few")
     return streams
 
 
@@ -98,7 +99,7 @@ def _called(key: str | int, streams: list[Stream]) -> list[Stream]:
         or [stream for stream in streams if stream.name.lower().startswith(str(key).lower())]
     )
     if not found:
-        raise ValueError(f"there is no array {key!r:.40}. {_holdings(streams)}")
+        raise InputError(f"there is no array {key!r:.40}. {_holdings(streams)}")
     return found
 
 
@@ -129,7 +130,7 @@ def _polarisations(streams: list[Stream], is_chosen: bool) -> list[NDArray[Any]]
     arrays = [stream.values for stream in streams]
     if len(arrays) in (2, 4) and not any(map(np.iscomplexobj, arrays)):
         if len({*map(len, arrays)}) > 1:
-            raise ValueError(f"I and Q are of unequal length. {_holdings(streams)}")
+            raise InputError(f"I and Q are of unequal length. {_holdings(streams)}")
         arrays = [_joined(*arrays[at : at + 2]) for at in range(0, len(arrays), 2)]
     return arrays if len(arrays) <= 2 else []
 
@@ -162,16 +163,14 @@ def _refusal(of_side: dict[str, list[Stream]]) -> ValueError:
         dict.fromkeys(s.name for s in _named(side, streams) if re.fullmatch(r"[\w.]+", s.name))
         for side, streams in of_side.items()
     ]
-    offers = [f"--columns sent={a},received={b}" for a in keys[0] for b in keys[1]][:6]
+    offers = [{"columns": {"sent": a, "received": b}} for a in keys[0] for b in keys[1]][:6]
     holdings = ". ".join(dict.fromkeys(map(_holdings, of_side.values())))
-    way_out = (
-        f": {' or '.join(offers)}"
-        if len(offers) > 1
-        else ", as in sent=1:2,received=3:4 for --columns"
-    )
-    return ValueError(
+    example = "" if len(offers) > 1 else ". Choose the columns, as in sent=1:2,received=3:4"
+    return InputError(
         "it is not clear what was sent and what was received, in one polarisation or two."
-        f" {holdings}. Say which is which{way_out}"
+        f" {holdings}{example}",
+        "columns",
+        offers if len(offers) > 1 else [],
     )
 
 

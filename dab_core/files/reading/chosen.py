@@ -8,6 +8,7 @@ from typing import TypeAlias
 from dab_core.files.reading.columns import Column, by_array, flattened
 from dab_core.files.reading.formats import Cell, Order
 from dab_core.files.reading.labels import is_one_bit, joined_bits
+from dab_core.limits import InputError, argument_error
 
 Choice: TypeAlias = dict[str, str | int]
 
@@ -20,9 +21,10 @@ def checked_choice(columns: Mapping[str, str | int] | str | None) -> Choice:
     """The roles of a constellation."""
     choice = parsed_choice(columns, ROLES, "i=2,q=3,label=4")
     if choice and {*choice} - {"probability", "label"} not in _POINTS:
-        raise ValueError(
-            "columns must give the points in one way: as point, as i and q, or as radius and"
-            " phase_deg or phase_rad"
+        raise argument_error(
+            "columns",
+            "must give the points in one way: as point, as i and q, or as radius and"
+            " phase_deg or phase_rad",
         )
     return choice
 
@@ -41,12 +43,14 @@ def parsed_choice(
             role: int(key) if key.isdecimal() and len(key) < 9 else key for role, key in pairs
         }
         if len(columns) < len(pairs) or "" in columns.values():
-            raise ValueError(f"columns must give each role one column, as in {example}")
+            raise argument_error("columns", f"must give each role one column, as in {example}")
     if not isinstance(columns, Mapping | None):
         raise TypeError(f'columns must be a dict such as {{"i": 2, "q": 3}}, not {columns!r:.60}')
     for role, key in (columns or {}).items():
         if role not in roles:
-            raise ValueError(f"columns has no role {role!r:.40}; the roles are {', '.join(roles)}")
+            raise argument_error(
+                "columns", f"has no role {role!r:.40}; the roles are {', '.join(roles)}"
+            )
         if isinstance(key, bool) or not isinstance(key, str | numbers.Integral):
             raise TypeError(f"columns must give {role} a name or a number from 1, not {key!r:.60}")
     return {
@@ -83,7 +87,7 @@ def chosen_roles(columns: list[Column], choice: Choice, order: Order) -> dict[st
         elif len(found) == 2:
             roles["i"], roles["q"] = found
         else:
-            raise ValueError(
+            raise InputError(
                 f"{key!r} has {len(found)} columns; give i and q by number. {holdings(columns)}"
             )
     check_apart(roles.values(), columns)
@@ -94,7 +98,7 @@ def chosen_roles(columns: list[Column], choice: Choice, order: Order) -> dict[st
 def check_apart(chosen: Iterable[Column], columns: Sequence[Column]) -> None:
     places = [place for column in chosen for place in column.places]
     if len({*places}) < len(places):
-        raise ValueError(f"columns gives one column two roles. {holdings(columns)}")
+        raise argument_error("columns", f"gives one column two roles. {holdings(columns)}")
 
 
 def called(key: str | int, columns: list[Column]) -> list[Column]:
@@ -106,14 +110,14 @@ def called(key: str | int, columns: list[Column]) -> list[Column]:
                     c for c in columns if key and spelling(getattr(c.array, part)) == spelling(key)
                 ]
                 if len(by_array(found)) > 1:
-                    raise ValueError(
+                    raise InputError(
                         f"several columns are called {key[:40]!r}. {holdings(columns)}"
                     )
                 if found:
                     return found
     places = span_of(key)
     if not (places and 0 < places[0] <= places[-1] <= len(columns)):
-        raise ValueError(f"there is no column {key!r:.40}. {holdings(columns)}")
+        raise InputError(f"there is no column {key!r:.40}. {holdings(columns)}")
     return columns[places[0] - 1 : places[-1]]
 
 
@@ -138,18 +142,19 @@ def _shortened(cell: Cell) -> str:
     return f"{cell.text[:11]}…" if cell.value is None else f"{cell.value:.4g}"
 
 
-def key_for(column: Column, columns: Sequence[Column]) -> str:
-    """What to type for a column: a name that a shell leaves as it is, or else its numbers."""
+def key_for(column: Column, columns: Sequence[Column]) -> str | int:
+    """Return what names `column` in a choice: its name if that is plain, or else its numbers."""
     path = column.array.path
     namesakes = by_array([other for other in columns if other.array.path == path])
     is_plain = re.fullmatch(r"[A-Za-z_][\w.]*", path, re.ASCII) and len(namesakes) == 1
     if is_plain and column.name and len(column.places) == len(namesakes[0]):
         return path
     first, last = column.places[0], column.places[-1]
-    return f"{first}:{last}" if last > first else str(first)
+    return f"{first}:{last}" if last > first else first
 
 
-def way_out(flag: str, offers: Iterable[str], columns: Sequence[Column]) -> str:
-    """The end of a refusal: what the file holds, and each reading as text to type."""
-    flags = " or ".join(f"{flag} {offer}" for offer in dict.fromkeys(offers))
-    return f"{holdings(columns)}. Say which is which: {flags}" if flags else holdings(columns)
+def unclear(cause: str, choices: Iterable[Choice], columns: Sequence[Column]) -> InputError:
+    """Return a refusal that lists the file's columns, and offers each of `choices` once."""
+    distinct = {tuple(choice.items()): choice for choice in choices}.values()
+    offers = [{"columns": choice} for choice in distinct]
+    return InputError(f"{cause}. {holdings(columns)}", "columns", offers)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from dab_core.files.reading.formats import Array, Cell, Order
 from dab_core.files.reading.headings import role_of
+from dab_core.limits import InputError, TooLargeError
 from dab_core.model import Floats
 
 _MOST_COLUMNS = 300  # a grid of 256 points a dimension fits
@@ -72,15 +73,15 @@ class Column:
             else which
         )
 
-    def fault(self, cause: str, index: int | None = None) -> ValueError:
+    def fault(self, cause: str, index: int | None = None) -> InputError:
         """An error that names the lines of the column, or that of one cell."""
         lines = [cell.line for cell in (self.cells if index is None else [self.cells[index]])]
         first, last = min(lines), max(lines)
         if not first:
-            return ValueError(
+            return InputError(
                 cause if index is None else f"in {self.title}, at {index + 1}: {cause}"
             )
-        return ValueError(
+        return InputError(
             f"line {first}: {cause}" if first == last else f"lines {first} to {last}: {cause}"
         )
 
@@ -111,11 +112,11 @@ class Column:
             return bool(np.abs(a - b).max() < 1e-3)
 
 
-class UnclearError(ValueError):
+class UnclearError(InputError):
     """The file has more than one likely reading. Each of `readings` gives columns their roles."""
 
     def __init__(self, column: Column, cause: str, *readings: Mapping[str, Column]) -> None:
-        super().__init__(str(column.fault(cause)))
+        super().__init__(column.fault(cause).reason, "columns")
         self.readings = readings
 
 
@@ -133,7 +134,7 @@ def columns_of(arrays: Sequence[Array], width: int = 0, most: int = _MOST_COLUMN
             name = array.name if cells.ndim == 1 else ""
             columns.append(Column(name, part.tolist(), array, (len(columns) + 1,)))
         if len(columns) > most:
-            raise ValueError(f"there are over {most:,} columns; save the constellation alone")
+            raise TooLargeError(f"there are over {most:,} columns; save the constellation alone")
     return columns
 
 

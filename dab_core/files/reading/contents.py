@@ -13,7 +13,7 @@ from dab_core.files.reading.chosen import (
     chosen_roles,
     holdings,
     key_for,
-    way_out,
+    unclear,
     widest,
 )
 from dab_core.files.reading.columns import Column, UnclearError, columns_of
@@ -36,6 +36,7 @@ from dab_core.files.reading.probabilities import is_pmf, probabilities_in
 from dab_core.files.reading.roles import Roles, first_of, roles_of, with_bits_joined
 from dab_core.files.table import LINK_COLUMNS, PLANE_COLUMNS, TABLE_COLUMNS
 from dab_core.files.table_reader import has_one_dimension
+from dab_core.limits import Doubt, InputError
 from dab_core.model import Floats, counted
 
 # What the product writes beside a constellation, and no reader needs to be warned of.
@@ -63,12 +64,12 @@ class Contents:
     order: NDArray[np.intp] | None  # of the rows, where the file was written in another
     first: Column  # of the points
     origins: list[str]  # where things came from, for the routine line
-    warnings: list[str]
+    warnings: list[Doubt | str]
 
     def notes(self, labels: str = "") -> Notes:
         count = len(self.points)
         what = f"{counted(count, 'point')} in {1 + np.iscomplexobj(self.points)}D"
-        warnings = [*dict.fromkeys(self.warnings)]
+        warnings = list({str(warning): warning for warning in self.warnings}.values())
         if (more := len(warnings) - _MOST_WARNINGS) > 1:  # the last ones matter most
             warnings[: more + 1] = [f"{warnings[0]} There are {more} more warnings like it."]
         return Notes(
@@ -85,13 +86,13 @@ def contents_of(document: Document, choice: Choice | None = None) -> Contents:
     columns = columns_of(lists, widest(choice or {}))
     if not columns:
         names = ", ".join(array.path[:40] for array in singles[:9])
-        raise ValueError(
+        raise InputError(
             f"there is no list of numbers, only single values: {names}"
             if names
             else "there are no numbers in it, outside comments and words"
         )
     _check_one_result(columns, settings)
-    warnings = [*document.warnings]
+    warnings: list[Doubt | str] = list(document.warnings)
     if choice:
         roles, first, points = _chosen(columns, choice, document.order, warnings)
     else:
@@ -99,7 +100,9 @@ def contents_of(document: Document, choice: Choice | None = None) -> Contents:
     _check_one_decimal_mark([column for role, column in roles.items() if role != "label"])
     warnings += _on_matrices(roles, first, document.order)
     if choice:
-        warnings += _on_what_was_passed_over(columns, roles, commented(document.comments, first))
+        warnings += _on_what_was_passed_over(
+            columns, choice, roles, commented(document.comments, first)
+        )
     else:
         warnings += _on_what_is_left(columns, singles, roles)
         roles = commented(document.comments, first) | roles
@@ -128,14 +131,16 @@ def contents_of(document: Document, choice: Choice | None = None) -> Contents:
     )
 
 
-def _chosen(columns: list[Column], choice: Choice, order: Order, warnings: list[str]) -> _Read:
+def _chosen(
+    columns: list[Column], choice: Choice, order: Order, warnings: list[Doubt | str]
+) -> _Read:
     try:
         return _read(chosen_roles(columns, choice, order), warnings)
     except UnclearError as error:
-        raise ValueError(f"{error}. {holdings(columns)}") from None
+        raise InputError(f"{error}. {holdings(columns)}") from None
 
 
-def _guessed(columns: list[Column], order: Order, warnings: list[str]) -> _Read:
+def _guessed(columns: list[Column], order: Order, warnings: list[Doubt | str]) -> _Read:
     """A refusal offers each set that the file holds, or else each reading of its one set."""
     theirs = [column for column in columns if column.name not in _OURS] or columns
     try:
@@ -149,21 +154,21 @@ def _guessed(columns: list[Column], order: Order, warnings: list[str]) -> _Read:
         offers = [offer for offer in offers[:_MOST_OFFERS] if _is_sound(offer, columns, order)]
         if not (is_unclear or offers):
             raise
-        cause = f"{error}. {FOR_A_CAPTURE}" if _has_received(columns) else error
-        raise ValueError(f"{cause}. {way_out('--columns', offers, columns)}") from None
+        cause = f"{error}. {FOR_A_CAPTURE}" if _has_received(columns) else str(error)
+        raise unclear(cause, offers, columns) from None
 
 
 def _has_received(columns: list[Column]) -> bool:
     return any(side_of(column.array.path) == "received" for column in columns)
 
 
-def _read(roles: Roles, warnings: list[str]) -> _Read:
+def _read(roles: Roles, warnings: list[Doubt | str]) -> _Read:
     first = roles.get("radius") or roles.get("i") or roles["point"]
     _check_lengths(roles, first)
     return roles, first, points_in(roles, warnings)
 
 
-def _is_sound(offer: str, columns: list[Column], order: Order) -> bool:
+def _is_sound(offer: Choice, columns: list[Column], order: Order) -> bool:
     """Whether following it gives points, and probabilities if it names any."""
     try:
         roles, _, _ = _chosen(columns, checked_choice(offer), order, [])
@@ -174,7 +179,7 @@ def _is_sound(offer: str, columns: list[Column], order: Order) -> bool:
     return True
 
 
-def label_column_of(document: Document, warnings: list[str]) -> Column:
+def label_column_of(document: Document, warnings: list[Doubt | str]) -> Column:
     """The labels in a file of their own: one list of them, or a row of bits for each point."""
     columns = with_bits_joined(columns_of([a for a in document.arrays if a.cells.size > 1]))
     if len(columns) > 1 and all(map(is_one_bit, columns)):
@@ -182,7 +187,7 @@ def label_column_of(document: Document, warnings: list[str]) -> Column:
     named = [column for column in columns if column.claim[0] == "label"] or columns
     chosen = [column for column in named if looks_like_bits(column)] or named
     if len(chosen) != 1:
-        raise ValueError("the labels must be one list, or rows of bits, or a column headed label")
+        raise InputError("the labels must be one list, or rows of bits, or a column headed label")
     left = _on_what_is_left(columns, [], {"label": chosen[0]})
     warnings += [f"In the labels' file: {warning}" for warning in [*document.warnings, *left]]
     return chosen[0]
@@ -283,7 +288,9 @@ def _on_what_is_left(columns: list[Column], singles: list[Array], roles: Roles) 
     return [f"Numbers were left out: {', '.join(left[:9])}{more}."] if left else []
 
 
-def _on_what_was_passed_over(columns: list[Column], roles: Roles, in_comments: Roles) -> list[str]:
+def _on_what_was_passed_over(
+    columns: list[Column], choice: Choice, roles: Roles, in_comments: Roles
+) -> list[Doubt]:
     """The user's choice leaves the rest out. That may lose the probabilities or the labels."""
     first = first_of(roles) or columns[0]
     used = {place for column in roles.values() for place in column.places}
@@ -301,13 +308,18 @@ def _on_what_was_passed_over(columns: list[Column], roles: Roles, in_comments: R
             if is_a_set_of_labels(c) and (c.claim[0] == "label" or not counts_rows(c))
         ],
     }
-    return [
-        f"What may be the {what} was left out: {found[0].title}."
-        + ("" if role in in_comments else f" To use it, add {role}={key_for(found[0], columns)}.")
-        for role, what in (("probability", "probabilities"), ("label", "labels"))
-        if role not in roles
-        if (found := [in_comments[role]] if role in in_comments else alike[role])
-    ]
+    doubts = []
+    for role, what in ("probability", "probabilities"), ("label", "labels"):
+        candidates = [in_comments[role]] if role in in_comments else alike[role]
+        if candidates and role not in roles:
+            with_it = (
+                {"columns": choice | {role: key_for(candidates[0], columns)}}
+                if role not in in_comments
+                else None
+            )
+            reason = f"What may be the {what} was left out: {candidates[0].title}."
+            doubts.append(Doubt(reason, [with_it] if with_it else []))
+    return doubts
 
 
 def _check_lengths(roles: Roles, first: Column) -> None:

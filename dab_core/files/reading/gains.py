@@ -15,7 +15,7 @@ from dab_core.files.reading.chosen import (
     holdings,
     key_for,
     parsed_choice,
-    way_out,
+    unclear,
     widest,
 )
 from dab_core.files.reading.columns import Column, by_array, columns_of, flattened
@@ -24,11 +24,11 @@ from dab_core.files.reading.headings import words_of
 from dab_core.files.reading.labels import counts_rows, has_numbers
 from dab_core.files.reading.notes import Notes
 from dab_core.files.reading.reader import document_at
+from dab_core.limits import InputError, argument_error
 from dab_core.model import Fading, Floats
 
 _Source: TypeAlias = dict[str, Column]  # one role and its column, or both "re" and "im"
 
-_FLAG = "--fading-columns"
 _MEANINGS = {
     "h": "values of h",
     "re": "the parts of h",
@@ -53,7 +53,7 @@ _OF_TAPS = re.compile(
 )
 
 
-def read_gains(path: str | os.PathLike[str], columns: str = "") -> tuple[Fading, Notes]:
+def read_gains(path: str | os.PathLike[str], columns: Choice | str = "") -> tuple[Fading, Notes]:
     """`columns` is as the command takes it. Without it, h wins over whatever stands beside it."""
     choice = parsed_choice(columns, [*_MEANINGS, "weight"], "loss_db=2")
     document = document_at(path, widest(choice))
@@ -66,7 +66,7 @@ def read_gains(path: str | os.PathLike[str], columns: str = "") -> tuple[Fading,
         if has_numbers(column) or _role_of(column)
     ]
     if not whole:
-        raise ValueError("there are no numbers in it")
+        raise InputError("there are no numbers in it")
     source = _chosen(choice, listed) if choice else _guessed(whole, listed)
     weights = source.pop("weight", None)
     first = next(iter(source.values()))
@@ -135,9 +135,10 @@ def _chosen(choice: Choice, columns: list[Column]) -> _Source:
         {"re", "im"},
         *({r} for r in _MEANINGS if r not in ("re", "im")),
     ]:
-        raise ValueError(
-            "columns must give the gains in one way: as h, as re and im, or as db, loss_db, power"
-            " or amplitude"
+        raise argument_error(
+            "columns",
+            "must give the gains in one way: as h, as re and im, or as db, loss_db, power"
+            " or amplitude",
         )
     found = {
         role: called(choice[role], columns) for role in [*_MEANINGS, "weight"] if role in choice
@@ -149,14 +150,17 @@ def _chosen(choice: Choice, columns: list[Column]) -> _Source:
 
 def _guessed(columns: list[Column], listed: list[Column]) -> _Source:
     def refusal(cause: str, sources: list[_Source]) -> ValueError:
-        offers = (",".join(f"{r}={key_for(c, listed)}" for r, c in s.items()) for s in sources[:9])
-        return ValueError(f"{cause}. {way_out(_FLAG, offers, listed)}")
+        choices = [
+            {role: key_for(column, listed) for role, column in source.items()}
+            for source in sources[:9]
+        ]
+        return unclear(cause, choices, listed)
 
     if taps := next((c for c in columns if _OF_TAPS.search(c.array.name)), None):
-        raise ValueError(
+        raise InputError(
             f"{taps.title} suggests a delay profile, whose taps add up at the receiver, and are not"
             " the gains of its uses. Give the frequency response, or a name such as rayleigh. If"
-            f" they are gains all the same, name them with {_FLAG}. {holdings(listed)}"
+            f" they are gains all the same, choose their columns. {holdings(listed)}"
         )
     sources = [*_sources(columns)]
     of_h = [source for source in sources if {"h", "re"} & source.keys()]
@@ -219,7 +223,7 @@ def _powers(source: _Source) -> Floats:
     role, column = next(iter(source.items()))
     if role == "re":
         if len(column.cells) != len(source["im"].cells):
-            raise ValueError("the real and imaginary parts of h are of unequal length")
+            raise InputError("the real and imaginary parts of h are of unequal length")
         return _squared(np.hypot(column.reals() / 2, source["im"].reals() / 2))
     if role == "h":
         return _squared(np.abs(column.values() / 2))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dab_core.files.reading.columns import Column, UnclearError
+from dab_core.limits import Doubt, InputError
 from dab_core.model import Floats, gray_code
 
 _ROUNDING = 5e-7  # of a point's size: what single precision leaves in sin(π)
@@ -14,7 +15,7 @@ _LEAST_CLOUD = 200  # points
 _SAME_LEVEL = 1e-5  # of the largest point: printed digits may differ by this
 
 
-def points_in(roles: dict[str, Column], warnings: list[str]) -> NDArray[Any]:
+def points_in(roles: dict[str, Column], warnings: list[Doubt | str]) -> NDArray[Any]:
     if radius := roles.get("radius"):
         sizes = radius.reals()
         if re.search(r"(?<![a-z])db", radius.name.lower()):
@@ -42,7 +43,7 @@ def written_turn(phases: Column) -> float | None:
     return 1 if re.search(r"cycle|turn|rev", written) else None
 
 
-def _turns(roles: dict[str, Column], warnings: list[str]) -> NDArray[np.complex128]:
+def _turns(roles: dict[str, Column], warnings: list[Doubt | str]) -> NDArray[np.complex128]:
     """exp(j phase). The unit is the one asked for, written, or alone allowed by the values.
 
     Units of π, and cycles, have no role of their own, and go by `phase_rad`.
@@ -140,7 +141,7 @@ def gray_labels_of(points: NDArray[Any]) -> NDArray[np.int64]:
         rings = _levels(sizes / (sizes.max() or 1), 100)
         angles = (np.angle(points) + 1e-3) % (2 * np.pi)
         if len(set(np.bincount(rings))) > 1 or len(points) < 4 * (rings.max() + 1):
-            raise ValueError(
+            raise InputError(
                 "the points are no line, full grid or set of equal rings, so they have no Gray"
                 " labels"
             )

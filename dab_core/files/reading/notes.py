@@ -3,24 +3,21 @@
 import logging
 from typing import NamedTuple
 
+from dab_core.limits import Doubt
 from dab_core.model import Constellation, peak_of, root_mean_square, scaled
 
-LABELS_ASSUMED = "Labels were assumed"
 FOR_A_CAPTURE = "To rate received samples against the symbols that were sent, use `dab capture`"
 
 
 class Notes(NamedTuple):
     routine: str
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def assumes_labels(self) -> bool:
-        return any(warning.startswith(LABELS_ASSUMED) for warning in self.warnings)
+    warnings: tuple[Doubt | str, ...] = ()
+    assumes_labels: bool = False  # the file has none, and the user asked for none
 
     def adding(self, sentence: str) -> "Notes":
         return self._replace(routine=f"{self.routine} {sentence}")
 
-    def warning(self, sentence: str) -> "Notes":
+    def warning(self, sentence: Doubt | str) -> "Notes":
         """With one more warning, unless `sentence` is empty."""
         return self._replace(warnings=(*self.warnings, sentence)) if sentence else self
 
@@ -37,7 +34,6 @@ class Notes(NamedTuple):
         return notes.warning(mean if share >= 5e-5 else "")
 
     def log(self) -> None:
-        logger = logging.getLogger("dab_core")
-        logger.info("%s", self.routine)
+        logging.getLogger("dab_core").info("%s", self.routine)
         for warning in self.warnings:
-            logger.warning("%s", warning)
+            Doubt.of(warning).log()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from dab_core.files.reading.chosen import ROLES, key_for
+from dab_core.files.reading.chosen import ROLES, Choice, key_for
 from dab_core.files.reading.columns import Column, UnclearError
 from dab_core.files.reading.formats import Order
 from dab_core.files.reading.geometry import written_turn
@@ -48,8 +48,11 @@ def whole_sets(columns: list[Column], order: Order) -> list[Mapping[str, Column]
     return [reading for readings in each for reading in readings] if len(each) > 1 else []
 
 
-def offers_of(reading: Mapping[str, Column], columns: Sequence[Column]) -> Iterator[str]:
-    """The text for `columns`: twice for a phase in no unit, and never against the names."""
+def offers_of(reading: Mapping[str, Column], columns: Sequence[Column]) -> Iterator[Choice]:
+    """Yield `reading` as a choice, once for each unit that its phase may have.
+
+    A choice that goes against the names of the columns is left out.
+    """
     roles = {role: column for role, column in reading.items() if role != "index"}
     if "q" in roles and (first := roles.pop("point", None) or roles.pop("i", None)):
         pair = first, roles.pop("q")
@@ -66,7 +69,7 @@ def offers_of(reading: Mapping[str, Column], columns: Sequence[Column]) -> Itera
     for found in variants:
         agrees = all(_named_role(c) in ("", *_AGREES[role]) for role, c in found.items())
         if agrees and "received" not in (side_of(c.array.path) for c in found.values()):
-            yield ",".join(f"{r}={key_for(found[r], columns)}" for r in ROLES if r in found)
+            yield {role: key_for(found[role], columns) for role in ROLES if role in found}
 
 
 def _named_role(column: Column) -> str:

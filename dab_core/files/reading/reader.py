@@ -15,19 +15,21 @@ from dab_core.files.reading.contents import EQUALLY_LIKELY, Contents, contents_o
 from dab_core.files.reading.formats import MAX_BYTES, Document, document_of
 from dab_core.files.reading.geometry import gray_labels_of, is_sorted, mirror_images, one_sided
 from dab_core.files.reading.labels import labels_in, numbers_of
-from dab_core.files.reading.notes import FOR_A_CAPTURE, LABELS_ASSUMED, Notes
+from dab_core.files.reading.notes import FOR_A_CAPTURE, Notes
 from dab_core.files.reading.square import pam_of
+from dab_core.limits import InputError
 from dab_core.model import PMF, Constellation, has_labels
 
 LABEL_RULES = "order", "gray"
 _MERGED = "Repeated points were merged: {} became {}."
-_ASSUMED = LABELS_ASSUMED + ", and the GMI depends on them: {}, as the points are {}sorted."
+_ASSUMED = "Labels were assumed, and the GMI depends on them: {}, as the points are {}sorted."
 
 
 class Labels(NamedTuple):
     numbers: NDArray[np.int64] | None
     origin: str  # for the routine line
     doubt: str = ""
+    are_assumed: bool = False
 
 
 class Reading(NamedTuple):
@@ -40,11 +42,12 @@ class Reading(NamedTuple):
         found = self.contents
         if len(found.points) > limits.RATED_POINTS.high:
             count = f"there are {len(found.points):,} points, and at most 4,096 are rated"
-            raise ValueError(f"{count}. {FOR_A_CAPTURE}")
+            raise InputError(f"{count}. {FOR_A_CAPTURE}")
         order = slice(None) if found.order is None else found.order
         labels = None if self.labels.numbers is None else self.labels.numbers[order]
         shape = Constellation(found.points[order], found.probabilities[order], labels)
-        return shape, found.notes(self.labels.origin).warning(self.labels.doubt)
+        notes = found.notes(self.labels.origin).warning(self.labels.doubt)
+        return shape, notes._replace(assumes_labels=self.labels.are_assumed)
 
     def pmf(self) -> tuple[PMF, Notes]:
         """A 1D constellation, or one dimension of a square QAM."""
@@ -62,7 +65,7 @@ class Reading(NamedTuple):
             notes = notes.adding("It is a square QAM, and rates are per real dimension.")
         pmf = PMF(x, p)
         if len(pmf) > limits.CARDINALITY.high:
-            raise ValueError(
+            raise InputError(
                 f"there are {len(pmf):,} points a dimension, and at most 1,024 are read"
             )
         return pmf, notes.warning(_MERGED.format(len(x), len(pmf)) if len(pmf) < len(x) else "")
@@ -96,8 +99,8 @@ def read_constellation(
         The `Constellation`, at the file's own scale and in its order.
 
     Raises:
-        ValueError: The file is wrong or ambiguous. The message names the cause and the line,
-            or lists what the file holds and the `columns` that would settle it.
+        InputError: The file is wrong or ambiguous. The message names the cause and the line.
+            Each of its `offers` is a set of arguments with which the file can be read.
 
     Example:
         >>> import tempfile
@@ -163,11 +166,11 @@ def read_file(
     try:
         second = document_at(labels)
     except FileNotFoundError:
-        raise ValueError(
+        raise InputError(
             f'labels must be "order", "gray" or a file, and there is no file {os.fspath(labels)!r}'
         ) from None
     except ValueError as error:
-        raise ValueError(f"in the labels' file, {error}") from None
+        raise _of_the_labels_file(error) from None
     return _reading(document, second, mirror, choice)
 
 
@@ -193,10 +196,11 @@ def _reading(document: Document, rule: str | Document, mirror: bool, choice: Cho
             " axis"
         )
     if side and not mirror and len(found.points) > 1:
-        found.warnings.append(
-            f"The points fill {side}, and were read as they stand. If they stand for their mirror"
-            " images too, ask for mirror."
+        reason = (
+            f"The points fill {side}, and were read as they stand. They may stand for their mirror"
+            " images too."
         )
+        found.warnings.append(limits.Doubt(reason, [{"mirror": True}]))
     if isinstance(rule, Document):
         labels = _labels_of_second_file(rule, found)
     else:
@@ -233,7 +237,7 @@ def _labels(found: Contents, rule: str) -> Labels:
     count = len(found.points)
     if not has_labels(count):
         if rule and count > 1:
-            raise ValueError(f"the labels {rule!r} need 2, 4, 8, ... points, and there are {count}")
+            raise InputError(f"the labels {rule!r} need 2, 4, 8, ... points, and there are {count}")
         return Labels(None, f"no labels, since {count} is not a power of two")
     if rule == "gray":
         return Labels(gray_labels_of(found.points), "Gray labels, as asked")
@@ -256,20 +260,27 @@ def _labels(found: Contents, rule: str) -> Labels:
         return Labels(None, "no labels, as the file says")
     if is_sorted(found.points):
         doubt = _ASSUMED.format("the Gray code", "")
-        return Labels(gray_labels_of(found.points), "Gray labels", doubt if count > 2 else "")
+        return Labels(
+            gray_labels_of(found.points), "Gray labels", doubt if count > 2 else "", count > 2
+        )
     doubt = _ASSUMED.format("each point's row number", "not ")
-    return Labels(np.arange(count), "row numbers as labels", doubt if count > 2 else "")
+    return Labels(np.arange(count), "row numbers as labels", doubt if count > 2 else "", count > 2)
 
 
 def _labels_of_second_file(document: Document, found: Contents) -> Labels:
     count = len(found.points)
     if not has_labels(count):
-        raise ValueError(f"the labels of a file need 2, 4, 8, ... points, and there are {count}")
+        raise InputError(f"the labels of a file need 2, 4, 8, ... points, and there are {count}")
     try:
         numbers, remark = labels_in(label_column_of(document, found.warnings), count)
     except ValueError as error:
-        raise ValueError(f"in the labels' file, {error}") from None
+        raise _of_the_labels_file(error) from None
     return Labels(numbers, f"labels from the second file{remark}")
+
+
+def _of_the_labels_file(error: ValueError) -> InputError:
+    """Return `error` as the fault of `labels`. Its offers would apply to the wrong file."""
+    return InputError(f"in the labels' file, {limits.as_input_error(error).reason}", "labels")
 
 
 def _mirrored(found: Contents, labels: Labels) -> Reading:
@@ -288,4 +299,4 @@ def _mirrored(found: Contents, labels: Labels) -> Reading:
     own = np.zeros(1, np.int64) if labels.numbers is None else labels.numbers
     numbers = (count * np.arange(images)[:, None] + own).ravel()
     origin = f"{labels.origin}, behind the sign bits" if count > 1 else "the sign bits as labels"
-    return Reading(whole, Labels(numbers, origin, labels.doubt))
+    return Reading(whole, labels._replace(numbers=numbers, origin=origin))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dab_core.limits import InputError
 from dab_core.model import Floats
 
 
@@ -16,14 +17,14 @@ def pam_of(i: Floats, q: Floats, probabilities: Floats) -> tuple[Floats, Floats]
         if len(levels) ** 2 == len(i) == len(np.unique(row * len(levels) + column)):
             break
     else:
-        raise ValueError(
+        raise InputError(
             f"as I and Q these {len(i)} points are two-dimensional, and not a square QAM:"
             " they are not the product of one PAM with itself"
         )
     marginal = np.bincount(row, probabilities).astype(float)
     mismatch = np.abs(probabilities - marginal[row] * marginal[column])
     if mismatch.max() > 0.01 * probabilities.max():
-        raise ValueError(
+        raise InputError(
             "the points form a square QAM, but their probabilities are not the product of"
             " one PAM's with itself"
         )

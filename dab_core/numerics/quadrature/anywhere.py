@@ -9,6 +9,7 @@ import math
 import numpy as np
 from scipy.special import logsumexp
 
+from dab_core.limits import argument_error
 from dab_core.model import PMF, Floats
 from dab_core.numerics.quadrature.rule import REACH, STEP
 
@@ -33,7 +34,9 @@ def divergences_at(inputs: Floats, pmf: PMF, sigma: float) -> Floats:
         with np.errstate(over="ignore"):
             centres = (points - origin) / sigma
         if np.abs(centres).min() > _FARTHEST:
-            raise ValueError(f"points must be within {_FARTHEST:g} σ of the PMF, not {origin:g}")
+            raise argument_error(
+                "points", f"must be within {_FARTHEST:g} σ of the PMF, not {origin:g}"
+            )
         group = (inputs[start:stop] - origin) / sigma
         found[start:stop] = _of_group(group, centres, log_probabilities)
         start = stop

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import shutil
 import subprocess
 
 import numpy as np
@@ -11,6 +10,7 @@ import pytest
 import scipy.io
 
 from tests.rig import ROOT, SAMPLES
+from tests.rig.browser import system_chromium
 from tests.rig.service import DAB
 
 
@@ -98,7 +98,7 @@ def test_a_name_is_no_formula(dab, tmp_path, monkeypatch):
     ],
 )
 def test_a_plot_for_a_paper(tmp_path, monkeypatch, shared_page, line, suffix, start):
-    if not shutil.which("chromium-headless-shell"):
+    if not system_chromium():  # which the command finds by itself
         monkeypatch.setenv("BROWSER_PATH", shared_page.context.browser.browser_type.executable_path)
     done = subprocess.run([*DAB, *line.split(), "--plot", tmp_path / f"a.{suffix}"], cwd=ROOT)
     assert (done.returncode, (tmp_path / f"a.{suffix}").read_bytes()[:4]) == (0, start)

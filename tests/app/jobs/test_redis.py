@@ -1,19 +1,23 @@
 """A real Redis, two workers, and a dashboard that solves nothing itself."""
 
+import io
 import signal
 import subprocess
 import time
 from contextlib import ExitStack
 
 import kombu.pools
+import numpy as np
 import orjson
 import pytest
 from playwright.sync_api import expect
 
 from dab_app.cache.stores import RedisStore
+from dab_app.cache.uploads import RedisCaptures
 from dab_app.jobs import worker as celery_link
 from dab_app.jobs.storage import QUEUE
 from dab_app.runtime import RedisDownError, connected, redis_link, settings
+from dab_core import TooLargeError, qam, rate_capture
 from tests.rig.faulty import Faulty
 from tests.rig.service import DAB, Service, until
 from tests.rig.tables import checked_rate, pmfs_in
@@ -65,6 +69,13 @@ def test_workers_come_and_go_and_so_does_redis(tab, tmp_path, known_port):
         assert not web.solved()
         assert not list(tmp_path.glob("*/cache"))
 
+        sent = np.random.default_rng(1).choice(qam(4).points, 50_000)
+        received = sent + np.random.default_rng(2).normal(0, 0.5, 100_000).view(complex)
+        np.savez(file := io.BytesIO(), tx=sent, rx=received)
+        tab.open(f"{web.url}/rate?set=16qam&from=3&to=3").upload("run.npz", file.getvalue())
+        expect(tab.part("capture")).to_contain_text(f"{rate_capture(sent, received).rate:.4f}")
+
+        tab.settle().open(f"{web.url}/ac?to=3")
         workers[1].switch("stall", 6)
         tab.fill("to", "7")
         expect(tab.button("Cancel")).to_be_visible()
@@ -150,3 +161,42 @@ def _ends(visitors):
             visitor.state = visitor.poll()["state"]
     states = [visitor.state for visitor in visitors]
     return states if not {"waiting", "running"} & {*states} else None
+
+
+@pytest.mark.server
+def test_a_capture_pushes_out_no_result(redis_with):
+    limit = "--maxmemory 60mb --maxmemory-policy volatile-lru"
+    redis_with("--port", "{port}", *limit.split())("redis://127.0.0.1:{port}")
+    results, captures = RedisStore(), RedisCaptures()
+    keys = [str(number) for number in range(1500)]
+    for key in keys[:500]:
+        results.write(key, bytes(30_000))
+    uploads = {name: name.encode() * 16_000_000 for name in "abc"}
+    for name, content in uploads.items():
+        captures.write(name, content)
+        assert captures.read(name) == content
+    assert [captures.holds(name) for name in uploads] == [False, True, True]
+    assert None not in results.read(keys[:500])
+
+    with connected() as redis:
+        redis.delete("dab:capture:b", "dab:capture:c")
+    for key in keys[500:]:
+        results.write(key, bytes(30_000))
+    captures.write("small", b"samples")
+    with pytest.raises(TooLargeError, match="no room"):
+        captures.write("a", uploads["a"])
+    with connected() as redis:
+        assert (redis.info("stats")["evicted_keys"], captures.read("small")) == (0, b"samples")
+
+
+@pytest.mark.server
+def test_a_server_whose_clock_is_behind_keeps_its_upload(redis_with, monkeypatch):
+    redis_with("--port", "{port}")("redis://127.0.0.1:{port}")
+    captures = RedisCaptures()
+    for name in "abcdef":
+        captures.write(name, b"samples")
+    with monkeypatch.context() as patch:
+        patch.setattr(time, "time", lambda now=time.time: now() - 60)
+        captures.write("g", b"samples")
+    captures.write("h", b"samples")
+    assert [name for name in "abcdefgh" if not captures.holds(name)] == ["a", "b"]

@@ -1,6 +1,7 @@
 """Requests that no page would make, and the headers on every answer."""
 
 import gzip
+import hashlib
 import http.client
 import urllib.request
 
@@ -102,3 +103,13 @@ def test_a_compressed_style_sheet_is_not_sent_twice(server):
     connection.request("GET", "/assets/style.css", headers=headers | known)
     assert connection.getresponse().status == 304
     connection.close()
+
+
+@pytest.mark.parametrize(("size", "status"), [(16_000_000, 200), (16_000_001, 413)])
+def test_a_chunked_upload_is_whole_or_refused(server, size, status):
+    content = bytes(size)
+    connection = http.client.HTTPConnection("127.0.0.1", server.port)
+    connection.request("POST", "/_capture", iter([content]))  # with no length, so in chunks
+    response = connection.getresponse()
+    is_whole = response.read().decode() == hashlib.sha256(content).hexdigest()
+    assert (response.status, is_whole) == (status, status == 200)

@@ -354,3 +354,9 @@ def test_a_result_that_breaks_its_word_is_withheld(points, rate, count, cause):
     pmf = dab.PMF(points, np.full(len(points), 1 / len(points)))
     with pytest.raises(ValueError, match=cause):
         checked_solution(GaussianChannel(10, power=0.25), pmf, rate, 1, max_cardinality=count)
+
+
+@pytest.mark.parametrize(("peak", "count"), [(147.901, 3), (400, 4), (60, 2)])
+def test_points_that_are_all_but_noiseless_have_converged(peak, count):
+    best = dab.solve_channel(dab.PoissonChannel(peak, mean=peak), tol=1e-7, cardinality=count)
+    assert (best.converged, best.rate) == (True, pytest.approx(np.log2(count), abs=1e-7))

@@ -2,14 +2,14 @@
 
 import csv
 import json
-import re
 import shlex
 
 import numpy as np
 import pytest
 
 from dab_app.cli import main
-from dab_core import Fading, qam, rate_constellation
+from dab_app.cli.flags import with_flags
+from dab_core import Fading, InputError, qam, rate_constellation
 from dab_core.files import MatrixLayout, decode, read_gains, read_matrix
 from tests.rig import SAMPLES
 
@@ -113,8 +113,9 @@ def test_other_matrices(text, layout):
     ],
 )
 def test_a_refusal_names_its_way_out(text, way_out):
-    with pytest.raises(ValueError, match=way_out):
+    with pytest.raises(InputError) as refusal:
         read_matrix(text.replace("|", "\n"))
+    assert way_out in with_flags(refusal.value.reason, refusal.value.offers)
 
 
 def rate_under(text, folder, columns=""):
@@ -158,9 +159,9 @@ def test_other_gains(text, tmp_path):
     ],
 )
 def test_one_offer_for_unclear_gains_is_right(text, tmp_path):
-    with pytest.raises(ValueError, match="--fading-columns") as refusal:
+    with pytest.raises(InputError) as refusal:
         rate_under(text, tmp_path)
-    offers = re.findall(r"--fading-columns (\S+)", str(refusal.value))
+    offers = [offer["columns"] for offer in refusal.value.offers]
     assert RIGHT in [rate_under(text, tmp_path, offer) for offer in offers]
 
 

@@ -192,10 +192,10 @@ def test_what_is_meant_is_read(text, points, probabilities, labels):
         ("n,r\n4,1\n12,2.7", "table of rings"),
         ("radius,count,phase (deg)\n1,4,45\n2.7,12,15", "table of rings"),
         ("0.9,0.1\n0.1,0.9", "transition matrix"),
-        ("rate,w0,w1,w2,w3\n2/15,1+2i,2+1i,3+1i,1+3i\n3/15,1+1i,2+2i,3+1i,1+3i", "--columns"),
-        ("2/15 1+2i 2+1i 3+1i 1+3i\n3/15 1+1i 2+2i 3+1i 1+3i", "--columns"),
-        ("w 10 12\nw0 .1 .2\nw1 .3 .4\nw2 .7 .8\nw3 1.3 1.2", "--columns"),
-        ("8/15 10/15\n.1 .2\n.3 .4\n.7 .8\n1.3 1.2", "--columns"),
+        ("rate,w0,w1,w2,w3\n2/15,1+2i,2+1i,3+1i,1+3i\n3/15,1+1i,2+2i,3+1i,1+3i", "Try columns="),
+        ("2/15 1+2i 2+1i 3+1i 1+3i\n3/15 1+1i 2+2i 3+1i 1+3i", "Try columns="),
+        ("w 10 12\nw0 .1 .2\nw1 .3 .4\nw2 .7 .8\nw3 1.3 1.2", "Try columns="),
+        ("8/15 10/15\n.1 .2\n.3 .4\n.7 .8\n1.3 1.2", "Try columns="),
         ("x_re,x_im,y_re,y_im\n1,1,1,-1\n-1,1,-1,-1\n1,-1,1,1\n-1,-1,-1,1", "more than two"),
         ("re,im\n1,\n-1,", "line 2: a number is missing"),
         ("x,p\n1,\n-1,", "line 2: a number is missing"),
@@ -227,7 +227,7 @@ def test_a_doubt_is_the_one_warning(text, doubt):
 
 def test_a_plain_file_has_one_line_and_no_warning():
     shape, notes = read(lines("{k},{i},{q},{p},{b}", "index,I,Q,p,bits"))
-    assert notes == ("Read 4 points in 2D: probabilities from 'p'; labels from 'bits'.", ())
+    assert notes[:2] == ("Read 4 points in 2D: probabilities from 'p'; labels from 'bits'.", ())
     assert "Scaled" in notes.on_scaling(shape).routine
     shape, notes = read(
         "0.707107 0.707107 0\n-0.707107 -0.707107 1\n0.7071 -0.7071 2\n-0.7071 0.7071 3"

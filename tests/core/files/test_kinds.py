@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import re
-import shlex
 
 import numpy as np
 import openpyxl
@@ -61,8 +60,10 @@ def test_the_corpus(name):
         assert isinstance(found, str) == (name in REFUSED), found
     if isinstance(found, str):
         assert right["want"] != "read", found
-        for flag in re.findall(r"--columns (\w+=\S+)", found):
-            read_file(path, columns=shlex.split(flag)[0]).constellation()
+        with pytest.raises(InputError) as refusal:
+            read_file(path).constellation()
+        for offer in refusal.value.offers:
+            read_file(path, **offer).constellation()
         return
     assert right["want"] != "refuse"
     points = np.add(right["i"], 1j * np.array(right["q"]))
@@ -240,7 +241,9 @@ def test_columns_by_number_heading_and_path(tmp_path):
     assert polar.points[0] == pytest.approx(9 * np.exp(1j))
 
     structs = CORPUS / "two-structs.mat"
-    with pytest.raises(ValueError, match=re.escape("--columns point=opt.x,probability=opt.p or")):
+    with pytest.raises(
+        ValueError, match=re.escape("{'point': 'opt.x', 'probability': 'opt.p'} or")
+    ):
         dab.read_constellation(structs)
     shaped = dab.read_constellation(structs, columns={"point": "opt.x", "probability": "opt.p"})
     assert shaped.entropy < dab.read_constellation(structs, columns={"point": "opt.x"}).entropy

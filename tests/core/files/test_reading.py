@@ -137,7 +137,7 @@ def test_encodings(encoding):
         ("".join(f"{i} {q}\n" for i, q, _ in QAM[:-1]), "not a square QAM"),
         ("\n".join(map(str, range(1025))), "at most 1,024"),
         ("1\n" * 500_001, "1 MB"),
-        ("1\n" * 400_000, "at most 1,024"),
+        ("1\n" * 400_000, "200,000 cells"),
         ("[\n" * 50_000, "nested too deeply"),
     ],
     ids=lambda value: value[:30],
@@ -169,7 +169,7 @@ def test_workbooks_that_are_refused():
         archive.writestr("xl/workbook.xml", " " * 2_000_000)
     for content, message in [
         (bomb.getvalue(), "unpacked, is larger than 1 MB"),
-        (workbook(a=LEVELS, b=LEVELS), r"in 'a'.*in 'b'.*--columns point=1,probability=2"),
+        (workbook(a=LEVELS, b=LEVELS), r"in 'a'.*in 'b'.*columns={'point': 1, 'probability': 2}"),
         (workbook(a=LEVELS)[:-40], "no readable"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0", "neither text nor"),
     ]:

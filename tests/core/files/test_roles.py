@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import re
 from itertools import zip_longest
 
 import numpy as np
@@ -12,7 +11,8 @@ import scipy.io
 import scipy.sparse
 import xlsxwriter
 
-from dab_core import rate_constellation
+from dab_app.forms import as_typed
+from dab_core import InputError, rate_constellation
 from dab_core.files import read_file, read_text
 from dab_core.files.reading import roles
 from tests.rig import SAMPLES
@@ -35,10 +35,9 @@ def test_each_rule_is_needed_for_its_example(rule, monkeypatch):
 
 
 def offered(content):
-    with pytest.raises(ValueError, match="--columns") as refusal:
+    with pytest.raises(InputError) as refusal:
         read_file(content)
-    offers = re.findall(r"--columns (\w+=\S+)", str(refusal.value))
-    return [read_file(content, columns=offer).constellation()[0] for offer in offers]
+    return [read_file(content, **offer).constellation()[0] for offer in refusal.value.offers]
 
 
 def random_set(chance, kind, count, *, is_shaped, has_labels):
@@ -136,9 +135,9 @@ def test_the_rates_of_two_sets(name, rates):
     ],
 )
 def test_what_is_offered(text, offers):
-    with pytest.raises(ValueError, match="--columns") as refusal:
+    with pytest.raises(InputError) as refusal:
         read_text(text.replace(" | ", "\n"))
-    assert re.findall(r"--columns (\w+=\S+)", str(refusal.value)) == offers.split()
+    assert [as_typed(offer["columns"]) for offer in refusal.value.offers] == offers.split()
 
 
 def test_names_and_previews_keep_their_meaning():
@@ -150,8 +149,9 @@ def test_names_and_previews_keep_their_meaning():
 
 def test_a_choice_that_drops_probabilities_or_labels_is_warned_of():
     text = "I,Q,shaped,gray\n1,1,.1,00\n-1,1,.2,01\n-1,-1,.3,11\n1,-1,.4,10"
-    warnings = " ".join(read_text(text, columns="i=1,q=2").constellation()[1].warnings)
-    assert ("add probability=shaped" in warnings, "add label=gray" in warnings) == (True, True)
+    warnings = read_text(text, columns="i=1,q=2").constellation()[1].warnings
+    offers = [as_typed(warning.offers[0]["columns"]) for warning in warnings[:2]]
+    assert offers == ["i=1,q=2,probability=shaped", "i=1,q=2,label=gray"]
     assert not read_text(text, columns="i=1,q=2,probability=3,label=4").constellation()[1].warnings
 
 

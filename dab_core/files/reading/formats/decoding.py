@@ -21,6 +21,7 @@ from dab_core.files.reading.formats.matlab import is_version_4, matlab_document
 from dab_core.files.reading.formats.numpy_files import numpy_arrays
 from dab_core.files.reading.formats.text import text_document
 from dab_core.files.reading.formats.workbook import workbook_document
+from dab_core.limits import InputError, TooLargeError
 
 _MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),  # first: it begins like UTF-16's mark
@@ -71,7 +72,7 @@ def _literal(item: Cell | list[Any]) -> str:
 
 def _opened(content: bytes, name: str, keeps_grids: bool) -> Document | str:
     if len(content) > MAX_BYTES:
-        raise ValueError(f"the file {TOO_LARGE}")
+        raise TooLargeError(f"the file {TOO_LARGE}")
     if content.startswith(b"PK\x03\x04"):
         return _archive(content, keeps_grids)
     if content.startswith(b"\x93NUMPY"):
@@ -80,10 +81,10 @@ def _opened(content: bytes, name: str, keeps_grids: bool) -> Document | str:
         return matlab_document(content)
     for start, kind in _NOT_READ.items():
         if content.startswith(start):
-            raise ValueError(f"the file is {kind}")
+            raise InputError(f"the file is {kind}")
     text = _plain_text(content)
     if text is None or "\0" in text:
-        raise ValueError("the file is neither text nor an .xlsx, .mat, .npy or .npz file")
+        raise InputError("the file is neither text nor an .xlsx, .mat, .npy or .npz file")
     if name.lower().endswith(".mod") and "# labels: none" not in text:
         return f"{text.rstrip()}\n# labels: rows\n"  # as AFF3CT takes them
     return text
@@ -94,11 +95,11 @@ def _archive(content: bytes, keeps_grids: bool) -> Document:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             names = archive.namelist()
             if any(name.endswith(".pkl") for name in names):  # as PyTorch saves
-                raise ValueError(f"the file is {_PICKLED}")
+                raise InputError(f"the file is {_PICKLED}")
             are_arrays = all(name.endswith(".npy") for name in names)
             members = archive.infolist()
             if sum(member.file_size for member in members) > MAX_BYTES or len(members) > 1000:
-                raise ValueError(
+                raise TooLargeError(
                     f"the {'file' if are_arrays else 'workbook'}, unpacked, {TOO_LARGE}"
                 )
             if any(
@@ -111,10 +112,10 @@ def _archive(content: bytes, keeps_grids: bool) -> Document:
             for name in names:
                 document.arrays += numpy_arrays(name.removesuffix(".npy"), archive.read(name))
                 if sum(array.cells.size for array in document.arrays) > MOST_CELLS:
-                    raise ValueError(TOO_MANY)
+                    raise TooLargeError(TOO_MANY)
             return document
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
-        raise ValueError("the file is a zip archive, but no readable .xlsx or .npz file") from error
+        raise InputError("the file is a zip archive, but no readable .xlsx or .npz file") from error
 
 
 def _plain_text(content: bytes) -> str | None:

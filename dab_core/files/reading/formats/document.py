@@ -1,18 +1,18 @@
 """What every format is read into, and the limits on its size."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dab_core.limits import InputError, Offer
+
 MAX_BYTES = 1_000_000
 MOST_CELLS = 200_000  # a QAM of 256 points a dimension fits
 TOO_LARGE = "is larger than 1 MB, which is the most that is read"
-TOO_MANY = (
-    f"there are over {MOST_CELLS:,} cells, and at most 1,024 points a dimension are read, or 4,096"
-    " in 2D; save the constellation alone"
-)
+TOO_MANY = f"there are over {MOST_CELLS:,} cells, which is the most that is read"
 ELIDED = "points are left out here; print them all, as with numpy.set_printoptions(threshold=9999)"
 
 Order: TypeAlias = Literal["C", "F"]
@@ -70,11 +70,12 @@ def array_of(path: str, values: NDArray[Any]) -> Array:
     elif values.dtype.kind in "biufc":
         values = values.astype(complex if values.dtype.kind == "c" else float)
     elif values.dtype.kind != "U":
-        raise ValueError(f"the file holds an array of {values.dtype}, and not of numbers")
+        raise InputError(f"the file holds an array of {values.dtype}, and not of numbers")
     cells = np.array([Cell.of(value) for value in values.ravel().tolist()], object)
     group, _, name = path.rpartition(".")
     return Array(name, cells.reshape(values.shape), group)
 
 
-def fault(line: int, cause: str) -> ValueError:
-    return ValueError(f"line {line}: {cause}" if line else cause)
+def fault(line: int, cause: str, offers: Iterable[Offer] = ()) -> InputError:
+    """Return a refusal that names its line. A binary file has none, and gives 0."""
+    return InputError(f"line {line}: {cause}" if line else cause, None, offers)

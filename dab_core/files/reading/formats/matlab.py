@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dab_core.files.reading.formats.document import MAX_BYTES, MOST_CELLS, Document, array_of
+from dab_core.limits import InputError, TooLargeError
 
 _MATRIX = 14  # the types of a .mat file's elements
 _COMPRESSED = 15
@@ -30,7 +31,7 @@ def matlab_document(content: bytes) -> Document:
     from scipy.io import loadmat  # slow to import, and rarely needed
 
     if b"7.3" in content[:12]:
-        raise ValueError("the file is a .mat of version 7.3; in MATLAB, save it again with '-v7'")
+        raise InputError("the file is a .mat of version 7.3; in MATLAB, save it again with '-v7'")
     left_out: list[str] = []
     try:
         plain = content if is_version_4(content) else _unpacked(content, left_out)
@@ -40,14 +41,14 @@ def matlab_document(content: bytes) -> Document:
         if sum(values.size for _, values in arrays) > MOST_CELLS:
             raise OverflowError
     except OverflowError:
-        raise ValueError(
+        raise TooLargeError(
             f"the file, unpacked, holds over {MOST_CELLS:,} numbers or 1 MB, which is the most that"
             " is read; save the constellation alone"
         ) from None
     except Exception as error:  # a damaged file can raise nearly anything
-        raise ValueError("the file is a damaged .mat file") from error
+        raise InputError("the file is a damaged .mat file") from error
     if left_out and not arrays:
-        raise ValueError(f"the file holds {_NO_MATRIX}; save plain matrices, with '-v7'")
+        raise InputError(f"the file holds {_NO_MATRIX}; save plain matrices, with '-v7'")
     notes = [f"{name[:40]!r}, which holds {_NO_MATRIX}, was left out." for name in left_out]
     return Document([array_of(*pair) for pair in arrays], notes, settings={"order": "columns"})
 

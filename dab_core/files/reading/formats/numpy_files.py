@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dab_core.files.reading.formats.document import MOST_CELLS, TOO_MANY, Array, array_of
+from dab_core.limits import InputError, TooLargeError
 
 _PICKLED = (
     "the file holds pickled Python objects, which are never loaded; save plain arrays, as with"
@@ -21,7 +22,7 @@ def numpy_arrays(name: str, content: bytes) -> list[Array]:
     try:
         values = checked_npy(io.BytesIO(content), len(content), MOST_CELLS)
     except OverflowError:
-        raise ValueError(TOO_MANY) from None
+        raise TooLargeError(TOO_MANY) from None
     fields = {field: values[field] for field in values.dtype.names or ()} or {name: values}
     return [array_of(*pair) for pair in fields.items()]
 
@@ -38,12 +39,12 @@ def checked_npy(file: IO[bytes], size: int, most: int) -> NDArray[Any]:
             )
             shape, _, dtype = read(file)
     except Exception as error:  # a damaged header can raise nearly anything
-        raise ValueError("the file is a damaged NumPy file") from error
+        raise InputError("the file is a damaged NumPy file") from error
     if dtype.hasobject:
-        raise ValueError(_PICKLED)
+        raise InputError(_PICKLED)
     if math.prod(max(side, 1) for side in shape) > most:
         raise OverflowError
     if min(shape, default=0) < 0 or math.prod(shape) * dtype.itemsize > size - file.tell():
-        raise ValueError("the file is a NumPy file that is cut short")
+        raise InputError("the file is a NumPy file that is cut short")
     file.seek(0)
     return np.asarray(np.lib.format.read_array(file, allow_pickle=False))

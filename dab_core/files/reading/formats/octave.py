@@ -8,6 +8,7 @@ import numpy as np
 from dab_core.files.reading.formats.arithmetic import Arithmetic
 from dab_core.files.reading.formats.document import MOST_CELLS, Array, Cell, Document, fault
 from dab_core.files.reading.formats.rows import cell_of
+from dab_core.limits import InputError
 
 _NAME = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n", re.M)
 _SIZE = re.compile(r"[#%] (rows|columns|ndims|length|elements): (\d{1,9})\s*")
@@ -22,7 +23,7 @@ def octave_document(text: str) -> Document:
     arithmetic = Arithmetic()
     before, *parts = _NAME.split(text + "\n")
     if re.search(r"(?m)^[^#%\n]*\d", before):
-        raise ValueError("there are numbers above the first of Octave's variables; delete them")
+        raise InputError("there are numbers above the first of Octave's variables; delete them")
     line = before.count("\n") + 1
     parents: list[tuple[str, int, bool]] = []  # each open one: members to come, and if it is read
     elements: dict[str, list[Array]] = {}

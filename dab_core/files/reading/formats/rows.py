@@ -183,8 +183,9 @@ def _commas_are_decimal(lines: list[Line], *, is_asked: bool) -> bool:
     if above and len(above[0]) == 2:  # two headings, whose columns the interpreter can name
         return False
     second = "probability" if 98 <= sum(seconds) <= 102 else "q"
+    as_two = {"i" if second == "q" else "point": 1, second: 2}
     raise fault(
         data[0].number,
-        f"{data[0].text.strip()[:40]!r} may be two numbers, or one with a decimal comma. Say which,"
-        f" with --columns {'i' if second == 'q' else 'point'}=1,{second}=2 or --columns point=1",
+        f"{data[0].text.strip()[:40]!r} may be two numbers, or one with a decimal comma",
+        [{"columns": as_two}, {"columns": {"point": 1}}],
     )

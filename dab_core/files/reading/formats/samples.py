@@ -16,6 +16,7 @@ from dab_core.files.reading.formats.document import MAX_BYTES
 from dab_core.files.reading.formats.matlab import large_matlab_arrays
 from dab_core.files.reading.formats.numpy_files import checked_npy
 from dab_core.files.reading.formats.rows import Line, rows_of, separator_of
+from dab_core.limits import InputError, TooLargeError
 
 Named: TypeAlias = list[tuple[str, NDArray[Any]]]
 
@@ -49,7 +50,7 @@ def sample_arrays(file: BinaryIO, most_bytes: int) -> Named:
             raise OverflowError
         return _of_text(file, size)
     except OverflowError:
-        raise ValueError(
+        raise TooLargeError(
             f"the file, unpacked, is over {most_bytes / 1e6:.0f} MB, or as text over half of that"
             f" or {_MOST_ROWS:,} rows, which is the most that is read; save a part of it"
         ) from None
@@ -65,7 +66,7 @@ def _of_matlab(file: BinaryIO, most_bytes: int) -> Named:
     except OverflowError:
         raise
     except Exception as error:  # a damaged file can raise nearly anything
-        raise ValueError("the file is a damaged .mat file") from error
+        raise InputError("the file is a damaged .mat file") from error
 
 
 def _of_archive(file: BinaryIO, most_bytes: int) -> Named:
@@ -86,7 +87,7 @@ def _of_archive(file: BinaryIO, most_bytes: int) -> Named:
                 arrays += _fields(member.filename.removesuffix(".npy"), values)
             return arrays
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
-        raise ValueError("the file is a zip archive, but no readable .npz file") from error
+        raise InputError("the file is a zip archive, but no readable .npz file") from error
 
 
 def _of_text(file: BinaryIO, size: int) -> Named:
@@ -100,7 +101,7 @@ def _of_text(file: BinaryIO, size: int) -> Named:
         if size > MAX_BYTES:
             if b"\0" in (start := file.read(2000)) or start.startswith(b"MATLAB"):
                 document_of(start)  # which names the kinds of file that are not read
-            raise ValueError(f"a text of over 1 MB must be a plain table: {error}") from None
+            raise InputError(f"a text of over 1 MB must be a plain table: {error}") from None
     arrays = document_of(file.read(), width=2).arrays
     number = np.vectorize(lambda cell: np.nan if cell.value is None else cell.value, [complex])
     return [(array.path, _plainest(number(array.cells))) for array in arrays]
@@ -124,7 +125,7 @@ def _of_table(file: BinaryIO) -> Named:
     numeric = (row for row in rows if len(row.numbers) >= min(len(row.words), 20))
     first = next((row for row in numeric if not row.is_comment), None)
     if not first:
-        raise ValueError(f"no row of its first {_HEAD} is all numbers")
+        raise InputError(f"no row of its first {_HEAD} is all numbers")
     for row in rows:
         is_of_it = row.line < first.line and len(row.cells) == len(first.cells) > 1
         if is_of_it and not row.is_comment and 2 * len(row.numbers) >= len(row.cells) > 2:

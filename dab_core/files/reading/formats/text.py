@@ -20,6 +20,7 @@ from dab_core.files.reading.formats.table import arrays_of_table
 from dab_core.files.reading.formats.tokens import DECIMAL, NAME
 from dab_core.files.reading.formats.variables import ASSIGNMENT, Variables
 from dab_core.files.reading.headings import role_of
+from dab_core.limits import TooLargeError
 
 _TIDY = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
@@ -56,9 +57,9 @@ _MARGIN = re.compile(r"\s*+(?:\[(\d{1,9})(,?)\]|-) +")  # R's index, or the dash
 
 def text_document(text: str, width: int = 0, keeps_grids: bool = False) -> Document:
     if len(text) > MAX_BYTES:
-        raise ValueError(f"the text {TOO_LARGE}")
+        raise TooLargeError(f"the text {TOO_LARGE}")
     if len(re.findall(r"[^\s,;|]+", text)) > MOST_CELLS:
-        raise ValueError(TOO_MANY)
+        raise TooLargeError(TOO_MANY)
     lines = re.split(r"\r\r?\n|\r|\n", text.translate(_TIDY))
     text = "\n".join(lines)
     if is_octave(text):

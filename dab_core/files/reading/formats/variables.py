@@ -18,6 +18,7 @@ from dab_core.files.reading.formats.grammar import Parser
 from dab_core.files.reading.formats.rows import Row, cell_of, value_of
 from dab_core.files.reading.formats.table import arrays_of_table
 from dab_core.files.reading.formats.tokens import NAME, Tokens
+from dab_core.limits import InputError, TooLargeError
 
 # What stands before a value: C's types, the name, and any subscripts or sizes.
 ASSIGNMENT = re.compile(
@@ -118,7 +119,7 @@ class Variables:
         records = [item for item in value if isinstance(item, dict)]
         if records:
             if len(records) < len(value) or any(r.keys() != records[0].keys() for r in records):
-                raise ValueError("the entries of the list do not all have the same keys")
+                raise InputError("the entries of the list do not all have the same keys")
             return self._arrays(path, {key: [r[key] for r in records] for key in records[0]})
         if all(isinstance(item, Cell) for item in value):
             return [Array(name, np.array(_cells(value), object), group)]
@@ -155,7 +156,7 @@ def _grid_of_dicts(value: Value) -> list[list[Cell]]:
         return []
     names = [*dict.fromkeys(key for row in rows.values() for key in row)]
     if len(names) * len(rows) > 10 * MOST_CELLS:
-        raise ValueError(TOO_MANY)
+        raise TooLargeError(TOO_MANY)
     body = [
         [Cell.of(key), *_cells([row.get(name, Cell.of(0)) for name in names])]
         for key, row in rows.items()

@@ -11,6 +11,7 @@ from typing import Any
 from dab_core.files.reading.formats.document import Cell, Document
 from dab_core.files.reading.formats.rows import Row, cell_of
 from dab_core.files.reading.formats.table import arrays_of_table
+from dab_core.limits import InputError, TooLargeError
 
 _MOST_SHEETS = 100
 # A cell, or a row, that holds a style and no value. One far away stands for millions of empty ones.
@@ -30,7 +31,7 @@ def workbook_document(archive: zipfile.ZipFile, keeps_grids: bool) -> Document:
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
             stored, typed = _sheets(trimmed, values=True), _sheets(trimmed, values=False)
     except Exception as error:  # a damaged workbook can raise nearly anything
-        raise ValueError("the file is a zip archive, but no readable .xlsx workbook") from error
+        raise InputError("the file is a zip archive, but no readable .xlsx workbook") from error
     document = Document(keeps_grids=keeps_grids)
     is_unevaluated = any(
         _UNEVALUATED.search(archive.read(n))
@@ -51,7 +52,7 @@ def workbook_document(archive: zipfile.ZipFile, keeps_grids: bool) -> Document:
             state = "" if is_shown else " is hidden, and"
             document.warnings.append(f"The sheet {title!r}{state} was left out.")
     if not tables and document.warnings:
-        raise ValueError(f"no sheet shows a table. {document.warnings[0].rstrip('.')}")
+        raise InputError(f"no sheet shows a table. {document.warnings[0].rstrip('.')}")
     for title, rows in tables.items():
         for row in rows[1:] if keeps_grids else []:  # a sheet stores 1.0 as 1, like a heading
             row.cells = [
@@ -81,7 +82,7 @@ def _check_formulas(title: str, stored: list[Any], typed: list[Any]) -> None:
     for rows in zip(stored, typed, strict=True):
         for value, formula in zip(*rows, strict=True):
             if formula.data_type == "f" and value.value is None and value.data_type != "str":
-                raise ValueError(
+                raise InputError(
                     f"the formula in {formula.coordinate} of the sheet {title!r} has no stored"
                     " value; open the workbook in a spreadsheet program, and save it"
                 )
@@ -105,7 +106,7 @@ def _on_zeros(title: str, stored: list[Any], typed: list[Any]) -> list[str]:
     in_zeros = Counter(line for cell in zeros for line in (cell.row, -cell.column))
     where = f"formula in {zeros[0].coordinate} of the sheet {title!r}"
     if len(zeros) == len(formulas) or any(lines[at] == n > 2 for at, n in in_zeros.items()):
-        raise ValueError(
+        raise InputError(
             f"the {where} has no stored value, but a 0 in its place; open the workbook in a"
             " spreadsheet program, recalculate it, and save it"
         )
@@ -126,11 +127,11 @@ def _trimmed(archive: zipfile.ZipFile) -> io.BytesIO:
         for name in dict.fromkeys(archive.namelist()):
             part = archive.read(name)
             if name.endswith("workbook.xml") and part.count(b"sheetId") > _MOST_SHEETS:
-                raise ValueError(f"the workbook has over {_MOST_SHEETS} sheets; keep one")
+                raise InputError(f"the workbook has over {_MOST_SHEETS} sheets; keep one")
             part = _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", part))
             cells += _unfolded_size(part) * (part.count(b"sheetData") > 0)
             if cells > _MOST_CELLS:
-                raise ValueError(
+                raise TooLargeError(
                     f"the workbook, unpacked, spans over {_MOST_CELLS:,} cells, which is the most"
                     " that is read; delete the rows and sheets that are far from the table"
                 )

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from dab_core.files.reading.columns import Column
 from dab_core.files.reading.formats import Array, Cell
+from dab_core.limits import InputError
 from dab_core.model import Floats
 
 COSTS = re.compile(r"costs?\b", re.IGNORECASE)
@@ -75,7 +76,7 @@ def tables_in(arrays: list[Array]) -> list[Table]:
     for array in (array for array in arrays if array.cells.size > 1):
         cells = array.cells.squeeze()
         if cells.ndim > 2:
-            raise ValueError(f"the array has the shape {cells.shape}, and is no matrix")
+            raise InputError(f"the array has the shape {cells.shape}, and is no matrix")
         cells = cells.reshape(len(cells), -1)
         tables.append(Table(cells, [*range(first, first + cells.shape[1])], name=array.path))
         first += cells.shape[1]

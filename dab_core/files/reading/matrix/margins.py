@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dab_core.files.reading.chosen import way_out
+from dab_core.files.reading.chosen import Choice, unclear
 from dab_core.files.reading.formats import Cell
 from dab_core.files.reading.formats.document import MOST_CELLS, TOO_MANY, fault
 from dab_core.files.reading.matrix.grids import ROUNDING, Table, miss_of, real_of, values_of
+from dab_core.limits import TooLargeError
 
 _INPUT = r"x|in|inputs?|sent|tx|transmitted|true|truth|actual|stimulus|from|source|y_true"
 _OUTPUT = r"y|out|outputs?|received|rx|pred\w*|response|to|target|y_pred"
@@ -73,8 +74,8 @@ def _unclear(row: NDArray[Any]) -> bool:
     text = ",".join(cell.text for cell in row[:6])
     raise fault(
         row[0].line,
-        f"{text!r} may be an input, or the numbers of the columns. Say which: --header yes or"
-        " --header no",
+        f"{text!r} may be an input, or the numbers of the columns",
+        [{"header": True}, {"header": False}],
     )
 
 
@@ -168,10 +169,11 @@ def take_numbers_of_rows(table: Table, notes: list[str]) -> None:
 
 
 def _unclear_column(table: Table) -> ValueError:
-    offers = [f"matrix={first}:{table.places[-1]}" for first in table.places[1::-1]]
-    return ValueError(
-        "the first column may be an output, or the names of the rows."
-        f" {way_out('--columns', offers, table.columns())}"
+    choices: list[Choice] = [
+        {"matrix": f"{first}:{table.places[-1]}"} for first in table.places[1::-1]
+    ]
+    return unclear(
+        "the first column may be an output, or the names of the rows", choices, table.columns()
     )
 
 
@@ -197,7 +199,7 @@ def from_long_form(table: Table) -> Table | None:
     if not is_listed:
         return None
     if len(rows) * len(columns) > 10 * MOST_CELLS:
-        raise ValueError(TOO_MANY)
+        raise TooLargeError(TOO_MANY)
     cells = np.array([[entries.get((a, b), Cell.of(0)) for b in columns] for a in rows], object)
     is_sure = is_named or cells.size == len(p) or miss_of(values_of(cells)) <= ROUNDING
     return Table(cells, [*range(1, len(columns) + 1)], names=[*rows]) if is_sure else None

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dab_core.files.reading.chosen import Choice, called, check_apart, parsed_choice, way_out
+from dab_core.files.reading.chosen import Choice, called, check_apart, parsed_choice, unclear
 from dab_core.files.reading.formats import Array, document_of
-from dab_core.files.reading.formats.document import MOST_CELLS, TOO_MANY, fault
+from dab_core.files.reading.formats.document import fault
 from dab_core.files.reading.matrix import margins
 from dab_core.files.reading.matrix.grids import (
     COSTS,
@@ -21,6 +21,7 @@ from dab_core.files.reading.matrix.grids import (
     values_of,
 )
 from dab_core.files.reading.notes import Notes
+from dab_core.limits import InputError, TooLargeError, argument_error, in_context
 from dab_core.model import Floats, as_transition_matrix
 
 if TYPE_CHECKING:
@@ -73,13 +74,9 @@ def read_matrix(
         document = document_of(content, name, 2, keeps_grids=True)
         warnings = [*document.warnings]
         table, costs = _table_and_costs(document.arrays, choice, asked.header, warnings)
-    except ValueError as error:
-        if str(error) != TOO_MANY:
-            raise
-        raise ValueError(
-            f"there are over {MOST_CELLS:,} entries, which is the most that is read from a file;"
-            " give a larger matrix to MatrixChannel as an array"
-        ) from None
+    except TooLargeError as error:
+        remark = ". Give a larger matrix to MatrixChannel as an array"
+        raise in_context("", error, remark) from None
     if asked.transpose and table.names and COSTS.match(table.names[-1]):
         table.cells, costs = table.cells[:-1], table.cells[-1]
     matrix, rescaled = as_transition_matrix(_probabilities(table, asked, warnings))
@@ -101,19 +98,19 @@ def _table_and_costs(
     for table in wide:
         margins.take_headings(table, header, warnings)
     if not all(table.cells.size for table in tables):
-        raise ValueError(_NO_MATRIX)
+        raise InputError(_NO_MATRIX)
     columns = [column for table in tables for column in table.columns()]
     cost = next((c for c in columns if COSTS.match(c.array.name.rpartition(".")[2])), None)
     if "cost" in choice:
         cost, *more = called(choice["cost"], columns)
         if more:
-            raise ValueError(f"cost must be one column, and not {len(more) + 1}")
+            raise argument_error("cost", f"must be one column, and not {len(more) + 1}")
     costs = np.array(cost.cells, object) if cost else None
     if "matrix" in choice and not (len(wide) == 1 and wide[0].name == choice["matrix"]):
         chosen = called(choice["matrix"], columns)
         check_apart([*chosen, *([cost] if cost and "cost" in choice else [])], columns)
         if len({len(column.cells) for column in chosen}) > 1:
-            raise ValueError("the columns of the matrix are of unequal length")
+            raise InputError("the columns of the matrix are of unequal length")
         cells = np.array([column.cells for column in chosen], object).T
         return Table(
             cells, [column.places[0] for column in chosen]
@@ -126,17 +123,15 @@ def _table_and_costs(
     if len(wide) > 1:
         found = ", ".join(f"{t.name[:40] or 'a table'} {t.cells.shape}" for t in wide[:6])
         keys = (t.name if t.name.isidentifier() else f"{t.places[0]}:{t.places[-1]}" for t in wide)
-        offers = [f"matrix={key}" for key in keys][:6]
-        raise ValueError(
-            f"there are several matrices, {found}. {way_out('--columns', offers, columns)}"
-        )
+        choices: list[Choice] = [{"matrix": key} for key in keys]
+        raise unclear(f"there are several matrices, {found}", choices[:6], columns)
     if wide:
         others = [t.name or "a list" for t in tables if t is not wide[0] and t.name != "keys"]
         others += [array.path or "a number" for array in arrays if array.cells.size == 1]
         if others and not choice:
             warnings.append(f"Beside the matrix, {', '.join(others[:6])[:200]} was left out.")
     elif len(tables) < 2 or len({len(table.cells) for table in tables}) > 1:
-        raise ValueError(_NO_MATRIX)
+        raise InputError(_NO_MATRIX)
     table = wide[0] if wide else joined(tables)
     if listed := margins.from_long_form(table):
         return listed, costs
@@ -153,9 +148,9 @@ def _probabilities(table: Table, asked: MatrixLayout, warnings: list[str]) -> Fl
     for (row, column), cell in np.ndenumerate(cells):
         if cell.text and (cell.value is None or cell.value.imag):
             place = f"row {row}, column {column} (counted from 0)"
-            hint = ". If that row is headings, say so: --header yes" if row == 0 else ""
+            hint = ". That row may be headings" if row == 0 else ""
             cause = f"the entry in {place} is {cell.text[:40]!r}, and no real number{hint}"
-            raise fault(cell.line, cause)
+            raise fault(cell.line, cause, [{"header": True}] if hint else [])
     values = values_of(cells)
     if (is_empty := np.array([[not cell.text for cell in row] for row in cells])).any():
         if miss_of(values) <= ROUNDING or asked.counts:
@@ -169,34 +164,33 @@ def _probabilities(table: Table, asked: MatrixLayout, warnings: list[str]) -> Fl
     line = "column" if asked.transpose else "row"
     if asked.counts:
         if not sums.all():
-            raise ValueError(f"{line} {sums.argmin()} (counted from 0) has no counts; delete it")
+            raise InputError(f"{line} {sums.argmin()} (counted from 0) has no counts; delete it")
         return np.asarray(values / sums[:, None])
     is_wrong = np.abs(sums - 1) > ROUNDING + 1e-9
     worst = int(np.abs(sums - 1).argmax())
     found = f"{line} {worst} (counted from 0) sums to {sums[worst]:.10g}"
     miss, across = abs(sums[worst] - 1), np.abs(values.sum(axis=0) - 1).max()
     if miss > 1e-9 and across <= (ROUNDING if is_wrong.any() else miss / 10):
-        flag = "If each column is an input, say so: --transpose"
-        raise ValueError(
-            f"the matrix is transposed: {found}, and the sums the other way are 1."
-            f" {'Leave out --transpose' if asked.transpose else flag}"
-        )
+        cause = f"the matrix is transposed: {found}, and the sums the other way are 1"
+        raise fault(0, cause, [{"transpose": not asked.transpose}])
     if is_wrong.any():
-        raise ValueError(f"{found}, and must sum to 1. {_way_out(table, values, is_wrong)}")
+        raise in_context(f"{found}, and must sum to 1. ", _way_out(table, values, is_wrong))
     return values
 
 
-def _way_out(table: Table, values: Floats, is_wrong: NDArray[np.bool_]) -> str:
+def _way_out(table: Table, values: Floats, is_wrong: NDArray[np.bool_]) -> InputError:
     width = len(table.places)
     for first, last in ((first, width - cut) for cut in range(4) for first in range(4)):
         if last - first > 1 and miss_of(table.values[:, first:last]) <= ROUNDING:
-            offer = f"matrix={table.places[first]}:{table.places[last - 1]}"
-            return f"Some columns do. {way_out('--columns', [offer], table.columns())}"
+            span = f"{table.places[first]}:{table.places[last - 1]}"
+            return unclear("Some columns do", [{"matrix": span}], table.columns())
     if is_wrong.all() or not (values % 1).any():
-        return "If it holds counts, percentages or joint probabilities, say so: --counts"
+        return fault(
+            0, "It may hold counts, percentages or joint probabilities", [{"counts": True}]
+        )
     if is_wrong[0] and is_wrong.sum() == 1 and not table.headings:
-        return "Mend it, or if it is headings, say so: --header yes"
-    return "Others do, so look for a mistyped entry in it"
+        return fault(0, "Mend it, unless it is headings", [{"header": True}])
+    return InputError("Others do, so look for a mistyped entry in it")
 
 
 def _costs(cells: NDArray[Any]) -> Floats:

@@ -36,7 +36,7 @@ def refuse_a_table_of_rings(draft: Draft) -> None:
                     raise count.fault(
                         f"this is a table of rings, with the number of points in {count.title}."
                         " List each point, under the headings radius,phase (deg); or, if each row"
-                        " is a point, say so with --columns"
+                        " is a point, choose its columns"
                     )
 
 

@@ -1,0 +1,69 @@
+"""A table's file as lines of CSV, whichever of the formats of `formats.py` it was written in."""
+
+import io
+import json
+import math
+import warnings
+import zipfile
+from typing import Any
+
+import numpy as np
+
+from dab_core.files.table import csv_pieces
+from dab_core.limits import InputError
+
+
+def csv_lines(content: bytes) -> list[str]:
+    """Return the lines of the table as CSV.
+
+    The content tells the format, and the suffix does not: early releases wrote CSV under any name.
+    """
+    try:
+        if content.startswith(b"MATLAB"):
+            columns = _columns_of_mat(content)
+        elif content.startswith(b"PK"):
+            columns = _columns_of_archive(content)
+        elif content.lstrip().startswith(b"{"):
+            columns = json.loads(content)
+        else:
+            return io.StringIO(content.decode(), newline="").readlines()
+        block = {name: [_as_written(name, x) for x in cells] for name, cells in columns.items()}
+        return io.StringIO("".join(csv_pieces([block])), newline="").readlines()
+    except Exception as error:  # a damaged file can raise nearly anything
+        raise InputError(
+            "the file is damaged, or is no table in UTF-8 CSV, .mat, .npz, .json or .xlsx", "file"
+        ) from error
+
+
+def _as_written(name: str, value: Any) -> Any:
+    """Undo what a format does to a truth value, to a missing number and to an infinite bound."""
+    if name == "converged" and not isinstance(value, str):
+        return bool(value)
+    if name == "upper_bound_bits" and value is None:
+        return math.inf
+    return None if isinstance(value, float) and math.isnan(value) else value
+
+
+def _columns_of_mat(content: bytes) -> dict[str, list[Any]]:
+    from scipy.io import loadmat  # slow to import, and rarely needed
+
+    variables = loadmat(io.BytesIO(content))  # type: ignore[arg-type]  # a file will do
+    return {
+        name: ["".join(x) if isinstance(x, np.ndarray) else x for x in column.ravel().tolist()]
+        for name, column in variables.items()
+        if not name.startswith("__")
+    }
+
+
+def _columns_of_archive(content: bytes) -> dict[str, list[Any]]:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        is_npz = all(name.endswith(".npy") for name in archive.namelist())
+    if is_npz:
+        with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
+            return {name: arrays[name].tolist() for name in arrays}
+
+    from openpyxl import load_workbook  # slow to import, and rarely needed
+
+    with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
+        sheet = load_workbook(io.BytesIO(content), data_only=True).worksheets[0]
+    return {str(heading): cells for heading, *cells in sheet.iter_cols(values_only=True)}
