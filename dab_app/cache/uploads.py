@@ -2,7 +2,7 @@
 
 import secrets
 from functools import cache
-from typing import TYPE_CHECKING, Any, Protocol, cast
+from typing import TYPE_CHECKING, Protocol, cast
 
 from dab_app.cache.stores import Database
 from dab_app.runtime import connected, settings
@@ -64,12 +64,12 @@ class RedisCaptures:
                 _make_room(redis, len(content))
                 _send(redis, _key(name), content)
             # The clock is that of Redis, since those of several servers may differ.
-            seconds, microseconds = cast("tuple[int, int]", redis.time())
+            seconds, microseconds = redis.time()
             redis.zadd(_INDEX, {name: seconds + microseconds / 1e6})
 
     def read(self, name: str) -> bytes | None:
         with connected() as redis:
-            starts = range(0, cast("int", redis.strlen(_key(name))), _PIECE_BYTES)
+            starts = range(0, redis.strlen(_key(name)), _PIECE_BYTES)
             pieces = [redis.getrange(_key(name), at, at + _PIECE_BYTES - 1) for at in starts]
         return b"".join(cast("list[bytes]", pieces)) if pieces else None
 
@@ -84,7 +84,7 @@ def _key(name: str) -> str:
 
 def _free_bytes(redis: "Redis") -> float:
     """Return how much a capture may take before Redis starts to evict."""
-    memory = cast("dict[str, Any]", redis.info("memory"))
+    memory = redis.info("memory")
     if not memory.get("maxmemory"):
         return float("inf")
     return float(memory["maxmemory"] - memory["used_memory"] - _SPARE_BYTES)
@@ -93,7 +93,7 @@ def _free_bytes(redis: "Redis") -> float:
 def _make_room(redis: "Redis", size: int) -> None:
     """Drop the oldest captures until one of `size` bytes fits. If it never would, drop none."""
     names = [name.decode() for name in cast("list[bytes]", redis.zrange(_INDEX, 0, -1))]
-    sizes = [cast("int", redis.strlen(_key(name))) for name in names]
+    sizes = [redis.strlen(_key(name)) for name in names]
     missing = _ALLOCATOR_FACTOR * size - _free_bytes(redis)
     if missing > sum(sizes):
         raise TooLargeError(_NO_ROOM)

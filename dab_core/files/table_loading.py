@@ -1,5 +1,6 @@
 """A table's file as lines of CSV, whichever of the formats of `formats.py` it was written in."""
 
+import csv
 import io
 import json
 import math
@@ -9,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from dab_core.files.table import csv_pieces
+from dab_core.files.table import cell
 from dab_core.limits import InputError
 
 
@@ -27,21 +28,25 @@ def csv_lines(content: bytes) -> list[str]:
             columns = json.loads(content)
         else:
             return io.StringIO(content.decode(), newline="").readlines()
-        block = {name: [_as_written(name, x) for x in cells] for name, cells in columns.items()}
-        return io.StringIO("".join(csv_pieces([block])), newline="").readlines()
+        texts = [[_as_written(name, x) for x in cells] for name, cells in columns.items()]
+        lines = io.StringIO(newline="")
+        csv.writer(lines).writerows([list(columns), *zip(*texts, strict=True)])
+        return io.StringIO(lines.getvalue(), newline="").readlines()
     except Exception as error:  # a damaged file can raise nearly anything
         raise InputError(
             "the file is damaged, or is no table in UTF-8 CSV, .mat, .npz, .json or .xlsx", "file"
         ) from error
 
 
-def _as_written(name: str, value: Any) -> Any:
-    """Undo what a format does to a truth value, to a missing number and to an infinite bound."""
-    if name == "converged" and not isinstance(value, str):
-        return bool(value)
-    if name == "upper_bound_bits" and value is None:
-        return math.inf
-    return None if isinstance(value, float) and math.isnan(value) else value
+def _as_written(name: str, value: Any) -> str:
+    """Return a cell's text in CSV. Formats differ in truth values, missing numbers and infinity."""
+    if isinstance(value, str):
+        return value
+    if name == "converged":
+        return cell(bool(value))
+    if value is None:
+        return "inf" if name == "upper_bound_bits" else ""
+    return "" if math.isnan(value) else cell(value)
 
 
 def _columns_of_mat(content: bytes) -> dict[str, list[Any]]:

@@ -1,6 +1,6 @@
 import pytest
 
-from dab_app.cache.stores import capture_store, shared_store
+from dab_app.cache import capture_store, shared_store
 from dab_app.runtime.environment import settings
 
 

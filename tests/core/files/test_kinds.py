@@ -11,6 +11,7 @@ import pytest
 from scipy.io import savemat
 
 import dab_core as dab
+from dab_core import InputError
 from dab_core.files import decode, read_file, read_text
 from tests.rig import SAMPLES
 
