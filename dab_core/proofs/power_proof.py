@@ -5,27 +5,29 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
-from pathlib import Path
 from typing import Any, Self
 
 from dab_core.model import counted
-from dab_core.proofs.checker.power_hints import CountHints, InputHints, RuleHints
+from dab_core.proofs.checker.power_hints import CountHints, HoleHints, InputHints, RuleHints
+from dab_core.saving import write_json
 
 
 class _PowerProof:
-    _hints: CountHints | RuleHints  # which the checker accepted
+    """A proof that keeps the hints which the checker accepted, to write them to its file."""
+
+    _hints: CountHints | RuleHints
 
     def _keeping(self, hints: CountHints | RuleHints) -> Self:
-        object.__setattr__(self, "_hints", hints)
+        object.__setattr__(self, "_hints", hints)  # the subclasses are frozen
         return self
 
     def text(self) -> str:
-        """The content of its file."""
-        return json.dumps(_plain(self._hints), indent=1) + "\n"
+        """Return the content of the proof's file."""
+        return json.dumps(_as_json(self._hints), indent=1) + "\n"
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the JSON file from which `check_proof` proves all of this again."""
-        Path(path).write_text(self.text(), encoding="utf-8", newline="\n")
+        write_json(path, self.text())
 
 
 @dataclass(frozen=True)
@@ -55,25 +57,38 @@ class CardinalityProof(_PowerProof):
         return self.enough if self.enough == self.too_few + 1 else None
 
     def in_words(self) -> tuple[str, str]:
-        """A headline, and what it rests on or leaves open."""
+        """Return a headline, and a sentence or two on what it rests on or leaves open."""
         where = f"at SNR {self.snr_db:f} dB, a gap of {self.max_gap:f} bit takes"
         if self.cardinality:
             fewer = f" No input of {self.too_few:,} is, whatever its shape." if self.too_few else ""
             enough = f"An input of {self.enough:,} is within that gap of Shannon capacity."
             return f"Proven: {where} exactly {counted(self.enough, 'point')}", enough + fewer
+        between = "or" if self.enough == self.too_few + 2 else "to"
         return (
-            f"Proven: {where} {self.too_few + 1:,} to {self.enough:,} points",
-            f"{self.enough:,} are enough, and {self.too_few:,} are too few. The least count is not"
-            " proven: it is beyond the search, or too near a transition.",
+            f"Proven: {where} {self.too_few + 1:,} {between} {self.enough:,} points",
+            f"An input of {self.enough:,} is within that gap of Shannon capacity, and no input of"
+            f" {self.too_few:,} is. The least count is not proven: nothing better than"
+            f" {self.enough:,} was found, but the bounds do not rule out {self.too_few + 1:,}.",
         )
 
 
 @dataclass(frozen=True)
 class RuleProof(_PowerProof):
-    """The rule for every SNR, in bits. `dab prove --rule` finds it, and `check_proof` gives it.
+    """The paper's rule for every SNR, as `check_proof` returns it for a file of `dab prove --rule`.
 
-    Some input is within `max_gap` of the capacity C, with at most 2^(C + `excess_high`) points and
-    an entropy of at most C + `entropy_excess`. With `excess_low`, that fails at `tight_at_db`.
+    Attributes:
+        max_gap: In bits per real use below Shannon capacity C. Every bit count is a `Decimal`.
+        excess_low: With this in place of `excess_high`, the rule fails at `tight_at_db`.
+        excess_high: At every SNR, some input of at most 2^(C + `excess_high`) points is within
+            `max_gap`, under a limit on its power.
+        entropy_excess: That input has an entropy of at most C + `entropy_excess`.
+        tight_at_db: The SNR of the counterexample, in dB.
+        too_few: No input of so many points is within `max_gap` at that SNR.
+
+    Example:
+        >>> from dab_core.proofs import prove_rule
+        >>> prove_rule().excess_high  # doctest: +SKIP
+        Decimal('1.198')
     """
 
     max_gap: Decimal
@@ -81,45 +96,54 @@ class RuleProof(_PowerProof):
     excess_high: Decimal
     entropy_excess: Decimal
     tight_at_db: Decimal
-    too_few: int  # at `tight_at_db`
+    too_few: int
 
     def in_words(self) -> tuple[str, str]:
-        """A headline, and the rest of the theorem."""
+        """Return a headline, and the rest of the theorem."""
         return (
-            f"Proven: at every SNR, 2^(C + {self.excess_high}) points come within {self.max_gap}"
-            " bit of the capacity C",
-            f"Some input of at most so many does, with H(X) ≤ C + {self.entropy_excess}. With"
-            f" {self.excess_low} that is false: {self.too_few} points are too few at"
-            f" {self.tight_at_db} dB.",
+            f"Proven: under a power limit, at every SNR, 2^(C + {self.excess_high}) points come"
+            f" within {self.max_gap} bit of the capacity C",
+            f"Some input of at most so many does, with H(X) ≤ C + {self.entropy_excess}. The least"
+            f" constant that serves every SNR is between {self.excess_low} and {self.excess_high},"
+            f" since {self.too_few} points are too few at {self.tight_at_db} dB.",
         )
 
 
 def verified_count(hints: CountHints, tell: Callable[[float], object]) -> CardinalityProof:
-    """The only place that makes a `CardinalityProof`. The caller holds the precision's lock."""
+    """Check `hints`, and return what they prove. Nothing else makes a `CardinalityProof`.
+
+    The caller holds `PRECISION_LOCK`. `tell` is given the share of the check that is done.
+    """
     from dab_core.proofs.checker.rule import verify_count  # which imports python-flint
 
     verify_count(hints, tell)
-    return CardinalityProof(*hints[:4])._keeping(hints)
+    proof = CardinalityProof(hints.snr_db, hints.max_gap, hints.too_few, hints.enough)
+    return proof._keeping(hints)
 
 
 def verified_rule(hints: RuleHints, tell: Callable[[float], object]) -> RuleProof:
-    """The only place that makes a `RuleProof`."""
+    """Check `hints`, and return what they prove. Nothing else makes a `RuleProof`."""
     from dab_core.proofs.checker.rule import verify_rule
 
     verify_rule(hints, tell)
+    claims = hints.max_gap, hints.excess_low, hints.excess_high, hints.entropy_excess
     example = hints.counterexample
-    return RuleProof(*hints[:4], example.snr_db, example.too_few)._keeping(hints)
+    return RuleProof(*claims, example.snr_db, example.too_few)._keeping(hints)
 
 
-def _plain(value: object) -> Any:
-    """As JSON. An input's fields stand among those of its owner."""
-    if isinstance(value, CountHints | RuleHints | InputHints):
+def _as_json(value: object) -> Any:
+    """Return hints as dicts, lists and strings. An input's keys stand among those of its owner."""
+    if isinstance(value, CountHints | RuleHints | InputHints | HoleHints):
         fields: dict[str, Any] = {}
-        for name, each in value._asdict().items():
-            fields |= _plain(each) if name == "source" else {name: _plain(each)}
+        for name, field in value._asdict().items():
+            if isinstance(field, InputHints):
+                fields |= _as_json(field)
+            elif field is not None:
+                fields[name] = _as_json(field)
         return fields
-    if isinstance(value, tuple):  # an interval
-        return {"to_db": _plain(value[0])} | _plain(value[1])
+    if isinstance(value, tuple):  # an interval of the rule
+        to_db, source = value
+        return {"to_db": _as_json(to_db)} | _as_json(source)
     if isinstance(value, list):
-        return [*map(_plain, value)]
+        return [_as_json(item) for item in value]
     return f"{value:f}" if isinstance(value, Decimal) else value

@@ -8,12 +8,19 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import TypeAlias
 
+from dab_core.limits import InputError
 from dab_core.proofs.checker import NotProvenError
 from dab_core.proofs.checker.hints import DECIMALS, Hints, decimals_of, read_hints
-from dab_core.proofs.checker.power_hints import MOST_FILE_BYTES, CountHints, read_power_hints
+from dab_core.proofs.checker.power_hints import (
+    MOST_FILE_BYTES,
+    CountHints,
+    RuleHints,
+    read_power_hints,
+)
 from dab_core.proofs.power_proof import CardinalityProof, RuleProof, verified_count, verified_rule
+from dab_core.saving import write_json
 
 PRECISION_LOCK = threading.RLock()  # python-flint has one working precision for all threads
 
@@ -51,10 +58,13 @@ class Proof:
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the JSON file from which `check_proof` proves all of this again."""
-        Path(path).write_text(proof_text(self), encoding="utf-8", newline="\n")
+        write_json(path, proof_text(self))
 
 
-def check_proof(path: str | os.PathLike[str]) -> Any:
+AnyProof: TypeAlias = Proof | CardinalityProof | RuleProof
+
+
+def check_proof(path: str | os.PathLike[str]) -> AnyProof:
     """Prove again what a proof file says, with its numbers as hints alone.
 
     Args:
@@ -63,12 +73,12 @@ def check_proof(path: str | os.PathLike[str]) -> Any:
             with a PMF that is within about 1e-36 of the optimum.
 
     Returns:
-        A `Proof` or a `CardinalityProof`, by the kind of file. For the rule it has `max_gap`,
-        `excess_low`, `excess_high` and `entropy_excess`. Every claim has just been derived in ball
-        arithmetic.
+        A `Proof`, a `CardinalityProof` or a `RuleProof`, by the kind of file. Every claim has just
+        been derived in ball arithmetic.
 
     Raises:
-        ValueError: The file is malformed, or a step of the proof fails. The message names which.
+        InputError: The file is malformed, has a key twice, or mixes the keys of two kinds of proof.
+        ValueError: A step of the proof fails. The message names which.
 
     Example:
         >>> import tempfile
@@ -84,28 +94,34 @@ def check_proof(path: str | os.PathLike[str]) -> Any:
     return checked_file(path, lambda _: None)
 
 
-def checked_file(
-    path: str | os.PathLike[str], tell: Callable[[float], object]
-) -> Proof | CardinalityProof | RuleProof:
-    """`tell` is given the share of the work that is done, where that is known."""
+def checked_file(path: str | os.PathLike[str], tell: Callable[[float], object]) -> AnyProof:
+    """Do what `check_proof` does, and give `tell` the share that is done where that is known."""
     with Path(path).open("rb") as file:
         content = file.read(MOST_FILE_BYTES + 1)
-    if under_power := read_power_hints(content):
-        with PRECISION_LOCK:
-            if isinstance(under_power, CountHints):
-                return verified_count(under_power, tell)
-            return verified_rule(under_power, tell)
-    hints = read_hints(content)
-    written = max(map(decimals_of, hints.points + hints.probabilities))
-    *first_tries, last_try = [DECIMALS[0], *(each for each in DECIMALS[1:] if each <= written)]
-    for decimals in first_tries:
+    try:
+        hints = read_power_hints(content) or read_hints(content)
+    except ValueError as error:  # the checker imports nothing of ours, so it has no InputError
+        raise InputError(str(error), "path") from None
+    with PRECISION_LOCK:
+        if isinstance(hints, CountHints):
+            return verified_count(hints, tell)
+        if isinstance(hints, RuleHints):
+            return verified_rule(hints, tell)
+        return _verified_at_any_precision(hints)
+
+
+def _verified_at_any_precision(hints: Hints) -> Proof:
+    """Check `hints` with ever more of their decimals, until the proof holds or they run out."""
+    written = max(decimals_of(number) for number in hints.points + hints.probabilities)
+    tries = [decimals for decimals in DECIMALS if decimals <= max(written, DECIMALS[0])]
+    for decimals in tries[:-1]:
         with suppress(NotProvenError):
             return verified(hints, decimals)
-    return verified(hints, last_try)
+    return verified(hints, tries[-1])
 
 
 def verified(hints: Hints, decimals: int, tell: Callable[[int], object] = lambda _: None) -> Proof:
-    """The only place that makes a `Proof`."""
+    """Check `hints` to `decimals`, and return what they prove. Nothing else makes a `Proof`."""
     from dab_core.proofs.checker.steps import verify  # which imports python-flint
 
     with PRECISION_LOCK:
@@ -113,8 +129,11 @@ def verified(hints: Hints, decimals: int, tell: Callable[[int], object] = lambda
     return Proof(hints.peak_snr_db, capacity, hints.points, hints.probabilities, radius)
 
 
-def proof_text(proof: Proof | CardinalityProof | RuleProof) -> str:
-    """That of a `Proof` holds no claim, such as capacity, that a reader might believe unchecked."""
+def proof_text(proof: AnyProof) -> str:
+    """Return the content of a proof's file.
+
+    The file of a `Proof` holds no result, such as capacity, that a reader might believe unchecked.
+    """
     if not isinstance(proof, Proof):
         return proof.text()
     fields = {

@@ -3,7 +3,8 @@
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
-RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
+# A release is whole once its signatures are stored. Until then, each file has a test of its own.
+RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("[0-9]*/signatures.txt"))
 
 
 def links_of(release):

@@ -10,10 +10,10 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from dab_app.cli.arguments import add_output, path
-from dab_app.cli.output import check_writable, progress_bar, say, table_file, write_files
+from dab_app.cli.output import check_writable, progress_bar, say, table_file, warn, write_files
 from dab_app.cli.terminal import show_table
 from dab_core import CardinalityProof, Proof, limits, prove_ac, prove_pc
 from dab_core.files import TABLE_SUFFIXES, Block
@@ -21,6 +21,7 @@ from dab_core.proofs import (
     PROOF_EFFORT,
     PROOF_SNR_DB,
     PROVEN_TRANSITIONS_UP_TO_DB,
+    AnyProof,
     NotProvenError,
     RuleProof,
     checked_file,
@@ -29,8 +30,7 @@ from dab_core.proofs import (
     prove_rule,
     prove_transitions,
 )
-
-_AnyProof: TypeAlias = Proof | CardinalityProof | RuleProof
+from dab_core.saving import misleading_suffix
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -38,7 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     exact = "exact as it is written"
     add("--peak-snr-db", metavar="DB", help=f"the AC optimum: {PROOF_SNR_DB}, {exact}")
     add("--snr-db", metavar="DB", help=f"the fewest points for a gap: {limits.SNR_DB}, {exact}")
-    add("--rule", action="store_true", help="that 2^(C + 1.198) points do at every SNR")
+    add("--rule", action="store_true", help="that 2^(C + 1.198) points suffice at every SNR")
     add("--check", type=path, metavar="FILE", help="prove again what a proof file says")
     add("--transitions", type=float, metavar="DB", help="bracket each up to this peak SNR")
     parser.add_argument("--max-gap", metavar="BITS", help="with --snr-db; default: 0.01")
@@ -74,7 +74,7 @@ def run(options: Namespace) -> int:
     return 0
 
 
-def _proven(options: Namespace, advance: Callable[..., None]) -> _AnyProof:
+def _proven(options: Namespace, advance: Callable[..., None]) -> AnyProof:
     def observer(stage: Any) -> None:
         advance(stage.done, 1, stage.description)
 
@@ -102,19 +102,22 @@ def _exact(flag: str, text: str, allowed: limits.Interval) -> Decimal:
         raise ValueError(f"{flag} must be one number {allowed}, not {text!r}") from None
 
 
-def _write(proof: _AnyProof, file: str) -> None:
+def _write(proof: AnyProof, file: str) -> None:
     if Path(file).suffix.lower() in set(TABLE_SUFFIXES) - {".json"}:
         say(f"{file} holds the result alone. For a proof to check, name a .json file.")
         write_files(table_file([_row(proof)], file))
     else:
         write_files({file: proof_text(proof).encode()})
+        if warning := misleading_suffix(file, ".json"):
+            warn(warning)
 
 
-def _row(proof: _AnyProof) -> Block:
-    """Decimals that a float would round stay text."""
+def _row(proof: AnyProof) -> Block:
+    """Return the proof's result as one row. Decimals that a float would round stay text."""
     if isinstance(proof, RuleProof):
         names = "max_gap", "excess_low", "excess_high", "entropy_excess"
-        return {f"{name}_bits": getattr(proof, name) for name in names}
+        counterexample = {"tight_at_db": proof.tight_at_db, "too_few": proof.too_few}
+        return {f"{name}_bits": getattr(proof, name) for name in names} | counterexample
     if isinstance(proof, CardinalityProof):
         counts = {"too_few": proof.too_few, "enough": proof.enough}
         return {"snr_db": proof.snr_db, "max_gap_bits": proof.max_gap} | counts
@@ -126,7 +129,7 @@ def _row(proof: _AnyProof) -> Block:
     }
 
 
-def _show(proof: _AnyProof) -> None:
+def _show(proof: AnyProof) -> None:
     if not isinstance(proof, Proof):
         print(*proof.in_words(), sep=".\n")
     else:

@@ -2,8 +2,8 @@
 
 Under an amplitude limit it follows docs/proofs.md: `hints` reads a file, `integrals` encloses the
 integrals, and `steps` proves the theorem. Under a power limit it follows docs/fewest.md:
-`power_hints` reads a file, `enough` and `too_few` prove the two sides of a count, and `rule` the
-theorem for every SNR.
+`power_hints` reads a file, `enough` proves that some count of points suffices, `too_few` by a tree
+and `holes` by a shortest path that a lower count does not, and `rule` joins them into the theorems.
 
 A comparison of two balls is true only if it holds for every pair of their members. So each step
 asks for what it needs to be true, and a ball that is too wide, or undefined, fails it. Where a

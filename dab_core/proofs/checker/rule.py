@@ -6,7 +6,8 @@ from decimal import Decimal
 from flint import arb, ctx, fmpq
 
 from dab_core.proofs.checker import require
-from dab_core.proofs.checker.enough import capacity, check_enough, entropy
+from dab_core.proofs.checker.enough import Allowance, capacity, check_enough, entropy
+from dab_core.proofs.checker.holes import check_holes
 from dab_core.proofs.checker.integrals import exact, from_db, plus_minus, square
 from dab_core.proofs.checker.power_hints import CountHints, RuleHints
 from dab_core.proofs.checker.too_few import check_too_few
@@ -16,18 +17,22 @@ _SHAPE = 17  # the lattice of Lemma 7 has p ∝ exp(-17 t²), for t in [-1/2, 1/
 
 
 def verify_count(hints: CountHints, tell: Callable[[float], object] = lambda _: None) -> None:
-    """Theorem A, or NotProvenError. `tell` is given the share of the tree that is checked."""
+    """Prove Theorem A, or raise NotProvenError. `tell` is given the share that is checked."""
     with ctx.workprec(PRECISION):
         power, gap = from_db(hints.snr_db), nats(hints.max_gap)
         require(len(hints.source.points) <= hints.enough, "the input has more points than enough")
-        check_enough(hints.source, power, gap)
-        check_too_few(hints.too_few, hints.tree, power, gap, tell)
+        check_enough(hints.source, power, gap, Allowance())
+        if hints.holes is None:
+            check_too_few(hints.too_few, hints.tree, power, gap, tell)
+        else:
+            check_holes(hints.too_few, hints.holes, power, gap, tell)
 
 
 def verify_rule(hints: RuleHints, tell: Callable[[float], object] = lambda _: None) -> None:
-    """Theorem B, or NotProvenError."""
+    """Prove Theorem B, or raise NotProvenError."""
     with ctx.workprec(PRECISION):
         bottom = arb(0)  # the power at which the next interval begins
+        allowance = Allowance()
         for index, (to_db, source) in enumerate(hints.intervals):
             tell(index / len(hints.intervals) / 2)
             where = f"in the interval that ends at {to_db} dB"
@@ -38,7 +43,7 @@ def verify_rule(hints: RuleHints, tell: Callable[[float], object] = lambda _: No
                 entropy(source) < least + nats(hints.entropy_excess), f"H(X) is too high {where}"
             )
             bottom = from_db(to_db)
-            check_enough(source, bottom, nats(hints.max_gap))
+            check_enough(source, bottom, nats(hints.max_gap), allowance)
         check_lattice(hints, bottom)
 
         example = hints.counterexample

@@ -26,6 +26,7 @@ MOST_CELLS = 16
 _MOST_OPEN = 4000  # nodes, so that no file can take much memory
 _SETTLED = 6  # this far past the last rise, R is its end value but for G(-6)
 _WIDEST, _NARROWEST = UNIT // 2, UNIT // 512  # of the parts into which a cell is halved
+_MOST_HALVINGS = 500  # in one cell, so that no leaf can take long
 _ENTRY = re.compile(r"[a-z]+(?: -?[0-9]{1,15})*")
 
 
@@ -156,6 +157,7 @@ def _stays_under(leaf: Leaf, cell: tuple[int, int], level: arb) -> bool:
 
     ends = [low, *range(low - low % _WIDEST + _WIDEST, high, _WIDEST), high]
     parts = [*pairwise(map(sample, ends))]
+    halvings = 0
     while parts:
         left, right = part = parts.pop()
         squared = arb(fmpq((right[0] - left[0]) ** 2, UNIT**2))
@@ -163,6 +165,9 @@ def _stays_under(leaf: Leaf, cell: tuple[int, int], level: arb) -> bool:
         if all(room > rest and room + bend * curvature > rest for _, room, curvature in part):
             continue
         if not (left[1] > 0 and right[1] > 0 and right[0] - left[0] > _NARROWEST):
+            return False
+        halvings += 1
+        if halvings > _MOST_HALVINGS:
             return False
         middle = sample((left[0] + right[0]) // 2)
         parts += [(left, middle), (middle, right)]

@@ -25,12 +25,15 @@ def test_the_fewest_points_are_written_and_checked(dab, tmp_path):
     row = "snr_db,max_gap_bits,too_few,enough\n3,0.02,2,3\n"
     assert dab(f"prove --snr-db 3 --max-gap 0.02 -o {tmp_path}/a.json") == (0, row, "")
     assert dab(f"prove --check {tmp_path}/a.json") == (0, row, "")
-    status, row, notes = dab("prove --snr-db 30")
-    assert (status, row.split()[1], "least count is not proven" in notes) == (
-        0,
-        "30,0.01,31,67",
-        True,
-    )
+    status, row, notes = dab("prove --snr-db 14.5")  # just past the reach of 11 points
+    assert (status, row.split()[1]) == (0, "14.5,0.01,10,12")
+    assert "11 or 12 points" in notes
+
+
+def test_a_proof_under_another_suffix_is_still_json_and_warned_of(dab, tmp_path):
+    status, row, notes = dab(f"prove --snr-db -18 -o {tmp_path}/p.csv")
+    assert (status, "p.csv holds JSON" in notes) == (0, True)
+    assert dab(f"prove --check {tmp_path}/p.csv") == (0, row, "")
 
 
 def test_a_terminal_gets_a_sentence(dab, monkeypatch):

@@ -21,7 +21,9 @@ from tests.rig import oracle
 @pytest.fixture(scope="module")
 def three():
     """3 points are enough up to 3.2154 dB, and 2 are too few from -0.5621 dB."""
-    return {snr: json.loads(dab.prove_pc(snr).text()) for snr in (-0.561, 3.215)}
+    with pytest.MonkeyPatch.context() as patch:  # so that each has a tree
+        patch.setattr(power_proving, "_with_holes", lambda hints, *_: hints)
+        return {snr: json.loads(dab.prove_pc(snr).text()) for snr in (-0.561, 3.215)}
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +49,7 @@ def test_the_rate_is_a_lower_bound_and_near(seed):
     right = oracle.rate(centred, p / p.sum(), centred**2 @ p / p.sum() / power) * math.log(2)
     for density, within in (1, 0.2), (2, 0.02), (32, 2e-7):
         hints = InputHints([*map(Decimal, x)], [*map(Decimal, p)], density)
-        assert right - within < enough.least_rate(hints, arb(power)) < right
+        assert right - within < enough.least_rate(hints, arb(power), enough.Allowance()) < right
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -109,8 +111,9 @@ def test_what_is_out_of_reach_is_left_open(monkeypatch):
     assert (at_the_reach.too_few, at_the_reach.enough) in [(1, 3), (2, 3)]
     monkeypatch.setattr(power_proving, "_NODES", 300)
     stages = []
-    proof = dab.prove_pc(10, observer=stages.append)
-    assert (3 <= proof.too_few < 6, proof.enough, proof.cardinality) == (True, 7, None)
+    proof = dab.prove_pc(9.3, observer=stages.append)  # 6 points reach 9.25 dB
+    assert (proof.too_few, proof.enough, proof.cardinality) == (5, 7, None)
+    assert proof.in_words()[0].endswith("takes 6 or 7 points")
     assert [stage.done for stage in stages] == sorted(stage.done for stage in stages)
 
 
@@ -187,7 +190,7 @@ def test_the_far_end_of_a_cell_cannot_be_left_out(three):
 
 def test_the_rule_holds_and_its_lattice_does_what_the_lemma_says(rule, check):
     proof = check(rule)
-    assert [*map(str, (proof.excess_low, proof.excess_high))] == ["1.196", "1.198"]
+    assert [*map(str, (proof.excess_low, proof.excess_high))] == ["1.197", "1.198"]
     snr_db = float(rule["intervals"][-1]["to_db"])
     capacity = math.log2(1 + 10 ** (snr_db / 10)) / 2
     count = int(2 ** (capacity + 1.198))
@@ -208,7 +211,7 @@ def test_the_rule_holds_and_its_lattice_does_what_the_lemma_says(rule, check):
         (lambda f: f.update(intervals=f["intervals"][:9]), "lattice has too high an entropy"),
         (lambda f: f.update(intervals=f["intervals"][:22]), "lattice is not shown"),
         (lambda f: f.update(intervals=[]), "lattice"),
-        (lambda f: f.update(excess_low="1.197"), "excess_low allows"),
+        (lambda f: f.update(excess_low="1.1971"), "excess_low allows"),
         (lambda f: f["counterexample"].update(max_gap="0.005"), "another gap"),
         (lambda f: f["counterexample"].update(snr_db="5.747"), "too high"),
     ],
@@ -225,9 +228,57 @@ def test_a_rule_that_is_nearly_true_is_rejected(rule, check, change, cause):
         ({"too_few": -1}, "too_few must be a whole number"),
         ({"tree": [["cut"]]}, "must be a string"),
         ({"points": None}, "lacks points"),
+        ({"excess_high": "0.5"}, "has excess_high in a proof of a count"),
+        ({"peak_snr_db": "3"}, "has density, .* in a proof under an amplitude limit"),
+        ({"intervals": []}, "has density, .* in a proof of the rule"),
+        ({"holes": {}}, "a tree and holes"),
         ({"tree": [0] * 10**6}, "at most 128,000,000 bytes"),
     ],
 )
 def test_a_malformed_file_is_named(three, check, change, cause):
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises(dab.InputError, match=cause):
         check(three[3.215] | change)
+
+
+def test_a_claim_inside_the_rule_that_would_go_unchecked_is_refused(rule, check):
+    with pytest.raises(dab.InputError, match="has too_few in an interval"):
+        check(rule | {"intervals": [rule["intervals"][0] | {"too_few": 9}]})
+    with pytest.raises(dab.InputError, match="has excess_low in a proof of a count"):
+        check(rule | {"counterexample": rule["counterexample"] | {"excess_low": "2"}})
+
+
+@pytest.mark.parametrize("key", ["too_few", "peak_snr_db", "to_db"])
+def test_a_key_that_comes_twice_is_refused(three, rule, key, tmp_path):
+    binary = {"peak_snr_db": "3", "points": ["-1", "1"], "probabilities": ["0.5", "0.5"]}
+    text = json.dumps({"too_few": three[3.215], "peak_snr_db": binary, "to_db": rule}[key])
+    (tmp_path / "proof.json").write_text(text.replace(f'"{key}"', f'"{key}": 9, "{key}"', 1))
+    with pytest.raises(dab.InputError, match=f"'{key}' twice"):
+        dab.check_proof(tmp_path / "proof.json")
+
+
+def test_quadratures_that_would_take_long_are_not_begun(three, rule, check, monkeypatch):
+    crowd = {"points": list(range(244)), "probabilities": [1] * 244, "density": 4096}
+    with pytest.raises(NotProvenError, match="over 2,500,000 terms"):
+        check(three[3.215] | crowd | {"enough": 244})
+    monkeypatch.setattr(enough, "MOST_TERMS", 20_000)  # which each of these keeps by itself
+    with pytest.raises(NotProvenError, match="over 20,000 terms"):
+        check(rule | {"intervals": rule["intervals"][:4] + [rule["intervals"][3]] * 99})
+
+
+def test_a_leaf_that_would_take_long_is_rejected():
+    """Between the two rises R is 0, so a level just above that takes ever more samples."""
+    leaf = Leaf(1, 1, 0, 0, [0, 1, -1, *[0] * 58, 1, -1, 0])
+    with ctx.workprec(64):
+        verdicts = [
+            too_few._stays_under(leaf, (-width * UNIT, width * UNIT), arb(1e-9))
+            for width in (1, 20)
+        ]
+    assert verdicts == [True, False]
+
+
+def test_a_proof_is_written_whole_and_a_wrong_suffix_is_named(tmp_path, caplog):
+    for proof in dab.prove_pc(-18), dab.prove_ac(3):
+        caplog.clear()
+        proof.write(tmp_path / "proof.csv")
+        assert "holds JSON" in caplog.text
+        assert dab.check_proof(tmp_path / "proof.csv") == proof
