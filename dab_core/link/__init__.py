@@ -6,7 +6,7 @@
 
 from dab_core.link.ccdm import CCDM
 from dab_core.link.ess import ESS
-from dab_core.link.llrs import bit_llrs
+from dab_core.link.llrs import bit_llrs, map_bits
 from dab_core.link.pas import (
     MATCHERS,
     MOST_ESS_BLOCK,
@@ -16,6 +16,7 @@ from dab_core.link.pas import (
     usual_matcher,
 )
 from dab_core.link.request import PasRequest, checked_request, pas_warning, usual_code_rate
+from dab_core.link.words import rate_loss_warning
 
 __all__ = [
     "CCDM",
@@ -28,7 +29,9 @@ __all__ = [
     "bit_llrs",
     "checked_request",
     "design_pas",
+    "map_bits",
     "pas_warning",
+    "rate_loss_warning",
     "usual_code_rate",
     "usual_matcher",
 ]
