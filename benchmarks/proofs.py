@@ -18,19 +18,22 @@ MANUAL = ROOT / "docs" / "proofs.md"
 
 
 def show(*cells: object) -> str:
+    """Print one row of a Markdown table, and return it."""
     row = f"| {' | '.join(map(str, cells))} |"
     print(row, flush=True)
     return row
 
 
 def whole_decibels(highest: int) -> list[str]:
+    """Prove each whole peak SNR up to `highest`, and return the rows that the manual must have."""
     rows = [show("Peak SNR, dB", "Points", "At tol 1e-5", "Capacity in bits, at least")]
     counts, times = {}, []
     for snr in range(int(PROOF_SNR_DB.low), highest + 1):
         started = time.process_time()
         proof = prove_ac(snr)
         proven = time.process_time()
-        proof.write(path := FOLDER / f"{snr}dB.json")
+        path = FOLDER / f"{snr}dB.json"
+        proof.write(path)
         if check_proof(path) != proof:
             raise SystemExit(f"{path} proves something else")
         if snr >= 15 and snr % 5 == 0:
@@ -52,6 +55,7 @@ def whole_decibels(highest: int) -> list[str]:
 
 
 def transitions(highest: int) -> list[str]:
+    """Bracket each transition up to `highest`, and return the rows that the manual must have."""
     rows = [show("K", "K − 1 points at, dB", "K points at, dB")]
     for fewer, more in prove_transitions(highest):
         rows.append(show(more.cardinality, fewer.peak_snr_db, more.peak_snr_db))
@@ -61,7 +65,7 @@ def transitions(highest: int) -> list[str]:
 if __name__ == "__main__":
     highest = int(sys.argv[1] if sys.argv[1:] else PROOF_SNR_DB.high)
     FOLDER.mkdir(parents=True, exist_ok=True)
-    found = whole_decibels(highest) + transitions(min(highest, 25))
+    printed = whole_decibels(highest) + transitions(min(highest, 25))
     manual = MANUAL.read_text(encoding="utf-8").splitlines()
-    if missing := [row for row in found if row not in manual]:
+    if missing := [row for row in printed if row not in manual]:
         raise SystemExit("\n".join([f"{MANUAL.name} lacks:", *missing]))

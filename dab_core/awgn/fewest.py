@@ -14,9 +14,12 @@ from dab_core.model import Solution, from_db, to_db
 
 
 def fewest_points(snr_db: float, *, max_gap: float = 0.01, method: str = "newton") -> Solution:
-    """The best PMF with the fewest points that comes near Shannon capacity, at unit power.
+    """Return the best PMF with the fewest points that comes near Shannon capacity, at unit power.
 
-        the least N for which ½ log₂(1 + SNR) - solve_pc(snr_db, N).rate ≤ `max_gap`
+        the least N ≥ 2 for which ½ log₂(1 + SNR) - solve_pc(snr_db, N).rate ≤ `max_gap`
+
+    That is the best found. `prove_pc` proves how many points are too few. Where capacity itself is
+    below `max_gap`, even one point keeps the gap, with a rate of 0; this still returns two.
 
     Args:
         snr_db: E[X²] over the noise variance, in dB, from -20 to 50.
@@ -38,6 +41,7 @@ def fewest_points(snr_db: float, *, max_gap: float = 0.01, method: str = "newton
     output_sigma = math.sqrt(1 + from_db(snr_db))
     wanted = guess_points_per_sigma(max_gap)
 
+    # Bisect between these two, but go to the count that the last solve suggests.
     too_few = 1
     enough = int(limits.PC_CARDINALITY[method].high) + 1
     best = None
@@ -57,7 +61,7 @@ def fewest_points(snr_db: float, *, max_gap: float = 0.01, method: str = "newton
 def sweep_fewest_points(
     snrs_db: Iterable[float], *, max_gap: float = 0.01, method: str = "newton"
 ) -> Iterator[Solution]:
-    """`fewest_points` at each of many SNRs. Every argument is checked before the first solve.
+    """Solve `fewest_points` at many SNRs. Every argument is checked before the first solve.
 
     Args:
         snrs_db: Up to 2,001 values of E[X²] over the noise variance, in dB, from -20 to 50.
@@ -78,7 +82,7 @@ def sweep_fewest_points(
 
 
 def pc_reach(cardinality: int, *, max_gap: float = 0.01) -> float:
-    """The highest SNR at which a number of points still comes near Shannon capacity.
+    """Return the highest SNR at which a number of points still comes near Shannon capacity.
 
         the SNR at which ½ log₂(1 + SNR) - solve_pc(snr_db, cardinality).rate = `max_gap`
 
@@ -100,7 +104,7 @@ def pc_reach(cardinality: int, *, max_gap: float = 0.01) -> float:
 
     @cache
     def shortfall(snr_db: float) -> float:
-        """Positive where the gap is missed. In this measure the search is nearly linear."""
+        """Return how far the gap is missed, in points per σ, which is nearly linear in the SNR."""
         return wanted - guess_points_per_sigma(newton_pc(snr_db, cardinality).gap)
 
     low = high = to_db(max((cardinality / wanted) ** 2 - 1, 0.1))

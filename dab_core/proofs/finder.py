@@ -21,13 +21,20 @@ from dab_core.proofs.checker.hints import Hints
 Balls: TypeAlias = NDArray[Any]
 Floats: TypeAlias = NDArray[np.float64]
 
-_MOST_STEPS = 400
+_MOST_STEPS = 400  # of Newton's method, which then gives up
 _LONGEST_STEP = 0.3  # as a share of each mass, and of each distance between neighbours
 _NO_DAMPING = 1e-30  # far below any curvature
 _POLISHED_DECIMALS = 28  # the last of them, which a few steps on the finest rule add
+_ROUGH_DECIMALS = 12  # the fewest of the solve that comes before that polish
+_FIRST_DAMPING = 1e-2
+_BITS_PER_DECIMAL = 8  # over twice what a decimal needs, since the Hessian is nearly singular
+_TRANSITION_DECIMALS = 16  # of the solves that locate a transition, as many as a float holds
+_TRANSITION_BITS = 192
 
 
 class Estimate(NamedTuple):
+    """The right half of a symmetric input."""
+
     positions: Balls  # from the centre to the peak
     masses: Balls
 
@@ -37,16 +44,19 @@ class Estimate(NamedTuple):
 
 
 class Step(NamedTuple):
+    """One step of Newton's method."""
+
     moves: Balls  # of the positions
     changes: Balls  # of the masses
     stiffnesses: Floats  # what was taken for -D″ at the inner positions
 
 
 def find(peak_snr_db: Decimal, decimals: int, tell: Callable[[int], object]) -> Hints:
-    """The optimum to `decimals`. `tell` is given each cardinality as it is tried."""
-    with ctx.workprec(8 * decimals):
+    """Return the optimum to `decimals`. `tell` is given each cardinality as it is tried."""
+    with ctx.workprec(_BITS_PER_DECIMAL * decimals):
         peak = (arb(10) ** (arb(str(peak_snr_db)) / 20)).mid()
         # Too few points converge, and too many collide. So the count is approached from below.
+        # The two terms added to `last_peak` are its error.
         fewest = next(k for k in count(2) if last_peak(k) + 0.04 + 0.15 / k > float(peak))
         for cardinality in fewest, fewest + 1:
             tell(cardinality)
@@ -57,40 +67,45 @@ def find(peak_snr_db: Decimal, decimals: int, tell: Callable[[int], object]) -> 
 
 
 def centre_gain(peak_snr_db: float, cardinality: int) -> float:
-    """`gain_at_centre` of the best input with so many points. It is 0 at their transition."""
-    with ctx.workprec(192):
-        return float(gain_at_centre(optimum(arb(10 ** (peak_snr_db / 20)), cardinality, 16), 16))
+    """Return `gain_at_centre` for the best input of so many points. It is 0 at their transition."""
+    with ctx.workprec(_TRANSITION_BITS):
+        best = optimum(arb(10 ** (peak_snr_db / 20)), cardinality, _TRANSITION_DECIMALS)
+        return float(gain_at_centre(best, _TRANSITION_DECIMALS))
 
 
 def optimum(peak: arb, cardinality: int, decimals: int) -> Estimate:
-    """The best input with so many points, if the optimum has no fewer."""
-    rough = settle(lattice(peak, cardinality), max(12, decimals - _POLISHED_DECIMALS), damping=1e-2)
+    """Return the best input with so many points. The optimum must have no fewer."""
+    rough_decimals = max(_ROUGH_DECIMALS, decimals - _POLISHED_DECIMALS)
+    rough = settle(lattice(peak, cardinality), rough_decimals, _FIRST_DAMPING)
     return settle(rough, decimals, damping=0)
 
 
 def last_peak(cardinality: int) -> float:
-    """About the highest peak A at which so many points are optimal: within 0.04 + 0.15/K."""
+    """Return the highest peak A at which K points are optimal, to within 0.04 + 0.15/K."""
     spacings = _spacings(cardinality)
     return float(spacings.sum() / 2 + 0.08 * spacings.min())
 
 
 def lattice(peak: arb, cardinality: int) -> Estimate:
-    """A start: the usual spacings, with the slack taken up near the centre, and a flat output."""
+    """Return a start for Newton's method, with masses that make the output about flat.
+
+    It has the usual spacings, and those near the centre are stretched so that it ends at `peak`.
+    """
     spacings = _spacings(cardinality)
     shares = np.exp(-((np.arange(1, cardinality) - cardinality / 2) ** 2) / (1.2 * cardinality))
     spacings += (2 * float(peak) - spacings.sum()) * shares / shares.sum()
     points = np.concatenate([[0], spacings.cumsum()])
     points = (points - points[::-1]) / points[-1]
     masses = np.gradient(points) * float(peak) * 2 / math.sqrt(2 * math.pi * math.e)
-    masses[-1] *= 1.28
-    masses[points == 0] /= 2
+    masses[-1] *= 1.28  # the optimum has about so much more at its ends
+    masses[points == 0] /= 2  # a point at 0 is its own mirror image
     return Estimate(_balls(points[points >= 0]) * peak, _balls(masses[points >= 0]))
 
 
 def _spacings(cardinality: int) -> Floats:
-    """The optimum's spacings depend on little but their rank from the nearer end.
+    """Return the usual distances between neighbours, for an optimum of so many points.
 
-    The formula is fitted to the optimum at 38 dB.
+    They depend on little but their rank from the nearer end. The formula is fitted at 38 dB.
     """
     from_left = np.arange(1.0, cardinality)
     rank = np.minimum(from_left, from_left[::-1])
@@ -99,15 +114,21 @@ def _spacings(cardinality: int) -> Floats:
 
 
 def settle(estimate: Estimate, decimals: int, damping: float) -> Estimate:
-    """Newton's method, damped in the positions only as far as keeps each step short."""
+    """Return `estimate` after Newton's method has settled it to `decimals`.
+
+    The positions are damped only as far as keeps each step short. The damping grows while a step is
+    too long, and shrinks after each step, the faster the shorter that was.
+    """
     ceiling: Floats | float = math.inf
     for _ in range(_MOST_STEPS):
         model = Model(estimate, decimals)
         step = model.step(damping, ceiling)
-        while (length := _length(estimate, step)) > _LONGEST_STEP and 0 < damping < 1:
+        length = _length(estimate, step)
+        while length > _LONGEST_STEP and 0 < damping < 1:
             damping *= 5 if damping > _NO_DAMPING else 1000
             step = model.step(damping, ceiling)
-        ceiling = 3 * (step.stiffnesses + damping)
+            length = _length(estimate, step)
+        ceiling = 3 * (step.stiffnesses + damping)  # no stiffness may more than triple in one step
         share = _LONGEST_STEP / max(length, _LONGEST_STEP)
         estimate = Estimate(
             _balls(estimate.positions + step.moves * share),
@@ -137,13 +158,13 @@ class Model:
         self.gradient = _matrix(rule.divergences(tangents, density)[:, None])
         self.curvatures = rule.divergences(bends[self.inner], density)
 
-        few = slice(rule.stride // 2, None, rule.stride)  # are enough for the Hessian
+        few = slice(rule.stride // 2, None, rule.stride)  # nodes 1/4 apart suffice for the Hessian
         scores = _matrix((tangents[:, few] / density[few]).T) * (rule.weight * rule.stride)
         self.gram = _matrix(tangents[:, few]) * scores
         self._bends, self._scores = bends[self.inner, few], scores
 
     def step(self, damping: float, ceiling: Floats | float = math.inf) -> Step:
-        """Newton's step, with -D″ taken as positive and as at most `ceiling`.
+        """Return Newton's step, with -D″ taken as positive and as at most `ceiling`.
 
         At the optimum D″ is as small as 1e-24, and a slight error elsewhere swamps it. So it is
         taken as it will be after a trial step, which removes that error to first order. The
@@ -163,6 +184,7 @@ class Model:
         return Step(moves, changes, stiffnesses)
 
     def _solve(self, stiffnesses: Floats, damping: float) -> arb_mat:
+        """Return the step in the model's variables, with `stiffnesses` + `damping` for -D″."""
         matrix = arb_mat(self.gram)
         for i, extra in enumerate(_balls(stiffnesses + damping) / self.masses[self.inner]):
             matrix[len(self.masses) + i, len(self.masses) + i] += extra
@@ -170,19 +192,19 @@ class Model:
 
 
 class _Rule:
-    """Equally spaced nodes on y > 0, for even functions."""
+    """A quadrature rule for even functions, with equally spaced nodes on y > 0."""
 
     def __init__(self, estimate: Estimate, decimals: int) -> None:
         peak = float(estimate.positions[-1])
         self.stride = 2 * (decimals // 16) + 1  # every so many nodes are 1/4 apart
         self.density = 4 * self.stride
         self.weight = arb(2) / self.density
-        self.reach = math.sqrt(5 * (decimals + 30))
+        self.reach = math.sqrt(5 * (decimals + 30))  # further out, φ is under 10^-(decimals + 30)
         halves = np.arange(0.5, (peak + self.reach) * self.density - 2)
         self.nodes: Balls = _balls(halves) / self.density
 
     def kernels(self, positions: Iterable[arb]) -> Balls:
-        """(φ(y - x) + φ(y + x)) / 2 and its two derivatives in x, by position and by node."""
+        """Return (φ(y - x) + φ(y + x)) / 2 and two derivatives in x, by position and by node."""
         positions = list(positions)
         kernels = np.full((3, len(positions), len(self.nodes)), arb(0), object)
         factor = 1 / (8 * arb.pi()).sqrt()
@@ -196,13 +218,16 @@ class _Rule:
         return kernels
 
     def divergences(self, kernels: Balls, density: Balls) -> Balls:
-        """D, D′ or D″ at each position, by the kind of its kernel."""
+        """Return D, D′ or D″ at each position, according to the derivative that `kernels` has."""
         entropy = (1 + (2 * arb.pi()).log()) / 2
         return _product(kernels, (np.log(density) + entropy) * -self.weight)
 
 
 def gain_at_centre(best: Estimate, decimals: int) -> arb:
-    """Positive if one more point would gain: D″(0) if a point is at 0, and otherwise D(0) - C."""
+    """Return a number that is positive if one more point would raise the rate.
+
+    It is D″(0) if a point is at 0, which would split, and otherwise D(0) - C.
+    """
     rule = _Rule(best, decimals)
     density = _product(rule.kernels(best.positions)[0].T, best.masses)
     gain: arb = rule.divergences(rule.kernels([arb(0)])[2 * best.has_centre], density)[0]
@@ -210,9 +235,11 @@ def gain_at_centre(best: Estimate, decimals: int) -> arb:
 
 
 def unfold(peak_snr_db: Decimal, best: Estimate, decimals: int) -> Hints:
+    """Return the whole PMF on [-1, 1] whose right half is `best`, rounded to `decimals`."""
+
     def rounded(values: Balls) -> tuple[Decimal, ...]:
         units = ((value * 10**decimals).mid().fmpq().round() for value in values)
-        return tuple(Decimal(f"{each}e-{decimals}") for each in units)
+        return tuple(Decimal(f"{whole}e-{decimals}") for whole in units)
 
     points = best.positions / best.positions[-1]
     halves = best.masses / (2 * best.masses.sum())
@@ -227,6 +254,7 @@ def unfold(peak_snr_db: Decimal, best: Estimate, decimals: int) -> Hints:
 
 
 def _length(estimate: Estimate, step: Step) -> float:
+    """Return the largest share by which `step` changes a mass, or a distance between neighbours."""
     moves, changes, _ = step
     spacings = np.diff(estimate.positions, prepend=0)[estimate.has_centre :]
     stretches = np.diff(moves, prepend=0)[estimate.has_centre :]
@@ -234,6 +262,7 @@ def _length(estimate: Estimate, step: Step) -> float:
 
 
 def _balls(values: Iterable[Any]) -> Balls:
+    """Return `values` as an array of balls of radius 0, which serve as long floats."""
     return np.array([arb(value).mid() for value in values], object)
 
 
@@ -242,4 +271,5 @@ def _matrix(rows: Balls) -> arb_mat:
 
 
 def _product(rows: Balls, vector: Balls) -> Balls:
+    """Return the matrix `rows` times `vector`, by Arb's own product, which is far faster."""
     return _balls((_matrix(rows) * _matrix(vector[:, None])).entries())

@@ -13,7 +13,7 @@ from dab_core.proofs.proof import PRECISION_LOCK, Proof, verified
 
 PROOF_SNR_DB = Interval(LOWEST_DB, HIGHEST_DB, "dB")
 PROVEN_TRANSITIONS_UP_TO_DB = Interval(LOWEST_DB, 30, "dB")
-_BRACKET_DECIMALS = 7
+_BRACKET_DECIMALS = 7  # of the two peak SNRs, in dB, between which a transition is proven
 
 
 class Stage(NamedTuple):
@@ -25,6 +25,7 @@ class Stage(NamedTuple):
 
 Observer: TypeAlias = Callable[[Stage], object]
 
+# The stage that begins with each of the checker's steps that take time.
 _STEPS = {
     2: Stage("Bounding the errors of the integrals", 0.45),
     3: Stage("Enclosing the exact solution", 0.5),
@@ -64,13 +65,14 @@ def prove_ac(peak_snr_db: float | Decimal, *, observer: Observer | None = None) 
     tell = told(observer)
     from dab_core.proofs.finder import find  # which imports python-flint
 
+    def report_count(cardinality: int) -> None:
+        tell(Stage(f"Finding the best {cardinality} points", 0))
+
     for decimals in DECIMALS:
         try:
             with PRECISION_LOCK:
-                hints = find(
-                    snr, decimals, lambda k: tell(Stage(f"Finding the best {k} points", 0))
-                )
-            hints = hints._replace(peak_snr_db=snr)  # not even this is taken on trust
+                hints = find(snr, decimals, report_count)
+            hints = hints._replace(peak_snr_db=snr)  # the finder is not trusted to keep it
             return verified(hints, decimals, lambda step: tell(_STEPS[step]))
         except NotProvenError as error:
             cause = error
@@ -81,36 +83,38 @@ def prove_ac(peak_snr_db: float | Decimal, *, observer: Observer | None = None) 
 
 
 def told(observer: Observer | None) -> Observer:
+    """Return `observer`, or for None a function that does nothing. Refuse anything else."""
     if not (observer is None or callable(observer)):
         raise TypeError(f"observer must be a function of one argument, not {observer!r}")
     return observer or (lambda _: None)
 
 
 def exact_number(name: str, value: object, allowed: Interval) -> Decimal:
-    """`value` as its decimal digits are written, or an error that names the argument."""
+    """Return `value` as its decimal digits are written, or raise an error that names it."""
     if not isinstance(value, Decimal):
         allowed.number(name, value)
     number = read_number(name, str(value), math.floor(allowed.low), math.ceil(allowed.high))
     allowed.number(name, float(number))
-    return number if number else Decimal(0)
+    return number if number else Decimal(0)  # never -0
 
 
 def prove_transitions(up_to_db: float) -> Iterator[tuple[Proof, Proof]]:
-    """For each transition, proofs of K - 1 and of K points at two peak SNRs 1e-7 dB apart."""
+    """Yield for each transition the proofs of K - 1 and of K points, at peak SNRs 1e-7 dB apart."""
     from scipy.optimize import newton
 
     from dab_core.proofs.finder import centre_gain, last_peak
 
     for fewer in count(2):
-        near = 20 * math.log10(last_peak(fewer))
-        if near > up_to_db + 1:
+        guess_db = 20 * math.log10(last_peak(fewer))
+        if guess_db > up_to_db + 1:  # the guess is never off by as much
             return
         with PRECISION_LOCK:
-            root = newton(centre_gain, near, x1=near - 0.01, args=(fewer,), tol=1e-10)
-        if root > up_to_db:
+            root_db = newton(centre_gain, guess_db, x1=guess_db - 0.01, args=(fewer,), tol=1e-10)
+        if root_db > up_to_db:
             return
-        units = math.floor(root * 10**_BRACKET_DECIMALS)
-        first, second = (prove_ac(Decimal(f"{n}e-{_BRACKET_DECIMALS}")) for n in (units, units + 1))
+        units = math.floor(root_db * 10**_BRACKET_DECIMALS)
+        first = prove_ac(Decimal(f"{units}e-{_BRACKET_DECIMALS}"))
+        second = prove_ac(Decimal(f"{units + 1}e-{_BRACKET_DECIMALS}"))
         if (first.cardinality, second.cardinality) != (fewer, fewer + 1):
             raise NotProvenError(f"the transition from {fewer} points was not bracketed")
         yield first, second

@@ -40,9 +40,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--snr-db", metavar="DB", help=f"the fewest points for a gap: {limits.SNR_DB}, {exact}")
     add("--rule", action="store_true", help="that 2^(C + 1.198) points suffice at every SNR")
     add("--check", type=path, metavar="FILE", help="prove again what a proof file says")
-    add("--transitions", type=float, metavar="DB", help="bracket each up to this peak SNR")
+    add(
+        "--transitions",
+        type=float,
+        metavar="DB",
+        help="where the AC optimum gains a point, up to this peak SNR",
+    )
     parser.add_argument("--max-gap", metavar="BITS", help="with --snr-db; default: 0.01")
-    parser.add_argument("--effort", type=int, help="with --snr-db: about the minutes; default: 1")
+    parser.add_argument(
+        "--effort", type=int, help="with --snr-db: about how many minutes to search; default: 1"
+    )
     add_output(parser, "write the proof there as JSON, or the transitions as a table")
     parser.add_argument("--csv", action="store_true", help="write CSV even to a terminal")
 
@@ -75,6 +82,8 @@ def run(options: Namespace) -> int:
 
 
 def _proven(options: Namespace, advance: Callable[..., None]) -> AnyProof:
+    """Return the proof that the flags ask for, or that of the file to check."""
+
     def observer(stage: Any) -> None:
         advance(stage.done, 1, stage.description)
 
@@ -95,6 +104,7 @@ def _proven(options: Namespace, advance: Callable[..., None]) -> AnyProof:
 
 
 def _exact(flag: str, text: str, allowed: limits.Interval) -> Decimal:
+    """Return the value of `flag` exactly as it is written, or raise an error that names it."""
     text = text.strip().replace("\u2212", "-")
     try:
         return exact_number(flag, Decimal(text), allowed)
@@ -103,6 +113,7 @@ def _exact(flag: str, text: str, allowed: limits.Interval) -> Decimal:
 
 
 def _write(proof: AnyProof, file: str) -> None:
+    """Write the proof as JSON, or only its result if the suffix is that of a binary table."""
     if Path(file).suffix.lower() in set(TABLE_SUFFIXES) - {".json"}:
         say(f"{file} holds the result alone. For a proof to check, name a .json file.")
         write_files(table_file([_row(proof)], file))
@@ -130,6 +141,7 @@ def _row(proof: AnyProof) -> Block:
 
 
 def _show(proof: AnyProof) -> None:
+    """Print the result in sentences, and under an amplitude limit the PMF as a table."""
     if not isinstance(proof, Proof):
         print(*proof.in_words(), sep=".\n")
     else:
@@ -145,6 +157,7 @@ def _show(proof: AnyProof) -> None:
 
 
 def _transitions(options: Namespace, is_for_a_person: bool) -> None:
+    """Prove the counts on both sides of each transition, and print or write them as a table."""
     up_to = PROVEN_TRANSITIONS_UP_TO_DB.number("--transitions", options.transitions)
     rows = []
     with progress_bar("Proving") as advance:
@@ -153,7 +166,7 @@ def _transitions(options: Namespace, is_for_a_person: bool) -> None:
             advance(10 ** (float(more.peak_snr_db) / 10), 10 ** (up_to / 10))
     if not is_for_a_person:
         names = "cardinality", "above_db", "below_db"
-        table = {name: [Decimal(row[at]) for row in rows] for at, name in enumerate(names)}
+        table = {name: [Decimal(row[i]) for row in rows] for i, name in enumerate(names)}
         write_files(table_file([table], options.output))
         return
     about = "Proven: under an amplitude limit, the optimum has these counts at these peak SNRs."
