@@ -16,6 +16,7 @@ DISPUTE = (
 
 
 def claim_row(claim: Claim, study: PaperStudy) -> list[Any]:
+    """Return the cells of one claim's row."""
     verdict = html.Strong(claim.verdict, className="verdict", **data(verdict=claim.verdict))
     link = html.A("See it", href=get_relative_path(claim.link))
     computed: list[Any] = [claim.computed]
@@ -25,7 +26,7 @@ def claim_row(claim: Claim, study: PaperStudy) -> list[Any]:
 
 
 def _enlarge_the_first_panel(layout: dict[str, Any]) -> None:
-    """Of two. In half of the height, the branches of the exact optimum would run together."""
+    """Give the upper of two panels most of the height, so that its branches stay apart."""
     layout["yaxis"]["domain"][0] = 0.39
     layout["yaxis2"]["domain"][1] = 0.25
     layout["legend2"]["y"] = 0.254
@@ -38,9 +39,8 @@ def draw(study: PaperStudy) -> dict[str, Any]:
     _enlarge_the_first_panel(parts["figure-1"]["layout"])
     parts["proof"] = proof_content(study.proof, DISPUTE)
     parts["proof-rule"] = power_proof_content(study.rule)
-    parts["hidden"] = [
-        name for name, of in (("proof", study.proof), ("proof-rule", study.rule)) if not of.proven
-    ]
+    is_proven = {"proof": study.proof.proven, "proof-rule": study.rule.proven}
+    parts["hidden"] = [name for name in is_proven if not is_proven[name]]
     if not study.is_complete:
         return parts | {"claims": html.P("The verdicts follow once every sweep is solved.")}
     columns = "Claim", "The paper says", "This solver finds", "Verdict, and its rule", ""

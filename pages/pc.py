@@ -24,22 +24,24 @@ from dab_app.ui import (
 from dab_app.ui.proof import power_proof_content, proof_card, prove_button
 from dab_core import Solution
 
+_HOW_TO_PROVE = " ", html.B("Prove it"), " bounds the count at the slider's SNR."
+
 
 def spans_table(spans: list[Span]) -> html.Table:
-    """assets/rows.js sorts it, and moves the slider to a row."""
+    """Return the table of cardinalities. assets/rows.js sorts it, and moves the slider to a row."""
 
     def table_cell(column: SpanColumn, number: float | None) -> html.Td:
         text = "" if number is None else column.text(number)
         return html.Td(text.replace("-", "−"))
 
     def table_row(span: Span) -> html.Tr:
-        cells = [*map(table_cell, SPAN_COLUMNS, span.cells())]
-        return html.Tr(
-            cells, tabIndex=0, **data(at=f"{span.last.snr_db:g}", points=len(span.last.pmf))
-        )
+        cells = list(map(table_cell, SPAN_COLUMNS, span.cells()))
+        fixed_points = max(len(span.last.pmf), 2)  # what a click sets, where Show is Fixed
+        return html.Tr(cells, tabIndex=0, **data(at=f"{span.last.snr_db:g}", points=fixed_points))
 
     titles = [
-        html.Th(html.Button(c.heading, title=c.explanation), scope="col") for c in SPAN_COLUMNS
+        html.Th(html.Button(column.heading, title=column.explanation), scope="col")
+        for column in SPAN_COLUMNS
     ]
     body = html.Tbody([table_row(span) for span in spans])
     return html.Table([html.Thead(html.Tr(titles)), body], className="numbers")
@@ -49,22 +51,23 @@ def draw(study: PcStudy) -> dict[str, Any]:
     rows = {len(span.last.pmf): f"{span.last.snr_db:g}" for span in study.spans}
     out_of_reach = set(study.out_of_reach)
 
-    def frame(s: Solution) -> Frame:
-        sizes = f"{len(s.pmf)}", f"{s.pmf.entropy:.3f}"
-        excess = signed(math.log2(len(s.pmf)) - s.upper_bound, 3)
-        rates = f"{s.rate:.6f}", f"{s.upper_bound:.6f}", f"{s.gap:.6f}"
-        text = (
-            "Even these points, the most there can be, miss the gap." if s in out_of_reach else ""
-        )
-        return Frame([s], [*sizes, excess, *rates], text, row=rows.get(len(s.pmf), ""))
+    def frame(solution: Solution) -> Frame:
+        count = len(solution.pmf)
+        excess = signed(math.log2(count) - solution.upper_bound, 3)
+        rates = (f"{bits:.6f}" for bits in (solution.rate, solution.upper_bound, solution.gap))
+        facts = [f"{count}", f"{solution.pmf.entropy:.3f}", excess, *rates]
+        missed = "Even these points, the most there can be, miss the gap."
+        text = missed if solution in out_of_reach else ""
+        return Frame([solution], facts, text, row=rows.get(count, ""))
 
     labels = "Points", "H(X) (bits)", "log₂|X| − C", "Rate (bits)", "Capacity C", "Gap (bits)"
     frames = [frame(solution) if solution else None for solution in study.sweep]
     return {
         "rows": spans_table(study.spans),
+        "caveat": html.P([study.caveat(), *_HOW_TO_PROVE], className="remark"),
         "evolution": pc_evolution(study.snrs, study.table()),
-        "cardinality": cardinalities(study.snrs, study.fewest),
-        "excess": cardinalities(study.snrs, study.fewest, less_capacity=True),
+        "cardinality": cardinalities(study.snrs, study.fewest, study.gap),
+        "excess": cardinalities(study.snrs, study.fewest, study.gap, less_capacity=True),
         "proof": power_proof_content(study.proof) if study.proof else [],
         "hidden": [] if study.proof and study.proof.proven else ["proof"],
         "slider": SliderFrames(pmf_over_gaussian(), study.snrs, frames, labels),
@@ -75,14 +78,16 @@ view = View(PcStudy, draw)
 
 
 def grid() -> html.Figure:
+    """Return the frame of the table of cardinalities, with its downloads and its caveat."""
     caption = html.Figcaption(
         [
-            html.Span("The fewest points; click a row"),
+            html.Span("The fewest points found; click a row"),
             download("CSV", "cardinalities"),
             download("LaTeX", "latex"),
         ]
     )
-    return html.Figure([caption, row("plot", view.text("rows"))], className="grid")
+    parts = [caption, row("plot", view.text("rows")), view.text("caveat")]
+    return html.Figure(parts, className="grid")
 
 
 def layout(**query: str) -> html.Section:

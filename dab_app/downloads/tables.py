@@ -42,13 +42,14 @@ def csv_download(name: str, rows: Iterable[Iterable[object]]) -> Download:
 
 
 def latex_download(
-    name: str, caption: str, headings: Sequence[str], rows: Iterable[Sequence[str]]
+    name: str, caption: str, headings: Sequence[str], rows: Iterable[Sequence[str]], note: str
 ) -> Download:
-    """A `tabular` that needs no package. Its cells are LaTeX already."""
+    """Return a `tabular` that needs no package, with `note` under it. All text is LaTeX already."""
     head, *body = (" & ".join(row) + r" \\" for row in [headings, *rows])
     begin = r"\begin{tabular}{" + "r" * len(headings) + "}"
-    lines = f"% {caption}", begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"
-    return Download(name, [f"{line}\n" for line in lines], "application/x-tex")
+    foot = rf"\multicolumn{{{len(headings)}}}{{p{{20em}}}}{{\footnotesize {note}}}"
+    table = begin, r"\hline", head, r"\hline", *body, r"\hline", foot, r"\end{tabular}"
+    return Download(name, [f"{line}\n" for line in (f"% {caption}", *table)], "application/x-tex")
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> Iterator[str]:

@@ -11,14 +11,14 @@ _HOW = " Every error is enclosed in ball arithmetic. To prove it again, run "
 
 
 def prove_button(about: str) -> html.Button:
-    """assets/proof.js puts the slider's SNR in the field "prove"."""
+    """Return the button Prove it. assets/proof.js makes it put the slider's SNR in "prove"."""
     return html.Button(
         "Prove it", title=f"Prove {about}, at the slider's SNR", **data(part="prove")
     )
 
 
 def proof_card(name: str = "proof", label: str = "Download proof") -> html.Div:
-    """It shows once its part `name` has content. Its button is the download of that name."""
+    """Return a card that shows once its part `name` has content, with the download of that name."""
     button = download(label, name)
     button.title = "dab prove --check FILE proves it again from this"  # type: ignore[attr-defined]
     button.hidden = True  # type: ignore[attr-defined]
@@ -28,13 +28,13 @@ def proof_card(name: str = "proof", label: str = "Download proof") -> html.Div:
 def proof_content(
     request: ProofRequest, remark: str, *beside: tuple[str, int | str]
 ) -> list[Component]:
-    """`beside` are labelled numbers to put next to the proven count."""
+    """Return the card's content for an AC proof. `beside` are labelled numbers to show with it."""
     where = f"peak SNR {request.digits.replace('-', '−')} dB"
     if request.obstacle:
         return [html.H2(f"No proof at {where}"), html.P(request.obstacle)]
     proven = request.proven
     if not proven:
-        return [html.H2(f"The proof at {where}"), html.P("It is not solved yet.")]
+        return [html.H2(f"The proof at {where}"), _not_yet_proven()]
     facts = [
         ("Points, proven", proven.cardinality),
         *beside,
@@ -50,9 +50,20 @@ def proof_content(
 
 
 def power_proof_content(request: PowerProofRequest) -> list[Component]:
+    """Return the card's content for a proof under a power limit."""
     if not request.proven:
-        why = request.obstacle or "It is not solved yet."
-        return [html.H2(f"The proof {request.subject}"), html.P(why)]
+        why = html.P(request.obstacle) if request.obstacle else _not_yet_proven()
+        return [html.H2(f"The proof {request.subject}".replace(" -", " −")), why]
     headline, details, _ = request.proven
     command = html.Code(f"dab prove {request.flags}")
     return [html.H2(headline.replace(" -", " −")), html.P([details, _HOW, command, "."])]
+
+
+def _not_yet_proven() -> html.P:
+    """Return two sentences, of which the style sheet shows the one that fits the view's state.
+
+    The server cannot choose, since Cancel stops the job and draws nothing anew.
+    """
+    running = html.Span("It is under way, and will appear here.", className="unless-halted")
+    stopped = "It was stopped before it ended. Resume or Retry, above, starts it again."
+    return html.P([running, html.Span(stopped, className="if-halted")])

@@ -22,6 +22,7 @@ def test_prove_it_sets_the_exact_count_beside_that_at_the_tolerance(tab, server,
 
 def test_prove_it_under_a_power_limit(tab, server, tmp_path):
     tab.open(f"{server.url}/pc?from=4&to=5&snr=5").button("Prove it").click()
+    expect(tab.part("caveat")).to_contain_text("best found. Up to 23.7 dB")
     expect(tab.part("proof")).to_contain_text("at SNR 5.0 dB, a gap of 0.01 bit takes exactly 4")
     (tmp_path / "proof.json").write_bytes(tab.save("Download proof"))
     assert dab.check_proof(tmp_path / "proof.json").cardinality == 4

@@ -13,7 +13,7 @@ _BACK_OFFS_DB = 0, 6  # from an SNR of N². Near 6 dB, N points gain most over t
 
 
 class Rates(NamedTuple):
-    """For one cardinality at one SNR, in bits."""
+    """The rates of three inputs of one cardinality at one SNR, in bits."""
 
     equilattice: float
     symmetric: float
@@ -21,6 +21,7 @@ class Rates(NamedTuple):
 
 
 def asymmetry_trials(results: Results) -> list[Rates]:
+    """Return the rates of the trials that are solved so far: two SNRs for each cardinality."""
     tasks = (
         _task(round(20 * math.log10(count)) - back_off, count)
         for count in CARDINALITIES

@@ -18,17 +18,19 @@ CITATION = (
 
 
 class Claim(NamedTuple):
-    claim: str
-    paper: str
-    computed: str
+    """One row of the table of claims."""
+
+    claim: str  # its subject
+    paper: str  # what the paper says
+    computed: str  # what this solver finds
     verdict: str
-    rule: str
-    link: str
+    rule: str  # by which the verdict is reached
+    link: str  # to the page that shows it
     is_the_rule: bool = False  # which `dab prove --rule` settles for every SNR
 
 
 def claims(sweeps: PaperSweeps) -> list[Claim]:
-    """One row a claim. `sweeps` must be complete."""
+    """Return each of the paper's claims with its verdict. `sweeps` must be complete."""
     return [
         _transitions(sweeps),
         _ac_cardinality(sweeps),
@@ -43,26 +45,26 @@ def claims(sweeps: PaperSweeps) -> list[Claim]:
 
 
 def claim_rows(sweeps: PaperSweeps) -> list[tuple[str, ...]]:
-    """The claims as a file has them: a header, and no rules or links."""
+    """Return the claims as a file has them: with a header, and with no rules or links."""
     rows = [(row.claim, row.paper, row.computed, row.verdict) for row in claims(sweeps)]
     return [("claim", "paper", "computed", "verdict"), *rows]
 
 
-def _verdict(whole: bool, part: bool = False) -> str:
-    if whole:
+def _verdict(holds: bool, holds_in_part: bool = False) -> str:
+    if holds:
         return "holds"
-    return "holds in part" if part else "does not hold"
+    return "holds in part" if holds_in_part else "does not hold"
 
 
 def _transitions(sweeps: PaperSweeps) -> Claim:
     stated = 4.44, 9.28
-    found = sweeps.ac.transitions[:2]
-    near = [abs(a - b) <= 0.01 for a, b in zip(stated, found, strict=True)]
+    computed = sweeps.ac.transitions[:2]
+    near = [abs(a - b) <= 0.01 for a, b in zip(stated, computed, strict=True)]
     return Claim(
         "AC: where two points, and then three, stop being optimal",
         f"At {stated[0]} and {stated[1]} dB, found by experiment to a rate tolerance of 1e-7;"
         " Sharma and Shamai's approximation gives 4.46 and 8.90",
-        f"At {found[0]:.4f} and {found[1]:.4f} dB",
+        f"At {computed[0]:.4f} and {computed[1]:.4f} dB",
         _verdict(all(near), any(near)),
         "Each is within 0.01 dB, the paper's last digit, of the exact transition.",
         "/ac?from=3&to=11&tol=1e-7&snr=9.3",
@@ -103,16 +105,17 @@ def _ac_loss(sweeps: PaperSweeps) -> Claim:
 
 
 def _pc_rule(
-    sweeps: PaperSweeps, name: str, stated: float, of: Callable[[Solution], float]
+    sweeps: PaperSweeps, name: str, stated: float, bits_of: Callable[[Solution], float]
 ) -> Claim:
-    worst = max([*sweeps.firsts, *sweeps.pc.fewest], key=lambda s: of(s) - s.upper_bound)
-    excess = of(worst) - worst.upper_bound
+    """Judge the claim that `bits_of` the fewest points is at most `stated` above capacity."""
+    worst = max([*sweeps.firsts, *sweeps.pc.fewest], key=lambda s: bits_of(s) - s.upper_bound)
+    excess = bits_of(worst) - worst.upper_bound
     last = sweeps.pc.fewest[-1]
     return Claim(
         f"PC: the {name} that a gap of 0.01 bit takes",
         f"At most C + {stated}",
         f"At most C + {excess:.3f}, at {worst.snr_db:.2f} dB;"
-        f" C + {of(last) - last.upper_bound:.2f} at {last.snr_db:g} dB",
+        f" C + {bits_of(last) - last.upper_bound:.2f} at {last.snr_db:g} dB",
         _verdict(excess <= stated),
         "The bound is kept from 0 to 33 dB, and where each of those cardinalities is first needed.",
         f"/pc?snr={math.ceil(10 * worst.snr_db) / 10:g}",
@@ -128,7 +131,7 @@ def _pc_range(sweeps: PaperSweeps) -> Claim:
         "PC: the cardinalities that the range takes",
         f"2 to {most} points are run over 0 to 33 dB, and the fewest within 0.01 bit are selected",
         f"{most} points keep the gap up to {reach:.2f} dB;"
-        f" {last.snr_db:g} dB takes {len(last.pmf)}",
+        f" {last.snr_db:g} dB takes {len(last.pmf)}. {sweeps.pc.caveat()}",
         _verdict(len(last.pmf) <= most, reach > sweeps.pc.snrs[0]),
         "There is one to select at every SNR of the range, which the paper does not promise."
         " In part: only up to some SNR.",
@@ -175,7 +178,8 @@ def _asymmetry(sweeps: PaperSweeps) -> Claim:
     outcome = (
         f"none does better: the best at each SNR ends within {max(map(abs, gains)):.0e} bit of it"
     )
-    if is_needed := max(gains) > least:
+    is_needed = max(gains) > least
+    if is_needed:
         outcome = f"the best gains {max(gains):.1e} bit"
     return Claim(
         "PC: why DAB beats the equilattice",

@@ -13,6 +13,8 @@ _DISPUTED_DB = 9.2  # below the paper's second transition, and above Sharma and 
 
 
 class PaperStudy(Study):
+    """All that /paper shows: the sweeps behind the claims and figures, and two proofs."""
+
     name = "paper"
 
     def __init__(self, form: Form, results: Results) -> None:
@@ -28,7 +30,8 @@ class PaperStudy(Study):
             return self.proof.download()
         if what == "proof-rule":
             return self.rule.download()
-        if shown := FIGURES.get(what):
+        if what in FIGURES:
+            shown = FIGURES[what]
             panels = (shown.in_full or shown.panels)(self.sweeps)
             return csv_download(f"{what}.csv", figure_rows(panels))
         return None

@@ -9,7 +9,10 @@ from dab_app.studies.pc import PcStudy, design_task, pc_task
 
 
 class PaperSweeps:
-    """The other pages' defaults are the paper's settings, so this shares their cache entries."""
+    """The sweeps of the paper's three pages at their defaults, and a few results more.
+
+    Those defaults are the paper's settings, so this shares the pages' cache entries.
+    """
 
     def __init__(self, results: Results) -> None:
         self.ac = AcStudy(Form(AcStudy.fields, {}), results)

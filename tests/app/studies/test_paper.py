@@ -22,7 +22,15 @@ def test_the_claims_are_computed_and_a_wrong_value_flips_each_verdict(
     header, *rows = csv.reader(io.StringIO(capsys.readouterr().out))
     assert header == ["claim", "paper", "computed", "verdict"]
     # From an independent solver.
-    figures = ["4.433 9.270", "drifts", "0.248", "1.197 1.07", "0.880", "23.70 94", "2.999999997"]
+    figures = [
+        "4.433 9.270",
+        "drifts",
+        "0.248",
+        "1.197 1.07",
+        "0.880",
+        "23.70 94 proven",
+        "2.999999997",
+    ]
     for row, expected in zip(rows, [*figures, "0.2546", "0.203 none"], strict=True):
         assert all(figure in row[2] for figure in expected.split()), row
 
