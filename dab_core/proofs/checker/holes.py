@@ -22,6 +22,7 @@ CAP = 4  # σ, the width of a cap. A hole that has room for two caps is long
 DEPTH = 12  # past a cap, b is -DEPTH
 MOST_NODES = 200_000
 MOST_HOLES = 40_000_000  # that the shortest path compares, which takes a few seconds
+MOST_PROFILES = 100_000
 _SCALE = 2**40  # shares and masses are rounded to multiples of 1/_SCALE, and losses of its square
 _PROFILE = re.compile(r"-?[0-9]{1,5}(?: -?[0-9]{1,5}){0,63}")
 
@@ -104,6 +105,7 @@ def _hole_shares(
 ) -> list[list[int]]:
     """Return by bin and by length a lower bound on a hole's loss over its mass (Lemmas 10, 11)."""
     needed = len(line.tabled_lengths) * line.bins
+    require(needed <= MOST_PROFILES, "the holes have too many profiles")
     require(len(profiles) == needed, f"the holes need {needed:,} profiles")
     shares = [[0] * line.tabled_lengths.stop for _ in range(line.bins)]
     for index, text in enumerate(profiles):
@@ -116,8 +118,11 @@ def _hole_shares(
         )
         require(left >= 0 and right >= 0, f"profile {index} has a negative mean at an end")
         require(middle <= 0, f"profile {index} has a positive mean at its middle")
-        share = line.least_share(heights, length, bin_index * line.bin_width - length // 2)
-        shares[bin_index][length] = max(share, 0)  # a hole can always take b = 0
+        # A hole's left end is a node. So if its centre is in the bin, even an odd one starts here
+        # or up to a bin's width further right.
+        first_left = bin_index * line.bin_width - length // 2
+        # A hole can always take b = 0. The path rounds masses down, so no share may be negative.
+        shares[bin_index][length] = max(line.least_share(heights, length, first_left), 0)
     return shares
 
 

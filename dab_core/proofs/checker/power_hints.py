@@ -99,6 +99,8 @@ def _count(fields: Any) -> CountHints:
 
 
 def _holes(fields: object) -> HoleHints:
+    if not isinstance(fields, dict):
+        raise ValueError("holes must be a JSON object, as `dab prove -o` writes it")
     refuse_other_keys(fields, "holes")
     return HoleHints(
         read_number("variance", _field(fields, "variance"), 1, 10**6),

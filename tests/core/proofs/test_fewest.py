@@ -232,6 +232,7 @@ def test_a_rule_that_is_nearly_true_is_rejected(rule, check, change, cause):
         ({"peak_snr_db": "3"}, "has density, .* in a proof under an amplitude limit"),
         ({"intervals": []}, "has density, .* in a proof of the rule"),
         ({"holes": {}}, "a tree and holes"),
+        ({"holes": None, "tree": []}, "holes must be a JSON object"),
         ({"tree": [0] * 10**6}, "at most 128,000,000 bytes"),
     ],
 )

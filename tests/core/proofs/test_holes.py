@@ -207,6 +207,7 @@ def with_heights(index, change):
         ({"caps": lambda rows: rows[1:]}, "in pairs"),
         ({"caps": []}, "in pairs"),
         ({"bin_width": 20_000}, "too many cells"),
+        ({"cells": 256, "bin_width": 1, "caps": ["99999"] * 132}, "too many profiles"),
         ({"variance": "1"}, "too little mass"),
         ({"variance": "33"}, "not shown to lose enough"),
         ({"price": "0"}, "not shown to lose enough"),
