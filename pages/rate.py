@@ -2,11 +2,13 @@
 
 from dash import html, register_page
 
+from dab_app.studies.rate import FIRST_SET
 from dab_app.ui.rate import rate_section
 
 
 def layout(**query: str) -> html.Section:
-    first = {} if "own" in query else {"set": "16apsk", "own": ""}
+    """Return the page, with its controls as the link sets them."""
+    first = {} if "own" in query else {"set": FIRST_SET, "own": ""}
     if not {"from", "to", "snr"} & query.keys():  # a link with any of them may mean 0 to 30 dB
         first |= {"from": "auto", "to": "auto", "target": "auto"}
     return rate_section(first | query, 10)

@@ -1,146 +1,206 @@
 """A capture, from its files to what is shown of it. The command and /rate share this."""
 
 import cmath
-import io
 import math
+import re
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from functools import partial
+from dataclasses import replace
 from typing import Any, BinaryIO, NamedTuple
 
-from dab_app.cache import Results, Task, capture_store, task_key
-from dab_app.forms import Field, Form, Offer
-from dab_app.studies.pasted import digest_of
+from dab_app.forms import as_typed
 from dab_core import Constellation
-from dab_core.capture import Measurement, NotItsPointsError, capture_table, measure
+from dab_core.capture import Measurement, Request, capture_table, measure
 from dab_core.files import read_capture
-from dab_core.limits import InputError, as_input_error, in_context
-from dab_core.model import bytes_of, described, rate_unit
+from dab_core.limits import Doubt, InputError, Offer
+from dab_core.model import counted, described, rate_unit
 
 MOST_CAPTURE_BYTES = 16_000_000  # of an upload
-CAPTURE_FIELDS = Field("capture", "Capture", ""), Field("capture_columns", "Columns", "")
-_MOST_UNPACKED = 100_000_000  # on a server
+_MOST_OFFERS = 4  # pairs of arrays
+_TRIED_SAMPLES = 2**17  # on which a pair of arrays is tried
+_MOST_STEPS = 3  # offers that are followed to make a pair of arrays work
+
+# The lines of the table for a person: each one's heading, its column, and the form of a cell.
+_LINES = (
+    ("SNR (dB)", "snr_db", "{snr_db:.2f}"),
+    ("EVM", "evm", "{evm:.2%}"),
+    ("MI", "rate_bits", "{rate_bits:.4f} ± {rate_error_bits:.4f}"),
+    ("MI on AWGN", "predicted_rate_bits", "{predicted_rate_bits:.4f}"),
+    (
+        "GMI",
+        "bit_metric_rate_bits",
+        "{bit_metric_rate_bits:.4f} ± {bit_metric_rate_error_bits:.4f}",
+    ),
+    ("GMI on AWGN", "predicted_bit_metric_rate_bits", "{predicted_bit_metric_rate_bits:.4f}"),
+    ("NGMI", "ngmi", "{ngmi:.4f}"),
+    ("BER, uncoded", "bit_error_rate", "{bit_error_rate:.2e}"),
+)
 
 
 class Captured(NamedTuple):
-    """As the cache holds it. The picture is that of the first polarisation."""
+    """A rated capture, as the cache holds it. The picture is that of the first polarisation."""
 
-    shape: Constellation  # at unit power
+    constellation: Constellation  # at unit power
     columns: list[str]  # of `capture_table`
     cells: list[list[Any]]
     routine: str
-    warnings: list[str]
+    warnings: list[Doubt]
     density: list[list[float]]
     reach: float
     is_named: bool  # or else the points were taken from what was sent
+    over_time: list[Any]  # for each polarisation, some samples' places and the SNR about each
+
+    @property
+    def shape(self) -> Constellation:
+        """The constellation, under the name that dab_app/cli/plot.py knows."""
+        return self.constellation
 
     @property
     def rows(self) -> list[dict[str, Any]]:
+        """The rows of the capture table."""
         return [dict(zip(self.columns, row, strict=True)) for row in self.cells]
 
     @property
     def about(self) -> str:
-        return (
-            f"{described(self.shape)}{'' if self.is_named else ', taken from what was sent'}."
-            f" Rates are in {rate_unit(self.shape.dimensions)}, each ± its standard error. They"
-            " are achievable with a decoder for Gaussian noise."
-        )
+        """The sentences that say what the numbers of the table are."""
+        source = "" if self.is_named else ", taken from what was sent"
+        return f"{described(self.constellation)}{source}. {meaning_of(self.rows)}"
 
     @property
     def headings(self) -> list[str]:
-        return ["Polarisation 1", "Polarisation 2", "Together"] if self.cells[1:] else ["Measured"]
+        """A name for each row."""
+        if len(self.cells) == 1:
+            return ["Measured"]
+        return ["Polarisation 1", "Polarisation 2", "Together"][: len(self.cells)]
 
-    def lines(self) -> list[list[str]]:
-        """A table for a person, with a column for each of `headings`."""
-        forms = {
-            "SNR (dB)": "{snr_db:.2f}",
-            "MI": "{rate_bits:.4f} ± {rate_error_bits:.4f}",
-            "MI on AWGN": "{predicted_rate_bits:.4f}",
-            "GMI": "{bit_metric_rate_bits:.4f} ± {bit_metric_rate_error_bits:.4f}",
-            "GMI on AWGN": "{predicted_bit_metric_rate_bits:.4f}",
-            "NGMI": "{ngmi:.4f}",
-            "BER, uncoded": "{bit_error_rate:.2e}",
-        }
 
-        def text(form: str, row: dict[str, Any]) -> str:
-            return "" if row[form[1:].partition(":")[0]] is None else form.format(**row)
+def meaning_of(rows: Sequence[dict[str, Any]]) -> str:
+    """Return the sentences on the unit of the rates in `rows`, and on what they assume."""
+    rated = [row for row in rows if row["snr_db"] is not None]
+    units = " or ".join(dict.fromkeys(rate_unit(row["dimensions"]) for row in rated))
+    text = (
+        f"Rates are in {units}, each ± its standard error. They are achievable with a decoder for"
+        " Gaussian noise."
+    )
+    if any(row["taps"] for row in rated):
+        text += " The samples were equalised with knowledge of what was sent."
+    if any(row["predicted_rate_bits"] is None for row in rated):
+        text += " Above 50 dB there is no prediction for AWGN."
+    return text
 
-        lines = [[name, *(text(form, row) for row in self.rows)] for name, form in forms.items()]
-        return [line for line in lines if line[1]]
+
+def span_from(text: str) -> tuple[int | None, int | None] | None:
+    """Return the ends of a span that is written as a slice is, or None if it is not."""
+    ends = re.fullmatch(r"(-?\d{1,12})?:(-?\d{1,12})?", re.sub(r"[\s,_]", "", text))
+    if not ends:
+        return None
+    start, stop = (None if end is None else int(end) for end in ends.groups())
+    return start, stop
+
+
+def readable_lines(rows: Sequence[dict[str, Any]]) -> list[list[str]]:
+    """Return a line for each quantity that `rows` have: its heading, and then a cell for each."""
+    lines = [
+        [heading, *("" if row[column] is None else form.format(**row) for row in rows)]
+        for heading, column, form in _LINES
+    ]
+    return [line for line in lines if any(line[1:])]
 
 
 def captured(
     files: Sequence[BinaryIO],
-    named: Constellation | None,
     columns: str,
+    request: Request,
     tell: Callable[[float], object] = lambda _: None,
     **limit: int,
 ) -> Captured:
-    capture = read_capture(files, columns, **limit)
-    count = len(capture.sent)
-    found: list[Measurement] = []
-    for sent, received in zip(capture.sent, capture.received, strict=True):
-        try:
-            found.append(
-                measure(sent, received, named, lambda done: tell((len(found) + done) / count))
-            )
-        except ValueError as error:
-            if count == 1 or isinstance(error, NotItsPointsError):
-                raise
-            hint = ". The polarisations may be crossed"
-            raise in_context(f"in polarisation {len(found) + 1}, ", error, hint) from None
-    rows = [*capture_table(found)]
-    alignments = [_alignment(each) for each in found]
-    if count > 1:
-        alignments = [f"In polarisation {at}, {text}" for at, text in enumerate(alignments, 1)]
-    first = found[0]
+    """Read and rate a capture. `tell` is given the share of the rating that is done."""
+    try:
+        capture = read_capture(files, columns, **limit)
+    except InputError as error:
+        if any("columns" in offer for offer in error.offers):
+            raise _with_working_offers(error, files, request, limit) from None
+        raise
+    measured = measure(capture.sent, capture.received, request, tell, is_drawn=True)
+    rows = list(capture_table(measured))
+    accounts = [_account(polarisation) for polarisation in measured.polarisations]
+    if len(accounts) > 1:
+        accounts = [f"In polarisation {number}, {text}" for number, text in enumerate(accounts, 1)]
+    first = measured.polarisations[0]
+    assert first.density is not None
+    assert first.rating.constellation is not None
     return Captured(
-        first.rating.predicted.constellation,
-        [*rows[0]],
-        [[*row.values()] for row in rows],
-        " ".join([capture.routine, *alignments]),
-        [*dict.fromkeys(warning for each in found for warning in each.warnings)],
-        (first.density / first.density.max()).round(3).tolist(),
-        first.reach,
-        named is not None,
+        first.rating.constellation,
+        list(rows[0]),
+        [list(row.values()) for row in rows],
+        " ".join([capture.routine, *accounts]),
+        [*map(Doubt.of, getattr(capture, "warnings", ())), *measured.doubts],
+        first.density.heights.round(3).tolist(),
+        first.density.reach,
+        request.constellation is not None,
+        [polarisation.over_time for polarisation in measured.polarisations],
     )
 
 
-def _alignment(found: Measurement) -> str:
-    rating = found.rating
-    return (
-        f"{rating.symbols:,} symbols have a {'cyclic ' if rating.is_cyclic else ''}delay of"
-        f" {rating.delay:,}, a gain of {abs(rating.gain):.4g} and a rotation of"
-        f" {math.degrees(cmath.phase(rating.gain)):z.1f}°."
-    )
+def _account(measurement: Measurement) -> str:
+    """Return the sentences that say which samples were rated, and how they follow the symbols."""
+    rating = measurement.rating
+    assert rating.span is not None
+    start, stop = rating.span
+    terms = [
+        f"a {'cyclic ' if rating.is_cyclic else ''}delay of {rating.delay:,}",
+        f"a gain of {abs(rating.gain):.4g}",
+        *([f"an offset of {rating.offset:z.3g}"] if rating.offset else []),
+    ]
+    rotation = math.degrees(cmath.phase(rating.gain))
+    text = f"{rating.symbols:,} symbols have {', '.join(terms)} and a rotation of {rotation:z.1f}°."
+    if stop - start == measurement.received:
+        text += f" All {measurement.received:,} received samples were rated"
+    else:
+        text += (
+            f" Of {measurement.received:,} received samples, the {stop - start:,} in {start}:{stop}"
+            " were rated"
+        )
+    if rating.samples_per_symbol > 1:
+        text += f", at {rating.samples_per_symbol} a symbol"
+    if rating.taps:
+        text += f", after {counted(rating.taps, 'tap')} fitted with knowledge of what was sent"
+    return f"{text}."
 
 
-def uploaded(form: Form, named: Constellation | None, results: Results) -> Captured | None:
-    """The visitor's capture, once a job has rated it. `named` counts if it is what was sent."""
-    digest, columns = form.values["capture"][:64], form.values["capture_columns"][:200]
+def _with_working_offers(
+    unclear: InputError, files: Sequence[BinaryIO], request: Request, limit: dict[str, int]
+) -> InputError:
+    """Return the refusal of an unclear file with only the pairs that can be rated, best first."""
+    trials = [_tried(offer, files, request, limit) for offer in unclear.offers]
+    working = sorted(filter(None, trials), key=lambda trial: -trial[0])[:_MOST_OFFERS]
+    reason = unclear.reason.removesuffix(".")
+    if working:
+        snrs = ", ".join(f"{snr_db:.1f}" for snr_db, _ in working)
+        reason += f". What is offered here gives an SNR of about {snrs} dB"
+    else:
+        reason += ". None of the pairs that were tried can be rated"
+    return InputError(reason, unclear.argument, [offer for _, offer in working])
 
-    def solve(_: Results) -> Captured | InputError:
-        content = capture_store().read(digest)
-        if content is None or digest_of(content) != digest:
-            raise LookupError(f"the capture {digest} is gone")
-        rated = partial(captured, [io.BytesIO(content)], columns=columns, most_bytes=_MOST_UNPACKED)
+
+def _tried(
+    offer: Offer, files: Sequence[BinaryIO], request: Request, limit: dict[str, int]
+) -> tuple[float, Offer] | None:
+    """Return the SNR that a pair of arrays gives, and its offer with all else that it needs."""
+    for file in files:
+        file.seek(0)
+    try:
+        capture = read_capture(files, as_typed(offer["columns"]), **limit)
+    except ValueError:
+        return None
+    start = max(len(capture.received[0]) - _TRIED_SAMPLES, 0) // 2
+    request = replace(request, span=request.span or (start, start + _TRIED_SAMPLES))
+    for _ in range(_MOST_STEPS):
         try:
-            with suppress(NotItsPointsError):
-                found = rated(named)
-                if not named or 2 * (found.shape.probabilities > 0).sum() > len(named):
-                    return found  # and not a small set that happens to be a part of it
-            return rated(None)
-        except (ValueError, TypeError) as error:
-            return as_input_error(error)
-
-    key = task_key("capture", digest, named and digest_of(bytes_of(named)), columns)
-    found = results.peek(Task(key, solve, rank=-1))
-    if found is None and results.has_store and not capture_store().holds(digest):
-        found = InputError("the server no longer has it, so upload it again")
-    if isinstance(found, str | InputError):
-        controls = {"columns": "capture_columns"}
-        error = form.passed_on("The capture cannot be rated", found, "capture", controls)
-        error.field = "capture"
-        error.offers = [*error.offers, Offer("Remove the capture", {"capture": ""})]
-        raise error
-    return Captured(*found) if found else None
+            measured = measure(capture.sent, capture.received, request)
+        except InputError as error:
+            if not error.offers:
+                return None
+            offer, request = offer | error.offers[0], replace(request, **error.offers[0])
+        else:
+            return min(part.rating.snr_db for part in measured.polarisations), offer
+    return None

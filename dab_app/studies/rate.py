@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -10,7 +9,8 @@ from dab_app.cache import Results, Task, solved, sweep_task
 from dab_app.downloads import Download, ratings_download, table_download
 from dab_app.forms import Field, Form, FormError, as_number, range_fields
 from dab_app.studies.base import SweepStudy
-from dab_app.studies.captures import CAPTURE_FIELDS, Captured, uploaded
+from dab_app.studies.capture_upload import AS_SENT, CAPTURE_FIELDS, TAKE_AS_SENT, uploaded
+from dab_app.studies.captures import Captured
 from dab_app.studies.fading import FADING_FIELDS, fading_of
 from dab_app.studies.pasted import Read, digest_of, read_pasted
 from dab_app.studies.pc import pc_task
@@ -40,21 +40,36 @@ EXAMPLE = """point, probability
 7, 0.08"""
 
 
-_SETS = {"own": "Mine"} | {key: standard.name for key, standard in STANDARDS.items()}
+FIRST_SET = "16apsk"  # which the page opens with
+_SETS = {"own": "Mine", AS_SENT: "From the capture"}
+_SETS |= {key: standard.name for key, standard in STANDARDS.items()}
 _COMPARED = {
     key: _SETS.get(key, f"PCS {key.upper()}") for key in [*STANDARDS, "64qam:5.5", "256qam:7"]
 }
+# A range of "auto" ends this far past the SNR at which capacity is H(X). It starts at 0 dB, unless
+# it would then be narrower or wider than these.
 _PAST_ENTROPY_DB = 4
+_NARROWEST_DB, _WIDEST_DB = 16, 24
+_BESIDE_CAPTURE_DB = 2  # the least that it reaches on each side of a capture's SNR
+_TAKEN_FROM_CAPTURE = (
+    "The points are taken from the capture. To give their labels, pick, paste or upload the"
+    " constellation that was sent."
+)
 _LABELS = {"file": "As read", "order": "Row order", "gray": "Gray"}
 
 
 class Rated(NamedTuple):
+    """A constellation's rating at one SNR, with what each bit of its labels carries."""
+
     rating: Rating
     carried: list[float]  # I(Bᵢ; Y) of each bit
 
 
 class RateStudy(SweepStudy):
-    """On AWGN in 1D it is also set beside its best probabilities, and the best of its size."""
+    """The rates of one constellation across SNR, beside those of others and of any capture.
+
+    On AWGN in 1D it is also set beside its best probabilities, and the best PMF of its size.
+    """
 
     name = "own"  # released queues and scripts have this name
     fields = (
@@ -72,20 +87,23 @@ class RateStudy(SweepStudy):
     )
 
     def __init__(self, form: Form, results: Results) -> None:
+        self.has_upload = bool(form.values["capture"])
         read, self.capture = _with_capture(form, results)
         self._later = [form.values[field.name] for field in self.fields if field.name != "own"]
-        self.fading = fading_of(form)
+        # A capture's rates are achieved on its own channel, and no fading bounds them.
+        self.fading = None if self.has_upload else fading_of(form)
         _fit_range(form, read[0] if read else None, self.capture)
         self.snrs = form.snrs(limits.SNR_DB, limits.SNR_DB, every=5)
-        self.title = "Yours" if form.choice("set") == "own" else _SETS[form.choice("set")]
+        self.title = "Yours" if form.choice("set") == "own" else _SETS[_chosen_set(form)]
         if self.capture:
             self.title = "Sent"
-            self.out_of_use = () if self.capture.is_named else ("set", "own", "labels")
-        compared = form.choices("compare")
-        self._is_compared = bool(compared)
+            self.out_of_use = ("fading", "other_fading")
+        else:
+            self.out_of_use = [field.name for field in CAPTURE_FIELDS]
+        self._compared = form.choices("compare")
         self.metric = form.choice("metric")
         self.by_eb_n0 = form.choice("axis") == "ebn0"
-        self.shape: Constellation | None = None
+        self.constellation: Constellation | None = None  # at unit power, once it is read
         self.notes = Notes("")
         self.rated: list[Rated | None] = [None] * len(self.snrs)
         self.others: dict[str, list[Rated | None]] = {}
@@ -93,39 +111,50 @@ class RateStudy(SweepStudy):
         self.lines: dict[str, list[Solution | None]] = {}
         if not read:
             return
-        given, self.notes = read
-        self.shape = shape = scaled(given)
-        self.rated = self._rated(shape, results)
-        shapes = {self.title: shape}
-        for standard in filter(None, [usual_of(shape), *map(standard_named, compared)]):
-            if standard.name not in shapes:
-                shapes[standard.name] = standard.make()
-                self.others[standard.name] = self._rated(shapes[standard.name], results)
-        if form.values["target"].strip() or compared or self.fading:
-            self.thresholds = thresholds_of(shapes, self.fading, form, results)
-        is_a_line = shape.dimensions == 1 and not self.fading
-        pmf = PMF(given.points, given.probabilities) if is_a_line else None
-        if pmf and len(pmf) <= limits.CARDINALITY.high:
-            self.lines = {
-                "custom": results.peek_all(self._tasks("own", pmf, evaluate)),
-                "optimized": results.peek_all(
-                    self._tasks("optimized", pmf, optimize_probabilities)
-                ),
-                "pc": results.peek_all(pc_task(snr, max(len(pmf), 2)) for snr in self.snrs),
-            }
+        as_read, self.notes = read
+        self.constellation = scaled(as_read)
+        self.rated = self._rated(self.constellation, results)
+        self._compare(self.constellation, form, results)
+        if as_read.dimensions == 1 and not self.fading:
+            self._redesign(PMF(as_read.points, as_read.probabilities), results)
 
-    def _rated(self, shape: Constellation, results: Results) -> list[Rated | None]:
-        """An entry holds the numbers alone, since the points are the same in all."""
+    def _compare(self, constellation: Constellation, form: Form, results: Results) -> None:
+        """Rate the usual constellation of this size and the chosen others, with the thresholds."""
+        by_name = {self.title: constellation}
+        standards = [usual_of(constellation), *map(standard_named, self._compared)]
+        for standard in filter(None, standards):
+            if standard.name not in by_name:
+                by_name[standard.name] = standard.make()
+                self.others[standard.name] = self._rated(by_name[standard.name], results)
+        if form.values["target"].strip() or self._compared or self.fading:
+            self.thresholds = thresholds_of(by_name, self.fading, form, results)
+
+    def _redesign(self, pmf: PMF, results: Results) -> None:
+        """Ask for `pmf` as it is, with its best probabilities, and for the best PMF of its size."""
+        if len(pmf) > limits.CARDINALITY.high:
+            return
+        self.lines = {
+            "custom": results.peek_all(self._tasks("own", pmf, evaluate)),
+            "optimized": results.peek_all(self._tasks("optimized", pmf, optimize_probabilities)),
+            "pc": results.peek_all(pc_task(snr, max(len(pmf), 2)) for snr in self.snrs),
+        }
+
+    def _rated(self, constellation: Constellation, results: Results) -> list[Rated | None]:
+        """Return the rating at each SNR, or None where it is yet to be solved.
+
+        A cache entry holds the numbers alone, since the points are the same in all.
+        """
 
         def numbers(snr: float) -> list[float | None]:
-            found = rate_constellation(shape, snr, fading=self.fading)
-            rates = found.rate, found.bit_metric_rate, found.upper_bound
-            return [found.peak_snr_db, *rates, *carried_bits(shape, snr, self.fading).tolist()]
+            rating = rate_constellation(constellation, snr, fading=self.fading)
+            rates = rating.rate, rating.bit_metric_rate, rating.upper_bound
+            carried = carried_bits(constellation, snr, self.fading).tolist()
+            return [rating.peak_snr_db, *rates, *carried]
 
         def restored(snr: float, entry: list[Any]) -> Rated:
             peak_snr_db, rate, bit_metric_rate, upper_bound, *carried = entry
             rating = Rating(
-                constellation=shape,
+                constellation=constellation,
                 noise_variance=from_db(-snr),
                 snr_db=snr,
                 peak_snr_db=peak_snr_db,
@@ -136,7 +165,7 @@ class RateStudy(SweepStudy):
             )
             return Rated(rating, carried)
 
-        key = [digest_of(bytes_of(shape))]
+        key = [digest_of(bytes_of(constellation))]
         if self.fading:
             key.append(str(self.fading))
         tasks = (sweep_task("rated", snr, *key, solve=partial(numbers, snr)) for snr in self.snrs)
@@ -146,6 +175,7 @@ class RateStudy(SweepStudy):
     def _tasks(
         self, kind: str, pmf: PMF, solve: Callable[[PMF, float], Solution]
     ) -> list[Task[Solution]]:
+        """Return a task for each SNR, which applies `solve` to `pmf`."""
         digest = digest_of(pmf.points.tobytes() + pmf.probabilities.tobytes())
         return [sweep_task(kind, snr, digest, solve=partial(solve, pmf, snr)) for snr in self.snrs]
 
@@ -166,7 +196,7 @@ class RateStudy(SweepStudy):
             return ratings_download("labelled", "pmf", ratings, snr)
         if what == "thresholds" and self.thresholds:
             return Download("thresholds.csv", csv_pieces(self.thresholds.table()))
-        if what == "summary" and (self.fading or self._is_compared):
+        if what == "summary" and (self.fading or self._compared):
             sweeps = {self.title: self.rated, **self.others}.items()
             channel = str(self.fading or "awgn")
             rows = [
@@ -178,40 +208,60 @@ class RateStudy(SweepStudy):
         return ratings_download(self.name, what, ratings, snr)
 
 
-def _fit_range(form: Form, shape: Constellation | None, capture: Captured | None) -> None:
-    """An end that says "auto" follows the SNR at which capacity is H(X), and holds a capture's."""
-    bits = max(2 * shape.entropy / shape.dimensions, 1) if shape else 4
-    high = min(math.ceil(10 * math.log10(2**bits - 1)) + _PAST_ENTROPY_DB, limits.SNR_DB.high)
-    snr = capture.rows[0]["snr_db"] if capture else None
-    high = high if snr is None else min(max(high, math.ceil(snr) + 2), limits.SNR_DB.high)
-    given = {end: as_number(form.values[end]) for end in ("from", "to")}
-    if form.values["to"].strip() in ("auto", ""):
-        given["to"] = given["from"] if given["from"] > high else high
-        form.values["to"] = f"{given['to']:g}"
-    if form.values["from"].strip() in ("auto", ""):
-        high = given["to"] if math.isfinite(given["to"]) else high
-        low = max(min(high - 16, 0), high - 24, limits.SNR_DB.low)
-        low = low if snr is None else max(min(low, snr - 2), limits.SNR_DB.low)
-        form.values["from"] = f"{math.floor(low)}"
+def _fit_range(form: Form, constellation: Constellation | None, capture: Captured | None) -> None:
+    """Fill in each end of the range that says "auto", and widen the range to hold a capture."""
+    lowest, highest = limits.SNR_DB.low, limits.SNR_DB.high
+    bits = max(2 * constellation.entropy / constellation.dimensions, 1) if constellation else 4
+    usual_high = min(math.ceil(10 * math.log10(2**bits - 1)) + _PAST_ENTROPY_DB, highest)
+    low, high = (as_number(form.values[end]) for end in ("from", "to"))
+    is_auto = {end: form.values[end].strip() in ("auto", "") for end in ("from", "to")}
+    snr = min(capture.rows[0]["snr_db"], highest) if capture else math.nan  # no test holds of NaN
+    if is_auto["to"]:
+        high = low if low > usual_high else usual_high
+    if snr > high - _BESIDE_CAPTURE_DB * is_auto["to"]:
+        high, is_auto["to"] = min(math.ceil(snr) + _BESIDE_CAPTURE_DB, highest), True
+    if is_auto["from"]:
+        end = high if math.isfinite(high) else usual_high
+        low = math.floor(max(min(end - _NARROWEST_DB, 0), end - _WIDEST_DB, lowest))
+    if snr < low + _BESIDE_CAPTURE_DB * is_auto["from"]:
+        low, is_auto["from"] = max(math.floor(snr) - _BESIDE_CAPTURE_DB, lowest), True
+    for name, value in ("from", low), ("to", high):
+        if is_auto[name]:
+            form.values[name] = f"{value:g}"
 
 
 def _with_capture(form: Form, results: Results) -> tuple[Read | None, Captured | None]:
-    """With a capture, the constellation is what was sent: the chosen one, if that fits."""
+    """Return the constellation and any capture, or None for both until a job has read them.
+
+    With a capture, the constellation has the probabilities with which it was sent.
+    """
     if not form.values["capture"]:
         return _chosen(form, results), None
-    read = None
-    with suppress(FormError):
-        if not (read := _chosen(form, results)):
+    named, notes = None, Notes(_TAKEN_FROM_CAPTURE)
+    if form.choice("set") != AS_SENT:
+        try:
+            read = _chosen(form, results)
+        except FormError as error:
+            error.offers = [*error.offers, TAKE_AS_SENT]
+            raise
+        if not read:
             return None, None
-    if not (capture := uploaded(form, read[0] if read else None, results)):
-        return None, None
-    return (capture.shape, Notes(capture.routine, (*capture.warnings,))), capture
+        named, notes = read
+    capture = uploaded(form, named, results)
+    return ((capture.constellation, notes), capture) if capture else (None, None)
 
 
 def _chosen(form: Form, results: Results) -> Read | None:
+    """Return the constellation that the menu names, or None until a job has read its text."""
     rule = form.choice("labels").removeprefix("file")
     mirror = bool(form.choices("mirror"))
     if form.choice("set") == "own":
         return read_pasted(form, "own", results, rule, mirror)
-    standard = STANDARDS[form.choice("set")]
+    standard = STANDARDS[_chosen_set(form)]
     return standard.make(), Notes(f"This is {standard.name}. {standard.note}")
+
+
+def _chosen_set(form: Form) -> str:
+    """Return the menu's choice. When a capture is removed, the first set takes its place."""
+    is_orphaned = form.choice("set") == AS_SENT and not form.values["capture"]
+    return FIRST_SET if is_orphaned else form.choice("set")

@@ -11,8 +11,10 @@ from dab_app.figures.constellation import with_bit_bars
 from dab_app.figures.rate import Scale, Series, gaps_figure, most_bits_of, rates_figure, series_of
 from dab_app.figures.style import DESIGNS, VIOLET, Figure, blank
 from dab_app.figures.sweep import in_noise
+from dab_app.studies.capture_upload import AS_SENT
 from dab_app.studies.captures import Captured
-from dab_app.studies.rate import Rated, RateStudy
+from dab_app.studies.rate import FIRST_SET, Rated, RateStudy
+from dab_app.ui.capture import capture_card, capture_parts
 from dab_app.ui.comparison import RATING_COLUMNS, rating_cells, thresholds_table
 from dab_app.ui.fading import fading_controls
 from dab_app.ui.parts import (
@@ -23,7 +25,6 @@ from dab_app.ui.parts import (
     reading_notes,
     row,
     sweep_downloads,
-    table,
 )
 from dab_app.ui.slider_frames import Frame, SliderFrames
 from dab_app.ui.view import Query, View
@@ -37,59 +38,55 @@ _CAPTURE = "The symbols sent and the samples received, as tx and rx in one file 
 
 
 def draw(study: RateStudy) -> dict[str, Any]:
-    if not (shape := study.shape):
+    """Return the content of each part of the section, by its name."""
+    constellation = study.constellation
+    if not constellation:
         nothing = SliderFrames(blank(), [], [], [])  # the range may depend on what is read
         parts = {"rates": blank(), "gaps": blank(), "thresholds": [], "slider": nothing}
-        return parts | {"notes": html.P("Reading…"), "capture": []}
-    scale = Scale(study.snrs, shape.dimensions, study.by_eb_n0)
-    series = _series(study, shape)
-    sweeps = [study.rated, *study.others.values()]
-    shapes = [rated.rating.constellation for sweep in sweeps for rated in solved(sweep)[:1]]
-    most = most_bits_of([shape, *shapes], shape.dimensions)
-    notes = study.notes.adding(f"H(X) = {shape.entropy:.4f} bits.")
+        return parts | {"notes": html.P("Reading…")} | capture_parts(study)
+    scale = Scale(study.snrs, constellation.dimensions, study.by_eb_n0)
+    notes = study.notes.adding(f"H(X) = {constellation.entropy:.4f} bits.")
     offered = {
         "reweighted": study.lines,
-        "pmf-labelled": study.lines
-        and shape.labels is not None,  # the table of a PMF has no labels
+        # The table of a PMF has no labels, so a labelled one gets a download of its own.
+        "pmf-labelled": study.lines and constellation.labels is not None,
         "thresholds": study.thresholds,
         "capture": study.capture,
     }
-    rates, gaps = rates_figure(scale, series, most), gaps_figure(scale, series)
-    if capture := study.capture:
-        rates["data"] += measured(capture.rows, by_eb_n0=scale.by_eb_n0)
-        gaps["data"] += (markers := measured(capture.rows, by_eb_n0=scale.by_eb_n0, as_gaps=True))
-        ends = gaps["layout"]["yaxis"]["range"]
-        ends[1] = max([ends[1], *(1.15 * y for marker in markers for y in marker["y"])])
     return {
         "notes": reading_notes(notes.routine, notes.warnings, study.fields),
-        "capture": _capture_facts(study.capture) if study.capture else [],
-        "rates": rates,
-        "gaps": gaps,
-        "thresholds": thresholds_table(study.thresholds, shape.dimensions),
-        "slider": _frames(study, shape, scale),
+        **capture_parts(study),
+        **_curves(study, constellation, scale),
+        "thresholds": thresholds_table(study.thresholds, constellation.dimensions),
+        "slider": _frames(study, constellation, scale),
         "hidden": [name for name, is_offered in offered.items() if not is_offered],
-        "handover": _handover(shape, study),
+        "handover": _handover(constellation, study),
     }
 
 
-def _capture_facts(capture: Captured) -> list[Any]:
-    """A row for each polarisation, so that the plots stay in view."""
-    names, *rows = zip(["Capture", *capture.headings], *capture.lines(), strict=True)
-    words = " The bars are two errors each way."
-    online = " A link does not hold the capture, and Save page does."
-    if not capture.is_named:
-        online += " To give its labels, pick or paste the constellation that was sent."
-    return [
-        html.Div(table(names, rows, "numbers"), className="scrolls", tabIndex=0),
-        html.P([capture.about, words, html.Span(online, className="online")], className="remark"),
-    ]
+def _curves(study: RateStudy, constellation: Constellation, scale: Scale) -> dict[str, Figure]:
+    """Return the figures of the rates and of the gaps, with the markers of any capture."""
+    series = _series(study, constellation)
+    sweeps = [study.rated, *study.others.values()]
+    shown = [rated.rating.constellation for sweep in sweeps for rated in solved(sweep)[:1]]
+    most_bits = most_bits_of([constellation, *shown], constellation.dimensions)
+    rates, gaps = rates_figure(scale, series, most_bits), gaps_figure(scale, series)
+    if study.capture:
+        rates["data"] += measured(study.capture.rows, by_eb_n0=scale.by_eb_n0)
+        markers = measured(study.capture.rows, by_eb_n0=scale.by_eb_n0, as_gaps=True)
+        gaps["data"] += markers
+        ends = gaps["layout"]["yaxis"]["range"]
+        ends[1] = max([ends[1], *(1.15 * gap for marker in markers for gap in marker["y"])])
+    return {"rates": rates, "gaps": gaps}
 
 
-def _sweeps(study: RateStudy, shape: Constellation) -> list[tuple[str, list[Rating | None]]]:
-    """A 2D set beside a 1D constellation is shown per real use."""
+def _sweeps(
+    study: RateStudy, constellation: Constellation
+) -> list[tuple[str, list[Rating | None]]]:
+    """Return each sweep with its title. A 2D set beside a 1D one is shown per real use."""
 
     def titled(name: str) -> str:
-        is_halved = shape.dimensions == 1 and not name.endswith(("PAM", study.title))
+        is_halved = constellation.dimensions == 1 and not name.endswith(("PAM", study.title))
         return f"{name}, per real use" if is_halved else name
 
     return [
@@ -98,8 +95,9 @@ def _sweeps(study: RateStudy, shape: Constellation) -> list[tuple[str, list[Rati
     ]
 
 
-def _series(study: RateStudy, shape: Constellation) -> list[Series]:
-    series = [*series_of(_sweeps(study, shape), shape.dimensions)]
+def _series(study: RateStudy, constellation: Constellation) -> list[Series]:
+    """Return the curves of the figures: the sweeps, and in 1D the two better designs."""
+    series = list(series_of(_sweeps(study, constellation), constellation.dimensions))
     for design, dash in (("optimized", "dash"), ("pc", "solid")) if study.lines else ():
         series.append(
             Series(*DESIGNS[design], dash, [s.rate if s else None for s in study.lines[design]])
@@ -107,48 +105,69 @@ def _series(study: RateStudy, shape: Constellation) -> list[Series]:
     return series
 
 
-def _picture(shape: Constellation, capture: Captured | None) -> Figure:
-    picture = in_noise(shape, VIOLET)
+def _picture(constellation: Constellation, capture: Captured | None) -> Figure:
+    """Return the points over the noise or over the samples, with a bar for each bit."""
+    picture = in_noise(constellation, VIOLET)
     if capture:
-        picture = over_density(shape, capture.density, capture.reach, VIOLET)
-    bits = len(shape).bit_length() - 1
-    return picture if shape.labels is None else with_bit_bars(picture, bits, VIOLET)
+        picture = over_density(constellation, capture.density, capture.reach, VIOLET)
+    bits = len(constellation).bit_length() - 1
+    return picture if constellation.labels is None else with_bit_bars(picture, bits, VIOLET)
 
 
-def _frames(study: RateStudy, shape: Constellation, scale: Scale) -> SliderFrames:
-    sweeps = dict(_sweeps(study, shape))
+def _frames(study: RateStudy, constellation: Constellation, scale: Scale) -> SliderFrames:
+    """Return all that follows the slider, for each of its SNRs."""
+    sweeps = dict(_sweeps(study, constellation))
     for name, design in (("Reweighted", "optimized"), ("DAB", "pc")) if study.lines else ():
-        sweeps[name] = [_as_rating(found) if found else None for found in study.lines[design]]
+        sweeps[name] = [
+            _as_rating(solution) if solution else None for solution in study.lines[design]
+        ]
 
-    def frame(index: int, own: Rated) -> Frame:
+    def frame(index: int, rated: Rated) -> Frame:
         return Frame(
             [],
-            [text for s in sweeps.values() for text in rating_cells(s[index], shape.dimensions)],
-            cursor=scale.at(own.rating.snr_db, own.rating.rate or 1e-9) if scale.by_eb_n0 else None,
-            sigma=(own.rating.noise_variance / shape.dimensions) ** 0.5,
-            patches={"bits": {"y": own.carried}},
+            [
+                text
+                for s in sweeps.values()
+                for text in rating_cells(s[index], constellation.dimensions)
+            ],
+            cursor=scale.at(rated.rating.snr_db, rated.rating.rate or 1e-9)
+            if scale.by_eb_n0
+            else None,
+            sigma=(rated.rating.noise_variance / constellation.dimensions) ** 0.5,
+            patches={"bits": {"y": rated.carried}},
         )
 
-    columns = rate_unit(shape.dimensions).capitalize(), *RATING_COLUMNS
-    frames = [frame(index, own) if own else None for index, own in enumerate(study.rated)]
-    return SliderFrames(_picture(shape, study.capture), study.snrs, frames, [*sweeps], columns)
+    columns = rate_unit(constellation.dimensions).capitalize(), *RATING_COLUMNS
+    frames = [frame(index, rated) if rated else None for index, rated in enumerate(study.rated)]
+    return SliderFrames(
+        _picture(constellation, study.capture), study.snrs, frames, [*sweeps], columns
+    )
 
 
 _as_rating = lru_cache(maxsize=512)(rating_of_solution)  # a page asks again as its job goes on
 
 
-def _handover(shape: Constellation, study: RateStudy) -> dict[str, Any]:
-    """The search keeps equal probabilities, and is for the GMI only if the labels are its own."""
+def _handover(constellation: Constellation, study: RateStudy) -> dict[str, Any]:
+    """Return where Improve this leads, and the constellation that it takes along.
+
+    The search keeps equal probabilities equal, and is for the GMI only if labels were given.
+    """
     fading = study.fading
-    shaping = "joint" if shape.probabilities.max() > 1.000001 / len(shape) else "geometric"
-    metric = "symbol" if shape.labels is None or study.notes.assumes_labels else study.metric
+    shaping = (
+        "joint"
+        if constellation.probabilities.max() > 1.000001 / len(constellation)
+        else "geometric"
+    )
+    metric = (
+        "symbol" if constellation.labels is None or study.notes.assumes_labels else study.metric
+    )
     return {
         "path": "plane",
-        "query": {"points": len(shape), "shaping": shaping, "metric": metric}
+        "query": {"points": len(constellation), "shaping": shaping, "metric": metric}
         | ({"fading": str(fading)} if fading else {}),
         "view": "plane",
         "field": "start",
-        "value": constellation_bytes(shape, ".csv").decode(),
+        "value": constellation_bytes(constellation, ".csv").decode(),
     }
 
 
@@ -156,6 +175,9 @@ view = View(RateStudy, draw)
 
 
 def rate_section(query: Query, snr: int, level: type[html.H1 | html.H2] = html.H1) -> html.Section:
+    """Return the section, with its controls as `query` sets them and its slider at `snr`."""
+    if query.get("set") == AS_SENT and "capture" not in query:  # a link does not hold a capture
+        query = {**query, "set": FIRST_SET}
     return view.section(
         row(
             "top",
@@ -182,15 +204,7 @@ def rate_section(query: Query, snr: int, level: type[html.H1 | html.H2] = html.H
             download("Download with labels", "pmf-labelled"),
             *sweep_downloads(),
         ),
-        row(
-            "proof captured",
-            view.text("capture"),
-            row(
-                "buttons",
-                download("Download rates", "capture"),
-                html.Button("Remove", **data(part="remove")),
-            ),
-        ),
+        capture_card(view, query),
         row(
             "stage own",
             row(
@@ -202,8 +216,6 @@ def rate_section(query: Query, snr: int, level: type[html.H1 | html.H2] = html.H
                     html.Button("Upload a capture", title=_CAPTURE, **data(part="upload-capture")),
                 ),
                 html.P(role="status", **data(part="file")),
-                view.control("capture", {}, unseen="yes"),
-                view.control("capture_columns", {}, unseen="yes"),
                 view.control("columns", query, when="set=own", placeholder="i=2,q=3"),
                 view.control("labels", query, when="set=own"),
                 view.control("mirror", query, when="set=own"),
@@ -229,6 +241,6 @@ def rate_section(query: Query, snr: int, level: type[html.H1 | html.H2] = html.H
         ),
         glossary(
             "constellation, label, MI, GMI, capacity, gap, SNR, Eb/N0, H(X), QAM, PAM, DAB, "
-            "fading, PAPR"
+            "fading, PAPR, NGMI, BER, EVM"
         ),
     )

@@ -1,89 +1,192 @@
-"""The whole delay between what was sent and what was received, or why there is none."""
+"""The search for the delay, and for the form in which the samples follow the symbols.
 
-import math
-from collections.abc import Iterator
+Short probes of one array are sought in the other, first nearby and then further off. Each peak is
+only a candidate. It is scored along the whole capture, in runs that each have their own gain, so
+that neither a repeated preamble nor a slip of the phase can mislead the search.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.fft import fft, ifft, next_fast_len
 
-_QUICK = 2**12  # samples at the start, among which a short delay shows at once
-_PROBE = 2**15  # received samples that are sought in all that was sent
-_STRETCH = 2**18
-_SURE = 0.5  # a squared correlation that no other delay can pass
+from dab_core.capture.correlation import Reader, find_peak, row_strengths
 
-
-class Peak(NamedTuple):
-    strength: float  # the squared correlation coefficient
-    delay: int
+MOST_SAMPLES_PER_SYMBOL = 8
+_PROBES = 4  # spread from the start of the shorter array to its end
+_RUNS, _RUN = 32, 512  # how many runs score a candidate, and the symbols in each
+_MATCHING_RUN = 8  # times the strength that chance gives a run
+_SURE = 0.5  # a strength that no other form can pass
+_HANDICAP = 2  # a form that is not the plain one must fit this many times better
 
 
-def find_delay(sent: NDArray[Any], received: NDArray[Any]) -> int:
-    """The d at which received[k + d] is most like sent[k]. The error names the likely cause."""
-    quick = _peak(sent[: 2 * _QUICK], received[:_QUICK])
-    if quick and quick.strength > _SURE:
-        return quick.delay
-    direct = max(_peaks(sent, received), default=None)
-    if direct and direct.strength > _SURE:
-        return direct.delay
-    for cause, peak in _causes(sent, received, is_unrelated=not direct):
-        if peak and peak.strength > 2 * (direct.strength if direct else 0):
-            raise ValueError(f"received does not follow sent as it is: {cause}")
-    if not direct:
-        raise ValueError(
-            "sent and received are unrelated at every delay. Give the symbols of this very"
-            " capture, after synchronisation and equalisation, at one sample a symbol"
+class _Stage(NamedTuple):
+    probe: int  # symbols in a probe
+    parts: int  # a probe is at most one of so many parts of the shorter array
+    reach: int  # the largest delay that is tried, in symbols
+
+
+_STAGES = _Stage(2**11, 3, 2**12), _Stage(2**15, 1, 2**16), _Stage(2**15, 1, 2**40)
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """received[`samples_per_symbol` · k + `delay`] follows sent[k], in the form that this gives."""
+
+    samples_per_symbol: int = 1
+    source: int = 0  # 0 for the symbols' own polarisation, and 1 for the other
+    is_conjugated: bool = False
+    is_turning: bool = False  # only the turn from each sample to the next follows the symbols
+    delay: int = 0
+    strength: float = 0  # the mean squared correlation coefficient of the runs
+    score: float = 0  # the strength, times the symbols that overlap
+    is_throughout: bool = False  # whether most of the capture follows in this way
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether each sample is its symbol times a gain, so that no equaliser is needed."""
+        return self.samples_per_symbol == 1 and not (self.source or self.is_conjugated)
+
+    def overlap(self, symbols: int, places: range) -> range:
+        """Return the k of the sent symbols whose samples are at `places`."""
+        reached = self.reached(places)
+        return range(max(reached.start, 0), min(reached.stop, symbols))
+
+    def reached(self, places: range) -> range:
+        """Return every k whose sample is at `places`, also before and after what was sent."""
+        start, stop = (
+            -((self.delay - end) // self.samples_per_symbol) for end in (places.start, places.stop)
         )
-    return direct.delay
+        return range(start, stop)
 
 
-def _causes(
-    sent: NDArray[Any], received: NDArray[Any], *, is_unrelated: bool
-) -> Iterator[tuple[str, Peak | None]]:
-    sent, received = (each[: 2**20].astype(complex) for each in (sent, received))
-    cause = "it is conjugated, or its I and Q are swapped. Conjugate it"
-    yield cause, max(_peaks(sent, received.conj()), default=None)
-    if not is_unrelated:
-        return
-    turns = (each[1:] * each[:-1].conj() for each in (sent, received))
-    yield "it has an offset in frequency. Take that out first", max(_peaks(*turns), default=None)
-    for factor in range(2, 17):
-        for phase in {0, factor // 2}:
-            cause = f"it has {factor} samples a symbol. Filter it, and keep one of each {factor}"
-            yield cause, _peak(sent[:_STRETCH], received[phase::factor][:_QUICK])
+@dataclass(frozen=True)
+class Search:
+    """The symbols of one polarisation, and the samples in which they are sought."""
 
+    points: NDArray[np.complex128]  # with a 0 at the end, for pilots
+    numbers: NDArray[np.int16]
+    received: Sequence[NDArray[Any]]  # the symbols' own polarisation, and then any other
+    places: range  # of the samples that may be used
 
-def _peaks(sent: NDArray[Any], received: NDArray[Any]) -> Iterator[Peak]:
-    """Of some stretches of `received`, until one is sure. If it is far longer they swap."""
-    if len(received) > 3 * len(sent) and len(received) > _PROBE:
-        yield from (Peak(peak.strength, -peak.delay) for peak in _peaks(received, sent))
-        return
-    last = max(len(received) - _PROBE, 0)
-    for start in dict.fromkeys([last // 2, 0, last]):
-        if peak := _peak(sent, received[start : start + _PROBE]):
-            yield Peak(peak.strength, peak.delay + start)
-            if peak.strength > _SURE:
-                return
+    def best(self) -> Alignment | None:
+        """Return the alignment that fits best, or None if the arrays are unrelated."""
+        ratio = round(len(self.received[0]) / len(self.numbers))
+        rates = sorted(range(1, MOST_SAMPLES_PER_SYMBOL + 1), key=lambda rate: rate != ratio)
+        best = None
+        for stage in self._stages():
+            for rate in rates:
+                best = self._best_at(rate, stage, best)
+                if best and best.is_throughout and (best.strength > _SURE / 2 or rate == ratio):
+                    return best
+            if best and best.is_throughout:
+                return best
+            if best:
+                rates = [best.samples_per_symbol]
+            elif stage != _STAGES[0]:
+                rates = rates[:3]  # the last stage takes seconds for each
+        return best
 
-
-def _peak(long: NDArray[Any], short: NDArray[Any]) -> Peak | None:
-    """The highest cross-correlation, by overlap-save. None if chance could give as much."""
-    if len(short) < 2:
+    def delay_in_form(self, form: Alignment) -> int | None:
+        """Return the delay at which the samples follow in the same form as `form`, if any."""
+        for stage in self._stages()[:2]:
+            candidates = [self._scored(candidate) for candidate in self._candidates(form, stage)]
+            if candidates:
+                return max(candidates, key=lambda candidate: candidate.score).delay
         return None
-    probe = short.astype(complex) - short.mean(dtype=complex)
-    head = long[:_STRETCH].astype(complex)
-    overlap = min(len(probe), len(long))
-    scale = float(overlap * probe.var() * head.var())
-    stretch = min(len(long) + len(probe), _STRETCH)
-    nodes = next_fast_len(stretch + len(probe))
-    spectrum = fft(probe, nodes).conj()
-    highest, place = 0.0, 0
-    for start in range(1 - len(probe), len(long), stretch):
-        piece = long[max(start, 0) : start + nodes] - head.mean()
-        sums = np.abs(ifft(fft(np.pad(piece, (max(-start, 0), 0)), nodes) * spectrum)[:stretch])
-        if sums.max() > highest:
-            highest, place = float(sums.max()), start + int(sums.argmax())
-    if not highest**2 > 2 * scale * (math.log(len(long) + len(probe)) + 12):
-        return None
-    return Peak(highest**2 / scale / overlap, -place)
+
+    def _stages(self) -> Sequence[_Stage]:
+        """Return the stages that are needed to try every delay."""
+        is_long = max(len(self.numbers), self.places.stop) > _STAGES[1].reach
+        return _STAGES if is_long else _STAGES[:2]
+
+    def _best_at(self, rate: int, stage: _Stage, best: Alignment | None) -> Alignment | None:
+        """Return the best of `best` and of all candidates with `rate` samples a symbol."""
+        conjugations = [False, True] if self.points.imag.any() else [False]
+        turnings = [False, True] if np.iscomplexobj(self.received[0]) else [False]
+        for is_turning, source, is_conjugated in product(
+            turnings, range(len(self.received)), conjugations
+        ):
+            form = Alignment(rate, source, is_conjugated, is_turning)
+            for candidate in map(self._scored, self._candidates(form, stage)):
+                if best is None or candidate.score > best.score:
+                    best = candidate
+            if best and best.is_throughout and best.strength > _SURE:
+                break
+        return best
+
+    def _candidates(self, form: Alignment, stage: _Stage) -> list[Alignment]:
+        """Return `form` at each delay that a probe suggests, the shortest delay first."""
+        rate = form.samples_per_symbol
+        delays = {rate * lag + phase for lag in self._lags(form, stage) for phase in range(rate)}
+        return [replace(form, delay=delay) for delay in sorted(delays, key=abs)]
+
+    def _lags(self, form: Alignment, stage: _Stage) -> Iterator[int]:
+        """Yield the delay, in whole symbols, at which each probe fits best."""
+        rate = form.samples_per_symbol
+
+        def symbols(start: int, stop: int) -> NDArray[Any]:
+            return _in_form(self.points[self.numbers[start:stop]], form, form.is_conjugated)
+
+        def samples(start: int, stop: int) -> NDArray[Any]:
+            piece = self.received[form.source][rate * start : rate * stop].astype(complex)
+            return _in_form(piece.reshape(-1, rate).sum(axis=1) if rate > 1 else piece, form)
+
+        sent = range(len(self.numbers))
+        received = range(-(-self.places.start // rate), self.places.stop // rate)
+        if len(sent) <= len(received):
+            yield from _probe(symbols, sent, samples, received, stage)
+        else:
+            yield from (-lag for lag in _probe(samples, received, symbols, sent, stage))
+
+    def _scored(self, candidate: Alignment) -> Alignment:
+        """Return `candidate` with its strength and its score along the whole overlap."""
+        overlap = candidate.overlap(len(self.numbers), self.places)
+        length = min(_RUN, len(overlap) // 4)
+        if length < 4:
+            return candidate
+        runs = min(_RUNS, len(overlap) // length)
+        starts = np.linspace(overlap.start, overlap.stop - length, runs).astype(int)
+        k = starts[:, None] + np.arange(length)
+        rate = candidate.samples_per_symbol
+        symbols = _in_form(self.points[self.numbers[k]], candidate, candidate.is_conjugated)
+        samples = self.received[candidate.source][rate * k + candidate.delay].astype(complex)
+        strengths = row_strengths(symbols, _in_form(samples, candidate))
+        strength = float(strengths.mean()) - 1 / length
+        faults = bool(candidate.source) + candidate.is_conjugated + candidate.is_turning
+        shorter = min(len(self.numbers), len(self.places) // rate)
+        matching = np.mean(strengths * length > _MATCHING_RUN)
+        return replace(
+            candidate,
+            strength=strength,
+            score=strength * len(overlap) / _HANDICAP**faults,
+            is_throughout=bool(matching > 0.9 and 2 * len(overlap) >= shorter),
+        )
+
+
+def _probe(
+    read_short: Reader, short: range, read_long: Reader, long: range, stage: _Stage
+) -> Iterator[int]:
+    """Yield how much later in the long array each probe of the short array stands."""
+    length = min(stage.probe, len(short) // stage.parts)
+    if length < 2:
+        return
+    for start in set(np.linspace(short.start, short.stop - length, _PROBES).astype(int).tolist()):
+        first = max(start - stage.reach, long.start)
+        near = range(first, min(start + length + stage.reach, long.stop))
+        if len(near) < length:
+            continue
+        peak = find_peak(read_short(start, start + length), read_long, near, expected=start)
+        if peak:
+            yield peak.place - start
+
+
+def _in_form(values: NDArray[Any], form: Alignment, conjugate: bool = False) -> NDArray[Any]:
+    """Return `values` as `form` compares them. An offset in frequency leaves each turn as it is."""
+    if form.is_turning:
+        values = values - values.mean(axis=-1, keepdims=True)
+        values = values * np.roll(values, 1, axis=-1).conj()
+    return values.conj() if conjugate else values

@@ -1,166 +1,181 @@
-"""From the symbols that were sent to a constellation, and each symbol's number in it."""
+"""From the values that were sent to a constellation, and to each symbol's number in it."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
-from scipy.special import chdtrc, xlogy
 
 from dab_core import limits
-from dab_core.link.llrs import CHUNK
-from dab_core.model import Constellation, gray_code, has_labels
+from dab_core.capture.arrays import CHUNK
+from dab_core.capture.matching import EXACT, PILOT, Match, matches
+from dab_core.capture.values import GRAIN, Values
+from dab_core.limits import Doubt, InputError, argument_error
+from dab_core.model import Constellation, counted, gray_code
 
-_HASH = 0x61C8864680B583EB  # Fibonacci hashing
-_GRAIN = 1e-6  # of the largest symbol: values that differ by less are counted as one
-_MOST_VALUES = 4 * int(limits.RATED_POINTS.high)  # since rounding may put a point in four grains
-_PRINTED = 2e-3  # of the root mean square: how far a printed symbol may be from its point
+MOST_POINTS = int(limits.RATED_POINTS.high)
+_PRINTED = 2e-3  # a miss under this is the rounding of a printed number, and needs no word
+_RARE = 30  # if a point was sent this seldom, others may not have been sent at all
 
 
-class NotItsPointsError(ValueError):
+class NotItsPointsError(InputError):
     """What was sent is not of the constellation that was named."""
 
 
 class Symbols(NamedTuple):
-    """`shape` is at the scale of what was sent."""
+    """What was sent, as numbers of points."""
 
-    shape: Constellation
-    numbers: NDArray[np.int16]
-    are_frequencies: bool  # whether its probabilities were counted, and so have an error
-    warnings: list[str]
-
-
-def distinct(samples: NDArray[Any]) -> tuple[NDArray[np.complex128], NDArray[np.int16]] | None:
-    """The values among `samples`, and each sample's. None if they are too many for symbols."""
-    pieces = [samples[start : start + CHUNK] for start in range(0, len(samples), CHUNK)]
-    grain = _GRAIN * max(float(np.abs(piece.astype(complex)).max()) for piece in pieces) or 1
-    keys, values = np.zeros(0, np.int64), np.zeros(0, complex)
-    numbers, guesses = np.empty(len(samples), np.int16), np.zeros(2**16, np.int16)
-    for start, piece in zip(range(0, len(samples), CHUNK), pieces, strict=True):
-        cells = np.rint(piece.astype(complex).view(float) / grain).astype(np.int64)
-        own = (cells[::2] << 32) + cells[1::2]
-        slots = (own * _HASH) >> 48  # a table that spares nearly every search
-        found = guesses[slots]
-        missed = np.flatnonzero(keys[found] != own) if len(keys) else np.arange(len(own))
-        if len(missed):
-            if len(new := np.setdiff1d(own[missed], keys)) + len(keys) > _MOST_VALUES:
-                return None
-            keys, values = np.append(keys, new), np.append(values, np.zeros(len(new)))
-            order = keys.argsort()
-            found[missed] = guesses[slots[missed]] = order[keys[order].searchsorted(own[missed])]
-            values[found[missed]] = piece[missed]
-        numbers[start : start + CHUNK] = found
-    return (values, numbers) if len(values) < 0.9 * len(samples) else None
+    constellation: Constellation  # in the units of what was sent
+    numbers: NDArray[np.int16]  # of each symbol's point, or `PILOT`
+    doubts: list[Doubt]
 
 
-def symbols_of(
-    values: NDArray[np.complex128], numbers: NDArray[np.int16], named: Constellation | None
-) -> Symbols:
-    counts = sum(
-        np.bincount(numbers[start : start + CHUNK], minlength=len(values))
-        for start in range(0, len(numbers), CHUNK)
-    )
-    assert isinstance(counts, np.ndarray)
-    if len(values) < 2:
-        raise ValueError("sent has only one value, which carries nothing")
-    shape, owners, warnings = _among(values, counts, named) if named else _inferred(values, counts)
-    tally = np.bincount(owners, counts, len(shape))
-    is_counted = not named or _differ(tally, shape.probabilities)
-    if is_counted:
-        shape = Constellation(shape.points, tally / tally.sum(), shape.labels)
-    if named and is_counted:
-        warnings.append(
-            "The symbols were not sent with the constellation's probabilities, so their own"
-            f" frequencies are taken: H(X) = {shape.entropy:.4f} bits."
+def named_symbols(sent: NDArray[Any], values: Values, named: Constellation) -> Symbols:
+    """Return the symbols as points of `named`, or of its square if they have I and Q."""
+    if len(np.unique(named.points)) < max(len(named), 2):
+        raise argument_error(
+            "constellation",
+            "must have points that all differ, or sent cannot show which one it means",
         )
-    return Symbols(shape, owners.astype(np.int16)[numbers], is_counted, warnings)
-
-
-def _differ(tally: NDArray[Any], p: NDArray[Any]) -> bool:
-    """By the G-test at a level of 1e-6, and by over 1e-3 nat, which a repeated pattern is not."""
-    if tally[p == 0].any():
-        return True
-    statistic = 2 * xlogy(tally[p > 0], tally[p > 0] / (tally.sum() * p[p > 0])).sum()
-    is_large = statistic > 2e-3 * tally.sum()
-    return bool(is_large and chdtrc(np.count_nonzero(p) - 1, statistic) < 1e-6)
-
-
-def _rows(points: NDArray[Any]) -> NDArray[np.float64]:
-    return np.column_stack([points.real, points.imag])
-
-
-def _among(
-    values: NDArray[Any], counts: NDArray[Any], named: Constellation
-) -> tuple[Constellation, NDArray[Any], list[str]]:
-    """At the scale that fits. Rare points may be missing, so the powers give only a first guess."""
-    size = np.sqrt(counts @ np.abs(values) ** 2 / counts.sum())
-    guess = size / np.sqrt(named.power)
-    radii = np.unique(np.abs(named.points[named.points != 0]))
-    scales = np.abs(values).max() / radii
-    tree = KDTree(_rows(named.points))
-    for scale in sorted(scales, key=lambda scale: abs(np.log(scale / guess)))[:200]:
-        misses, owners = tree.query(_rows(values / scale))
-        if np.max(misses) * scale < _PRINTED * size:
-            nearest = named.points[owners]
-            scale = ((counts * values) @ nearest.conj()).real / (counts @ np.abs(nearest) ** 2)
-            if len(np.unique(named.points)) < len(named):
-                raise ValueError(
-                    "two points of the constellation coincide, so sent cannot show which"
-                )
-            shape = Constellation(named.points * scale, named.probabilities, named.labels)
-            return shape, np.asarray(tree.query(_rows(values / scale))[1]), []
-    worst = values[np.argmax(tree.query(_rows(values / guess))[0])]
+    if named.dimensions == 1 and not is_real(values):
+        named = squared(named)
+    for match in matches(values, [named]):
+        numbers, misses = match.nearest(values.values)
+        if misses.max() <= EXACT or _covers(named, numbers, values.counts.sum()):
+            return _matched_symbols(sent, values, match)
     raise NotItsPointsError(
-        f"sent has symbols that are no points of the constellation at any scale, such as"
-        f" {worst if worst.imag else worst.real:.4g}. Name the one that was sent, or none"
+        f"sent has symbols that are no points of the constellation at any scale: it has"
+        f" {_how_many(values)}, and the constellation has {counted(len(named), 'point')}",
+        "constellation",
     )
 
 
-def _inferred(
-    values: NDArray[Any], counts: NDArray[Any]
-) -> tuple[Constellation, NDArray[Any], list[str]]:
-    size = np.abs(values).max()
-    tree = KDTree(_rows(values))
-    firsts = [min(near) for near in tree.query_ball_point(_rows(values), 10 * _GRAIN * size)]
-    _, owners = np.unique(firsts, return_inverse=True)
-    points = np.zeros(owners.max() + 1, complex)
-    points[owners] = values
-    if len(points) > limits.RATED_POINTS.high:
-        raise ValueError(f"sent has {len(points):,} different values, and at most 4,096 are rated")
-    is_real = np.abs(points.imag).max() < 10 * _GRAIN * size
-    if grid := _grid_of(
-        [points.real] if is_real else [points.real, points.imag], np.bincount(owners, counts)
-    ):
-        shape, places = grid
-        name = f"{len(shape)}{'PAM' if is_real else 'QAM'}"
-        doubt = f"Gray labels of {name} were assumed, and the GMI depends on them."
-        return shape, places[owners], [doubt]
-    why = "What was sent is no square QAM or PAM. For the GMI, name its constellation."
-    return Constellation(points.real if is_real else points), owners, [why]
+def inferred_symbols(sent: NDArray[Any], values: Values) -> Symbols:
+    """Return the symbols as points of a PAM or a square QAM with Gray labels, or else as is."""
+    grids = _grids(values)
+    for match in matches(values, grids):
+        numbers = match.nearest(values.values)[0]
+        if _fills_grid(match.ruler.constellation, numbers, values.counts):
+            symbols = _at_their_means(_matched_symbols(sent, values, match), numbers, values)
+            grid = symbols.constellation
+            name = f"{len(grid)}{'PAM' if grid.dimensions == 1 else 'QAM'}"
+            assumed = Doubt(f"Gray labels of {name} were assumed, and the GMI depends on them.")
+            return symbols._replace(doubts=[assumed, *symbols.doubts])
+    return _symbols_as_they_are(values)
 
 
-def _grid_of(
-    axes: list[NDArray[Any]], tally: NDArray[Any]
-) -> tuple[Constellation, NDArray[Any]] | None:
-    """The PAM or square QAM that has these points, and their places in it.
+def is_real(sent: Values) -> bool:
+    """Return whether the values have no Q, but for rounding."""
+    return bool(np.abs(sent.values.imag).max() <= 10 * GRAIN * np.abs(sent.values).max())
 
-    It may have more points only if some of these are so rare that others may never have been sent.
-    """
-    levels = np.unique(np.concatenate(axes))
-    span = np.ptp(levels)
-    gaps = np.diff(levels)
-    step = span / round(span / gaps[gaps > _PRINTED * span].min(initial=span))
-    may_lack = tally.min() <= min(30, tally.max() / 20) or tally.max() < 30
-    centre = 0 if may_lack and levels[0] < 0 else (levels[0] + levels[-1]) / 2
-    side = 2 ** int(np.ceil(np.log2(round(2 * np.abs(levels - centre).max() / step) + 1)))
-    places = np.array([(axis - centre) / step + (side - 1) / 2 for axis in axes])
-    count = side ** len(axes)
-    fits = np.abs(places - places.round()).max() < 0.02 and count <= limits.RATED_POINTS.high
-    if not (fits and has_labels(count) and (may_lack or len(tally) == count)):
-        return None
-    line, gray = centre + step * (np.arange(side) - (side - 1) / 2), gray_code(side)
-    whole = places.round().astype(int)
-    if len(axes) == 1:
-        return Constellation(line, labels=gray), whole[0]
-    points, labels = np.add.outer(line, 1j * line), np.add.outer(side * gray, gray)
-    return Constellation(points.ravel(), labels=labels.ravel()), side * whole[0] + whole[1]
+
+def squared(line: Constellation) -> Constellation:
+    """Return the QAM that has `line` in both I and Q. The bits of I come first in a label."""
+    if len(line) ** 2 > MOST_POINTS:
+        raise NotItsPointsError(
+            f"sent has I and Q, and the square of this 1D constellation would have"
+            f" {len(line) ** 2:,} points. At most {MOST_POINTS:,} are rated",
+            "constellation",
+        )
+    points = np.add.outer(line.points, 1j * line.points).ravel()
+    probabilities = np.outer(line.probabilities, line.probabilities).ravel()
+    labels = None
+    if line.labels is not None:
+        labels = np.add.outer(len(line) * line.labels, line.labels).ravel()
+    return Constellation(points, probabilities / probabilities.sum(), labels)
+
+
+def _grids(sent: Values) -> list[Constellation]:
+    """Return each PAM, or each square QAM, whose size is possible. The smallest is first."""
+    dimensions = 1 if is_real(sent) else 2
+    most_points = min(MOST_POINTS, 32 * len(sent.values))
+    if sent.numbers is None or len(sent.values) > 0.9 * sent.counts.sum():
+        most_points = min(most_points, sent.counts.sum() // 2)  # a cloud fits any fine grid
+    sides = [2**bits for bits in range(1, 13) if 2 ** (bits * dimensions) <= most_points]
+    lines = [Constellation(np.arange(1 - side, side, 2), labels=gray_code(side)) for side in sides]
+    return lines if dimensions == 1 else [squared(line) for line in lines]
+
+
+def _covers(named: Constellation, numbers: NDArray[np.intp], symbols: int) -> bool:
+    """Return whether about as much of `named` was sent as so many symbols would show of it."""
+    p = named.probabilities
+    expected = p @ -np.expm1(-symbols * p)
+    return bool(p[np.unique(numbers[numbers != PILOT])].sum() > 0.6 * expected)
+
+
+def _fills_grid(grid: Constellation, numbers: NDArray[np.intp], counts: NDArray[Any]) -> bool:
+    """Return whether every point of `grid` was sent, or chance explains those that were not."""
+    tally = np.bincount(numbers + 1, counts, len(grid) + 1)[1:]
+    if tally.all():
+        return True
+    seen = tally[tally > 0]
+    has_rare_points = seen.min() <= min(_RARE, seen.max() / 20) or seen.max() < _RARE
+    levels = np.unique(grid.points[tally > 0].real)
+    are_neighbours = np.diff(levels) == 2
+    return bool(has_rare_points and 2 * are_neighbours.sum() > len(are_neighbours))
+
+
+def _matched_symbols(sent: NDArray[Any], values: Values, match: Match) -> Symbols:
+    """Return each symbol as its nearest point, with a doubt for those moved or left out."""
+    numbers, misses = match.nearest(values.values)
+    if values.numbers is None:
+        pieces = (sent[start : start + CHUNK] for start in range(0, len(sent), CHUNK))
+        all_numbers = np.concatenate([match.nearest(x)[0].astype(np.int16) for x in pieces])
+    else:
+        all_numbers = numbers.astype(np.int16)[values.numbers]
+    doubts = []
+    worst_miss = misses[numbers != PILOT].max()
+    if worst_miss > _PRINTED:
+        doubts.append(
+            Doubt(
+                "Each sent value was taken as its nearest point. The farthest is off by"
+                f" {worst_miss:.1%} of the distance between points."
+            )
+        )
+    pilots = np.count_nonzero(all_numbers == PILOT)
+    if pilots:
+        doubts.append(
+            Doubt(
+                f"{pilots:,} of the {len(sent):,} sent symbols are no points of the constellation."
+                " They are taken for pilots and left out, and the rates do not pay for them."
+            )
+        )
+    return Symbols(match.constellation(), all_numbers, doubts)
+
+
+def _at_their_means(symbols: Symbols, numbers: NDArray[np.intp], sent: Values) -> Symbols:
+    """Return `symbols` with the levels that were really sent, where those are spaced unevenly."""
+    grid, is_point = symbols.constellation, numbers != PILOT
+    totals = np.zeros(len(grid), complex)
+    np.add.at(totals, numbers[is_point], (sent.counts * sent.values)[is_point])
+    tally = np.bincount(numbers[is_point], sent.counts[is_point], len(grid))
+    means = np.where(tally > 0, totals / np.maximum(tally, 1), grid.points)
+    if np.abs(means - grid.points).max() <= _PRINTED * abs(grid.points[1] - grid.points[0]):
+        return symbols
+    points = means.real if grid.dimensions == 1 else means
+    return symbols._replace(constellation=Constellation(points, labels=grid.labels))
+
+
+def _symbols_as_they_are(sent: Values) -> Symbols:
+    """Return each different value as a point with no label."""
+    values = sent.values
+    rows = np.column_stack([values.real, values.imag])
+    twins = KDTree(rows).query_ball_point(rows, 10 * GRAIN * np.abs(values).max())
+    firsts, numbers = np.unique([min(group) for group in twins], return_inverse=True)
+    is_a_cloud = len(firsts) > min(MOST_POINTS, 0.9 * sent.counts.sum())
+    if sent.numbers is None or is_a_cloud:
+        raise argument_error(
+            "sent",
+            "has too many different values to be the symbols of a constellation. Give the symbols"
+            " before any pulse shaping or precoding",
+        )
+    points = values[firsts].real if is_real(sent) else values[firsts]
+    doubt = Doubt("What was sent is no square QAM or PAM. For the GMI, name its constellation.")
+    return Symbols(Constellation(points), numbers.astype(np.int16)[sent.numbers], [doubt])
+
+
+def _how_many(sent: Values) -> str:
+    """Return the count of different values in words, such as "20 different values"."""
+    if sent.numbers is None:
+        return "thousands of different values"
+    return counted(len(sent.values), "different value")

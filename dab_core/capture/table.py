@@ -5,44 +5,43 @@ from typing import Any
 
 import numpy as np
 
-from dab_core.capture.rating import Measurement, summed
+from dab_core.capture.estimates import Estimate, standard_error
+from dab_core.capture.measurement import Measurements
+
+_SUMMED = (
+    "rate_bits",
+    "bit_metric_rate_bits",
+    "predicted_rate_bits",
+    "predicted_bit_metric_rate_bits",
+)
+_AVERAGED = "ngmi", "bit_error_rate"
 
 
-def capture_table(found: Sequence[Measurement]) -> Iterator[dict[str, Any]]:
-    """A row for each polarisation, and for two a last one with the sums of their rates."""
-    rows = [
-        {
-            "polarisation": str(number),
-            "dimensions": rating.predicted.constellation.dimensions,
-            "symbols": rating.symbols,
-            "snr_db": rating.snr_db,
-            "rate_bits": rating.rate,
-            "rate_error_bits": rating.rate_error,
-            "bit_metric_rate_bits": rating.bit_metric_rate,
-            "bit_metric_rate_error_bits": rating.bit_metric_rate_error,
-            "predicted_rate_bits": rating.predicted.rate,
-            "predicted_bit_metric_rate_bits": rating.predicted.bit_metric_rate,
-            "ngmi": rating.ngmi,
-            "bit_error_rate": rating.bit_error_rate,
-            "delay": rating.delay,
-            "gain": abs(rating.gain),
-            "rotation_deg": float(np.angle(rating.gain, deg=True)),
-        }
-        for number, rating in enumerate((each.rating for each in found), 1)
+def capture_table(measured: Measurements) -> Iterator[dict[str, Any]]:
+    """Yield a row for each polarisation, and for two that differ a last one with their sums."""
+    rows: list[dict[str, Any]] = [
+        next(polarisation.rating._table_rows()) | {"polarisation": str(number)}
+        for number, polarisation in enumerate(measured.polarisations, 1)
     ]
     yield from rows
-    if len(rows) > 1:
-        names = [name for name in rows[0] if name.endswith("_bits")]
-        each: list[Any] = [
-            [row[name] for row in rows] for name in [*names[4:], "ngmi", "bit_error_rate"]
-        ]
-        totals = [None if None in values else sum(values) for values in each]
-        means = [total and total / len(rows) for total in totals[2:]]
-        sums = dict(
-            zip(
-                [*names, "ngmi", "bit_error_rate"],
-                [*summed(found), *totals[:2], *means],
-                strict=True,
-            )
-        )
-        yield dict.fromkeys(rows[0]) | {"polarisation": "sum"} | sums
+    if not measured.can_be_summed:
+        return
+    together: dict[str, Any] = dict.fromkeys(rows[0]) | {"polarisation": "sum"}
+    for name in (*_SUMMED, *_AVERAGED):
+        values = [row[name] for row in rows]
+        if None not in values:
+            together[name] = sum(values) / (len(rows) if name in _AVERAGED else 1)
+    estimates = [polarisation.estimates for polarisation in measured.polarisations]
+    together["rate_error_bits"] = _error_of_sum([estimate.by_symbol for estimate in estimates])
+    by_bits = [estimate.by_bit for estimate in estimates if estimate.by_bit]
+    if len(by_bits) == len(estimates):
+        together["bit_metric_rate_error_bits"] = _error_of_sum(by_bits)
+    yield together
+
+
+def _error_of_sum(estimates: Sequence[Estimate]) -> float:
+    """Return the standard error of a sum of rates, whose batches may rise and fall together."""
+    size = min(len(estimate.batches) for estimate in estimates)
+    by_batches = standard_error(np.sum([estimate.batches[:size] for estimate in estimates], axis=0))
+    if_independent = float(np.hypot.reduce([estimate.error for estimate in estimates]))
+    return max(by_batches, if_independent)

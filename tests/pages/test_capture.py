@@ -21,7 +21,7 @@ def capture_of(shape, count, **more):
 def test_a_capture_is_rated_drawn_and_saved(tab, server, tmp_path):
     content, *arrays = capture_of(qam(16), 150_000)  # over the limit of other requests
     true = rate_capture(*arrays)
-    page = tab.open(f"{server.url}/rate").page
+    page = tab.open(f"{server.url}/rate?set=16qam").page
     with page.expect_file_chooser() as chooser:
         tab.button("Upload a capture").click()
     chooser.value.set_files({"name": "run.npz", "mimeType": "text/plain", "buffer": content})

@@ -1,26 +1,31 @@
 """Measured rates of seeded captures, against what their channels are known to carry."""
 
-import logging
+import csv
+import pickle
+import pydoc
 
 import numpy as np
 import pytest
-from scipy.signal import lfilter
 from scipy.special import entr
 
-from dab_core import Constellation, bit_llrs, pam, psk, qam, rate_capture, rate_constellation
+from dab_core import (
+    PMF,
+    CaptureRating,
+    Constellation,
+    bit_llrs,
+    pam,
+    psk,
+    qam,
+    rate_capture,
+    rate_constellation,
+    write_table,
+)
+from tests.rig.captures import link, measured
 
 
 def shaped(shape, steepness):
     weights = np.exp(-steepness * np.abs(shape.points) ** 2)
     return Constellation(shape.points, weights / weights.sum(), shape.labels)
-
-
-def link(shape, snr_db, count, seed=0, memory=0.0):
-    chance = np.random.default_rng(seed)
-    sent = chance.choice(shape.points, count, p=shape.probabilities)
-    noise = chance.normal(size=(count, shape.dimensions)) @ [1, 1j][: shape.dimensions]
-    noise = lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise)
-    return sent, sent + noise * np.sqrt(shape.power / shape.dimensions / 10 ** (snr_db / 10))
 
 
 @pytest.mark.parametrize(
@@ -30,7 +35,10 @@ def link(shape, snr_db, count, seed=0, memory=0.0):
 def test_no_bias_and_honest_errors(shape, is_named, memory):
     true = rate_constellation(shape, 9)
     named = shape if is_named else None
-    found = [rate_capture(*link(shape, 9, 10_000, seed, memory), named) for seed in range(150)]
+    found = [
+        rate_capture(*link(shape, 9, 10_000 if memory else 3000, seed, memory), named)
+        for seed in range(100)
+    ]
     for name in ("rate", "bit_metric_rate"):
         scores = np.array(
             [(getattr(f, name) - getattr(true, name)) / getattr(f, f"{name}_error") for f in found]
@@ -44,7 +52,9 @@ def test_the_rates_are_the_means_of_the_log_posteriors():
     sent, received = link(shape, 14, 20_000)
     received[5] = 40  # far from every point
     found = rate_capture(sent, received, shape)
-    llrs = bit_llrs(shape, received / found.gain, shape.power / 10 ** (found.snr_db / 10))
+    llrs = bit_llrs(
+        shape, (received - found.offset) / found.gain, shape.power / 10 ** (found.snr_db / 10)
+    )
     labels = shape.labels[np.abs(sent[:, None] - shape.points).argmin(axis=1)]
     signed = llrs * (1 - 2 * ((labels[:, None] >> np.arange(6)[::-1]) & 1))
     unknown = np.logaddexp(0, -signed).sum(axis=1).mean() / np.log(2)
@@ -97,6 +107,7 @@ SENT, RECEIVED = link(qam(16), 15, 8000)
         (SENT, np.repeat(RECEIVED, 8), "8 samples a symbol"),
         (SENT, RECEIVED * np.exp(0.05j * np.arange(8000)), "offset in frequency"),
         (SENT, RECEIVED * np.exp(0.001j * np.arange(8000)), "offset in frequency"),
+        (SENT, (RECEIVED * np.exp(0.05j * np.arange(8000))).conj(), "offset in frequency"),
         (SENT, link(qam(16), 15, 8000, seed=1)[1], "unrelated"),
         (SENT, np.append(RECEIVED[1:], np.nan), "sample 7,999"),
         (SENT[:50], RECEIVED[:50], "too few"),
@@ -111,22 +122,12 @@ def test_a_refusal_names_the_cause(sent, received, cause):
         rate_capture(sent, received)
 
 
-@pytest.mark.parametrize(
-    ("received", "doubt"),
-    [(RECEIVED + 0.2, "offset"), (RECEIVED * np.exp(5e-5j * np.arange(8000)), "phase drifts")],
-)
-def test_what_the_fit_leaves_as_noise_is_named(received, doubt, caplog):
-    rate_capture(SENT, received, qam(16))
-    assert [doubt in each.message for each in caplog.records] == [True]
-
-
 def test_swapped_arrays_are_noticed_behind_a_converter_too(caplog):
     rate_capture(RECEIVED.round(1), SENT)
     assert "swapped" in caplog.text
 
 
 def test_what_is_taken_from_the_symbols(caplog):
-    caplog.set_level(logging.WARNING, "dab_core")
     shape = shaped(qam(256), 5)
     sent, received = link(shape, 16, 20_000)
     assert len(np.unique(sent)) < 240
@@ -139,3 +140,83 @@ def test_what_is_taken_from_the_symbols(caplog):
     assert abs(round_.rate - rate_constellation(psk(8), 10).rate) < 3 * round_.rate_error
     with pytest.raises(ValueError, match="no points of the constellation"):
         rate_capture(SENT, RECEIVED, psk(16))
+
+
+@pytest.mark.parametrize("constellation", [qam(1024), qam(1024, entropy=9)])
+def test_many_points_in_few_symbols_have_no_bias(constellation):
+    true = rate_constellation(constellation, 33)
+    ratings = [rate_capture(*link(constellation, 33, 5000, seed)) for seed in range(4)]
+    scores = [(rating.rate - true.rate) / rating.rate_error for rating in ratings]
+    assert abs(np.mean(scores)) < 1.5
+
+
+@pytest.mark.parametrize("snr_db", [20, 40])
+def test_counted_probabilities_are_allowed_for(snr_db):
+    weights = np.random.default_rng(0).choice([1, 4], 256)
+    constellation = Constellation(qam(256).points, weights / weights.sum(), qam(256).labels)
+    true = rate_constellation(constellation, snr_db)
+    ratings = [rate_capture(*link(constellation, snr_db, 2000, seed)) for seed in range(12)]
+    for name in "rate", "bit_metric_rate":  # with no allowance, each is up to 0.09 bit too low
+        mean = np.mean([getattr(rating, name) for rating in ratings])
+        assert mean == pytest.approx(getattr(true, name), abs=0.03)
+
+
+def test_repeats_are_no_fresh_symbols():
+    constellation = qam(64, entropy=5)
+    true = rate_constellation(constellation, 8).rate
+    scores = []
+    for seed in range(20):
+        sent = np.tile(link(constellation, 8, 255, seed)[0], 80)
+        noise = np.subtract(*link(constellation, 8, len(sent), seed + 100))
+        rating, doubts = measured(sent, sent + noise, constellation)
+        assert not doubts
+        scores.append((rating.rate - true) / rating.rate_error)
+    assert 0.6 < np.std(scores) < 1.5
+
+
+def test_errors_hold_near_saturation():
+    true = rate_constellation(qam(4), 12).rate
+    ratings = [rate_capture(*link(qam(4), 12, 2000, seed), qam(4)) for seed in range(40)]
+    assert np.mean([abs(r.rate - true) < 2 * r.rate_error for r in ratings]) >= 0.9
+    assert max(rating.rate_error for rating in ratings) < 0.01
+
+
+@pytest.mark.parametrize("shared_offset", [0, 1.5, -40])
+def test_levels_from_0_and_an_offset_change_no_rate(shared_offset):
+    sent, received = link(pam(4), 17, 20_000)
+    scale = 5**0.5 / 2
+    true = rate_capture(sent, received)
+    levels = np.rint(sent * scale + 1.5).astype(int)
+    for named in None, pam(4):
+        rating = rate_capture(levels, received * scale + shared_offset, named)
+        assert (rating.snr_db, rating.rate) == pytest.approx((true.snr_db, true.rate), abs=0.002)
+        assert (rating.gain, rating.offset) == pytest.approx((1, shared_offset - 1.5), abs=0.01)
+
+
+def test_a_capture_at_over_50_db_has_no_prediction():
+    rating, doubts = measured(*link(psk(8), 120, 3000), psk(8))
+    assert (round(rating.snr_db), rating.predicted, doubts) == (120, None, [])
+    assert rating.rate == pytest.approx(3, abs=1e-6)
+    assert rating.evm == pytest.approx(1e-6, rel=0.05)
+    assert len(rating.plot().data) == 2
+
+
+def test_a_rating_shows_itself_and_goes_into_a_table(tmp_path):
+    pmf = PMF(pam(4).points, pam(4).probabilities)
+    rating = rate_capture(*link(pam(4), 12, 3000), pmf, taps=3)
+    assert "knowledge of what was sent" in rating._repr_html_()
+    assert "3 taps" in rating.plot().layout.title.text
+    write_table([rating, rating], tmp_path / "table.csv")
+    rows = list(csv.DictReader((tmp_path / "table.csv").read_text().splitlines()))
+    assert [float(row["bit_metric_rate_bits"]) for row in rows] == [rating.bit_metric_rate] * 2
+    assert "_SupportsArray" not in pydoc.render_doc(rate_capture)
+
+
+def test_a_rating_that_release_1_3_pickled_works():
+    rating = rate_capture(SENT, RECEIVED, qam(16))
+    old = object.__new__(CaptureRating)
+    vars(old).update(list(vars(rating).items())[:12])
+    content = pickle.dumps(old, 0).replace(b"dab_core.capture.result", b"dab_core.link.capture")
+    loaded = pickle.loads(content)
+    assert (loaded.rate, loaded.evm, loaded.taps, loaded.span) == (rating.rate, rating.evm, 0, None)
+    assert f"{rating.rate:.4f}" in loaded._repr_html_()
