@@ -47,12 +47,32 @@
         Object.assign(this, { complaint: "", isDoubted: true });
         this.restart();
       };
+      for (const section of root.querySelectorAll("[data-fold]")) {
+        section.addEventListener("toggle", () => this.refold(section.open));
+      }
       document.addEventListener("visibilitychange", () => this.hear());
       setInterval(() => this.watch(), 250);
     }
 
     get request() {
-      return { study: this.name, values: this.values, at: this.slider?.value };
+      const values = this.opened ? { ...this.values, opened: this.opened } : this.values;
+      return { study: this.name, values, at: this.slider?.value };
+    }
+
+    // The names of the folded sections that are open. The server solves no others.
+    get opened() {
+      const sections = this.root.querySelectorAll("[data-fold][open]");
+      return Array.from(sections, (section) => section.dataset.fold).join(",");
+    }
+
+    // After a section is opened or closed. What is shown stays true, so nothing turns stale.
+    refold(isOpening) {
+      if (!this.values || this.typing || this.opened === this.askedOpened) return;
+      if (isOpening) this.halted = ""; // to open a section is to ask for it, even after Cancel
+      this.work ||= undefined; // the view is not done until the answer says so
+      this.jobs = 0;
+      this.ask();
+      this.render();
     }
 
     part(name) {
@@ -174,6 +194,7 @@
     async ask() {
       this.askedAt = this.heardAt = performance.now();
       this.typing = clearTimeout(this.typing);
+      this.askedOpened = this.opened;
       const serial = ++this.serial;
       if (this.linked) return this.drawn({ refusal: DAMAGED, field: this.linked.field }, serial);
       const headers = { "Content-Type": "application/json" };

@@ -30,7 +30,7 @@ GROUPS = "arrival to whole, nothing changed", "arrival to whole, a setting chang
 
 
 def settings_of(chance: random.Random) -> tuple[str, dict[str, str]]:
-    """Half of the class takes a page as it comes, and half changes something."""
+    """Return a visitor's view and settings. Half of the class changes none."""
     changes = {
         "ac": {"to": str(chance.randint(10, 40)), "tol": chance.choice(["1e-3", "1e-5", "1e-6"])},
         "pc": {"gap": chance.choice(["0.1", "0.03", "0.001"]), "to": str(chance.randint(15, 35))},
@@ -47,49 +47,67 @@ def settings_of(chance: random.Random) -> tuple[str, dict[str, str]]:
 
 
 def visit(url: str, number: int) -> tuple[Visitor, str]:
-    """Does what assets/view.js does. One in ten cancels, and one in ten leaves with no word."""
+    """Act as visitor `number` and as assets/view.js, and return the visitor and how it ended.
+
+    Of those who have to wait, one in ten cancels, and one in ten leaves with no word.
+    """
     chance = random.Random(number)
     view, values = settings_of(chance)
     time.sleep(chance.uniform(0, ARRIVAL_SECONDS))
     visitor = Visitor(url, view, **(values or (RATE_PAGE if view == "own" else {})))
     started = time.monotonic()
     try:
-        scripts = Visitor(url, view)  # on a connection of their own
-        scripts.latencies = visitor.latencies
-        scripts.load_scripts()
-        scripts.close()
-        visitor.open()
-        for path in "/_dash-layout", "/_dash-dependencies":
-            visitor.request(path, kind="page")
+        load_page(visitor)
         if visitor.show()["work"]:
             visitor.start()
-            if number % 10 < 2:
-                if number % 10:
-                    visitor.cancel()
+            leaves, cancels = number % 10 == 0, number % 10 == 1
+            if cancels:
+                visitor.cancel()
+            if leaves or cancels:
                 return visitor, "left"
-            drawn_at = time.monotonic()
-            done = 0
-            while (status := visitor.poll())["state"] in ("waiting", "running", "lost"):
-                if status["state"] == "lost":  # unlike a page, this does not poll while it draws
-                    visitor.latencies.setdefault("asking again", []).append(timed(visitor.start))
-                if time.monotonic() - started > HANG_SECONDS:
-                    return visitor, "hang"
-                pause = max(status["redraw_ms"] / 1000, 3 * visitor.latencies["show"][-1])
-                if status["done"] != done and (not done or time.monotonic() > drawn_at + pause):
-                    done = status["done"]
-                    visitor.show()
-                    drawn_at = time.monotonic()
-                time.sleep(status["poll_ms"] / 1000)
-            if status["state"] != "done" or visitor.show()["work"]:
-                return visitor, f"error: {status}"
+            ending = follow_job(visitor, deadline=started + HANG_SECONDS)
+            if ending != "done":
+                return visitor, ending
     except Exception as error:
         return visitor, f"error: {error!r}"
     visitor.latencies[GROUPS[bool(values)]] = [time.monotonic() - started]
     return visitor, "done"
 
 
+def load_page(visitor: Visitor) -> None:
+    """Fetch all that a browser does before it asks for a view: scripts, page and layout."""
+    scripts = Visitor(visitor.url, visitor.view)  # on a connection of their own
+    scripts.latencies = visitor.latencies
+    scripts.load_scripts()
+    scripts.close()
+    visitor.open()
+    for path in "/_dash-layout", "/_dash-dependencies":
+        visitor.request(path, kind="page")
+
+
+def follow_job(visitor: Visitor, deadline: float) -> str:
+    """Poll and redraw as a page does until its job ends. Return "done", "hang" or an error."""
+    drawn_at = time.monotonic()
+    drawn_tasks = 0
+    while (status := visitor.poll())["state"] in ("waiting", "running", "lost"):
+        if status["state"] == "lost":  # unlike a page, this does not poll while it draws
+            visitor.latencies.setdefault("asking again", []).append(timed(visitor.start))
+        if time.monotonic() > deadline:
+            return "hang"
+        pause = max(status["redraw_ms"] / 1000, 3 * visitor.latencies["show"][-1])
+        is_due = not drawn_tasks or time.monotonic() > drawn_at + pause
+        if status["done"] != drawn_tasks and is_due:
+            drawn_tasks = status["done"]
+            visitor.show()
+            drawn_at = time.monotonic()
+        time.sleep(status["poll_ms"] / 1000)
+    if status["state"] != "done" or visitor.show()["work"]:
+        return f"error: {status}"
+    return "done"
+
+
 def megabytes(server: Service) -> float:
-    """Proportional set size, which counts a shared page once."""
+    """Return the server's memory as its proportional set size, which counts a shared page once."""
     total = 0
     for process in server.processes():
         with suppress(psutil.Error):
@@ -99,56 +117,63 @@ def megabytes(server: Service) -> float:
 
 
 def timed(action: Callable[[], object]) -> float:
+    """Return the seconds that one call of `action` takes."""
     started = time.monotonic()
     action()
     return time.monotonic() - started
 
 
+def newcomer_seconds(server: Service, snr: str, others: Sequence[Visitor] = ()) -> float:
+    """Return how long one new PMF takes, while `others` poll so that their jobs go on."""
+    newcomer = Visitor(server.url, "ac", **{"from": snr, "to": snr})
+    newcomer.start()
+
+    def is_done() -> bool:
+        for other in others:
+            other.poll()
+        return bool(newcomer.poll()["state"] == "done")
+
+    return timed(lambda: until(is_done))
+
+
+def print_cost_of_long_sweeps(server: Service) -> None:
+    """Print a newcomer's wait on an idle server, and while each core has a long sweep."""
+    newcomer_seconds(server, "1")  # the first job also loads the solvers
+    idle = newcomer_seconds(server, "2")
+    heavy = [Visitor(server.url, "pc", gap=f"{n}e-6", to="50") for n in range(1, CORES + 1)]
+    for visitor in heavy:
+        visitor.start()
+    until(lambda: min(visitor.poll()["done"] for visitor in heavy) > 30)
+    crowded = newcomer_seconds(server, "3", heavy)
+    print(f"\nA newcomer's PMF: {idle:.2f} s idle, {crowded:.2f} s among long sweeps.")
+    for visitor in heavy:
+        visitor.cancel()
+
+
+def print_cost_of_slow_clients(server: Service) -> None:
+    """Print the longest waits for small requests, beside clients who never read a large table."""
+    values = {"points": "1024", "from": "35", "to": "50"}
+    Visitor(server.url, "equilattice", **values).solve()
+    cached = Visitor(server.url, "ac", **{"from": "1", "to": "1"})
+    with ExitStack() as clients:
+        for _ in range(SLOW_CLIENTS):
+            request = {"study": "equilattice", "values": values}
+            clients.enter_context(slow_download(server.port, request))
+        health = max(timed(lambda: Visitor(server.url, "").request("/healthz")) for _ in range(30))
+        page = max(timed(cached.show) for _ in range(30))
+    print(
+        f"Beside {SLOW_CLIENTS} who read nothing: health {health:.2f} s, a view {page:.2f} s "
+        "at most."
+    )
+
+
 def bad_neighbours() -> None:
-    """What one visitor costs another: by long sweeps, by a large paste, by reading nothing."""
+    """Print what one visitor costs another: by long sweeps, a large paste, or reading nothing."""
     with serving() as server:
-
-        def newcomer(snr: str, others: Sequence[Visitor] = ()) -> float:
-            visitor = Visitor(server.url, "ac", **{"from": snr, "to": snr})
-            visitor.start()
-            return timed(
-                lambda: until(
-                    lambda: [*map(Visitor.poll, others), visitor.poll()][-1]["state"] == "done"
-                )
-            )
-
-        newcomer("1")
-        idle = newcomer("2")
-        heavy = [Visitor(server.url, "pc", gap=f"{n}e-6", to="50") for n in range(1, CORES + 1)]
-        for visitor in heavy:
-            visitor.start()
-        until(lambda: min(visitor.poll()["done"] for visitor in heavy) > 30)
-        print(
-            f"\nA newcomer's PMF: {idle:.2f} s idle, {newcomer('3', heavy):.2f} s among long "
-            "sweeps."
-        )
-        for visitor in heavy:
-            visitor.cancel()
-
+        print_cost_of_long_sweeps(server)
         paste = Visitor(server.url, "own", own="0.25 " * 190_000)
         print(f"A paste of 190,000 cells holds a thread for {timed(paste.show):.2f} s.")
-
-        values = {"points": "1024", "from": "35", "to": "50"}
-        Visitor(server.url, "equilattice", **values).solve()
-        cached = Visitor(server.url, "ac", **{"from": "1", "to": "1"})
-        with ExitStack() as clients:
-            for _ in range(SLOW_CLIENTS):
-                clients.enter_context(
-                    slow_download(server.port, {"study": "equilattice", "values": values})
-                )
-            health = max(
-                timed(lambda: Visitor(server.url, "").request("/healthz")) for _ in range(30)
-            )
-            page = max(timed(cached.show) for _ in range(30))
-        print(
-            f"Beside {SLOW_CLIENTS} who read nothing: health {health:.2f} s, a view {page:.2f} s "
-            "at most."
-        )
+        print_cost_of_slow_clients(server)
 
 
 class Outcome(NamedTuple):
@@ -161,7 +186,7 @@ class Outcome(NamedTuple):
 
 
 def crowd(name: str, warms_up: bool) -> Outcome:
-    """Prints the time of each kind of request. Every run has the same visitors."""
+    """Let the same class visit a new server, print each kind of request's time, and sum up."""
     with serving(warms_up=warms_up) as server:
         probe = Visitor(server.url, "ac", **{"from": "-5", "to": "-1"})
         probe.open()
@@ -203,6 +228,7 @@ def crowd(name: str, warms_up: bool) -> Outcome:
 
 
 def main() -> int:
+    """Run both parts, and return 1 if any visitor met a fault."""
     bad_neighbours()
     servers = {"After the warm-up": True, "No warm-up": False}
     outcomes = {name: crowd(name, warms_up) for name, warms_up in servers.items()}

@@ -23,7 +23,8 @@ app.server.add_url_rule("/healthz", view_func=lambda: "ok")
 app.run(port=sys.argv[1])
 """
 PAPERS = "/ac", "/pc", "/equilattice"
-OTHERS = "/rate", "/plane", "/channels"
+OTHERS = "/rate", "/design", "/plane", "/channels"
+WITHOUT_SLIDER = ("/design",)
 WARM_TURNS = 7
 COLD_TURNS = 3
 
@@ -33,7 +34,9 @@ new PerformanceObserver((found) => {
   for (const { duration } of found.getEntries()) marks.busy += duration;
 }).observe({ type: "longtask" });
 new MutationObserver(() => {
-  const isDrawn = document.querySelector(":is([data-part=live], .dash-graph) .point");
+  const isDrawn = document.querySelector(
+    ":is([data-part=live], [data-plot=chosen], .dash-graph) .point",
+  );
   if (isDrawn) marks.first ??= performance.now();
   if (isDrawn && !document.querySelector("[data-view]:not([data-state=done])")) {
     marks.whole ??= performance.now();
@@ -70,7 +73,7 @@ STEPS = """async () => {
 
 
 class Times(NamedTuple):
-    """In seconds since the navigation. Whole means that every figure is drawn, on screen or not."""
+    """The seconds from a navigation to the first point and to every figure, and in long tasks."""
 
     first: float
     whole: float
@@ -78,7 +81,7 @@ class Times(NamedTuple):
 
 
 def visit(browser: Browser, url: str) -> Times:
-    """By a new browser profile, which has no script cached."""
+    """Return the times of a visit by a new browser profile, which has no script cached."""
     with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
         page.add_init_script(WATCH)
         page.goto(url)
@@ -88,13 +91,14 @@ def visit(browser: Browser, url: str) -> Times:
 
 
 def cold_visit(browser: Browser, path: str) -> Times:
+    """Return the times of the first visit to a new server, whose cache is empty."""
     with serving() as server:
         time.sleep(2)  # for the other worker to start
         return visit(browser, server.url + path)
 
 
 def print_turns(path: str, cache: str, turns: list[list[Times]]) -> None:
-    """A turn is a visit to the bare page, and then one to ours."""
+    """Print the medians of `turns`, each of which is a visit to the bare page and one to ours."""
     for column, name in enumerate(("bare", "ours")):
         seconds = map(median, zip(*(turn[column] for turn in turns), strict=True))
         first = median(turn[column].first / turn[0].whole for turn in turns)
@@ -103,6 +107,7 @@ def print_turns(path: str, cache: str, turns: list[list[Times]]) -> None:
 
 
 def print_loading(browser: Browser, paths: list[str]) -> None:
+    """Print how soon each page is drawn beside a bare Dash page, and a step of its slider."""
     columns = "Page", "Cache", "Of", "First PMF, s", "Whole, s", "Long tasks, s"
     print_row(*columns, "First over bare", "Whole over bare")
     print("|---" * 8 + "|")
@@ -125,6 +130,8 @@ def print_loading(browser: Browser, paths: list[str]) -> None:
             print_turns(path, "empty", turns)
         print("\n| Page | Slider step, ms | Times react |\n|---|---|---|")
         for path in paths:
+            if path in WITHOUT_SLIDER:
+                continue
             with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
                 page.goto(warm.url + path)
                 page.wait_for_selector("[data-state=done]")
@@ -133,6 +140,7 @@ def print_loading(browser: Browser, paths: list[str]) -> None:
 
 
 def main() -> None:
+    """Measure the pages that are named, or else the usual ones, and how soon `dab` starts."""
     with chromium() as browser:
         print_loading(browser, sys.argv[1:] or [*PAPERS, *OTHERS])
     run = partial(subprocess.run, stdout=subprocess.DEVNULL, check=True)

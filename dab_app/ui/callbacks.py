@@ -10,6 +10,8 @@ STORES = "load", "job", "progress", "outcome"
 
 
 def connect(view: str) -> None:
+    """Register the callbacks of `view`: the background job, and three that reach its script."""
+
     def store(name: str) -> tuple[str, str]:
         return f"{view}-{name}", "data"
 

@@ -8,17 +8,17 @@ from dab_app.ui.markup import children_of, marked
 
 
 def default_sections() -> dict[str, tuple[dict[str, Any], html.Section]]:
-    """For each view, in the order of the pages: its page, and its section there with no query."""
-    found: dict[str, tuple[dict[str, Any], html.Section]] = {}
+    """Return each view's page, and its section there with no query, in the order of the pages."""
+    sections: dict[str, tuple[dict[str, Any], html.Section]] = {}
     for page in page_registry.values():
         if callable(page["layout"]):
             for name, section in marked(page["layout"](), "view"):
-                found.setdefault(name, (page, section))
-    return found
+                sections.setdefault(name, (page, section))
+    return sections
 
 
 def values_in(section: html.Section) -> dict[str, str]:
-    """The text of each control, as the browser sends it."""
+    """Return the text of each control in `section`, as the browser sends it."""
     values = {}
     for name, control in marked(section, "field"):
         (value,) = (part.value for part in children_of(control) if hasattr(part, "value"))
