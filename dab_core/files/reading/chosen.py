@@ -6,15 +6,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from dab_core.files.reading.columns import Column, by_array, flattened
-from dab_core.files.reading.formats import Cell, Order
+from dab_core.files.reading.formats import Cell, Order, Span
 from dab_core.files.reading.labels import is_one_bit, joined_bits
-from dab_core.limits import InputError, argument_error
+from dab_core.limits import InputError, Interval, argument_error
 
 Choice: TypeAlias = dict[str, str | int]
 
 _POINTS = {"point"}, {"i"}, {"i", "q"}, {"radius", "phase_deg"}, {"radius", "phase_rad"}
 ROLES = "point", "i", "q", "radius", "phase_deg", "phase_rad", "probability", "label"
 _MOST_LISTED = 12
+_LINE_NUMBERS = Interval(1, 10**9)
 
 
 def checked_choice(columns: Mapping[str, str | int] | str | None) -> Choice:
@@ -56,6 +57,24 @@ def parsed_choice(
     return {
         role: key if isinstance(key, str) else int(key) for role, key in (columns or {}).items()
     }
+
+
+def checked_rows(rows: Sequence[int] | str | None) -> Span | None:
+    """Return the argument `rows`, which may also be the command's text, such as "2:17"."""
+    if rows is None or (isinstance(rows, str) and not rows.strip()):
+        return None
+    if isinstance(rows, str):
+        span = span_of(rows.strip().removeprefix("--rows").strip())
+        first, last = span.start, span.stop - 1
+    elif isinstance(rows, tuple | list) and len(rows) == 2:
+        first, last = (_LINE_NUMBERS.integer("each of rows", line) for line in rows)
+    else:
+        raise TypeError(f"rows must be two line numbers, such as (2, 17), not {rows!r:.60}")
+    if not 1 <= first <= last:
+        raise argument_error(
+            "rows", f"must be a first and a last line, counted from 1, as in 2:17, not {rows!r:.40}"
+        )
+    return first, last
 
 
 def widest(choice: Choice) -> int:

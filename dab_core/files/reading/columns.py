@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dab_core.files.reading.account import Part, first_texts
 from dab_core.files.reading.formats import Array, Cell, Order
 from dab_core.files.reading.headings import role_of
 from dab_core.limits import InputError, TooLargeError
@@ -72,6 +73,11 @@ class Column:
             if self.array.cells.ndim > 1 and self.array.path
             else which
         )
+
+    def part(self, role: str = "", excuse: str = "") -> Part:
+        """Return the column's entry in the account of its file."""
+        texts = first_texts(cell.text for cell in self.cells)
+        return Part(self.title, role, excuse, self.array.path[:40], texts, len(self.cells))
 
     def fault(self, cause: str, index: int | None = None) -> InputError:
         """An error that names the lines of the column, or that of one cell."""

@@ -1,58 +1,31 @@
-"""What a document holds, and the account of it: each number has a role, or is named as left out."""
+"""What a document holds as a constellation: its points, probabilities and labels."""
 
 import re
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dab_core.files.reading.chosen import (
-    Choice,
-    checked_choice,
-    chosen_roles,
-    holdings,
-    key_for,
-    unclear,
-    widest,
-)
-from dab_core.files.reading.columns import Column, UnclearError, columns_of
-from dab_core.files.reading.formats import Array, Document, Order
-from dab_core.files.reading.geometry import is_a_cloud, is_real_but_for_rounding, points_in
-from dab_core.files.reading.headings import is_headed, role_of, side_of
-from dab_core.files.reading.labels import (
-    commented,
-    counts_rows,
-    has_numbers,
-    is_a_set_of_labels,
-    is_one_bit,
-    joined_bits,
-    looks_like_bits,
-    numbers_of,
-)
-from dab_core.files.reading.notes import FOR_A_CAPTURE, Notes
-from dab_core.files.reading.offers import check_is_one_set, offers_of, whole_sets
-from dab_core.files.reading.probabilities import is_pmf, probabilities_in
-from dab_core.files.reading.roles import Roles, first_of, roles_of, with_bits_joined
-from dab_core.files.table import LINK_COLUMNS, PLANE_COLUMNS, TABLE_COLUMNS
+from dab_core.files.reading.account import Account
+from dab_core.files.reading.assignment import assigned, has_received, within
+from dab_core.files.reading.chosen import Choice, widest
+from dab_core.files.reading.columns import Column, columns_of
+from dab_core.files.reading.formats import Array, Document
+from dab_core.files.reading.formats.counts import is_grouped
+from dab_core.files.reading.geometry import is_a_cloud, is_real_but_for_rounding
+from dab_core.files.reading.headings import is_headed, role_of
+from dab_core.files.reading.labels import commented, is_one_bit, joined_bits, looks_like_bits
+from dab_core.files.reading.leftovers import account_of, on_what_was_passed_over
+from dab_core.files.reading.notes import RECEIVED_SAMPLES, Notes
+from dab_core.files.reading.probabilities import probabilities_in
+from dab_core.files.reading.roles import Roles, with_bits_joined
 from dab_core.files.table_reader import has_one_dimension
-from dab_core.limits import Doubt, InputError
+from dab_core.limits import Doubt, InputError, argument_error
 from dab_core.model import Floats, counted
 
-# What the product writes beside a constellation, and no reader needs to be warned of.
-_OURS = {*TABLE_COLUMNS, *PLANE_COLUMNS, "dimensions", *LINK_COLUMNS} - {
-    "point",
-    "i",
-    "q",
-    "probability",
-    "label",
-}
 _MOST_WARNINGS = 8
-_MOST_OFFERS = 12
 EQUALLY_LIKELY = "equally likely"
-
-# The roles, the first column of the points, and the points.
-_Read: TypeAlias = tuple[Roles, Column, NDArray[Any]]
 
 
 @dataclass
@@ -65,25 +38,67 @@ class Contents:
     first: Column  # of the points
     origins: list[str]  # where things came from, for the routine line
     warnings: list[Doubt | str]
+    account: Account
+    are_samples: bool  # whether the points look like what a link has received
 
     def notes(self, labels: str = "") -> Notes:
-        count = len(self.points)
-        what = f"{counted(count, 'point')} in {1 + np.iscomplexobj(self.points)}D"
+        """Return what a person is told. `labels` says where the labels came from."""
+        what = f"{counted(len(self.points), 'point')} in {1 + np.iscomplexobj(self.points)}D"
         warnings = list({str(warning): warning for warning in self.warnings}.values())
-        if (more := len(warnings) - _MOST_WARNINGS) > 1:  # the last ones matter most
-            warnings[: more + 1] = [f"{warnings[0]} There are {more} more warnings like it."]
-        return Notes(
-            f"Read {what}: {'; '.join(filter(None, [*self.origins, labels]))}.", (*warnings,)
-        )
+        surplus = len(warnings) - _MOST_WARNINGS
+        if surplus > 1:  # the last ones matter most
+            warnings[: surplus + 1] = [f"{warnings[0]} There are {surplus} more warnings like it."]
+        routine = f"Read {what}: {'; '.join(filter(None, [*self.origins, labels]))}."
+        return Notes.of(routine, warnings, self.account)
 
 
 @np.errstate(all="ignore")  # guesses may overflow. What is not finite is refused once it has a role
 def contents_of(document: Document, choice: Choice | None = None) -> Contents:
+    """Return the one set that the document holds, or that `choice` picks from it."""
+    choice = choice or {}
     settings = _settings_of(document)
-    lists, singles = _lists_and_singles(
-        [a for a in document.arrays if a.group != "matcher"], settings
+    columns, singles = _columns_and_singles(document, settings, choice)
+    roles, first, points, warnings = assigned(columns, choice, document)
+    _check_own_table(columns, settings)
+    _check_one_decimal_mark(roles)
+    account = account_of(columns, singles, roles, document, is_chosen=bool(choice))
+    warnings = [*document.warnings, *warnings, *_on_matrices(roles, first, document.order)]
+    in_comments = commented(document.comments, first)
+    if choice:
+        warnings += on_what_was_passed_over(columns, choice, roles, in_comments)
+    else:
+        roles = in_comments | roles
+    is_bare = not {"label", "probability"} & roles.keys()
+    are_samples = has_received([first] if choice else columns) or (is_bare and is_a_cloud(points))
+    if are_samples:
+        warnings.append(f"{RECEIVED_SAMPLES[0].upper()}{RECEIVED_SAMPLES[1:]}.")
+    origins = [] if first.claim[0] and not choice else _origin_of_points(roles, columns)
+    points = _in_their_dimensions(points, settings, origins)
+    return Contents(
+        points=points,
+        probabilities=_probabilities(roles, len(points), origins, is_chosen=bool(choice)),
+        labels=roles.get("label"),
+        label_rule="" if "label" in choice else settings.get("labels", ""),
+        order=roles["row"].numbers.argsort(kind="stable") if "row" in roles else None,
+        first=first,
+        origins=origins,
+        warnings=warnings,
+        account=account,
+        are_samples=are_samples,
     )
-    columns = columns_of(lists, widest(choice or {}))
+
+
+def _columns_and_singles(
+    document: Document, settings: dict[str, str], choice: Choice
+) -> tuple[list[Column], list[Array]]:
+    """Return the columns on the rows that are asked for, and the single values beside them."""
+    arrays = [array for array in document.arrays if array.group != "matcher"]  # of a PAS link
+    lists, singles = _lists_and_singles(arrays, settings)
+    columns = columns_of(lists, widest(choice))
+    if rows := document.request.rows:
+        columns = within(columns, rows, document)
+        if not columns:
+            raise argument_error("rows", "must hold numbers, and {}:{} holds none".format(*rows))
     if not columns:
         names = ", ".join(array.path[:40] for array in singles[:9])
         raise InputError(
@@ -91,96 +106,33 @@ def contents_of(document: Document, choice: Choice | None = None) -> Contents:
             if names
             else "there are no numbers in it, outside comments and words"
         )
-    _check_one_result(columns, settings)
-    warnings: list[Doubt | str] = list(document.warnings)
-    if choice:
-        roles, first, points = _chosen(columns, choice, document.order, warnings)
-    else:
-        roles, first, points = _guessed(columns, document.order, warnings)
-    _check_one_decimal_mark([column for role, column in roles.items() if role != "label"])
-    warnings += _on_matrices(roles, first, document.order)
-    if choice:
-        warnings += _on_what_was_passed_over(
-            columns, choice, roles, commented(document.comments, first)
-        )
-    else:
-        warnings += _on_what_is_left(columns, singles, roles)
-        roles = commented(document.comments, first) | roles
-    is_bare = not {"label", "probability"} & roles.keys()
-    if _has_received([first] if choice else columns) or (is_bare and is_a_cloud(points)):
-        warnings.append(
-            f"These look like received samples, and not like a constellation. {FOR_A_CAPTURE}."
-        )
-    origins = [] if first.claim[0] and not choice else _origin_of_points(roles, columns)
+    return columns, singles
 
+
+def _in_their_dimensions(
+    points: NDArray[Any], settings: dict[str, str], origins: list[str]
+) -> NDArray[Any]:
+    """Return the points as complex numbers if they are 2D, and as real ones if Q is nothing."""
     if settings.get("dimensions") == "2":
-        points = points.astype(complex)
-    elif np.iscomplexobj(points) and is_real_but_for_rounding(points):
+        return points.astype(complex)
+    if np.iscomplexobj(points) and is_real_but_for_rounding(points):
         origins.append(f"Q is {'nothing but rounding' if points.imag.any() else '0 throughout'}")
-        points = points.real
-    if given := roles.get("probability"):
-        probabilities, remark = probabilities_in(given, is_asked=bool(choice))
-        origins.append(f"probabilities from {given.title}{remark}")
-    else:
-        probabilities = np.full(len(points), 1 / len(points))
+        return points.real
+    return points
+
+
+def _probabilities(roles: Roles, count: int, origins: list[str], *, is_chosen: bool) -> Floats:
+    """Return the probabilities of the `count` points, and add their origin to `origins`."""
+    if "probability" not in roles:
         origins.append(EQUALLY_LIKELY)
-    rule = "" if choice and "label" in choice else settings.get("labels", "")
-    order = roles["row"].numbers.argsort(kind="stable") if "row" in roles else None
-    return Contents(
-        points, probabilities, roles.get("label"), rule, order, first, origins, warnings
-    )
-
-
-def _chosen(
-    columns: list[Column], choice: Choice, order: Order, warnings: list[Doubt | str]
-) -> _Read:
-    try:
-        return _read(chosen_roles(columns, choice, order), warnings)
-    except UnclearError as error:
-        raise InputError(f"{error}. {holdings(columns)}") from None
-
-
-def _guessed(columns: list[Column], order: Order, warnings: list[Doubt | str]) -> _Read:
-    """A refusal offers each set that the file holds, or else each reading of its one set."""
-    theirs = [column for column in columns if column.name not in _OURS] or columns
-    try:
-        roles = roles_of(theirs, order)
-        check_is_one_set(roles, theirs, order)
-        return _read(roles, warnings)
-    except ValueError as error:
-        is_unclear = isinstance(error, UnclearError)
-        readings = whole_sets(theirs, order) or getattr(error, "readings", [])
-        offers = [offer for reading in readings for offer in offers_of(reading, columns)]
-        offers = [offer for offer in offers[:_MOST_OFFERS] if _is_sound(offer, columns, order)]
-        if not (is_unclear or offers):
-            raise
-        cause = f"{error}. {FOR_A_CAPTURE}" if _has_received(columns) else str(error)
-        raise unclear(cause, offers, columns) from None
-
-
-def _has_received(columns: list[Column]) -> bool:
-    return any(side_of(column.array.path) == "received" for column in columns)
-
-
-def _read(roles: Roles, warnings: list[Doubt | str]) -> _Read:
-    first = roles.get("radius") or roles.get("i") or roles["point"]
-    _check_lengths(roles, first)
-    return roles, first, points_in(roles, warnings)
-
-
-def _is_sound(offer: Choice, columns: list[Column], order: Order) -> bool:
-    """Whether following it gives points, and probabilities if it names any."""
-    try:
-        roles, _, _ = _chosen(columns, checked_choice(offer), order, [])
-        if "probability" in roles:
-            probabilities_in(roles["probability"], is_asked=True)
-    except ValueError:
-        return False
-    return True
+        return np.full(count, 1 / count)
+    probabilities, remark = probabilities_in(roles["probability"], is_asked=is_chosen)
+    origins.append(f"probabilities from {roles['probability'].title}{remark}")
+    return probabilities
 
 
 def label_column_of(document: Document, warnings: list[Doubt | str]) -> Column:
-    """The labels in a file of their own: one list of them, or a row of bits for each point."""
+    """Return the labels in a file of their own: one list, or a row of bits for each point."""
     columns = with_bits_joined(columns_of([a for a in document.arrays if a.cells.size > 1]))
     if len(columns) > 1 and all(map(is_one_bit, columns)):
         return joined_bits(columns)
@@ -188,8 +140,8 @@ def label_column_of(document: Document, warnings: list[Doubt | str]) -> Column:
     chosen = [column for column in named if looks_like_bits(column)] or named
     if len(chosen) != 1:
         raise InputError("the labels must be one list, or rows of bits, or a column headed label")
-    left = _on_what_is_left(columns, [], {"label": chosen[0]})
-    warnings += [f"In the labels' file: {warning}" for warning in [*document.warnings, *left]]
+    left_out = account_of(columns, [], {"label": chosen[0]}, document).warning()
+    warnings += [f"In the labels' file: {text}" for text in [*document.warnings, left_out] if text]
     return chosen[0]
 
 
@@ -268,107 +220,35 @@ def _on_matrices(roles: Roles, first: Column, order: str) -> list[str]:
     ]
 
 
-def _on_what_is_left(columns: list[Column], singles: list[Array], roles: Roles) -> list[str]:
-    """What repeats a role, as the labels in another base do, is not lost."""
-    used = {place for column in roles.values() for place in column.places}
-    labels = numbers_of(roles["label"]) if "label" in roles else []
-    left = [
-        column.title
-        for column in columns
-        if not used & {*column.places} and column.name not in _OURS and has_numbers(column)
-        if numbers_of(column) != labels
-        and not any(column.repeats(c) for r, c in roles.items() if r != "label")
-    ]
-    left += [
-        f"{a.path[:40] or 'a number'} = {a.cells.item().text[:20]}"
-        for a in singles
-        if a.name not in _OURS
-    ]
-    more = f", and {len(left) - 9} more" if len(left) > 9 else ""
-    return [f"Numbers were left out: {', '.join(left[:9])}{more}."] if left else []
-
-
-def _on_what_was_passed_over(
-    columns: list[Column], choice: Choice, roles: Roles, in_comments: Roles
-) -> list[Doubt]:
-    """The user's choice leaves the rest out. That may lose the probabilities or the labels."""
-    first = first_of(roles) or columns[0]
-    used = {place for column in roles.values() for place in column.places}
-    beside = [
-        column
-        for column in with_bits_joined([*map(Column.trimmed, columns)])
-        if len(column.cells) == len(first.cells) > 1 and not used & {*column.places}
-        if column.array.group in ("", first.array.group) and column.name not in _OURS
-    ]
-    alike = {
-        "probability": [c for c in beside if is_pmf(c) or c.claim[0] == "probability"],
-        "label": [
-            c
-            for c in beside
-            if is_a_set_of_labels(c) and (c.claim[0] == "label" or not counts_rows(c))
-        ],
-    }
-    doubts = []
-    for role, what in ("probability", "probabilities"), ("label", "labels"):
-        candidates = [in_comments[role]] if role in in_comments else alike[role]
-        if candidates and role not in roles:
-            with_it = (
-                {"columns": choice | {role: key_for(candidates[0], columns)}}
-                if role not in in_comments
-                else None
-            )
-            reason = f"What may be the {what} was left out: {candidates[0].title}."
-            doubts.append(Doubt(reason, [with_it] if with_it else []))
-    return doubts
-
-
-def _check_lengths(roles: Roles, first: Column) -> None:
-    """The count of the labels has an error of its own."""
-    for role, column in roles.items():
-        if role != "label" and len(column.cells) != len(first.cells):
-            rest = {r: c for r, c in roles.items() if len(c.cells) == len(first.cells)}
-            cause = (
-                f"the lists are of unequal length: {column.title} has {len(column.cells)} values"
-            )
-            raise UnclearError(
-                column,
-                f"{cause} for {len(first.cells)} points",
-                *([rest] if "radius" not in rest else []),
-            )
-
-
-def _check_one_result(columns: list[Column], settings: dict[str, str]) -> None:
-    """The product's own tables may hold a whole sweep."""
+def _check_own_table(columns: list[Column], settings: dict[str, str]) -> None:
+    """Refuse one of our own tables that is cut short, and note the dimensions of a plane table."""
     named = {column.name.lower(): column for column in columns}
-    if {"design", "snr_db", "cardinality"} <= named.keys():
-        sizes = named["cardinality"]
-        if {"q", "upper_bound_bits"} <= named.keys():
-            snr_db, bound = (named[name].reals()[0] for name in ("snr_db", "upper_bound_bits"))
-            fading = named["fading"].cells[0].text if "fading" in named else ""
-            is_1d = has_one_dimension(named["q"].numbers, snr_db, bound, fading)
-            settings["dimensions"] = "1" if is_1d else "2"
-        if sizes.numbers[0] != len(sizes.cells):
-            cases = zip(
-                *(named[name].cells for name in ("design", "snr_db", "cardinality")), strict=False
-            )
-            if (count := len({tuple(cell.text for cell in case) for case in cases})) > 1:
-                raise sizes.fault(f"the table holds {count} PMFs; keep one's rows")
-            raise sizes.fault(
-                f"a PMF of {sizes.cells[0].text[:40]} points has {len(sizes.cells)} rows"
-            )
+    if not {"design", "snr_db", "cardinality"} <= named.keys():
+        return
+    if {"q", "upper_bound_bits"} <= named.keys():
+        snr_db, bound = (named[name].reals()[0] for name in ("snr_db", "upper_bound_bits"))
+        fading = named["fading"].cells[0].text if "fading" in named else ""
+        is_1d = has_one_dimension(named["q"].numbers, snr_db, bound, fading)
+        settings["dimensions"] = "1" if is_1d else "2"
+    sizes = named["cardinality"]
+    if sizes.numbers[0] != len(sizes.cells):
+        raise sizes.fault(f"a PMF of {sizes.cells[0].text[:40]} points has {len(sizes.cells)} rows")
 
 
-def _check_one_decimal_mark(columns: list[Column]) -> None:
-    """Beside 0.5, the comma of 1,000 may group thousands."""
-    for mark, other in (",", "."), (".", ","):
-        if any(
-            other in c.text and isinstance(c.value, float)
-            for column in columns
-            for c in column.cells
-        ):
-            grouped = re.compile(rf"[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}")
-            for column in columns:
-                for index, cell in enumerate(column.cells):
-                    if grouped.fullmatch(cell.text):
-                        cause = f"{cell.text!r} is ambiguous beside the decimal mark {other!r}"
-                        raise column.fault(cause, index)
+def _check_one_decimal_mark(roles: Roles) -> None:
+    """Refuse a number such as 1,000 if the file has 0.5 or 300 too: it may be in thousands."""
+    columns = [column for role, column in roles.items() if role != "label"]
+    reals = [c.text for column in columns for c in column.cells if isinstance(c.value, float)]
+    with_a_point = [text for text in reals if "." in text]
+    with_a_comma = [text for text in reals if "," in text]
+    for column in columns:
+        rivals_of_a_comma = with_a_point or _whole_hundreds(column)
+        for index, cell in enumerate(column.cells):
+            rivals = rivals_of_a_comma if "," in cell.text else with_a_comma
+            if rivals and is_grouped(cell.text) and abs(cell.value or 0) < 1000:
+                cause = f"{cell.text!r} may have decimals or thousands, beside {rivals[0]!r}"
+                raise column.fault(cause, index)
+
+
+def _whole_hundreds(column: Column) -> list[str]:
+    return [cell.text for cell in column.cells if re.fullmatch(r"[+-]?[1-9]\d\d", cell.text)]

@@ -19,16 +19,20 @@ from dab_core.files.reading.chosen import (
     widest,
 )
 from dab_core.files.reading.columns import Column, by_array, columns_of, flattened
-from dab_core.files.reading.formats import Document
+from dab_core.files.reading.formats import Document, Request, document_at
 from dab_core.files.reading.headings import words_of
 from dab_core.files.reading.labels import counts_rows, has_numbers
+from dab_core.files.reading.leftovers import account_of
 from dab_core.files.reading.notes import Notes
-from dab_core.files.reading.reader import document_at
-from dab_core.limits import InputError, argument_error
+from dab_core.files.reading.probabilities import as_counts
+from dab_core.limits import Doubt, InputError, argument_error
 from dab_core.model import Fading, Floats
 
 _Source: TypeAlias = dict[str, Column]  # one role and its column, or both "re" and "im"
 
+# Enough for the most gains that a Fading takes, with a few columns beside them at full precision.
+_MOST_BYTES = 16_000_000
+_MOST_CELLS = 600_000
 _MEANINGS = {
     "h": "values of h",
     "re": "the parts of h",
@@ -54,9 +58,10 @@ _OF_TAPS = re.compile(
 
 
 def read_gains(path: str | os.PathLike[str], columns: Choice | str = "") -> tuple[Fading, Notes]:
-    """`columns` is as the command takes it. Without it, h wins over whatever stands beside it."""
+    """Return the gains in a file. Without `columns`, h wins over whatever is beside it."""
     choice = parsed_choice(columns, [*_MEANINGS, "weight"], "loss_db=2")
-    document = document_at(path, widest(choice))
+    request = Request(widest(choice), most_bytes=_MOST_BYTES, most_cells=_MOST_CELLS)
+    document = document_at(path, request)
     lists = [array for array in document.arrays if array.cells.size > 1] or document.arrays
     listed = _named_by_a_comment(columns_of(lists, widest(choice), most=2_000), document)
     whole = [
@@ -69,29 +74,35 @@ def read_gains(path: str | os.PathLike[str], columns: Choice | str = "") -> tupl
         raise InputError("there are no numbers in it")
     source = _chosen(choice, listed) if choice else _guessed(whole, listed)
     weights = source.pop("weight", None)
-    first = next(iter(source.values()))
+    shares = [column for column in whole if _may_be_weights(column, source)]
+    warnings: list[Doubt | str] = list(document.warnings)
+    if shares and not weights:
+        if choice:
+            with_them = {"columns": choice | {"weight": key_for(shares[0], listed)}}
+            reason = f"What may be the weights was left out: {shares[0].title}."
+            warnings.append(Doubt(reason, [with_them]))
+        else:
+            weights = shares[0]
     gains = _powers(source)
-    others = [c for c in whole if not any({*c.places} & {*s.places} for s in source.values())]
-    shares = [c for c in others if c.claim[0] == "probability" and c.name.lower()[:4] != "freq"]
-    if not choice:
-        weights = next(iter(shares), None)
-    fading = Fading.from_gains(gains, weights.reals() if weights else None)
-    origin = f" from {first.title}" if len(listed) > 1 else ""
+    fading = Fading.from_gains(gains, as_counts(weights, warnings).reals() if weights else None)
+    role, first = next(iter(source.items()))
     routine = (
-        f"Read {len(gains):,} gains{origin}, as {_MEANINGS[next(iter(source))]}:"
-        f" {f'weighted by {weights.title}' if weights else 'equally likely'}, and scaled to a mean"
-        " power of 1."
+        f"Read {len(gains):,} gains{f' from {first.title}' if len(listed) > 1 else ''}, as"
+        f" {_MEANINGS[role]}: {f'weighted by {weights.title}' if weights else 'equally likely'},"
+        " and scaled to a mean power of 1."
     )
-    left = [
-        column.title
-        for column in (shares if choice else others)
-        if not (weights and weights.places == column.places)
-        and not (column.cells[1:] and counts_rows(column))
-    ]
-    if not choice and lists is not document.arrays:
-        left += [repr(array.path[:40]) for array in document.arrays if array.cells.size == 1]
-    notes = Notes(routine, (*document.warnings,))
-    return fading, notes.warning(f"Numbers were left out: {', '.join(left[:9])}." if left else "")
+    roles = source | ({"weight": weights} if weights else {})
+    counters = [c for c in listed if c.cells[1:] and counts_rows(c) and c not in roles.values()]
+    roles |= {"index": counters[0]} if counters else {}
+    singles = [a for a in document.arrays if a.cells.size == 1 and lists is not document.arrays]
+    account = account_of(listed, singles, roles, document, is_chosen=bool(choice))
+    return fading, Notes.of(routine, warnings, account)
+
+
+def _may_be_weights(column: Column, source: _Source) -> bool:
+    """Return whether `column` is named as probabilities or counts. A frequency here is in hertz."""
+    is_free = all(set(column.places).isdisjoint(gains.places) for gains in source.values())
+    return is_free and column.claim[0] == "probability" and column.name.lower()[:4] != "freq"
 
 
 def _named_by_a_comment(columns: list[Column], document: Document) -> list[Column]:

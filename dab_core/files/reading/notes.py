@@ -1,18 +1,30 @@
 """What a person is told of a reading: one routine line, and each doubt apart."""
 
 import logging
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from dab_core.files.reading.account import Account
 from dab_core.limits import Doubt
 from dab_core.model import Constellation, peak_of, root_mean_square, scaled
 
 FOR_A_CAPTURE = "To rate received samples against the symbols that were sent, use `dab capture`"
+RECEIVED_SAMPLES = (
+    f"these look like received samples, and not like a constellation. {FOR_A_CAPTURE}"
+)
 
 
 class Notes(NamedTuple):
     routine: str
     warnings: tuple[Doubt | str, ...] = ()
     assumes_labels: bool = False  # the file has none, and the user asked for none
+    account: Account = Account()  # what each part of the file was taken for
+
+    @classmethod
+    def of(cls, routine: str, warnings: Iterable[Doubt | str], account: Account) -> "Notes":
+        """Return the notes on a reading, which name all that `account` has left out."""
+        notes = cls(f"{routine} {account.remark()}".strip(), tuple(warnings), account=account)
+        return notes.warning(account.warning())
 
     def adding(self, sentence: str) -> "Notes":
         return self._replace(routine=f"{self.routine} {sentence}")

@@ -1,10 +1,13 @@
 """Whether a column could be probabilities, and their values."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from dab_core.files.reading.columns import Column
+from dab_core.files.reading.formats.counts import with_thousands
+from dab_core.limits import Doubt
 from dab_core.model import SUM_TOLERANCE, Floats
 
 _ROUNDED = 0.02  # how far from 1 the sum of printed probabilities may be
@@ -19,8 +22,19 @@ def is_pmf(column: Column) -> bool:
     return any(abs(p.sum() / whole - 1) <= _ROUNDED for whole in wholes)
 
 
+def as_counts(column: Column, warnings: list[Doubt | str]) -> Column:
+    """Return a column of weights with 1,250 read as thousands, unless it is a PMF as it stands."""
+    if is_pmf(column):
+        return column
+    cells, doubt = with_thousands(np.array(column.cells, object))
+    if doubt:
+        warnings.append(doubt)
+    return replace(column, cells=list(cells))
+
+
 def probabilities_in(column: Column, *, is_asked: bool) -> tuple[Floats, str]:
     """With a remark for the routine line. Weights and counts may have any sum."""
+    is_weight = re.search("weight|count|freq|occurrence", column.name.lower())
     p = column.reals()
     if "logit" in column.name.lower():
         weights = np.exp(p.clip(-1e300, 1e300) - min(p.max(), 1e300))
@@ -31,7 +45,6 @@ def probabilities_in(column: Column, *, is_asked: bool) -> tuple[Floats, str]:
         total = float(p.sum())
     if abs(total - 1) <= SUM_TOLERANCE / 2:
         return p, ""
-    is_weight = re.search("weight|count|freq|occurrence", column.name.lower())
     if not (
         is_pmf(column) or (0 < total < np.inf and (is_weight or (is_asked and column.is_whole)))
     ):

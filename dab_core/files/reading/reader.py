@@ -3,21 +3,20 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dab_core import limits
-from dab_core.files.reading.chosen import Choice, checked_choice, widest
+from dab_core.files.reading.chosen import Choice, checked_choice, checked_rows, widest
 from dab_core.files.reading.contents import EQUALLY_LIKELY, Contents, contents_of, label_column_of
-from dab_core.files.reading.formats import MAX_BYTES, Document, document_of
+from dab_core.files.reading.formats import Document, Request, Span, document_at, document_of
 from dab_core.files.reading.geometry import gray_labels_of, is_sorted, mirror_images, one_sided
 from dab_core.files.reading.labels import labels_in, numbers_of
-from dab_core.files.reading.notes import FOR_A_CAPTURE, Notes
+from dab_core.files.reading.notes import RECEIVED_SAMPLES, Notes
 from dab_core.files.reading.square import pam_of
-from dab_core.limits import InputError
+from dab_core.limits import InputError, argument_error
 from dab_core.model import PMF, Constellation, has_labels
 
 LABEL_RULES = "order", "gray"
@@ -39,36 +38,41 @@ class Reading(NamedTuple):
     labels: Labels = Labels(None, "")
 
     def constellation(self) -> tuple[Constellation, Notes]:
-        found = self.contents
-        if len(found.points) > limits.RATED_POINTS.high:
-            count = f"there are {len(found.points):,} points, and at most 4,096 are rated"
-            raise InputError(f"{count}. {FOR_A_CAPTURE}")
-        order = slice(None) if found.order is None else found.order
+        contents = self.contents
+        if len(contents.points) > limits.RATED_POINTS.high:
+            raise self._refusal(
+                f"there are {len(contents.points):,} points, and at most 4,096 are rated"
+            )
+        order = slice(None) if contents.order is None else contents.order
         labels = None if self.labels.numbers is None else self.labels.numbers[order]
-        shape = Constellation(found.points[order], found.probabilities[order], labels)
-        notes = found.notes(self.labels.origin).warning(self.labels.doubt)
+        shape = Constellation(contents.points[order], contents.probabilities[order], labels)
+        notes = contents.notes(self.labels.origin).warning(self.labels.doubt)
         return shape, notes._replace(assumes_labels=self.labels.are_assumed)
 
     def pmf(self) -> tuple[PMF, Notes]:
         """A 1D constellation, or one dimension of a square QAM."""
-        found = self.contents
-        if len(np.unique(found.points)) < len(found.points):
-            found = replace(found, origins=_by_repeats(found.origins))
-        notes = found.notes()
-        x = found.points.real
-        p = found.probabilities
-        if found.points.imag.any():
+        contents = self.contents
+        if len(np.unique(contents.points)) < len(contents.points):
+            contents = replace(contents, origins=_by_repeats(contents.origins))
+        notes = contents.notes()
+        x = contents.points.real
+        p = contents.probabilities
+        if contents.points.imag.any():
             try:
-                x, p = pam_of(x, found.points.imag, p)
+                x, p = pam_of(x, contents.points.imag, p)
             except ValueError as error:
-                raise found.first.fault(str(error)) from None
+                raise self._refusal(contents.first.fault(str(error)).reason) from None
             notes = notes.adding("It is a square QAM, and rates are per real dimension.")
         pmf = PMF(x, p)
         if len(pmf) > limits.CARDINALITY.high:
-            raise InputError(
+            raise self._refusal(
                 f"there are {len(pmf):,} points a dimension, and at most 1,024 are read"
             )
         return pmf, notes.warning(_MERGED.format(len(x), len(pmf)) if len(pmf) < len(x) else "")
+
+    def _refusal(self, cause: str) -> InputError:
+        """Return a refusal for `cause`, unless the true cause is that these are no points."""
+        return InputError(RECEIVED_SAMPLES if self.contents.are_samples else cause)
 
 
 def read_constellation(
@@ -77,6 +81,7 @@ def read_constellation(
     labels: str | os.PathLike[str] | None = None,
     mirror: bool = False,
     columns: Mapping[str, str | int] | None = None,
+    rows: tuple[int, int] | None = None,
 ) -> Constellation:
     """Read a labelled constellation, in 1D or 2D, from a file of your own.
 
@@ -94,6 +99,8 @@ def read_constellation(
         columns: What holds what, such as `{"i": 2, "q": 3, "label": 4}` or `{"point": "opt.x"}`.
             The roles are point, i, q, radius, phase_deg, phase_rad, probability and label. Each is
             given a heading, a variable's name, or a column's number from 1. The rest is left out.
+        rows: The first and the last line to read, counted from 1, such as `(2, 17)`. The headings
+            above them still count. In a binary file these are places in its lists.
 
     Returns:
         The `Constellation`, at the file's own scale and in its order.
@@ -114,13 +121,16 @@ def read_constellation(
         raise TypeError(f"mirror must be True or False, not {mirror!r}")
     if not isinstance(labels, str | os.PathLike | None):
         raise TypeError(f'labels must be "order", "gray", a path or None, not {labels!r:.60}')
-    constellation, notes = read_file(path, labels, mirror, columns).constellation()
+    constellation, notes = read_file(path, labels, mirror, columns, rows).constellation()
     notes.log()
     return constellation
 
 
 def read_pmf(
-    path: str | os.PathLike[str], *, columns: Mapping[str, str | int] | None = None
+    path: str | os.PathLike[str],
+    *,
+    columns: Mapping[str, str | int] | None = None,
+    rows: tuple[int, int] | None = None,
 ) -> PMF:
     """Read the points and probabilities of a line, or of one dimension of a square QAM.
 
@@ -130,12 +140,13 @@ def read_pmf(
     Args:
         path: Any file that `read_constellation` reads, with up to 1,024 points a dimension.
         columns: What holds what, as for `read_constellation`.
+        rows: The first and the last line to read, as for `read_constellation`.
 
     Returns:
         The `PMF`, at the file's own scale. Labels are left out, and repeated points are merged.
 
     Raises:
-        ValueError: The file is wrong or ambiguous, or is 2D and is no square QAM. The
+        InputError: The file is wrong or ambiguous, or is 2D and is no square QAM. The
             message names the cause and the line.
 
     Example:
@@ -147,7 +158,8 @@ def read_pmf(
         array([-3., -1.,  1.,  3.])
     """
     choice = checked_choice(columns)
-    pmf, notes = Reading(contents_of(document_at(path, widest(choice)), choice)).pmf()
+    document = document_at(path, Request(widest(choice), checked_rows(rows)))
+    pmf, notes = Reading(contents_of(document, choice)).pmf()
     notes.log()
     return pmf
 
@@ -157,75 +169,75 @@ def read_file(
     labels: str | os.PathLike[str] | None = None,
     mirror: bool = False,
     columns: Mapping[str, str | int] | str | None = None,
+    rows: Span | str | None = None,
 ) -> Reading:
-    """`read_constellation` of a path or of a file's bytes, up to the choice of a result."""
+    """Read a path or a file's bytes as `read_constellation` does, up to the choice of a result."""
     choice = checked_choice(columns)
-    document = document_at(path, widest(choice))
+    document = document_at(path, Request(widest(choice), checked_rows(rows)))
     if labels is None or labels in LABEL_RULES:
         return _reading(document, str(labels or ""), mirror, choice)
     try:
         second = document_at(labels)
     except FileNotFoundError:
-        raise InputError(
-            f'labels must be "order", "gray" or a file, and there is no file {os.fspath(labels)!r}'
+        raise argument_error(
+            "labels",
+            f'must be "order", "gray" or a file, and there is no file {os.fspath(labels)!r}',
         ) from None
     except ValueError as error:
         raise _of_the_labels_file(error) from None
     return _reading(document, second, mirror, choice)
 
 
-def read_text(text: str, rule: str = "", mirror: bool = False, columns: str = "") -> Reading:
-    """`rule` is one of `LABEL_RULES`, or empty. `columns` is as the command takes it."""
+def read_text(
+    text: str, rule: str = "", mirror: bool = False, columns: str = "", rows: str = ""
+) -> Reading:
+    """Read a page's box. `rule` is one of `LABEL_RULES` or empty, and the rest is as typed."""
     choice = checked_choice(columns)
-    return _reading(document_of(text, width=widest(choice)), rule, mirror, choice)
-
-
-def document_at(path: str | os.PathLike[str] | bytes, width: int = 0) -> Document:
-    if isinstance(path, bytes):
-        return document_of(path, width=width)
-    with Path(path).open("rb") as file:
-        return document_of(file.read(MAX_BYTES + 1), os.fspath(path), width)
+    document = document_of(text, "", Request(widest(choice), checked_rows(rows)))
+    return _reading(document, rule, mirror, choice)
 
 
 def _reading(document: Document, rule: str | Document, mirror: bool, choice: Choice) -> Reading:
-    found = contents_of(document, choice)
-    side = one_sided(found.points)
+    contents = contents_of(document, choice)
+    side = one_sided(contents.points)
     if mirror and not side:
-        raise found.first.fault(
+        raise contents.first.fault(
             "mirror is for half a line or one quadrant, and these points lie on both sides of an"
             " axis"
         )
-    if side and not mirror and len(found.points) > 1:
+    if side and not mirror and len(contents.points) > 1:
         reason = (
             f"The points fill {side}, and were read as they stand. They may stand for their mirror"
             " images too."
         )
-        found.warnings.append(limits.Doubt(reason, [{"mirror": True}]))
+        contents.warnings.append(limits.Doubt(reason, [{"mirror": True}]))
     if isinstance(rule, Document):
-        labels = _labels_of_second_file(rule, found)
+        labels = _labels_of_second_file(rule, contents)
     else:
-        found = _merged(found) if not (found.labels or found.label_rule) else found
-        labels = _labels(found, rule)
-    return _mirrored(found, labels) if mirror else Reading(found, labels)
+        contents = _merged(contents) if not (contents.labels or contents.label_rule) else contents
+        labels = _labels(contents, rule)
+    return _mirrored(contents, labels) if mirror else Reading(contents, labels)
 
 
-def _merged(found: Contents) -> Contents:
+def _merged(contents: Contents) -> Contents:
     """Repeated points become one, unless their rows can stand for labels."""
-    _, firsts, owners = np.unique(found.points, return_index=True, return_inverse=True)
+    _, firsts, owners = np.unique(contents.points, return_index=True, return_inverse=True)
     if len(firsts) == len(owners):
-        return found
+        return contents
     if has_labels(len(owners)):
         pairs = (
-            "" if np.iscomplexobj(found.points) else " If I and Q alternate, give them in pairs."
+            "" if np.iscomplexobj(contents.points) else " If I and Q alternate, give them in pairs."
         )
-        found.warnings.append(f"Only {len(firsts)} of the {len(owners)} points differ.{pairs}")
-        return found
+        contents.warnings.append(f"Only {len(firsts)} of the {len(owners)} points differ.{pairs}")
+        return contents
     order = firsts.argsort()
-    probabilities = np.bincount(owners, found.probabilities).astype(float)[order]
-    found.warnings.append(_MERGED.format(len(owners), len(firsts)))
-    origins = found.origins if np.ptp(probabilities) < 1e-15 else _by_repeats(found.origins)
-    points = found.points[firsts[order]]
-    return replace(found, points=points, probabilities=probabilities, order=None, origins=origins)
+    probabilities = np.bincount(owners, contents.probabilities).astype(float)[order]
+    contents.warnings.append(_MERGED.format(len(owners), len(firsts)))
+    origins = contents.origins if np.ptp(probabilities) < 1e-15 else _by_repeats(contents.origins)
+    points = contents.points[firsts[order]]
+    return replace(
+        contents, points=points, probabilities=probabilities, order=None, origins=origins
+    )
 
 
 def _by_repeats(origins: list[str]) -> list[str]:
@@ -233,46 +245,46 @@ def _by_repeats(origins: list[str]) -> list[str]:
     return [counted if origin == EQUALLY_LIKELY else origin for origin in origins]
 
 
-def _labels(found: Contents, rule: str) -> Labels:
-    count = len(found.points)
+def _labels(contents: Contents, rule: str) -> Labels:
+    count = len(contents.points)
     if not has_labels(count):
         if rule and count > 1:
             raise InputError(f"the labels {rule!r} need 2, 4, 8, ... points, and there are {count}")
         return Labels(None, f"no labels, since {count} is not a power of two")
     if rule == "gray":
-        return Labels(gray_labels_of(found.points), "Gray labels, as asked")
+        return Labels(gray_labels_of(contents.points), "Gray labels, as asked")
     if rule:
         return Labels(np.arange(count), "row numbers as labels, as asked")
-    if found.label_rule == "rows":
-        differ = found.labels and numbers_of(found.labels) != [*range(count)]
+    if contents.label_rule == "rows":
+        differ = contents.labels and numbers_of(contents.labels) != [*range(count)]
         doubt = "The file's own labels were left out: AFF3CT takes each row's number as its label."
         return Labels(
             np.arange(count), "row numbers as labels, as in AFF3CT", doubt if differ else ""
         )
-    if found.labels:
-        numbers, remark = labels_in(found.labels, count)
-        is_an_index = found.labels.claim[0] == "index"
-        doubt = f"{found.labels.title} was taken for the labels, and may only be an index."
+    if contents.labels:
+        numbers, remark = labels_in(contents.labels, count)
+        is_an_index = contents.labels.claim[0] == "index"
+        doubt = f"{contents.labels.title} was taken for the labels, and may only be an index."
         return Labels(
-            numbers, f"labels from {found.labels.title}{remark}", doubt if is_an_index else ""
+            numbers, f"labels from {contents.labels.title}{remark}", doubt if is_an_index else ""
         )
-    if found.label_rule == "none":
+    if contents.label_rule == "none":
         return Labels(None, "no labels, as the file says")
-    if is_sorted(found.points):
+    if is_sorted(contents.points):
         doubt = _ASSUMED.format("the Gray code", "")
         return Labels(
-            gray_labels_of(found.points), "Gray labels", doubt if count > 2 else "", count > 2
+            gray_labels_of(contents.points), "Gray labels", doubt if count > 2 else "", count > 2
         )
     doubt = _ASSUMED.format("each point's row number", "not ")
     return Labels(np.arange(count), "row numbers as labels", doubt if count > 2 else "", count > 2)
 
 
-def _labels_of_second_file(document: Document, found: Contents) -> Labels:
-    count = len(found.points)
+def _labels_of_second_file(document: Document, contents: Contents) -> Labels:
+    count = len(contents.points)
     if not has_labels(count):
         raise InputError(f"the labels of a file need 2, 4, 8, ... points, and there are {count}")
     try:
-        numbers, remark = labels_in(label_column_of(document, found.warnings), count)
+        numbers, remark = labels_in(label_column_of(document, contents.warnings), count)
     except ValueError as error:
         raise _of_the_labels_file(error) from None
     return Labels(numbers, f"labels from the second file{remark}")
@@ -283,16 +295,16 @@ def _of_the_labels_file(error: ValueError) -> InputError:
     return InputError(f"in the labels' file, {limits.as_input_error(error).reason}", "labels")
 
 
-def _mirrored(found: Contents, labels: Labels) -> Reading:
-    count = len(found.points)
-    points = mirror_images(found.points)
+def _mirrored(contents: Contents, labels: Labels) -> Reading:
+    count = len(contents.points)
+    points = mirror_images(contents.points)
     images = len(points) // count
     whole = replace(
-        found,
+        contents,
         points=points,
-        probabilities=np.tile(found.probabilities / images, images),
+        probabilities=np.tile(contents.probabilities / images, images),
         order=None,
-        origins=[f"mirrored from {count}", *found.origins],
+        origins=[f"mirrored from {count}", *contents.origins],
     )
     if labels.numbers is None and count > 1:
         return Reading(_merged(whole), labels)

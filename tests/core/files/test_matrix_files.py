@@ -30,7 +30,7 @@ MATRIX = [[0.7, 0.3, 0], [0.1, 0.4, 0.5]]
     ],
 )
 def test_text(text):
-    matrix, costs, notes = read_matrix(text)
+    matrix, costs, notes, *_ = read_matrix(text)
     assert matrix == pytest.approx(np.array(MATRIX))
     assert (costs, notes.warnings) == (None, ())
 
@@ -49,12 +49,12 @@ def test_a_binary_file_with_costs_and_its_text_in_a_box(save):
     ("text", "rows", "doubt"),
     [
         ("0.33 0.33 0.33\n1 0 0", 2, "rescaled"),
-        ("Run 7\n0.5 0.5 0\n1 0 0", 2, "Line 1"),
+        ("Run 7\n0.5 0.5 0\n1 0 0", 2, "line 1"),
         ("0.5,0.5,\n0,0.5,0.5", 2, "read as 0"),
     ],
 )
 def test_a_doubt_is_told(text, rows, doubt):
-    matrix, _, notes = read_matrix(text)
+    matrix, _, notes, *_ = read_matrix(text)
     assert len(matrix) == rows
     assert doubt in notes.warnings[0]
 

@@ -168,7 +168,7 @@ def test_workbooks_that_are_refused():
     with zipfile.ZipFile(bomb, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", " " * 2_000_000)
     for content, message in [
-        (bomb.getvalue(), "unpacked, is larger than 1 MB"),
+        (bomb.getvalue(), "unpacked, is over 1 MB"),
         (workbook(a=LEVELS, b=LEVELS), r"in 'a'.*in 'b'.*columns={'point': 1, 'probability': 2}"),
         (workbook(a=LEVELS)[:-40], "no readable"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0", "neither text nor"),
@@ -184,7 +184,7 @@ def table_of(*solutions):
 
 
 def test_a_table_of_many_pmfs_is_refused():
-    with pytest.raises(ValueError, match="holds 2 PMFs"):
+    with pytest.raises(ValueError, match="holds 2 sets"):
         pmf_in(table_of(*dab.sweep_pc([5, 6], 4)))
 
 

@@ -171,7 +171,10 @@ def test_a_formula_counts_only_if_its_writer_stored_its_value():
     ("content", "left_out"),
     [
         ((SAMPLES / "octave-workspace.mat").read_bytes(), "only be an index"),
-        ((SAMPLES / "octave-handles.txt").read_bytes(), "'g', of the type function handle"),
+        (
+            (SAMPLES / "octave-handles.txt").read_bytes(),
+            "'g', which is of the type function handle",
+        ),
         (as_mat({"S": scipy.sparse.eye(3), "x": [1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j]}), "'S', which"),
     ],
     ids=["index", "handles", "sparse"],

@@ -8,7 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from dab_core.files.reading.formats.document import MOST_CELLS, TOO_MANY, Cell, fault
+from dab_core.files.reading.formats.document import MOST_CELLS, Cell, fault, too_many_cells
+from dab_core.limits import in_context
 
 Value: TypeAlias = "Cell | list[Value] | dict[str, Value]"
 
@@ -58,7 +59,7 @@ class Arithmetic:
     def charge(self, count: int, line: int) -> None:
         self._made += count
         if self._made > 3 * MOST_CELLS:
-            raise fault(line, TOO_MANY)
+            raise in_context(f"line {line}: ", too_many_cells())
 
     def apply(self, name: str, operands: list[Value], line: int) -> Value:
         """Element by element, with the broadcasting that MATLAB and NumPy share."""

@@ -1,193 +1,238 @@
-"""MATLAB's .mat files, of versions 4 to 7. Each size is checked before it is used."""
+"""MATLAB's .mat files, of versions 4 to 7, as MathWorks's "MAT-File Format" describes them.
 
-import io
+SciPy reads version 4. Later versions are read here, since SciPy trusts the sizes in a file, and
+takes a struct either whole or not at all.
+"""
+
 import math
 import struct
 import warnings
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dab_core.files.reading.formats.document import MAX_BYTES, MOST_CELLS, Document, array_of
-from dab_core.limits import InputError, TooLargeError
+from dab_core.files.reading.formats.document import Workspace, too_large
+from dab_core.limits import InputError
 
-_MATRIX = 14  # the types of a .mat file's elements
-_COMPRESSED = 15
-_NAME = 1
-_STRUCT = 2  # and the classes of its matrices
-_CELL = 1
-_CHARACTERS = 4
-_SINGLE = 7
-_NUMERIC = range(6, 16)
-_NUMBER_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
-_NO_MATRIX = "a sparse matrix, a table, a function or an object"
+_HEADER_BYTES = 128
+_INT8, _MATRIX, _COMPRESSED, _UTF8 = 1, 14, 15, 16  # types of data elements
+_STORED_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8"}
+_STORED_TYPES |= {12: "i8", 13: "u8", 17: "u2", 18: "u4"}
+_CELL, _STRUCT, _CHARACTERS = 1, 2, 4  # classes of matrices
+_NUMERIC_CLASSES = dict(enumerate(["f8", "f4", "i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8"], 6))
+_UNREAD_CLASSES = {5: "a sparse matrix", 16: "a function"}
+_AN_OBJECT = "an object, such as a string, a datetime or a table"
+_IS_COMPLEX = 0x800
+_BYTES_A_MATRIX = 100  # what even an empty one is charged, so that their number is bounded too
+_PIECE_BYTES = 2**16
 
 
-def matlab_document(content: bytes) -> Document:
-    from scipy.io import loadmat  # slow to import, and rarely needed
+class _Unread(NamedTuple):
+    kind: str
 
-    if b"7.3" in content[:12]:
+
+# An array, a struct's fields, a cell array's elements, or what is not read.
+_Value: TypeAlias = "NDArray[Any] | dict[str, _Value] | list[_Value] | _Unread"
+
+
+def is_matlab(file: BinaryIO, size: int) -> bool:
+    """Return whether `file`, which has `size` bytes, is a .mat file of any version."""
+    return _has_a_header(file) or _is_version_4(file, size)
+
+
+def matlab_workspace(file: BinaryIO, most_bytes: int) -> Workspace:
+    """Return each matrix by its path, such as opt.x. They may take `most_bytes` in all."""
+    file.seek(0)
+    if b"7.3" in file.read(12):
         raise InputError("the file is a .mat of version 7.3; in MATLAB, save it again with '-v7'")
-    left_out: list[str] = []
+    workspace = Workspace(lists_by_columns=True, advice="save plain matrices, with '-v7'")
     try:
-        plain = content if is_version_4(content) else _unpacked(content, left_out)
-        with warnings.catch_warnings(action="ignore"):
-            variables = loadmat(io.BytesIO(plain), chars_as_strings=True)  # type: ignore[arg-type]
-        arrays = [*_variables("", variables)]
-        if sum(values.size for _, values in arrays) > MOST_CELLS:
-            raise OverflowError
-    except OverflowError:
-        raise TooLargeError(
-            f"the file, unpacked, holds over {MOST_CELLS:,} numbers or 1 MB, which is the most that"
-            " is read; save the constellation alone"
-        ) from None
+        is_version_5 = _has_a_header(file)
+        variables = _Version5(file, most_bytes).variables() if is_version_5 else _version_4(file)
+        for name, value in variables:
+            _add(workspace, name, value)
+    except InputError:
+        raise
     except Exception as error:  # a damaged file can raise nearly anything
         raise InputError("the file is a damaged .mat file") from error
-    if left_out and not arrays:
-        raise InputError(f"the file holds {_NO_MATRIX}; save plain matrices, with '-v7'")
-    notes = [f"{name[:40]!r}, which holds {_NO_MATRIX}, was left out." for name in left_out]
-    return Document([array_of(*pair) for pair in arrays], notes, settings={"order": "columns"})
+    return workspace
 
 
-def is_version_4(content: bytes) -> bool:
-    """It has no signature: only headers of full matrices, whose sizes add up to the file's."""
-    order = ">" if content[:2] == b"\0\0" != content[2:4] else "<"
-    at = 0
-    while at + 20 <= len(content):
-        kind, rows, columns, is_complex, name = struct.unpack_from(f"{order}5I", content, at)
-        if kind % 1000 > 51 or kind % 10 > 1 or is_complex > 1 or max(rows, columns) > MOST_CELLS:
+def _has_a_header(file: BinaryIO) -> bool:
+    file.seek(0)
+    start = file.read(20)
+    return start.startswith(b"MATLAB ") and b"MAT-file" in start
+
+
+def _is_version_4(file: BinaryIO, size: int) -> bool:
+    """Version 4 has no signature: only headers of full matrices, whose sizes add up to `size`."""
+    file.seek(0)
+    start = file.read(4)
+    order = ">" if start[:2] == b"\0\0" != start[2:] else "<"
+    position = 0
+    while position + 20 <= size:
+        file.seek(position)
+        kind, rows, columns, is_complex, name_length = struct.unpack(f"{order}5I", file.read(20))
+        is_a_full_matrix = kind < 2000 and kind % 1000 <= 51 and kind % 10 <= 1
+        if not (is_a_full_matrix and is_complex <= 1 and name_length and max(rows, columns) < size):
             return False
-        at += 20 + name + rows * columns * (1 + is_complex) * (8, 4, 4, 2, 2, 1)[kind % 100 // 10]
-    return at == len(content) > 0
+        item_bytes = (8, 4, 4, 2, 2, 1)[kind % 100 // 10]
+        position += 20 + name_length + rows * columns * (1 + is_complex) * item_bytes
+    return position == size > 0
 
 
-def _unpacked(content: bytes, left_out: list[str]) -> bytes:
-    """The file with nothing compressed. SciPy's reader trusts each header, so all are checked."""
-    order = "<" if content[126:128] == b"IM" else ">"
-    plain, size = content[:128], 128
-    for kind, body in _elements(content[128:], order):
-        if kind == _COMPRESSED:
-            inflated = zlib.decompressobj().decompress(body, MAX_BYTES + 1)
-            if size + len(inflated) > MAX_BYTES:
-                raise OverflowError
-            kind, body = next(_elements(inflated, order))
-        size += len(body)
-        try:
-            _check_matrix(kind, body, order)
-        except TypeError:
-            left_out.append(_name_of(body, order))
-        else:
-            plain += struct.pack(f"{order}II", kind, len(body)) + body
-    return plain
+def _version_4(file: BinaryIO) -> Iterator[tuple[str, _Value]]:
+    from scipy.io import loadmat  # slow to import, and rarely needed
 
-
-def _name_of(body: Any, order: str) -> str:
-    names = (text for tag, text in _elements(body, order) if tag == _NAME)
-    return bytes(next(names, b"")).decode("latin-1")
-
-
-def large_matlab_arrays(file: BinaryIO, most_bytes: int) -> list[tuple[str, NDArray[Any]]]:
-    """Of a file too large to hold twice. Past `most_bytes` it raises `OverflowError`.
-
-    Each variable states its size, so all are measured before any is unpacked. Then each is checked
-    and dropped in turn, and SciPy reads the sound ones.
-    """
-    from scipy.io import loadmat
-
-    order = "<" if file.read(128)[126:] == b"IM" else ">"
-    places = []
-    while tag := file.read(8):
-        kind, stored = struct.unpack(f"{order}II", tag)
-        start = file.tell()
-        if kind == _COMPRESSED:
-            tag = zlib.decompressobj().decompress(file.read(min(stored, 2**12)), 8)
-        places.append((start, stored, kind == _COMPRESSED, *struct.unpack(f"{order}II", tag)))
-        if sum(place[-1] for place in places) > most_bytes or len(places) > 1000:
-            raise OverflowError
-        file.seek(start + stored)
-    names = []
-    for start, stored, is_compressed, kind, size in places:
-        file.seek(start)
-        body = (
-            _inflated(file, stored, size + 8)[8:] if is_compressed else memoryview(file.read(size))
-        )
-        with suppress(TypeError):
-            most_bytes -= _check_matrix(kind, body, order, most_bytes)
-            names.append(_name_of(body, order))
-        del body
-    if most_bytes < 0:
-        raise OverflowError
     file.seek(0)
     with warnings.catch_warnings(action="ignore"):
-        return [*_variables("", loadmat(file, variable_names=names))]  # type: ignore[arg-type]
+        variables: dict[str, Any] = loadmat(file, chars_as_strings=True)  # type: ignore[arg-type]
+    return iter(variables.items())
 
 
-def _inflated(file: BinaryIO, stored: int, size: int) -> memoryview:
-    inflater, content = zlib.decompressobj(), bytearray()
-    for start in range(0, stored, 2**16):
-        content += inflater.decompress(
-            file.read(min(2**16, stored - start)), size + 1 - len(content)
-        )
-        if len(content) > size:
+def _add(workspace: Workspace, path: str, value: _Value) -> None:
+    """Add the arrays in `value`. A cell array whose elements are single values is one list."""
+    if isinstance(value, _Unread):
+        workspace.unread[path] = value.kind
+    elif isinstance(value, dict):
+        for field, member in value.items():
+            _add(workspace, f"{path}.{field}", member)
+    elif isinstance(value, np.ndarray):
+        workspace.arrays.append((path, value.squeeze()))
+    else:
+        singles = [item.item() for item in value if isinstance(item, np.ndarray) and item.size == 1]
+        if len(singles) == len(value):
+            workspace.arrays.append((path, np.array(singles)))
+            return
+        for number, item in enumerate(value, 1):
+            _add(workspace, f"{path}({number})", item)
+
+
+class _Version5:
+    """Reads a file one variable at a time. Each size is charged to a budget before it is used."""
+
+    def __init__(self, file: BinaryIO, most_bytes: int) -> None:
+        self._file = file
+        self._most_bytes = most_bytes
+        self._bytes_unpacked = 0
+        self._bytes_in_arrays = 0
+        file.seek(0)
+        self._order = "<" if file.read(_HEADER_BYTES)[-2:] == b"IM" else ">"
+
+    def variables(self) -> Iterator[tuple[str, _Value]]:
+        while tag := self._file.read(8):
+            kind, size = struct.unpack(f"{self._order}II", tag)
+            if kind == _COMPRESSED:
+                kind, body = next(self._elements(self._inflated(size)))
+            else:
+                body = memoryview(self._file.read(min(size, self._most_bytes)))
+                if len(body) < size:
+                    raise EOFError
+            name, value = self._matrix(kind, body)
+            del body  # so that it is not held while the next is unpacked
+            if name:  # the one without a name holds the innards of objects
+                yield name, value
+
+    def _inflated(self, size: int) -> memoryview:
+        inflater, content = zlib.decompressobj(), bytearray()
+        for start in range(0, size, _PIECE_BYTES):
+            room = self._most_bytes - self._bytes_unpacked - len(content)
+            piece = self._file.read(min(_PIECE_BYTES, size - start))
+            content += inflater.decompress(piece, room + 1)
+            if self._bytes_unpacked + len(content) > self._most_bytes:
+                raise too_large("the file, unpacked,", self._most_bytes)
+        self._bytes_unpacked += len(content)
+        return memoryview(content)
+
+    def _charge(self, size: int) -> None:
+        self._bytes_in_arrays += size
+        if self._bytes_in_arrays > self._most_bytes:
+            raise too_large("the file, unpacked,", self._most_bytes)
+
+    def _elements(self, content: memoryview) -> Iterator[tuple[int, memoryview]]:
+        """Yield the type and the bytes of each data element."""
+        position = 0
+        while position < len(content):
+            kind, size = struct.unpack_from(f"{self._order}II", content, position)
+            if kind >> 16:  # a small element has its size and its data in the tag
+                yield kind & 0xFFFF, content[position + 4 : position + 4 + (kind >> 16)]
+                position += 8
+                continue
+            if position + 8 + size > len(content):
+                raise EOFError
+            yield kind, content[position + 8 : position + 8 + size]
+            position += 8 + size + -size % 8
+
+    def _matrix(self, kind: int, body: memoryview) -> tuple[str, _Value]:
+        """Return the name and the value of an element that must be a matrix."""
+        if kind != _MATRIX:
             raise EOFError
-    return memoryview(content)
-
-
-def _elements(content: Any, order: str) -> Iterator[tuple[int, Any]]:
-    at = 0
-    while at < len(content):
-        kind, size = struct.unpack_from(f"{order}II", content, at)
-        if kind >> 16:  # a small element has its size and its data in the tag
-            yield kind & 0xFFFF, content[at + 4 : at + 4 + (kind >> 16)]
-            at += 8
-            continue
-        if at + 8 + size > len(content):
-            raise EOFError
-        yield kind, content[at + 8 : at + 8 + size]
-        at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
-
-
-def _check_matrix(kind: int, body: Any, order: str, most: int = MOST_CELLS) -> int:
-    """The bytes that it will take as arrays, none of which may have over `most` elements."""
-    if kind != _MATRIX:
-        raise EOFError
-    if not body:
-        return 0
-    (_, flags), (_, sides), _, *data = _elements(body, order)
-    (word,) = struct.unpack_from(f"{order}I", flags)
-    if word & 0xFF not in (_STRUCT, _CELL, _CHARACTERS, *_NUMERIC):
-        raise TypeError(_NO_MATRIX)
-    shape = struct.unpack(f"{order}{len(sides) // 4}I", sides)
-    if math.prod(max(side, 1) for side in shape) > most:
-        raise OverflowError
-    if word & 0xFF in (_STRUCT, _CELL):
-        if math.prod(shape) > max(len(data), 1):
-            raise EOFError
-        members = data[2 if word & 0xFF == _STRUCT else 0 :]
-        return sum(200 + _check_matrix(*member, order, most) for member in members)
-    if len(data) != 1 + bool(word & 0x800) or any(k not in _NUMBER_TYPES for k, _ in data):
-        raise EOFError
-    return int(math.prod(shape)) * len(data) * (4 if word & 0xFF == _SINGLE else 8)
-
-
-def _variables(group: str, variables: dict[str, Any]) -> Iterator[tuple[str, NDArray[Any]]]:
-    """Each matrix by its path. A cell or struct array is a list, if its elements are single."""
-    for name, value in variables.items():
-        if name.startswith("__") or not isinstance(value, np.ndarray):
-            continue
-        if value.dtype.names:
-            fields = {
-                f: value[f].item() if value.size == 1 else value[f] for f in value.dtype.names
-            }
-            yield from _variables(f"{group}{name}.", fields)
-        elif not value.dtype.hasobject:
-            yield group + name, value.squeeze()
-        elif all(item.size == 1 and not item.dtype.hasobject for item in value.flat):
-            yield group + name, np.array([item.item() for item in value.ravel("F")])
+        self._charge(_BYTES_A_MATRIX)
+        if not body:
+            return "", np.zeros(0)
+        elements = self._elements(body)
+        (flags,) = struct.unpack_from(f"{self._order}I", next(elements)[1])
+        matrix_class = flags & 0xFF
+        if matrix_class not in (_CELL, _STRUCT, _CHARACTERS, *_NUMERIC_CLASSES):
+            texts = (bytes(data) for stored_type, data in elements if stored_type == _INT8)
+            unread = _Unread(_UNREAD_CLASSES.get(matrix_class, _AN_OBJECT))
+            return next(texts, b"").decode("latin-1"), unread
+        shape = np.frombuffer(next(elements)[1], f"{self._order}u4").tolist()
+        name = bytes(next(elements)[1]).decode("latin-1")
+        if math.prod(max(side, 1) for side in shape) > self._most_bytes:
+            raise too_large("the file, unpacked,", self._most_bytes)
+        value: _Value
+        if matrix_class == _CELL:
+            value = [self._matrix(*element)[1] for element in elements]
+        elif matrix_class == _STRUCT:
+            value = self._struct(elements, math.prod(shape))
+        elif matrix_class == _CHARACTERS:
+            value = self._texts(*next(elements, (_UTF8, memoryview(b""))), shape)
         else:
-            items = enumerate(value.ravel("F"), 1)
-            yield from _variables(group, {f"{name}({index})": item for index, item in items})
+            value = self._numbers(elements, flags, math.prod(shape)).reshape(shape, order="F")
+        return name, value
+
+    def _struct(self, elements: Iterator[tuple[int, memoryview]], count: int) -> _Value:
+        """Return the fields of a struct. In an array of `count` structs, each field is a list."""
+        (length,) = struct.unpack_from(f"{self._order}I", next(elements)[1])
+        names = bytes(next(elements)[1]).decode("latin-1")
+        starts = range(0, len(names), length or 1)
+        fields = [names[start : start + length].partition("\0")[0] for start in starts]
+        members = [self._matrix(*element)[1] for element in elements]
+        if len(members) != count * len(fields):
+            raise EOFError
+        return {
+            field: members[index] if count == 1 else members[index :: len(fields)]
+            for index, field in enumerate(fields)
+        }
+
+    def _texts(self, stored_type: int, data: memoryview, shape: list[int]) -> NDArray[Any]:
+        """Return a string for each row of a matrix of characters, which is stored by columns."""
+        self._charge(4 * math.prod(shape))
+        if stored_type == _UTF8:
+            text = bytes(data).decode(errors="replace")
+        else:
+            codes = np.frombuffer(data, self._order + _STORED_TYPES[stored_type])
+            text = "".join(map(chr, codes.tolist())).encode(errors="replace").decode()
+        rows = shape[0] if len(text) == math.prod(shape) > 0 else 1
+        return np.array([text[row::rows] for row in range(rows)])
+
+    def _numbers(
+        self, elements: Iterator[tuple[int, memoryview]], flags: int, count: int
+    ) -> NDArray[Any]:
+        """Return `count` numbers in the type of their class. A smaller one may store them."""
+        dtype = np.dtype(_NUMERIC_CLASSES[flags & 0xFF])
+        parts = [np.frombuffer(data, self._order + _STORED_TYPES[kind]) for kind, data in elements]
+        if [len(part) for part in parts] != [count] * (2 if flags & _IS_COMPLEX else 1):
+            raise EOFError
+        if not flags & _IS_COMPLEX:
+            self._charge(count * dtype.itemsize)
+            return parts[0].astype(dtype, copy=False)
+        dtype = np.result_type(dtype, np.complex64)
+        self._charge(count * dtype.itemsize)
+        values = np.empty(count, dtype)
+        values.real, values.imag = parts
+        return values

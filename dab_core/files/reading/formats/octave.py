@@ -2,96 +2,137 @@
 
 import math
 import re
+import warnings
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dab_core.files.reading.formats.arithmetic import Arithmetic
-from dab_core.files.reading.formats.document import MOST_CELLS, Array, Cell, Document, fault
-from dab_core.files.reading.formats.rows import cell_of
+from dab_core.files.reading.formats.document import Workspace, fault, too_large
 from dab_core.limits import InputError
 
-_NAME = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n", re.M)
-_SIZE = re.compile(r"[#%] (rows|columns|ndims|length|elements): (\d{1,9})\s*")
+_VARIABLE = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n", re.M)
+_SIZE = re.compile(r"^[#%] (rows|columns|ndims|length|elements): (\d{1,9})[ \t]*$", re.M)
+_COMMENT = re.compile(r"^[#%].*\n?", re.M)
+_NO_PAIRS = str.maketrans("(,)", "   ")  # a complex number is written (1,2)
+_BYTES_A_NUMBER = 8
+
+
+class _Container(NamedTuple):
+    """A struct, a cell array or an object, whose members follow it in the file."""
+
+    path: str
+    members_left: int
+    is_read: bool
+
+
+class _Variable(NamedTuple):
+    path: str
+    kind: str  # Octave's name of its type
+    body: str
+    line: int
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return {name: int(size) for name, size in _SIZE.findall(self.body[:500])}
 
 
 def is_octave(text: str) -> bool:
-    return bool(_NAME.search(text))
+    """Return whether `text`, whose lines end in a line feed, has the header of a variable."""
+    return bool(_VARIABLE.search(text))
 
 
-def octave_document(text: str) -> Document:
-    document = Document(settings={"order": "columns"})
-    arithmetic = Arithmetic()
-    before, *parts = _NAME.split(text + "\n")
+def octave_workspace(text: str, most_bytes: int) -> Workspace:
+    """Return each matrix by its path, such as opt.x. They may take `most_bytes` in all."""
+    workspace = Workspace(lists_by_columns=True)
+    arrays_by_path: dict[str, list[NDArray[Any]]] = {}
+    most_numbers = most_bytes // _BYTES_A_NUMBER
+    for variable in _variables(text, workspace):
+        try:
+            values = _values(variable, most_numbers)
+        except OverflowError:
+            raise too_large("the file, unpacked,", most_bytes) from None
+        except (ValueError, IndexError, KeyError):
+            cause = f"the values of {variable.path[:40]} are no numbers, or do not fit its size"
+            raise fault(variable.line, cause) from None
+        most_numbers -= values.size
+        arrays_by_path.setdefault(variable.path, []).append(values.squeeze())
+    for path, arrays in arrays_by_path.items():
+        if len(arrays) > 1 and all(array.size == 1 for array in arrays):  # those of a cell array
+            arrays = [np.array([array.item() for array in arrays])]
+        workspace.arrays += [(path, array) for array in arrays]
+    return workspace
+
+
+def _variables(text: str, workspace: Workspace) -> list[_Variable]:
+    """Return the variables that hold numbers or text. Any other is noted in `workspace`."""
+    before, *parts = _VARIABLE.split(text + "\n")
     if re.search(r"(?m)^[^#%\n]*\d", before):
         raise InputError("there are numbers above the first of Octave's variables; delete them")
     line = before.count("\n") + 1
-    parents: list[tuple[str, int, bool]] = []  # each open one: members to come, and if it is read
-    elements: dict[str, list[Array]] = {}
+    containers: list[_Container] = []
+    variables = []
     for name, kind, body in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
-        kind = kind.strip()
-        sizes, shape, cells = _contents(kind, body, line + 2)
-        group, is_read = "", True
-        if parents:
-            group, left, is_read = parents.pop()
-            if left > 1:
-                parents.append((group, left - 1, is_read))
-        is_unnamed = group and name in ("<cell-element>", "index_value")
-        path = group if is_unnamed else f"{group}.{name.strip()}".lstrip(".")[-200:]
-        if kind.endswith(("struct", "cell")) or kind == "lazy_index":
-            if (count := sizes.get("length", math.prod(shape))) > 0:
-                parents.append((path, count, is_read))
-        elif "sparse" in kind or not re.search("matrix|scalar|string|bool|range", kind):
-            if count := sizes.get("length", 0):  # an object's fields, or what a function captures
-                parents.append((path, count, False))
-            if is_read:
-                document.warnings.append(f"{path[:40]!r}, of the type {kind[:40]}, was left out.")
-        elif is_read:
-            if kind.endswith("range") and len(cells) > 2:
-                steps = arithmetic.sequence(":", [cells[0], cells[2], cells[1]], line)
-                cells, shape = [cell for cell in steps if isinstance(cell, Cell)], [len(steps)]
-            elif re.search("diagonal|permutation", kind):
-                shape = shape or [len(cells), len(cells)]
-                arithmetic.charge(math.prod(side + 1 for side in shape), line)
-                cells = _in_full(cells, shape, body)
-            if math.prod(shape) != len(cells) or max(shape, default=0) > MOST_CELLS:
-                raise fault(line, f"{path[:40]} has {len(cells)} values, which its size denies")
-            values = np.array(cells, object).reshape(shape, order="F" if "ndims" in sizes else "C")
-            group, _, name = path.rpartition(".")
-            elements.setdefault(path, []).append(Array(name, values.squeeze(), group))
+        parent = containers.pop() if containers else _Container("", 1, is_read=True)
+        if parent.members_left > 1:
+            containers.append(parent._replace(members_left=parent.members_left - 1))
+        is_unnamed = parent.path and name in ("<cell-element>", "index_value")
+        path = parent.path if is_unnamed else f"{parent.path}.{name.strip()}".lstrip(".")[-200:]
+        variable = _Variable(path, kind.strip(), body, line)
         line += 2 + body.count("\n")
-    for arrays in elements.values():  # the single elements of a cell array make a list
-        if len(arrays) > 1 and all(array.cells.size == 1 for array in arrays):
-            arrays[:] = [
-                arrays[0]._replace(cells=np.array([a.cells.item() for a in arrays], object))
-            ]
-        document.arrays += arrays
-    return document
+        is_a_container = variable.kind.endswith(("struct", "cell", "lazy_index"))
+        has_values = "sparse" not in kind and re.search("matrix|scalar|string|bool|range", kind)
+        if is_a_container or not has_values:
+            count = _member_count(variable) if is_a_container else variable.sizes.get("length", 0)
+            if count:
+                containers.append(_Container(path, count, parent.is_read and is_a_container))
+            if parent.is_read and not is_a_container:
+                workspace.unread[path] = f"of the type {variable.kind[:40]}"
+        elif parent.is_read:
+            variables.append(variable)
+    return variables
 
 
-def _in_full(cells: list[Cell], shape: list[int], body: str) -> list[Cell]:
-    """A diagonal matrix from its diagonal, or a permutation matrix from the places of its ones."""
-    entries = {(at, at): cell for at, cell in enumerate(cells)}
-    if orient := re.search("orient: (.)", body):
-        places = [(at, int(c.text[:9]) - 1) for at, c in enumerate(cells) if c.text.isdecimal()]
-        entries = {(at[::-1] if orient[1] == "c" else at): Cell.of(1) for at in places}
-    return [entries.get((r, c), Cell.of(0)) for r in range(shape[0]) for c in range(shape[-1])]
+def _member_count(container: _Variable) -> int:
+    sizes = container.sizes
+    if "length" in sizes:
+        return sizes["length"]
+    if "ndims" in sizes:
+        return math.prod(map(int, re.findall(r"\d{1,9}", _COMMENT.sub("", container.body))[:9]))
+    return sizes.get("rows", 1) * sizes.get("columns", 1)
 
 
-def _contents(kind: str, body: str, first: int) -> tuple[dict[str, int], list[int], list[Cell]]:
-    sizes = {}
-    cells: list[Cell] = []
-    for line, text in enumerate(body.split("\n"), first):
-        if size := _SIZE.fullmatch(text):
-            sizes[size[1]] = int(size[2])
-        elif text.strip() and text[0] not in "#%":
-            is_text = kind.endswith("string")
-            cells += [Cell.of(text, line)] if is_text else [cell_of(t, line) for t in text.split()]
-    if kind.endswith("string"):
-        return {}, [len(cells)], cells
-    count = min(sizes.get("ndims", 0), 9)
-    shape = [int(cell.text[:9]) if cell.text.isdecimal() else 0 for cell in cells[:count]]
-    return (
-        sizes,
-        shape or [sizes[side] for side in ("rows", "columns") if side in sizes],
-        cells[count:],
-    )
+def _values(variable: _Variable, most_numbers: int) -> NDArray[Any]:
+    """Return a variable's array. Past `most_numbers` it raises `OverflowError`."""
+    data = _COMMENT.sub("", variable.body)
+    if variable.kind.endswith("string"):
+        return np.array([line for line in data.split("\n") if line.strip()], str)
+    sizes = variable.sizes
+    with warnings.catch_warnings(action="error", category=DeprecationWarning):
+        try:
+            numbers = np.fromstring(data.translate(_NO_PAIRS).replace("NA", "nan").strip(), sep=" ")
+        except DeprecationWarning as warning:  # which is how NumPy 2.2 tells of a word
+            raise ValueError from warning
+    dimensions = sizes.get("ndims", 0)
+    shape = [int(side) for side in numbers[:dimensions]]
+    shape = shape or [sizes[side] for side in ("rows", "columns") if side in sizes]
+    numbers = numbers[dimensions:]
+    if "(" in data:
+        numbers = numbers.view(complex)
+    if variable.kind.endswith("range"):
+        first, last, step = numbers[:3].tolist()
+        shape = [max(math.floor((last - first) / step + 1e-9) + 1, 0) if step else 0]
+    elif "permutation" in variable.kind:
+        shape = [len(numbers), len(numbers)]
+    if math.prod(max(side, 1) for side in shape) > most_numbers:
+        raise OverflowError
+    if variable.kind.endswith("range"):
+        return np.asarray(numbers[0] + numbers[2] * np.arange(shape[0]))
+    if "permutation" in variable.kind:
+        matrix = np.eye(shape[0])[[int(place) - 1 for place in numbers]]
+        return matrix.T if "orient: c" in variable.body else matrix
+    if "diagonal" in variable.kind:
+        matrix = np.zeros(shape, numbers.dtype)
+        np.fill_diagonal(matrix, numbers)
+        return matrix
+    return numbers.reshape(shape, order="F" if dimensions else "C")

@@ -4,8 +4,10 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
+from dab_core.files.reading.formats.counts import is_grouped
 from dab_core.files.reading.formats.document import ELIDED, Cell, fault
 from dab_core.files.reading.formats.grammar import constant
 from dab_core.files.reading.formats.tokens import DECIMAL
@@ -22,7 +24,8 @@ _INNER_SPACE = re.compile(
 )
 _ARROW = r"->|=>|→|(?<=[\d\"'\])]) ?[:=](?= )"
 _GROUP = r'"[^"]*+"|\([^()]*+\)|\[[^\[\]]*+\]'
-_SEPARATORS = "&", "\t", ";", "|", ",", " "
+_SEPARATORS = "&", "\t", ";", "|", ","  # and the space
+_DOTS = {"...", "..", "…", "⋮", "⋯"}
 _TEX_NOISE = re.compile(
     r"\\(?:begin|end|c(?:mid)?(?:line|rule)|label|caption)(?:\{[^{}]*\}|\[[^\[\]]*\]|\(\w+\))*"
     r"|\\(?:left|right)[\[\]().]|\\[,;! \[\]]|\$"
@@ -88,33 +91,44 @@ def _float(text: str) -> float:
 
 
 def rows_of(lines: list[Line], width: int, warnings: list[str]) -> list[Row]:
-    """The rows that are not empty. `width` settles whether "1,5" is one number."""
-    if any("\\\\" in line.text or "\\begin" in line.text for line in lines):
-        lines = [
-            line._replace(text=_without_tex(text))
-            for line in lines
-            for text in line.text.split("\\\\")
-        ]
-    lines = [line._replace(text=_INNER_SPACE.sub(r"\1\2\3", line.text)) for line in lines]
+    """Return the rows that are not empty. `width` settles whether "1,5" is one number."""
+    lines = tidied(lines)
     separator = separator_of(lines)
     if separator == "," and width < 2 and _commas_are_decimal(lines, is_asked=width == 1):
         separator = "\t"
         warnings.append("The commas were read as decimal commas, in one column.")
     rows = [
-        Row(number, [cell_of(text, number) for text in _split(text, separator)], is_comment)
+        Row(number, [cell_of(text, number) for text in split_line(text, separator)], is_comment)
         for number, text, is_comment in lines
     ]
+    check_is_not_elided(rows)
     for row in rows:
-        for text in [] if row.is_comment else row.words:
-            if text in ("...", "..", "…", "⋮", "⋯"):
-                raise fault(row.line, ELIDED)
-            if re.fullmatch(r"\([\d.]+\)", text):
+        for text in row.words:
+            if re.fullmatch(r"\([\d.]+\)", text) and not row.is_comment:
                 raise fault(
                     row.line,
                     f"{text!r} may be a negative number, as accounts write one; use a minus sign,"
                     " or drop the brackets",
                 )
     return [row for row in rows if row.words]
+
+
+def tidied(lines: list[Line]) -> list[Line]:
+    """Return the lines without the markup of LaTeX, and without the spaces inside a number."""
+    if any("\\\\" in line.text or "\\begin" in line.text for line in lines):
+        lines = [
+            line._replace(text=_without_tex(text))
+            for line in lines
+            for text in line.text.split("\\\\")
+        ]
+    return [line._replace(text=_INNER_SPACE.sub(r"\1\2\3", line.text)) for line in lines]
+
+
+def check_is_not_elided(rows: list[Row]) -> None:
+    """Refuse a table that was printed with dots in place of some of its cells."""
+    for row in rows:
+        if not (row.is_comment or _DOTS.isdisjoint(row.words)):
+            raise fault(row.line, ELIDED)
 
 
 def _without_tex(text: str) -> str:
@@ -125,28 +139,57 @@ def _without_tex(text: str) -> str:
 
 
 def separator_of(lines: list[Line]) -> str:
-    """The separator that leaves the most cells whole numbers, and the fewest broken ones."""
+    """Return the separator that leaves the most cells whole numbers, and the fewest broken ones.
+
+    Names may hold spaces and digits, so the space is chosen only if no other parts the table.
+    """
     sample = [line.text[:2_000] for line in lines if not line.is_comment and line.text][-_SAMPLE:]
 
     def score(separator: str) -> tuple[int, bool]:
-        cells = (cell for text in sample for cell in _split(text, separator))
+        cells = (cell for text in sample for cell in split_line(text, separator))
         numeric = (
             _is_whole(cell, separator) for cell in cells if re.match(r"[+\-.(]*[\d√¼-¾⅐-⅞]", cell)
         )
         return sum(1 if whole else -1 for whole in numeric), any(separator in t for t in sample)
 
-    return max(_SEPARATORS, key=score)
+    candidates = [mark for mark in _SEPARATORS if _parts_the_table(mark, sample)]
+    return max(candidates or (*_SEPARATORS, " "), key=score)
+
+
+def _parts_the_table(separator: str, lines: list[str]) -> bool:
+    """Return whether `separator` sets numbers apart, and leaves none of the table side by side."""
+    parted = unparted = 0
+    for text in lines:
+        cells = [cell for cell in split_line(text, separator, at_arrows=False) if cell]
+        has_a_number = any(_is_whole(cell, separator) or is_grouped(cell) for cell in cells)
+        if not any(map(holds_two_numbers, cells)):
+            parted += len(cells) > 1 and has_a_number
+        elif has_a_number or len(cells) > 1:
+            return False
+        else:
+            unparted += 1  # which may be a title
+    return parted > max(2 * unparted, 1)
+
+
+def holds_two_numbers(text: str) -> bool:
+    """Return whether only a space parts two numbers in `text`. A count such as 1 250 is one."""
+    words = text.split()
+    if len(words) < 2 or value_of(text) is not None or is_grouped(text) or _CODE.fullmatch(text):
+        return False
+    are_numbers = [value_of(word) is not None and not word.isalpha() for word in words]
+    return any(first and second for first, second in pairwise(are_numbers))
 
 
 def _is_whole(cell: str, separator: str) -> bool:
     """Two cells can look like one complex number, as "1 +2j" and "0,1+2j" do."""
     if isinstance(value_of(cell), complex) and cell[0] != "(":
         return " " not in cell and ("," not in cell or separator in "\t;")
-    return value_of(cell) is not None or bool(_CODE.fullmatch(cell))
+    is_a_count = is_grouped(cell) and not (separator == "," and " " in cell)
+    return value_of(cell) is not None or is_a_count or bool(_CODE.fullmatch(cell))
 
 
-def _split(text: str, separator: str) -> list[str]:
-    """Quotes and brackets keep a cell whole, and an arrow always parts two."""
+def split_line(text: str, separator: str, *, at_arrows: bool = True) -> list[str]:
+    """Return the cells of a line. Quotes and brackets keep one whole, and an arrow parts two."""
     between = re.escape(separator)
     if separator == " ":
         text = re.sub(r"\s*(->|=>|→)\s*", r"\1", " ".join(text.split())).rstrip(";,")
@@ -155,7 +198,9 @@ def _split(text: str, separator: str) -> list[str]:
         return []
     cells = []
     start = 0
-    for match in re.finditer(rf"{_GROUP}|((?:{_ARROW}) ?|{between})", text):
+    if at_arrows:
+        between = f"(?:{_ARROW}) ?|{between}"
+    for match in re.finditer(f"{_GROUP}|({between})", text):
         if match[1]:
             cells.append(text[start : match.start()])
             start = match.end()

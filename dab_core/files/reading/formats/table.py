@@ -2,40 +2,73 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from dab_core.files.reading.formats.document import MOST_CELLS, Array, Cell, Document, fault
-from dab_core.files.reading.formats.grid import grids_of
+from dab_core.files.reading.account import TOTAL, WORDS, line_left_out
+from dab_core.files.reading.formats.counts import are_totals
+from dab_core.files.reading.formats.document import (
+    MOST_CELLS,
+    Array,
+    Cell,
+    Document,
+    Request,
+    fault,
+)
 from dab_core.files.reading.formats.rows import Row
 from dab_core.files.reading.headings import is_headed, role_of, word_of
 from dab_core.model import has_labels
 
 _WORDS = re.compile(r"[^\W\d]\D{2,}")
+_TITLE = re.compile(r"[^\W\d]{2}")
+_ROUNDING = 0.02  # of a printed total
 _UNIT = re.compile(r"-?|[(\[].{0,9}[)\]]|dB[mW]?|[kMG]?Hz|[mnµ]?s|deg|rad|%")
 _SERIES = re.compile(r"([^\W\d_]*)_?\(?\d+\)?")  # w0, w_1, u(2), or a bare number
 
 
 def arrays_of_table(name: str, rows: list[Row], document: Document) -> list[Array]:
-    """A column for each heading, or one matrix if there are none. `name` stands above it all."""
-    if document.keeps_grids:
-        return grids_of(name, rows, document)
+    """Return a column for each heading, or one matrix if there are none. `name` stands above all.
+
+    Each row that is neither data nor a heading goes into the document's record.
+    """
     arrays = []
     for block in _blocks(rows):
-        names, data = _header_and_data(block, document)
-        half = len(data) // 2
-        if (
-            half > 1
-            and not names
-            and _gaps(data) == [data[-half].line]
-            and _sum_to_one(data[half:])
-        ):
-            arrays += [Array(name, _matrix(0, part)) for part in (data[:half], data[half:])]
-        elif data:
-            _warn_of_gaps(data, document)
-            arrays += _arrays(name, names, data, document)
+        table = _table_in(block, document.request)
+        read = {row.line for row in [*table.headings, *table.data]}
+        for row in block:
+            if row.line not in read and not row.is_comment and document.request.holds(row.line):
+                excuse = TOTAL if row.line == table.total_line else "" if row.numbers else WORDS
+                document.left_out.append(line_left_out(row.line, row.words, excuse))
+        for data in _between_titles(table.data, document):
+            arrays += _arrays(name, table.names, data, document)
     return arrays
+
+
+class _Table(NamedTuple):
+    names: list[str]  # of the columns. There may be none
+    data: list[Row]
+    headings: list[Row]  # which gave the names and their units
+    total_line: int | None = None
+
+
+def _between_titles(data: list[Row], document: Document) -> Iterator[list[Row]]:
+    """Yield the runs of rows that titles set apart, since each may be a set of its own."""
+    width = max((len(row.words) for row in data if row.numbers), default=0)
+    run: list[Row] = []
+    for index, row in enumerate(data):
+        is_a_title = len(row.words) < width or width == 1
+        is_a_title &= not row.numbers and bool(_TITLE.search(row.words[0]))
+        if not (is_a_title and len(run) > 1 and index < len(data) - 2):
+            run.append(row)
+            continue
+        document.left_out.append(line_left_out(row.line, row.words, WORDS))
+        yield run
+        run = []
+    if run:
+        yield run
 
 
 def _blocks(rows: list[Row]) -> list[list[Row]]:
@@ -56,50 +89,61 @@ def _blocks(rows: list[Row]) -> list[list[Row]]:
     return blocks
 
 
-def _header_and_data(rows: list[Row], document: Document) -> tuple[list[str], list[Row]]:
+def _table_in(rows: list[Row], request: Request) -> _Table:
+    """Return the headings of a block, and those of its rows of data that `request` asks for."""
     body = [row for row in rows if not row.is_comment]
     if len(body) > 2 and _is_the_header_of_pandas(body):
-        return [""] * len(body[1].cells), body[1:]
-    shapes = Counter(row.numbers for row in reversed(body))
-    shape = max(shapes, key=lambda found: len(found) * shapes[found], default=())
+        asked = [row for row in body[1:] if request.holds(row.line)]
+        return _Table([""] * len(body[1].cells), asked, body[:1])
+    shapes = Counter(row.numbers for row in reversed(body) if request.holds(row.line))
+    shape = max(shapes, key=lambda numbers: len(numbers) * shapes[numbers], default=())
     if not shape:
-        return [], []
-    first = next(row for row in body if row.numbers == shape)
+        return _Table([], [], [])
+    header, data = _header_and_rest(rows, next(row for row in body if row.numbers == shape))
+    headings = [header] if header else []
+    names = _over_an_index(header, data) if header else []
+    has_a_row_of_units = not re.search(r"\d|nan|inf", "".join(data[0].words).lower())
+    if len(names) > 1 and len(data) > 1 and has_a_row_of_units:
+        headings.append(data.pop(0))
+        for index, unit in enumerate(headings[-1].cells[: len(names)]):
+            names[index] += f" ({unit.text.strip('[]()')})" if unit.text.strip("-") else ""
+    data = [row for row in data if request.holds(row.line)]
+    while request.rows and data and not data[0].numbers:  # a title, at the start of the range
+        data.pop(0)
+    known = {index for index, heading in enumerate(names) if role_of(heading)}
+    data = [row for row in data if row.numbers or not known or known & _filled(row)]
+    total_line = data.pop().line if len(data) > 1 and _is_a_total(data[-1], data[:-1]) else None
+    return _Table(names, data, headings, total_line)
+
+
+def _header_and_rest(rows: list[Row], first: Row) -> tuple[Row | None, list[Row]]:
+    """Return the header, if there is one, and the rows below. `first` is surely a row of data."""
+    body = [row for row in rows if not row.is_comment]
     above = [row for row in rows if row.line < first.line][-50:]
     header = next((row for row in reversed(above) if _is_header(row, first)), None)
     if header:
-        data = [row for row in body if row.line > header.line]
-    else:
-        start = next(index for index, row in enumerate(body) if not _is_title(row, first))
-        start += len(shape) > 1 and body[start].words == [str(len(body) - start - 1)]  # a count
-        start += _is_a_row_of_keys(body[start], body[start + 1 :])
-        data = body[start:]
-        header = body[start - 1] if start and _names_each_column(body[start - 1], data) else None
-        if header and start > 1 and all(_UNIT.fullmatch(cell.text) for cell in header.cells):
-            upper = body[start - 2]
-            if len(upper.words) == len(header.cells) and not (upper.numbers or header.numbers):
-                header, data = upper, body[start - 1 :]
-        if not header and above and len(first.cells) == 1:
-            last = above[-1]
-            if last.line < data[0].line and not last.numbers:
-                header = Row(last.line, [Cell.of(" ".join(last.words), last.line)])
-    names = _over_an_index(header, data) if header else []
-    if (
-        header
-        and len(data) > 1 < len(names)
-        and not re.search(r"\d|nan|inf", "".join(data[0].words).lower())
-    ):
-        for index, unit in enumerate(data.pop(0).cells[: len(names)]):
-            names[index] += f" ({unit.text.strip('[]()')})" if unit.text.strip("-") else ""
-    for row in body:
-        is_a_total = row is data[-1] is not data[0] and word_of(row.words[0]) in ("total", "sum")
-        if is_a_total:
-            data.pop()
-        elif row.line < data[0].line and row is not header and row.numbers:
-            document.leave_out(row.line, " ".join(row.words))
-    known = {index for index, heading in enumerate(names) if role_of(heading)}
-    is_remark = [known and not row.numbers and not known & _filled(row) for row in data]
-    return names, [row for row, skip in zip(data, is_remark, strict=True) if not skip]
+        return header, [row for row in body if row.line > header.line]
+    start = next(index for index, row in enumerate(body) if not _is_title(row, first))
+    is_a_count_of_rows = body[start].words == [str(len(body) - start - 1)]
+    start += is_a_count_of_rows and len(first.numbers) > 1
+    start += _is_a_row_of_keys(body[start], body[start + 1 :])
+    data = body[start:]
+    if start and _names_each_column(body[start - 1], data):
+        header, upper = body[start - 1], body[start - 2]
+        are_units = start > 1 and all(_UNIT.fullmatch(cell.text) for cell in header.cells)
+        if are_units and len(upper.words) == len(header.cells) and not upper.numbers:
+            return upper, body[start - 1 :]
+        return header, data
+    if above and len(first.cells) == 1 and above[-1].line < data[0].line and not above[-1].numbers:
+        above[-1].cells = [Cell.of(" ".join(above[-1].words), above[-1].line)]
+        return above[-1], data
+    return None, data
+
+
+def _is_a_total(row: Row, above: list[Row]) -> bool:
+    """Return whether `row` is named as a total, and its numbers are the sums of those `above`."""
+    is_named_so = word_of(row.words[0]) in ("total", "sum")
+    return is_named_so and are_totals(row.cells, [other.cells for other in above], _ROUNDING)
 
 
 def _filled(row: Row) -> set[int]:
@@ -187,8 +231,9 @@ def _over_an_index(header: Row, data: list[Row]) -> list[str]:
     if len({len(row.words) for row in [header, *data]}) == 1 and any(
         "" in [c.text for c in row.cells] for row in [header, *data]
     ):
-        data[:] = [Row(row.line, [cell for cell in row.cells if cell.text]) for row in data]
-        return [*filter(None, names)]  # aligned with tabs
+        for index, row in enumerate(data):  # aligned with tabs
+            data[index] = Row(row.line, [cell for cell in row.cells if cell.text])
+        return [*filter(None, names)]
     is_short = all(len(row.cells) == len(names) + 1 and row.cells[-1].text for row in data)
     return ["", *names] if is_short and _is_indexed(data) else names
 
@@ -210,17 +255,10 @@ def _sum_to_one(rows: list[Row]) -> bool:
     return len(values) == len(rows) and abs(sum(abs(value or 0) for value in values) - 1) < 0.02
 
 
-def _warn_of_gaps(data: list[Row], document: Document) -> None:
-    """Rows that a gap sets apart may be another set. A comment at every point sets none apart."""
-    gaps = _gaps(data)
-    if 0 < 2 * len(gaps) < len(data) - 1:
-        document.warnings.append(
-            f"{len(gaps) + 1} blocks of rows were joined, the second from line {gaps[0]}. If they"
-            " are different sets, keep one."
-        )
-
-
 def _arrays(name: str, names: list[str], data: list[Row], document: Document) -> list[Array]:
+    half = len(data) // 2
+    if half > 1 and not names and _gaps(data) == [data[-half].line] and _sum_to_one(data[half:]):
+        return [Array(name, _matrix(0, part)) for part in (data[:half], data[half:])]
     if not names and len({len(row.words) for row in data}) == 1:  # perhaps aligned with tabs
         data = [Row(row.line, [cell for cell in row.cells if cell.text]) for row in data]
     title = "".join(names) if sum(map(bool, names)) == 1 else ""

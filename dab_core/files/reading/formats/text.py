@@ -3,37 +3,41 @@
 import re
 from itertools import accumulate
 
+from dab_core.files.reading.account import line_left_out
 from dab_core.files.reading.formats.arithmetic import PRINT_IT
 from dab_core.files.reading.formats.document import (
-    MAX_BYTES,
-    MOST_CELLS,
-    TOO_LARGE,
-    TOO_MANY,
     Array,
     Cell,
     Document,
+    Request,
+    document_from,
     fault,
+    too_large,
+    too_many_cells,
 )
-from dab_core.files.reading.formats.octave import is_octave, octave_document
+from dab_core.files.reading.formats.grid import grid_of, grid_rows, is_a_plain_table, plain_lines
+from dab_core.files.reading.formats.octave import is_octave, octave_workspace
 from dab_core.files.reading.formats.rows import Line, rows_of
 from dab_core.files.reading.formats.table import arrays_of_table
 from dab_core.files.reading.formats.tokens import DECIMAL, NAME
 from dab_core.files.reading.formats.variables import ASSIGNMENT, Variables
 from dab_core.files.reading.headings import role_of
-from dab_core.limits import TooLargeError
 
-_TIDY = str.maketrans(
+TIDY = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
     | dict.fromkeys("\xa0\u2007\u2009\u202f\u3000", " ")
     | dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", "")
     | {chr(0xFF00 + code): chr(0x20 + code) for code in range(1, 95) if code != 13}  # full width
 )
+_NARROW_SPACE_IN_A_NUMBER = re.compile(r"(?<=\d)[\xa0\u2009\u202f](?=\d{3}(?![\d]))")
 _HASH = r"#++(?!N/A|DIV/0|REF!|VALUE!|NAME\?|NUM!)"  # and not a spreadsheet's error
 _COMMENT = re.compile(rf"\s*+(?:{_HASH}(?![,;\t])|%+|//|!|--(?= ))")
 _REMARK = re.compile(
     rf"(?<!\t)\s(?:{_HASH}|//|/\*|%(?= ?[^\W\d]| ?[01]++\s*$))(.*)|\t(?:{_HASH}|//|%)(.*)"
 )
-_SETTING = re.compile(r" ?(dimensions|labels|order): (\d|none|rows|columns)\s*| warning: (.*)")
+_SETTING = re.compile(
+    r" ?(dimensions|labels|order|rows): (\d|none|rows|columns|counted)\s*| warning: (.*)"
+)
 # What a console puts before a line that was typed, and what else it prints that holds no data.
 _PROMPT = re.compile(r"(?:>>>?|In ?\[\d*\](?::=?)|octave:\d+>|julia>|>(?= )) ?")
 _NOISE = re.compile(
@@ -55,16 +59,21 @@ _FACTOR = re.compile(r"\s*(1\.0+[eE][+-]\d{1,3}) ?\*\s*")
 _MARGIN = re.compile(r"\s*+(?:\[(\d{1,9})(,?)\]|-) +")  # R's index, or the dash of YAML's list
 
 
-def text_document(text: str, width: int = 0, keeps_grids: bool = False) -> Document:
-    if len(text) > MAX_BYTES:
-        raise TooLargeError(f"the text {TOO_LARGE}")
-    if len(re.findall(r"[^\s,;|]+", text)) > MOST_CELLS:
-        raise TooLargeError(TOO_MANY)
-    lines = re.split(r"\r\r?\n|\r|\n", text.translate(_TIDY))
+def text_document(text: str, request: Request) -> Document:
+    """Return the arrays of a text, which may be tables, source code or what a console printed."""
+    if len(text) > request.most_bytes:
+        raise too_large("the text", request.most_bytes)
+    if len(re.findall(r"[^\s,;|]+", text)) > request.most_cells:
+        raise too_many_cells(request.most_cells)
+    if request.keeps_grids and re.search(r"[ \t;,]", text):  # so no narrow space parts the cells
+        text = _NARROW_SPACE_IN_A_NUMBER.sub("'", text)
+    lines = re.split(r"\r\r?\n|\r|\n", text.translate(TIDY))
     text = "\n".join(lines)
     if is_octave(text):
-        return octave_document(text)
-    return _Text(_without_prompts(lines), width, Document(keeps_grids=keeps_grids)).read()
+        return document_from(octave_workspace(text, 8 * request.most_cells), request)
+    if request.keeps_grids and is_a_plain_table(lines):
+        return _Text(lines, Document(request)).read_as_a_grid()
+    return _Text(_without_prompts(lines), Document(request)).read()
 
 
 def _without_prompts(lines: list[str]) -> list[str]:
@@ -87,11 +96,10 @@ def _without_prompts(lines: list[str]) -> list[str]:
 
 
 class _Text:
-    def __init__(self, lines: list[str], width: int, document: Document) -> None:
+    def __init__(self, lines: list[str], document: Document) -> None:
         self._lines = lines
         self._text = "\n".join(lines)
         self._starts = [0, *accumulate(len(line) + 1 for line in lines)]
-        self._width = width
         self._document = document
         self._variables = Variables(self._document)
         self._blocks: list[tuple[str, list[Line]]] = [("", [])]
@@ -104,9 +112,19 @@ class _Text:
         for name, lines in self._blocks:
             self._document.arrays += self._block(name, lines) if lines else []
         unread = (line for _, lines in self._blocks for line in lines if not line.is_comment)
-        for number, text, _ in [] if self._document.arrays else unread:
+        is_all_unread = not (self._document.arrays or self._document.request.rows)
+        for number, text, _ in unread if is_all_unread else []:
             if re.search(r"\b\d", text):
                 raise fault(number, f"{text.strip()[:40]!r} is not understood")
+        return self._document
+
+    def read_as_a_grid(self) -> Document:
+        """Return the whole text as one table of a matrix."""
+        lines = plain_lines(self._lines)
+        for line in lines:
+            if line.is_comment:
+                self._comment(line)
+        self._document.arrays += grid_of("", grid_rows(lines))
         return self._document
 
     def _line(self, number: int, text: str) -> int:
@@ -165,7 +183,7 @@ class _Text:
                     raise
                 self._check_changes_no_list(number, rest)
                 if re.search(r"\b\d", rest):
-                    self._document.leave_out(number, rest)
+                    self._document.left_out.append(line_left_out(number, [rest]))
                 return number
             number, at = tokens.next.line, tokens.at
             while tokens.next.text in (";", ">"):
@@ -201,11 +219,18 @@ class _Text:
             row[0]._replace(text="  ".join(line.text for line in row))
             for row in zip(*parts, strict=True)
         ]
-        rows = rows_of(whole, self._width, self._document.warnings)
-        for row in rows if factor != 1 else []:
-            row.cells = [
-                c if c.value is None else Cell.of(c.value * factor, c.line) for c in row.cells
-            ]
+        request = self._document.request
+        if request.keeps_grids:
+            rows = grid_rows(whole)
+        else:
+            rows = rows_of(whole, request.width, self._document.warnings)
+        if factor != 1:
+            for row in rows:
+                row.cells = [
+                    c if c.value is None else Cell.of(c.value * factor, c.line) for c in row.cells
+                ]
+        if request.keeps_grids:
+            return grid_of(name, rows)
         return arrays_of_table(name, rows, self._document)
 
 

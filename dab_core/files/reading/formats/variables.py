@@ -8,17 +8,17 @@ import numpy as np
 from dab_core.files.reading.formats.arithmetic import PRINT_IT, Arithmetic, Value, cells_in
 from dab_core.files.reading.formats.document import (
     MOST_CELLS,
-    TOO_MANY,
     Array,
     Cell,
     Document,
     fault,
+    too_many_cells,
 )
 from dab_core.files.reading.formats.grammar import Parser
 from dab_core.files.reading.formats.rows import Row, cell_of, value_of
 from dab_core.files.reading.formats.table import arrays_of_table
 from dab_core.files.reading.formats.tokens import NAME, Tokens
-from dab_core.limits import InputError, TooLargeError
+from dab_core.limits import InputError
 
 # What stands before a value: C's types, the name, and any subscripts or sizes.
 ASSIGNMENT = re.compile(
@@ -106,7 +106,7 @@ class Variables:
     def _arrays(self, path: str, value: Value) -> list[Array]:
         while isinstance(value, list) and len(value) == 1 and _depth(value) > 2:
             value = value[0]
-        if self._document.keeps_grids and (grid := _grid_of_dicts(value)):
+        if self._document.request.keeps_grids and (grid := _grid_of_dicts(value)):
             return [Array(path, np.array(grid, object))]
         if isinstance(value, dict) and not all(map(_is_a_key, value)):  # it holds variables
             inner = ((f"{path}.{key}".lstrip("."), item) for key, item in value.items())
@@ -132,8 +132,10 @@ class Variables:
             and not any(re.search(r"\d", cell.text) for cell in rows[0])
             and any(cell.value is None for cell in rows[0])
         ):
+            if self._document.request.keeps_grids:
+                return [Array(name, np.array(rows, object), group)]
             table = [Row(index, row) for index, row in enumerate(rows)]
-            return arrays_of_table(path, table, self._document)
+            return arrays_of_table(path, table, Document())
         return [Array(name, np.array(rows, object), group)]
 
     def _of_dict(self, path: str, value: dict[str, Value]) -> list[Array]:
@@ -156,7 +158,7 @@ def _grid_of_dicts(value: Value) -> list[list[Cell]]:
         return []
     names = [*dict.fromkeys(key for row in rows.values() for key in row)]
     if len(names) * len(rows) > 10 * MOST_CELLS:
-        raise TooLargeError(TOO_MANY)
+        raise too_many_cells()
     body = [
         [Cell.of(key), *_cells([row.get(name, Cell.of(0)) for name in names])]
         for key, row in rows.items()

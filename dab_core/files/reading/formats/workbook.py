@@ -8,7 +8,8 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from dab_core.files.reading.formats.document import Cell, Document
+from dab_core.files.reading.formats.document import Cell, Document, Request
+from dab_core.files.reading.formats.grid import grid_of
 from dab_core.files.reading.formats.rows import Row, cell_of
 from dab_core.files.reading.formats.table import arrays_of_table
 from dab_core.limits import InputError, TooLargeError
@@ -24,7 +25,7 @@ _UNEVALUATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 _HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) [^<>]*?\bhidden="(?:1|true)"')
 
 
-def workbook_document(archive: zipfile.ZipFile, keeps_grids: bool) -> Document:
+def workbook_document(archive: zipfile.ZipFile, request: Request) -> Document:
     """The archive's size must have been checked."""
     trimmed = _trimmed(archive)
     try:
@@ -32,7 +33,7 @@ def workbook_document(archive: zipfile.ZipFile, keeps_grids: bool) -> Document:
             stored, typed = _sheets(trimmed, values=True), _sheets(trimmed, values=False)
     except Exception as error:  # a damaged workbook can raise nearly anything
         raise InputError("the file is a zip archive, but no readable .xlsx workbook") from error
-    document = Document(keeps_grids=keeps_grids)
+    document = Document(request)
     is_unevaluated = any(
         _UNEVALUATED.search(archive.read(n))
         for n in archive.namelist()
@@ -54,16 +55,27 @@ def workbook_document(archive: zipfile.ZipFile, keeps_grids: bool) -> Document:
     if not tables and document.warnings:
         raise InputError(f"no sheet shows a table. {document.warnings[0].rstrip('.')}")
     for title, rows in tables.items():
-        for row in rows[1:] if keeps_grids else []:  # a sheet stores 1.0 as 1, like a heading
-            row.cells = [
-                replace(c, text=f"{c.text}.0") if c.text in ("0", "1") else c for c in row.cells
-            ]
-        document.arrays += arrays_of_table(title if len(tables) > 1 else "", rows, document)
+        name = title if len(tables) > 1 else ""
+        if request.keeps_grids:
+            document.arrays += grid_of(name, _with_decimals(rows))
+        else:
+            document.arrays += arrays_of_table(name, rows, document)
     parts = map(archive.read, filter(re.compile("worksheets/").search, archive.namelist()))
     for kind in sorted({kind for part in parts for kind in _HIDDEN.findall(part)}):
         hidden = "rows" if kind == b"row" else "columns"
         document.warnings.append(f"The workbook has hidden {hidden}. They are read like the rest.")
     return document
+
+
+def _with_decimals(rows: list[Row]) -> list[Row]:
+    """Return probabilities with 0 and 1 as 0.0 and 1.0, since a sheet stores them like headings."""
+    if any(cell.value is not None and abs(cell.value) > 1 for row in rows for cell in row.cells):
+        return rows
+    for row in rows[1:]:
+        row.cells = [
+            replace(c, text=f"{c.text}.0") if c.text in ("0", "1") else c for c in row.cells
+        ]
+    return rows
 
 
 def _sheets(content: io.BytesIO, *, values: bool) -> dict[tuple[str, bool], list[Any]]:

@@ -1,9 +1,10 @@
 """A transition matrix from a user's file.
 
-`grids` finds the table among the file's arrays, and `margins` takes the headings, the names and
-the totals off it. `reader` turns what is left into probabilities, or names the flag that would.
+`selection` picks the `table` among the file's arrays, and `headings` finds its rows of numbers.
+`names` and `margins` cut it down to the matrix, by its `words` and its sums. `repeats` refuses
+several matrices. `reader` turns what is left into probabilities, or offers what would.
 """
 
-from dab_core.files.reading.matrix.reader import MatrixLayout, read_matrix
+from dab_core.files.reading.matrix.reader import MatrixLayout, MatrixReading, read_matrix
 
-__all__ = ["MatrixLayout", "read_matrix"]
+__all__ = ["MatrixLayout", "MatrixReading", "read_matrix"]

@@ -1,205 +1,245 @@
-"""What stands around a matrix: headings, the names of the rows, costs and totals.
+"""Takes totals and statistics off the edges of a table, until only the matrix is left.
 
-Words give them away. Where they are numbers, the rows' sums do; and where those cannot, as with
-counts, the file is refused with the flag that settles it.
+A column or a row whose name stands on both sides is a class. A total goes only if it is the sum. A
+statistic is known by its name, by its fractions among whole counts, or by being the recall. Any
+other line at an edge stays, with a warning, or is refused if it is unlike the counts beside it.
+
+Rows and columns follow the same rules, so both are called lines here.
 """
 
 import re
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from dab_core.files.reading.chosen import Choice, unclear
-from dab_core.files.reading.formats import Cell
-from dab_core.files.reading.formats.document import MOST_CELLS, TOO_MANY, fault
-from dab_core.files.reading.matrix.grids import ROUNDING, Table, miss_of, real_of, values_of
-from dab_core.limits import TooLargeError
+from dab_core.files.reading.account import TOTAL as THE_SUM
+from dab_core.files.reading.formats.counts import is_the_sum
+from dab_core.files.reading.matrix.table import ROUNDING, Table, is_balanced, miss_of
+from dab_core.files.reading.matrix.words import TOTAL, class_of, shared_classes
+from dab_core.limits import Doubt, InputError, Offer
+from dab_core.model import Floats
 
-_INPUT = r"x|in|inputs?|sent|tx|transmitted|true|truth|actual|stimulus|from|source|y_true"
-_OUTPUT = r"y|out|outputs?|received|rx|pred\w*|response|to|target|y_pred"
-_ENTRY = r"p|prob\w*|p ?\(.*|n|counts?|freq\w*|value"
-_ROW_NAMES = re.compile(rf"(?i)|{_INPUT}|rows?|index|name|unnamed: 0|.*[\\/].*|p ?\(y ?\| ?x\)")
-_TOTAL = re.compile(r"(?i)(?:(?:row|col\w*|grand)[ _]?)?(?:totals?|sum|all|[Σ∑])")
-_MISTYPED = re.compile(r"[\dOol]*[.,]\d\S*")
-
-
-def take_headings(table: Table, header: bool | None, notes: list[str]) -> None:
-    """`header` is the user's word on whether the first row is headings."""
-    if header is None:
-        header = len(table.cells) > 1 and _are_headings(table.cells[0], table.cells[1:], notes)
-    if header:
-        table.headings = [cell.text for cell in table.cells[0]]
-        table.cells = table.cells[1:]
+_STATISTIC = re.compile(
+    r"(?i)recall|precision|accuracy|sensitivity|specificity|support|(?<![a-z])(?:f1|f.?score)"
+)
+# Beside names that match, these are statistics too. Elsewhere they may be outputs.
+_LIKELY_STATISTIC = re.compile(
+    r"(?i)%|percent|correct|score|(?<![a-z])(?:rate|mean|avg|average|tp)\b"
+)
+_NUMBERING = re.compile(r"\d+|^[^\W\d]$")
+_DECIMALS = re.compile(r"[.,]\d\d$|%")
+_COINCIDENCE = 0.002  # how near a line must come to a sum, if no name says that it is one
+_MOST_MARGINS = 8  # lines at each edge
 
 
-def _are_headings(row: NDArray[Any], rest: NDArray[Any], notes: list[str]) -> bool:
-    has_names = _are_words(rest[:, 0]) or _are_bits(rest[:, 0])
-    has_a_corner = not row[0].text and all(cell.text for cell in [*row[1:], *rest[:, 0]])
-    if has_a_corner and (
-        has_names or _count_up(row[1:]) or not miss_of(values_of(row[None])) < 1e-9
-    ):
-        return True
-    cells, below = (row[1:], rest[:, 1:]) if has_names else (row, rest)
-    if _are_words(cells) or _are_bits(cells):
-        return True
-    values = np.array([*map(real_of, cells)])
-    if (
-        any(_MISTYPED.fullmatch(c.text) and 0 < real_of(c) < 1 for c in cells)
-        and not (values < 0).any()
-    ):
-        return False
-    if np.isnan(values).any():  # such as "sent,0,1" or "0,?,1", or one mistyped entry
-        return not any(_MISTYPED.fullmatch(c.text) for c in cells) and _sums_to_one(below)
-    if (values < 0).any() or any(cell.text.startswith("+") for cell in cells):
-        return len({*values}) == len(values) and bool((np.diff(values) > 0).all())
-    if len({*values}) < len(values):
-        return False
-    if _sums_to_one(below):
-        is_typed_alike = any(cell.text in ("0", "1") for cell in below.flat)
-        if [c.text for c in cells] == ["0", "1"] and cells[0].line and not is_typed_alike:
-            if has_names:
-                return bool(_ROW_NAMES.fullmatch(row[0].text)) or _unclear(row)
-            return len(rest) > 1 and _unclear(row)
-        if values.sum() > 1 + ROUNDING and not _count_up(cells) and (values % 1).any():
-            notes.append(f"The first row, from {cells[0].text[:20]}, was taken for headings.")
-        return bool(values.sum() > 1 + ROUNDING)
-    if has_names and _ROW_NAMES.fullmatch(row[0].text):
-        return True
-    is_square = len(cells) == len(rest) + 1
-    return _count_up(cells) and not is_square and _unclear(row)
+class Side:
+    """The columns of a table, or its rows."""
 
+    def __init__(self, table: Table, *, are_columns: bool) -> None:
+        self._table = table
+        self.are_columns = are_columns
 
-def _unclear(row: NDArray[Any]) -> bool:
-    text = ",".join(cell.text for cell in row[:6])
-    raise fault(
-        row[0].line,
-        f"{text!r} may be an input, or the numbers of the columns",
-        [{"header": True}, {"header": False}],
-    )
+    @property
+    def names(self) -> list[str]:
+        names = self._table.headings if self.are_columns else self._table.names
+        return names or [""] * self._table.cells.shape[self.are_columns]
 
+    @property
+    def other(self) -> "Side":
+        return Side(self._table, are_columns=not self.are_columns)
 
-def _sums_to_one(cells: NDArray[Any]) -> bool:
-    """As it is, or without a column at either end."""
-    values = values_of(cells)
-    parts = values, values[:, 1:], values[:, :-1], values[:, 1:-1]
-    return min(map(miss_of, parts)) <= ROUNDING
+    def values(self) -> Floats:
+        """Return the table's numbers, turned so that each line of this side is a column."""
+        return self._table.values if self.are_columns else self._table.values.T
 
-
-def _are_words(cells: NDArray[Any]) -> bool:
-    texts = [cell.text for cell in cells if cell.text]
-    is_a_number = (cell.value is not None and not cell.text.isalpha() for cell in cells)
-    is_missing = {text.lower() for text in texts} <= {"nan", "inf"}
-    return not (is_missing or any(is_a_number) or any(map(_MISTYPED.fullmatch, texts)))
-
-
-def _are_bits(cells: NDArray[Any]) -> bool:
-    """Such as 00,01,10,11."""
-    texts = [cell.text for cell in cells]
-    return all(re.fullmatch("[01]{2,}", t) for t in texts) and any(t[0] == "0" for t in texts)
-
-
-def _count_up(cells: NDArray[Any]) -> bool:
-    steps = values_of(cells) - np.arange(len(cells))
-    return len(cells) > 1 and steps[0] in (0, 1) and bool((steps == steps[0]).all())
-
-
-def take_totals(table: Table, notes: list[str]) -> None:
-    """A row or column that is named so, or a last one that is the sum of the others."""
-    if _TOTAL.fullmatch(table.cells[-1, 0].text) and len(table.cells) > 1:
-        table.cells = table.cells[:-1]
-    for index in reversed(range(1, len(table.places))):
-        if _TOTAL.fullmatch(table.heading(index)):
-            table.pop(index)
-    values = np.nan_to_num(table.values)
-    if values.shape[1] < 3 or miss_of(values) <= ROUNDING:
-        return
-    for first in 0, 1:
-        if np.allclose(values[:, first:-1].sum(axis=1), values[:, -1], 0, ROUNDING) and (
-            miss_of(values[:, 1:]) > ROUNDING and values[:, -1].all()
-        ):
-            table.pop(-1)
-            notes.append("The last column is the sum of the others, and was left out.")
-            break
-    values = np.nan_to_num(table.values)
-    if len(values) > 2 and np.allclose(values[:-1].sum(axis=0), values[-1], 0, 1e-9):
-        table.cells = table.cells[:-1]
-        notes.append("The last row is the sum of the others, and was left out.")
-
-
-def take_words(table: Table) -> None:
-    """Columns of words name the rows. So does a first column under an empty heading."""
-    for index in reversed(range(len(table.places))):
-        column = table.cells[:, index]
-        is_an_index = index == 0 and table.headings and not table.heading(0) and any(table.headings)
-        is_named = is_an_index or _are_bits(column) or (_are_words(column) and len(column) > 1)
-        if is_named and len(table.places) > 1:
-            table.names = [cell.text for cell in table.pop(index)]
-
-
-def take_numbers_of_rows(table: Table, notes: list[str]) -> None:
-    """A first column of numbers may name the rows: 0, 1, 2, or the level or dose of each input."""
-    values = table.values
-    first, steps = values[:, 0], np.diff(values[:, 0])
-    if table.names or len(table.places) < 2 or len({*first}) < len(first):
-        return
-    with_it, without = miss_of(values), miss_of(values[:, 1:])
-    is_in_order = (steps > 0).all() or (steps < 0).all()
-    is_headed_so = bool(table.headings and _ROW_NAMES.fullmatch(table.heading(0)))
-    if with_it <= ROUNDING:
-        are_names = is_in_order and without < with_it and with_it > 1e-12
-        if are_names and not (table.headings and without < 1e-12) and not is_headed_so:
-            raise _unclear_column(table)
-    elif without <= ROUNDING:
-        are_names = is_in_order or is_headed_so or not (first % 1).any()
-    else:  # counts
-        others = {re.sub(r"[-+.\d]+", "#", heading) for heading in table.headings[1:]}
-        is_apart = len(others) == 1 < len(table.headings[1:]) and not re.search(
-            r"\d", table.heading(0)
+    def has_decimals(self, index: int) -> bool:
+        """Return whether a line is written as 1.00 or 100% are, and the first entry is not."""
+        cells = self._table.cells if self.are_columns else self._table.cells.T
+        return bool(
+            _DECIMALS.search(cells[0, index].text) and not _DECIMALS.search(cells[0, 0].text)
         )
-        are_names = is_headed_so or is_apart or (first < 0).any()
-        is_square = len(first) == len(table.places)
-        if not (are_names or is_square) and _count_up(table.cells[:, 0]):
-            raise _unclear_column(table)
-    if are_names:
-        if (first % 1).any() and not is_headed_so:
-            which = repr(table.heading(0)[:40]) if table.heading(0) else "The first column"
-            notes.append(f"{which} was taken for the names of the rows.")
-        table.pop(0)
+
+    def title(self, index: int) -> str:
+        return self._table.column_title(index) if self.are_columns else self._table.row_title(index)
+
+    def take(self, index: int, excuse: str = "") -> None:
+        take = self._table.take_column if self.are_columns else self._table.take_row
+        take(index, excuse=excuse)
+
+    def offer(self, first: int, last: int) -> Offer:
+        """Return the offer that reads the lines from `first` to `last` as they stand."""
+        if self.are_columns:
+            return {
+                "columns": {"matrix": f"{self._table.places[first]}:{self._table.places[last]}"}
+            }
+        return {"rows": (self._table.lines[first], self._table.lines[last])}
 
 
-def _unclear_column(table: Table) -> ValueError:
-    choices: list[Choice] = [
-        {"matrix": f"{first}:{table.places[-1]}"} for first in table.places[1::-1]
-    ]
-    return unclear(
-        "the first column may be an output, or the names of the rows", choices, table.columns()
-    )
+def take_margins(table: Table, sides: list[Side], doubts: list[Doubt | str]) -> None:
+    """Take the margins off `sides`, which are those that the user has not chosen."""
+    margins = _Margins(table, doubts)
+    for step in margins.take_statistics, margins.take_totals, margins.settle_the_rest:
+        for side in sides:
+            step(side)
 
 
-def from_long_form(table: Table) -> Table | None:
-    """The matrix of a table with a row for each (x, y, p). A pair that is missing gives 0."""
-    everywhere = range(len(table.places))
-    named = [
-        next((at for at in everywhere if re.fullmatch(pattern, table.heading(at), re.I)), -1)
-        for pattern in (_INPUT, _OUTPUT, _ENTRY)
-    ]
-    is_named = -1 not in named[:2]
-    order = [at for at in everywhere if table.heading(at) or not table.headings]
-    if -1 not in named:
-        order = named
-    elif is_named:
-        order = [*dict.fromkeys([*named[:2], *order])]
-    if len(order) != 3:
-        return None
-    x, y, p = (table.cells[:, at] for at in order)
-    entries = {(a.text, b.text): entry for a, b, entry in zip(x, y, p, strict=True)}
-    rows, columns = (dict.fromkeys(pair[side] for pair in entries) for side in (0, 1))
-    is_listed = len(entries) == len(p) > len(rows) > 1 and miss_of(table.values) > ROUNDING
-    if not is_listed:
-        return None
-    if len(rows) * len(columns) > 10 * MOST_CELLS:
-        raise TooLargeError(TOO_MANY)
-    cells = np.array([[entries.get((a, b), Cell.of(0)) for b in columns] for a in rows], object)
-    is_sure = is_named or cells.size == len(p) or miss_of(values_of(cells)) <= ROUNDING
-    return Table(cells, [*range(1, len(columns) + 1)], names=[*rows]) if is_sure else None
+class _Margins:
+    def __init__(self, table: Table, doubts: list[Doubt | str]) -> None:
+        self._doubts = doubts
+        self._classes = shared_classes(table.names, table.headings)
+
+    def take_statistics(self, side: Side) -> None:
+        """Leave out each line at an edge that holds no counts."""
+        values = side.values()[self._plain_lines(side.other)]
+        if side.are_columns and is_balanced(values):
+            return
+        core = values[:, self._plain_lines(side)] if self._classes else values[:2, :2]
+        are_counts = bool(core.size) and not np.any(core % 1) and core.max() > 1
+        for index in self._edges(side):
+            name = side.names[index]
+            is_named_so = _STATISTIC.search(name) or (
+                self._classes and _LIKELY_STATISTIC.search(name)
+            )
+            is_fractional = 2 * np.sum(values[:, index] % 1 > 0) >= len(values)
+            has_fractions = are_counts and (is_fractional or side.has_decimals(index))
+            if has_fractions and not name:
+                raise self._refusal(side, index, "has fractions, unlike the counts beside it")
+            if is_named_so or (has_fractions and not TOTAL.fullmatch(name)):
+                side.take(index)
+
+    def take_totals(self, side: Side) -> None:
+        """Leave out the first line at an edge that is a total, and all that follow it."""
+        count = len(side.names)
+        if side.are_columns and miss_of(side.values()[self._plain_lines(side.other)]) <= ROUNDING:
+            return
+        plain = self._plain_lines(side)
+        for index in range(max(count - _MOST_MARGINS, 2), count):
+            if index < plain[-1] and (self._classes or not TOTAL.fullmatch(side.names[index])):
+                continue
+            choices_of_terms = range(index), [line for line in plain if line < index]
+            if any(self._is_a_total(side, index, terms) for terms in choices_of_terms):
+                for later in range(count - 1, index, -1):
+                    side.take(later)
+                self._take_total(side, index)
+                return
+        if TOTAL.fullmatch(side.names[0]) and self._is_a_total(side, 0, range(1, count)):
+            self._take_total(side, 0)
+
+    def settle_the_rest(self, side: Side) -> None:
+        """Keep each other line at an edge whose name is no class, or refuse the table."""
+        for name in (side.names[index] for index in self._lines_of_classes(side)):
+            if TOTAL.fullmatch(name) and side.are_columns:
+                self._doubts.append(f"{name!r} is not the sum of the others, so it is a class.")
+        for index in self._edges(side):
+            values = side.values()[self._plain_lines(side.other)]
+            if side.are_columns and is_balanced(values):
+                return
+            if TOTAL.fullmatch(side.names[index]):
+                raise self._refusal(side, index, "is named as a total, and is not the sum")
+            if self._lines_of_classes(side):
+                self._settle_beside_classes(side, index)
+
+    def _settle_beside_classes(self, side: Side, index: int) -> None:
+        rows, columns = (
+            {class_of(lines.names[k]): k for k in self._lines_of_classes(lines)}
+            for lines in (side.other, side)
+        )
+        classes = sorted(rows)
+        values = side.values()[[rows[name] for name in classes]]
+        core, line = values[:, [columns[name] for name in classes]], values[:, index]
+        if _follows_from(core, line) or (side.are_columns and miss_of(core) <= ROUNDING):
+            side.take(index)
+        elif (
+            side.are_columns
+            and line.sum() >= np.trace(core)
+            and not self._is_in_series(side, index)
+        ):
+            raise self._refusal(side, index, "names no row, and is unlike the counts beside it")
+        else:
+            reason = f"No {'row' if side.are_columns else 'column'} has the name of"
+            reason += f" {side.title(index)}. It was read as part of the matrix."
+            self._doubts.append(Doubt(reason, [self._offer_without(side, index)]))
+
+    def _is_in_series(self, side: Side, index: int) -> bool:
+        """Return whether a name differs from those of the classes only in its number or letter."""
+        names = [class_of(side.names[index]), *self._classes]
+        patterns = {_NUMBERING.sub("#", name) for name in names if not TOTAL.fullmatch(name)}
+        return len(patterns) == 1
+
+    def _lines_of_classes(self, side: Side) -> list[int]:
+        """Return the first line of each class that the other side still has."""
+        firsts = {class_of(name): index for index, name in reversed(list(enumerate(side.names)))}
+        classes = self._classes & set(map(class_of, side.other.names)) & firsts.keys()
+        return sorted(firsts[name] for name in classes)
+
+    def _plain_lines(self, side: Side) -> list[int]:
+        """Return the lines that are surely no margins, and by which the other side is judged."""
+        names = side.names
+        lines = self._lines_of_classes(side) or range(len(names))
+        plain = [
+            index
+            for index in lines
+            if not TOTAL.fullmatch(names[index])
+            if self._classes or not _STATISTIC.search(names[index])
+        ]
+        return plain or list(range(len(names)))
+
+    def _edges(self, side: Side) -> list[int]:
+        """Return the lines before the first class and after the last, from the end backwards."""
+        count = len(side.names)
+        classes = self._lines_of_classes(side)
+        inner = self._plain_lines(side) if classes else [0, max(1, count - _MOST_MARGINS)]
+        outer = [*range(inner[0]), *range(inner[-1] + 1, count)]
+        return sorted(set(outer) - set(classes), reverse=True)
+
+    def _is_a_total(self, side: Side, index: int, terms: Sequence[int]) -> bool:
+        """Return whether the line `index` is the sum of the lines `terms`."""
+        if len(terms) < 2:
+            return False
+        name = side.names[index]
+        values = side.values()[self._plain_lines(side.other)]
+        if TOTAL.fullmatch(name):
+            is_the_mean = not side.are_columns and _is_a_mixture(values[:, index], values[:, terms])
+            return is_the_mean or is_the_sum(values[:, index], values[:, terms], ROUNDING)
+        if index in self._lines_of_classes(
+            side
+        ):  # as a total of another language is, if both are sums
+            corner = side.other.names.index(name) if name in side.other.names else 0
+            across = side.other.values()
+            if not is_the_sum(across[:, corner], across[:, :corner], _COINCIDENCE):
+                return False
+        return len(values) > 1 and is_the_sum(values[:, index], values[:, terms], _COINCIDENCE)
+
+    def _take_total(self, side: Side, index: int) -> None:
+        name = side.names[index]
+        if not TOTAL.fullmatch(name):
+            reason = f"{side.title(index)} is the sum of the others, and was left out."
+            self._doubts.append(Doubt(reason[0].upper() + reason[1:], [side.offer(0, index)]))
+        side.take(index, THE_SUM)
+
+    def _offer_without(self, side: Side, index: int) -> Offer:
+        is_at_the_end = index > min(self._lines_of_classes(side), default=0)
+        return side.offer(0, index - 1) if is_at_the_end else side.offer(index + 1, -1)
+
+    def _refusal(self, side: Side, index: int, predicate: str) -> InputError:
+        offers = [self._offer_without(side, index), side.offer(0, -1)]
+        cause = f"{side.title(index)} {predicate}. Mend it, leave it out, or keep it"
+        return InputError(cause, next(iter(offers[0])), offers)
+
+
+def _follows_from(core: Floats, line: Floats) -> bool:
+    """Return whether `line` is the sum, the errors, the recall or the error rate of each class."""
+    sums, right = core.sum(axis=1), core.diagonal()
+    percent = 100 * right / sums
+    is_a_share = min(np.abs(line - share).max() for share in (percent, 100 - percent)) <= 0.5
+    return bool(is_a_share or (line == sums).all() or (line == sums - right).all())
+
+
+def _is_a_mixture(line: Floats, others: Floats) -> bool:
+    """Return whether `line` is a weighted mean of rows of probabilities, as pandas's "All" is."""
+    if not (is_balanced(others) and np.isfinite(line).all()):
+        return False
+    from scipy.optimize import nnls  # slow to import, and rarely needed
+
+    weights, miss = nnls(others, line)
+    return bool(max(miss / line.sum(), abs(weights.sum() - 1)) <= ROUNDING)

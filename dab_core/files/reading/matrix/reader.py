@@ -1,33 +1,42 @@
 """From a file's table to a transition matrix and its costs."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dab_core.files.reading.chosen import Choice, called, check_apart, parsed_choice, unclear
-from dab_core.files.reading.formats import Array, document_of
+from dab_core.files.reading.account import Account
+from dab_core.files.reading.chosen import checked_rows, parsed_choice, unclear
+from dab_core.files.reading.formats import Request, Span, document_of
+from dab_core.files.reading.formats.counts import is_grouped, with_thousands
 from dab_core.files.reading.formats.document import fault
-from dab_core.files.reading.matrix import margins
-from dab_core.files.reading.matrix.grids import (
-    COSTS,
+from dab_core.files.reading.leftovers import lines_not_chosen
+from dab_core.files.reading.matrix.margins import Side, take_margins
+from dab_core.files.reading.matrix.names import (
+    check_headings_were_found,
+    from_long_form,
+    take_names,
+)
+from dab_core.files.reading.matrix.repeats import check_headings_differ, check_rows_are_one_matrix
+from dab_core.files.reading.matrix.selection import NO_MATRIX, Selection, selected
+from dab_core.files.reading.matrix.table import (
     ROUNDING,
     Table,
-    joined,
+    is_balanced,
+    is_blank,
     miss_of,
     real_of,
-    tables_in,
     values_of,
 )
+from dab_core.files.reading.matrix.words import COSTS, side_in, side_of_names
 from dab_core.files.reading.notes import Notes
-from dab_core.limits import InputError, TooLargeError, argument_error, in_context
+from dab_core.limits import Doubt, InputError, TooLargeError, in_context
 from dab_core.model import Floats, as_transition_matrix
 
 if TYPE_CHECKING:
     from dab_core.capacity import MatrixChannel
-
-_NO_MATRIX = "there is no matrix; write p(y|x) with a row for each input, as 0.9 0.1 above 0.1 0.9"
 
 
 class MatrixLayout(NamedTuple):
@@ -36,7 +45,8 @@ class MatrixLayout(NamedTuple):
     counts: bool = False  # each row is divided by its sum
     transpose: bool = False  # a column is an input
     header: bool | None = None  # whether the first row is headings
-    columns: str = ""  # such as "matrix=2:5,cost=6"
+    columns: Mapping[str, str | int] | str = ""  # such as "matrix=2:5,cost=6"
+    rows: Span | str = ""  # the lines of the matrix, such as "2:5"
 
 
 _UNSAID = MatrixLayout()
@@ -46,11 +56,13 @@ class MatrixReading(NamedTuple):
     matrix: Floats
     costs: Floats | None
     notes: Notes
+    input_names: list[str]  # there may be none
+    output_names: list[str]
 
     def channel(
         self, costs: Sequence[float] | None, cost_limit: float | None
     ) -> tuple["MatrixChannel", Notes]:
-        """`costs` take the place of the file's own."""
+        """Return the channel, and the notes on it. `costs` take the place of the file's own."""
         from dab_core.capacity import MatrixChannel  # slow, and only needed here
 
         if costs is not None or self.costs is None:
@@ -68,99 +80,98 @@ class MatrixReading(NamedTuple):
 def read_matrix(
     content: bytes | str, name: str = "", asked: MatrixLayout = _UNSAID
 ) -> MatrixReading:
-    """From a file's bytes and its name, or from text. The rows of the result sum to 1."""
+    """Return the matrix in a text, or in the bytes of the file `name`. Its rows sum to 1."""
     choice = parsed_choice(asked.columns, ("matrix", "cost"), "matrix=2:5,cost=6")
     try:
-        document = document_of(content, name, 2, keeps_grids=True)
-        warnings = [*document.warnings]
-        table, costs = _table_and_costs(document.arrays, choice, asked.header, warnings)
+        document = document_of(
+            content, name, Request(2, checked_rows(asked.rows), keeps_grids=True)
+        )
     except TooLargeError as error:
-        remark = ". Give a larger matrix to MatrixChannel as an array"
-        raise in_context("", error, remark) from None
-    if asked.transpose and table.names and COSTS.match(table.names[-1]):
-        table.cells, costs = table.cells[:-1], table.cells[-1]
-    matrix, rescaled = as_transition_matrix(_probabilities(table, asked, warnings))
+        raise in_context("", error, ". Give a larger matrix to MatrixChannel as an array") from None
+    doubts: list[Doubt | str] = list(document.warnings)
+    selection = selected(document, choice, asked.header, doubts)
+    table, cost_cells = _bare_matrix(selection, asked, doubts)
+    matrix, rescaled = as_transition_matrix(_probabilities(table, asked, doubts))
+    if asked.counts and not selection.are_columns_chosen:
+        _check_direction(table, asked.transpose, doubts)
     rows, columns = ("columns", "rows") if asked.transpose else ("rows", "columns")
     routine = f"Read {len(matrix):,} inputs ({rows}) and {matrix.shape[1]:,} outputs ({columns})."
-    notes = Notes(routine, (*warnings,)).warning(rescaled)
     if asked.counts:
-        notes = notes.adding("The counts of each input were divided by their sum.")
-    return MatrixReading(matrix, None if costs is None else _costs(costs), notes)
+        routine += " The counts of each input were divided by their sum."
+    others = [*table.taken_rows, *selection.others, *document.left_out, *lines_not_chosen(document)]
+    notes = Notes.of(routine, doubts, _account(table, others, asked.transpose)).warning(rescaled)
+    names = [[_as_named(text) for text in side] for side in (table.names, table.headings)]
+    inputs, outputs = reversed(names) if asked.transpose else names
+    costs = None if cost_cells is None else _costs(cost_cells)
+    return MatrixReading(matrix, costs, notes, inputs, outputs)
 
 
-def _table_and_costs(
-    arrays: list[Array], choice: Choice, header: bool | None, warnings: list[str]
+def _bare_matrix(
+    selection: Selection, asked: MatrixLayout, doubts: list[Doubt | str]
 ) -> tuple[Table, NDArray[Any] | None]:
-    tables = tables_in(arrays)
-    wide = [table for table in tables if len(table.places) > 1]
-    if choice and len(wide) > 1 and (named := [t for t in wide if t.name == choice.get("matrix")]):
-        wide = named
-    for table in wide:
-        margins.take_headings(table, header, warnings)
-    if not all(table.cells.size for table in tables):
-        raise InputError(_NO_MATRIX)
-    columns = [column for table in tables for column in table.columns()]
-    cost = next((c for c in columns if COSTS.match(c.array.name.rpartition(".")[2])), None)
-    if "cost" in choice:
-        cost, *more = called(choice["cost"], columns)
-        if more:
-            raise argument_error("cost", f"must be one column, and not {len(more) + 1}")
-    costs = np.array(cost.cells, object) if cost else None
-    if "matrix" in choice and not (len(wide) == 1 and wide[0].name == choice["matrix"]):
-        chosen = called(choice["matrix"], columns)
-        check_apart([*chosen, *([cost] if cost and "cost" in choice else [])], columns)
-        if len({len(column.cells) for column in chosen}) > 1:
-            raise InputError("the columns of the matrix are of unequal length")
-        cells = np.array([column.cells for column in chosen], object).T
-        return Table(
-            cells, [column.places[0] for column in chosen]
-        ), None if cost in chosen else costs
-
-    for table in tables:
-        if cost and cost.places[0] in table.places:
-            table.pop(table.places.index(cost.places[0]))
-    tables = [table for table in tables if table.places]
-    if len(wide) > 1:
-        found = ", ".join(f"{t.name[:40] or 'a table'} {t.cells.shape}" for t in wide[:6])
-        keys = (t.name if t.name.isidentifier() else f"{t.places[0]}:{t.places[-1]}" for t in wide)
-        choices: list[Choice] = [{"matrix": key} for key in keys]
-        raise unclear(f"there are several matrices, {found}", choices[:6], columns)
-    if wide:
-        others = [t.name or "a list" for t in tables if t is not wide[0] and t.name != "keys"]
-        others += [array.path or "a number" for array in arrays if array.cells.size == 1]
-        if others and not choice:
-            warnings.append(f"Beside the matrix, {', '.join(others[:6])[:200]} was left out.")
-    elif len(tables) < 2 or len({len(table.cells) for table in tables}) > 1:
-        raise InputError(_NO_MATRIX)
-    table = wide[0] if wide else joined(tables)
-    if listed := margins.from_long_form(table):
-        return listed, costs
-    count = len(table.cells)
-    margins.take_totals(table, warnings)
-    margins.take_words(table)
-    margins.take_numbers_of_rows(table, warnings)
-    return table, costs[: len(table.cells)] if costs is not None and len(costs) == count else costs
+    """Return the table without its names and margins, and the cells of its costs."""
+    table, costs, _, are_columns_chosen = selection
+    if not are_columns_chosen:
+        table = from_long_form(table) or table
+        if not table.names:
+            take_names(table, doubts)
+        check_headings_were_found(table)
+        check_headings_differ(table)
+    if not table.cells.size:
+        raise InputError(NO_MATRIX)
+    if asked.counts and not is_balanced(table.values):
+        table.cells, doubt = with_thousands(table.cells)
+        doubts += [doubt] if doubt else []
+    if not asked.rows:
+        check_rows_are_one_matrix(table, doubts)
+    if asked.transpose and table.names and COSTS.match(table.names[-1]):
+        costs = table.take_row(len(table.names) - 1, "cost")
+    sides = [] if are_columns_chosen else [Side(table, are_columns=True)]
+    sides += [] if asked.rows else [Side(table, are_columns=False)]
+    take_margins(table, sides, doubts)
+    if isinstance(costs, dict):
+        costs = np.array([costs[line] for line in table.lines if line in costs], object)
+    return table, costs
 
 
-def _probabilities(table: Table, asked: MatrixLayout, warnings: list[str]) -> Floats:
-    """With a row for each input. A refusal names the flag that would mend it."""
-    cells = table.cells
-    for (row, column), cell in np.ndenumerate(cells):
-        if cell.text and (cell.value is None or cell.value.imag):
-            place = f"row {row}, column {column} (counted from 0)"
-            hint = ". That row may be headings" if row == 0 else ""
-            cause = f"the entry in {place} is {cell.text[:40]!r}, and no real number{hint}"
-            raise fault(cell.line, cause, [{"header": True}] if hint else [])
-    values = values_of(cells)
-    if (is_empty := np.array([[not cell.text for cell in row] for row in cells])).any():
-        if miss_of(values) <= ROUNDING or asked.counts:
-            warnings.append(f"Empty cells were read as 0: there are {is_empty.sum():,}.")
-        else:
-            values[is_empty] = np.nan  # which the matrix's own check names as missing
+def _check_direction(table: Table, is_transposed: bool, doubts: list[Doubt | str]) -> None:
+    """Refuse counts whose rows are headed as outputs, since no sum would show the mistake."""
+    corner, *above = re.split(r"\s*[\\/]\s*", table.rows_title)  # as in "Actual \ Predicted"
+    of_rows = side_in(corner) or side_of_names(table.names)
+    of_columns = side_of_names(table.headings) or side_in(" ".join([*above, table.columns_title]))
+    rows_are = of_rows or {"input": "output", "output": "input"}.get(of_columns, "")
+    if rows_are == "output" and not is_transposed:
+        as_it_stands = Side(table, are_columns=True).offer(0, -1)
+        cause = (
+            "by the table's headings, each row is an output and each column an input. Transpose"
+            " it, or choose the columns to read it as it stands"
+        )
+        raise InputError(cause, "transpose", [{"transpose": True}, as_it_stands])
+    if rows_are == "input" and is_transposed:
+        reason = "By the table's headings each row is an input, and it was transposed as asked."
+        doubts.append(Doubt(reason, [{"transpose": False}]))
+
+
+def _account(table: Table, others: list[Any], is_transposed: bool) -> Account:
+    parts = dict(table.taken_columns)
+    if not table.is_from_long_form:
+        role = "input" if is_transposed else "output"
+        parts |= {place: table.column_part(k, role) for k, place in enumerate(table.places)}
+    return Account([parts[place] for place in sorted(parts)], others)
+
+
+def _as_named(text: str) -> str:
+    """Return a name as it is shown. A workbook's reader has turned 0 and 1 into 0.0 and 1.0."""
+    return text[0] if text in ("0.0", "1.0") else text[:60]
+
+
+def _probabilities(table: Table, asked: MatrixLayout, doubts: list[Doubt | str]) -> Floats:
+    """Return the entries with a row for each input. A refusal offers what would mend it."""
+    values = _entries(table, asked.counts, doubts)
     values = values.T if asked.transpose else values
     sums = values.sum(axis=1)
     if not (np.isfinite(sums).all() and (values >= 0).all()):
-        return values
+        return values  # which the matrix's own check refuses, by the place of the entry
     line = "column" if asked.transpose else "row"
     if asked.counts:
         if not sums.all():
@@ -168,21 +179,43 @@ def _probabilities(table: Table, asked: MatrixLayout, warnings: list[str]) -> Fl
         return np.asarray(values / sums[:, None])
     is_wrong = np.abs(sums - 1) > ROUNDING + 1e-9
     worst = int(np.abs(sums - 1).argmax())
-    found = f"{line} {worst} (counted from 0) sums to {sums[worst]:.10g}"
-    miss, across = abs(sums[worst] - 1), np.abs(values.sum(axis=0) - 1).max()
-    if miss > 1e-9 and across <= (ROUNDING if is_wrong.any() else miss / 10):
-        cause = f"the matrix is transposed: {found}, and the sums the other way are 1"
-        raise fault(0, cause, [{"transpose": not asked.transpose}])
+    finding = f"{line} {worst} (counted from 0) sums to {sums[worst]:.10g}"
+    miss, miss_across = abs(sums[worst] - 1), np.abs(values.sum(axis=0) - 1).max()
+    if miss > 1e-9 and miss_across <= (ROUNDING if is_wrong.any() else miss / 10):
+        cause = f"the matrix is transposed: {finding}, and the sums the other way are 1"
+        raise InputError(cause, "transpose", [{"transpose": not asked.transpose}])
     if is_wrong.any():
-        raise in_context(f"{found}, and must sum to 1. ", _way_out(table, values, is_wrong))
+        raise in_context(f"{finding}, and must sum to 1. ", _way_out(table, values, is_wrong))
+    return values
+
+
+def _entries(table: Table, are_counts: bool, doubts: list[Doubt | str]) -> Floats:
+    """Return the cells as numbers. A blank one is 0 among counts, or where the sums confirm it."""
+    for (row, column), cell in np.ndenumerate(table.cells):
+        if cell.text and not is_blank(cell) and (cell.value is None or cell.value.imag):
+            place = f"row {row}, column {column} (counted from 0)"
+            cause = f"the entry in {place} is {cell.text[:40]!r}, and no real number"
+            if is_grouped(cell.text):
+                raise fault(cell.line, f"{cause}. It may be a count", [{"counts": True}])
+            if row == 0 and not table.headings:
+                raise fault(cell.line, f"{cause}. That row may be headings", [{"header": True}])
+            raise fault(cell.line, cause)
+    values = table.values
+    are_blank = np.array([[is_blank(cell) for cell in row] for row in table.cells])
+    if are_blank.any():
+        if miss_of(values) <= ROUNDING or are_counts:
+            doubts.append(f"Empty cells were read as 0: there are {are_blank.sum():,}.")
+        else:
+            values[are_blank] = np.nan
     return values
 
 
 def _way_out(table: Table, values: Floats, is_wrong: NDArray[np.bool_]) -> InputError:
-    width = len(table.places)
-    for first, last in ((first, width - cut) for cut in range(4) for first in range(4)):
-        if last - first > 1 and miss_of(table.values[:, first:last]) <= ROUNDING:
-            span = f"{table.places[first]}:{table.places[last - 1]}"
+    """Return the likeliest cause of rows that do not sum to 1, with its offer."""
+    width, entries = len(table.places), table.values
+    for first, stop in ((first, width - cut) for cut in range(4) for first in range(4)):
+        if stop - first > 1 and miss_of(entries[:, first:stop]) <= ROUNDING:
+            span = f"{table.places[first]}:{table.places[stop - 1]}"
             return unclear("Some columns do", [{"matrix": span}], table.columns())
     if is_wrong.all() or not (values % 1).any():
         return fault(

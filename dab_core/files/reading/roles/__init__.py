@@ -28,6 +28,7 @@ RULES: Sequence[Callable[[Draft], None]] = (
     by_name.take_a_y_that_sums_to_one_as_probabilities,
     by_name.keep_to_the_struct_of_the_points,
     by_name.refuse_rival_claims,
+    by_name.refuse_sets_named_for_their_modulation,
     doubts.refuse_a_table_of_each_axis,
     by_numbers.find_candidates,
     by_numbers.refuse_mistyped_numbers,

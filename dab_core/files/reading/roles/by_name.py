@@ -1,11 +1,15 @@
 """Rules that give a role by a heading or a variable's name."""
 
+import re
+
 from dab_core.files.reading.columns import Column, UnclearError
 from dab_core.files.reading.formats.table import is_remark
 from dab_core.files.reading.headings import role_of, word_of
 from dab_core.files.reading.labels import has_numbers, is_a_set_of_labels, looks_like_bits
 from dab_core.files.reading.probabilities import is_pmf
 from dab_core.files.reading.roles.draft import Draft, Roles
+
+_MODULATION = re.compile(r"(?i)qam|psk|pam|nuc")
 
 
 def gather_claims(draft: Draft) -> None:
@@ -104,6 +108,26 @@ def refuse_rival_claims(draft: Draft) -> None:
                 cause = f"{first.title} and {other.title} both claim the role {role}"
                 readings = (_beside(draft, role, column) for column in (first, other))
                 raise UnclearError(first, cause, *readings)
+
+
+def refuse_sets_named_for_their_modulation(draft: Draft) -> None:
+    """`qam = [1+1i -1+1i -1-1i 1-1i] | psk = [1 1i -1 -1i]`
+
+    A name such as qam says which set a list is, and not that it is the only one.
+    """
+    point = draft.roles.get("point")
+    if not point or "q" in draft.roles:
+        return
+    others = [
+        column
+        for column in draft.columns
+        if column.name and column not in draft.roles.values() and not column.repeats(point)
+        if column.is_complex or column.has_both_signs
+        if _MODULATION.search(column.name) or (column.is_complex and _MODULATION.search(point.name))
+    ]
+    if others:
+        cause = f"{point.title} and {others[0].title} may each hold the points"
+        raise UnclearError(point, cause, draft.roles, *({"point": other} for other in others))
 
 
 def _role_of_points(draft: Draft) -> str:
