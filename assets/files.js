@@ -58,8 +58,8 @@ dab.handleFiles = (view) => {
     const response = await post(path, file);
     if (response.status === 204) return asCapture(file); // it has the names tx and rx
     const own = await response.text();
-    const layout = { columns: "", counts: "", transpose: "", header: "auto" }; // another file's
-    return { ...layout, capture: "", set: "own", own };
+    const layout = { columns: "", rows: "", counts: "", transpose: "", header: "auto" }; // another file's
+    return { ...layout, set: "own", own };
   }
 
   // The server keeps it for a job, and the page only its name.
@@ -67,7 +67,9 @@ dab.handleFiles = (view) => {
     if (file.size > MAX_CAPTURE_BYTES) {
       throw new Error("a capture here is at most 16 MB. On your own machine, run dab capture FILE");
     }
-    return { capture_columns: "", capture: await (await post("_capture", file)).text() };
+    const capture = await (await post("_capture", file)).text();
+    const unset = { capture_columns: "", capture_span: "", capture_taps: "" }; // another file's
+    return { ...unset, capture_sent_as: "points", capture };
   }
 
   // What is too large for a constellation is taken for a capture.
@@ -101,6 +103,7 @@ dab.handleFiles = (view) => {
       chooser.click();
     }
   });
+  dab.handleCapture(view);
   const source = view.root.querySelector(".source");
   source?.addEventListener("input", () => view.part("file").replaceChildren());
   source?.addEventListener("dragover", (event) => event.preventDefault());

@@ -58,6 +58,7 @@ if TYPE_CHECKING:
         PasDesign,
         bit_llrs,
         design_pas,
+        map_bits,
     )
     from dab_core.model import (
         PMF,
@@ -69,7 +70,14 @@ if TYPE_CHECKING:
         Solution,
         Step,
     )
-    from dab_core.proofs import CardinalityProof, Proof, check_proof, prove_ac, prove_pc
+    from dab_core.proofs import (
+        CardinalityProof,
+        Proof,
+        RuleProof,
+        check_proof,
+        prove_ac,
+        prove_pc,
+    )
     from dab_core.rating import (
         apsk,
         bit_metric_rate,
@@ -107,6 +115,7 @@ __all__ = [
     "Rating",
     "Result",
     "RingChannel",
+    "RuleProof",
     "Solution",
     "Step",
     "TooLargeError",
@@ -124,6 +133,7 @@ __all__ = [
     "evaluate_channel",
     "fewest_points",
     "gauss_quadrature",
+    "map_bits",
     "maxwell_boltzmann",
     "mutual_information",
     "optimize_probabilities",

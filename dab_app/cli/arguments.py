@@ -32,6 +32,14 @@ def add_plot(parser: ArgumentParser) -> None:
     )
 
 
+def add_rows(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--rows",
+        metavar="FIRST:LAST",
+        help="the lines of the file to read, counted from 1. The headings above them still count",
+    )
+
+
 def add_method(parser: ArgumentParser) -> None:
     parser.add_argument("--method", choices=limits.METHODS, default="newton")
 

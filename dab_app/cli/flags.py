@@ -28,6 +28,8 @@ def with_flags(reason: str, offers: Sequence[Offer]) -> str:
 
 
 def _setting(argument: str, value: object) -> str:
+    if value is None:
+        return f"without {_flag(argument)}"
     if isinstance(value, bool) and argument not in _TAKES_YES_OR_NO:
         return _flag(argument) if value else f"without {_flag(argument)}"
     return f"{_flag(argument)} {shlex.quote(as_typed(value))}"

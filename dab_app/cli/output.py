@@ -86,6 +86,11 @@ def warn(warning: Doubt | str) -> None:
     say(f"\x1b[1;33mWarning:\x1b[0m {text}" if is_coloured else f"Warning: {text}")
 
 
+def printable(text: str) -> str:
+    """Return a user's text without the control characters that a terminal would obey."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
 def say(text: str) -> None:
     if text:
         print(text, file=sys.stderr)

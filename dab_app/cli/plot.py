@@ -11,12 +11,10 @@ from plotly.io import to_html
 
 from dab_app.cli.images import IMAGE_SUFFIXES, image_bytes
 from dab_app.cli.readable import Result, in_order
-from dab_app.figures.capture import measured, over_density
 from dab_app.figures.rate import Scale, gaps_figure, most_bits_of, rates_figure, series_of
-from dab_app.figures.style import VIOLET, Figure, axis, dots, figure, stacked
+from dab_app.figures.style import Figure, axis, dots, figure, stacked
 from dab_app.figures.sweep import sweep_points, sweep_rates
-from dab_app.studies.captures import Captured
-from dab_core import Rating, rate_constellation
+from dab_core import Rating
 from dab_core.model import rate_unit
 
 _NO_SETTINGS = "command", "run", "output", "plot", "csv", "summary", "swept"
@@ -68,22 +66,6 @@ def comparison_plot(sweeps: Sequence[tuple[str, Sequence[Rating]]], options: Nam
     from dab_app.cli.saved_page import comparison_page
 
     return _encoded(comparison_page(sweeps, scale, series, most, settings_of(options)))
-
-
-def capture_plot(found: Captured, path: str) -> bytes:
-    """As on /rate: its density, and its rates on the curves that AWGN gives."""
-    shape, snr = found.shape, round(found.rows[0]["snr_db"])
-    snrs = [half / 2 for half in range(max(2 * snr - 12, -40), min(2 * snr + 12, 100) + 1)]
-    sweep = [rate_constellation(shape, each) for each in snrs]
-    series = [*series_of([("On AWGN", sweep)], shape.dimensions)]
-    rates = rates_figure(
-        Scale(snrs, shape.dimensions), series, most_bits_of([shape], shape.dimensions)
-    )
-    rates["data"] += measured(found.rows)
-    rates["layout"]["yaxis"]["range"][0] = 0.9 * min(y for t in rates["data"] for y in t["y"])
-    picture = over_density(shape, found.density, found.reach, VIOLET)
-    picture["data"][0] |= {"mode": "markers", "showlegend": False}  # only a page can place labels
-    return figure_file([picture, rates], path)
 
 
 def figure_file(panels: Sequence[Figure], path: str) -> bytes:

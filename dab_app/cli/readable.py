@@ -111,7 +111,7 @@ def _of_channel(result: ChannelSolution, tol: float, swept: str) -> Readable:
         subject = channel.in_words(leaving_out=parameter.name)
         setting = parameter.title, channel.arguments[parameter.name]
     else:
-        subject = str(channel).partition(", mean cost")[0]
+        subject = channel._subject
         setting = "Mean cost at most", channel.cost_limit or 0
     return Readable(sentence, subject + most, setting, cells, result.pmf, unit, standing)
 

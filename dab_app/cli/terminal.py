@@ -7,6 +7,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from dab_app.cli.output import printable
 from dab_app.cli.readable import Result, readable
 from dab_core import PMF, Constellation, MatrixChannel
 from dab_core.model import label_texts
@@ -21,7 +22,13 @@ def show(results: Sequence[Result], options: Namespace) -> None:
     if len(shown) == 1:
         console.print(first.sentence, style="bold")
         if not options.summary:
-            console.print(_points(first.points, getattr(results[0], "channel", None)))
+            console.print(
+                _points(
+                    first.points,
+                    getattr(results[0], "channel", None),
+                    getattr(options, "input_names", ()),
+                )
+            )
         if first.standing:
             console.print(first.standing)
         return
@@ -50,12 +57,14 @@ def show_table(sentence: str, columns: Iterable[str], rows: Iterable[Sequence[st
     console.print(_table(columns, rows))
 
 
-def _points(shape: PMF | Constellation, channel: object) -> Table:
+def _points(shape: PMF | Constellation, channel: object, input_names: Sequence[str] = ()) -> Table:
     x = shape.points
     columns = {"Point": x} if x.dtype.kind == "f" else {"I": x.real, "Q": x.imag}
     cells = {name: [f"{value:z.4f}" for value in values] for name, values in columns.items()}
     if isinstance(channel, MatrixChannel):
         cells = {"Row, from 0": [f"{row:.0f}" for row in x]}
+    if input_names:
+        cells["Input"] = [printable(input_names[int(row)]) for row in x]
     cells["Probability"] = [f"{p:.4f}" if p > 5e-5 else f"{p:.1e}" for p in shape.probabilities]
     if isinstance(shape, Constellation) and shape.labels is not None:
         cells["Label"] = label_texts(shape)

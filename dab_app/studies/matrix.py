@@ -1,6 +1,6 @@
 """A transition matrix from a visitor's box. A long one is read by the job that solves it."""
 
-import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -17,6 +17,7 @@ from dab_core.files import (
     MAX_BYTES,
     ChannelByName,
     MatrixLayout,
+    MatrixReading,
     Notes,
     cell,
     read_matrix,
@@ -51,12 +52,41 @@ class Solved(NamedTuple):
     stride: list[int]  # the picture has every so-manyth row and column
     picture: list[list[float]]
     exact: bool = False  # which release 1.2 did not store
+    # Nor did release 1.3 store these.
+    output_count: int = 0
+    input_names: Sequence[str] = ()
+    output_names: Sequence[str] = ()
+    account: Sequence[Any] = ((), ())
 
     def channel_by_name(self, cost_limit: float | None) -> ChannelByName:
-        """What a table says of the matrix, with no need to read it again."""
-        sides = re.findall(r"\d+", self.subject.replace(",", ""))[:2]
-        cells = *zip(("rows", "columns"), sides, strict=True), ("cost_limit", cell(cost_limit))
-        return ChannelByName(MatrixChannel.name, cells)
+        """Return what a table says of the matrix, with no need to read it again."""
+        cells = {"rows": len(self.excess), "columns": self.output_count, "cost_limit": cost_limit}
+        texts = tuple((name, cell(value)) for name, value in cells.items())
+        return ChannelByName(MatrixChannel.name, texts)
+
+
+class _Read(NamedTuple):
+    """A matrix as it was read from the box."""
+
+    channel: MatrixChannel
+    notes: Notes
+    reading: MatrixReading
+
+    def shown(self) -> dict[str, Any]:
+        """Return the fields of `Solved` that need no solve."""
+        matrix = self.channel.matrix
+        stride = [-(-side // _MOST_DRAWN) for side in matrix.shape]
+        return {
+            "subject": str(self.channel),
+            "routine": self.notes.routine,
+            "warnings": list(self.notes.warnings),
+            "stride": stride,
+            "picture": matrix[:: stride[0], :: stride[1]].round(6).tolist(),
+            "output_count": matrix.shape[1],
+            "input_names": self.reading.input_names,
+            "output_names": self.reading.output_names,
+            "account": self.notes.account.shortened(),
+        }
 
 
 class MatrixStudy(Study):
@@ -68,6 +98,7 @@ class MatrixStudy(Study):
         Field("transpose", "Transpose", "", choices={"yes": "A column is an input"}, many=True),
         Field("header", "Header", "auto", choices={"auto": "Auto", "yes": "Yes", "no": "No"}),
         Field("columns", "Columns", ""),
+        Field("rows", "Rows", ""),
         Field("costs", "Cost of each row", ""),
         Field("cost_limit", "Mean cost at most", ""),
         POINTS,
@@ -82,6 +113,7 @@ class MatrixStudy(Study):
             transpose=bool(form.choices("transpose")),
             header={"yes": True, "no": False}.get(form.choice("header")),
             columns=form.values["columns"].strip(),
+            rows=form.values["rows"].strip(),
         )
         self._costs = form.numbers("costs", limits.FINITE) if form.values["costs"].strip() else None
         self.cost_limit = form.optional("cost_limit", limits.FINITE)
@@ -89,40 +121,54 @@ class MatrixStudy(Study):
         self.tol = form.number("tol", limits.TOL)
         is_long = _SHORT < len(self._text) <= MAX_BYTES
         self._read_now = None if is_long else self._checked(self._read())
-        # A short text that says nothing of its layout keeps the key that it was released with.
-        layout = f"{(*self._layout,)}" if is_long or self._layout != MatrixLayout() else ""
-        digest = digest_of(f"{layout}{self._costs}{self._text}".encode(errors="replace"))
-        key = task_key("matrix", digest, self.cost_limit, self.cardinality, self.tol)
+        key = task_key("matrix", self._digest(is_long), self.cost_limit, self.cardinality, self.tol)
         entry = results.peek(Task(key, lambda _: self._solve(), is_outdated=self._is_outdated))
         self.solved = Solved(*self._checked(entry)) if entry else None
         if self.solved and self._read_now:
-            routine, warnings, *_ = self._read_now[1]
-            self.solved = self.solved._replace(routine=routine, warnings=[*warnings])
+            self.solved = self.solved._replace(**self._read_now.shown())
         if self.solved and not self.solved.converged:
             form.notes.append("The solve did not converge.")
 
     def download(self, what: str, snr: float) -> Download | None:
-        if what not in ("table", "pmf") or not (found := self.solved):
+        if what not in ("table", "pmf") or not self.solved:
             return None
         solution = ChannelSolution(
-            channel=found.channel_by_name(self.cost_limit),
-            pmf=PMF(found.rows, found.probabilities),
-            rate=found.rate,
-            upper_bound=found.upper_bound,
-            converged=found.converged,
+            channel=self.solved.channel_by_name(self.cost_limit),
+            pmf=PMF(self.solved.rows, self.solved.probabilities),
+            rate=self.solved.rate,
+            upper_bound=self.solved.upper_bound,
+            converged=self.solved.converged,
             max_cardinality=self.cardinality,
         )
         return Download("matrix-table.csv", table_text([solution]))
 
-    def _is_outdated(self, entry: list[Any] | str) -> bool:
-        """Release 1.2 chose a few rows by a local search alone, and read some headings as rows."""
-        is_misread = self._read_now and entry[0] != str(self._read_now[0])
-        return bool(is_misread or (self.cardinality and len(entry) < len(Solved._fields)))
+    def _digest(self, is_long: bool) -> str:
+        """Return the digest of the text and its layout, which is as released where it can be."""
+        layout = self._layout if self._layout.rows else self._layout[:-1]
+        prefix = f"{tuple(layout)}" if is_long or self._layout != MatrixLayout() else ""
+        return digest_of(f"{prefix}{self._costs}{self._text}".encode(errors="replace"))
 
-    def _read(self) -> tuple[MatrixChannel, Notes] | InputError:
-        """The channel, or why there is none."""
+    def _is_outdated(self, entry: list[Any] | InputError | str) -> bool:
+        """Return whether an earlier release stored `entry`, and may have read or solved otherwise.
+
+        A short text is read again, so its entry stands if it shows the same matrix. Release 1.2
+        chose a few rows by a local search alone.
+        """
+        if not isinstance(entry, list):
+            return isinstance(entry, str)
+        stored = dict(zip(Solved._fields, entry, strict=False))
+        if self.cardinality and "exact" not in stored:
+            return True
+        if "account" in stored or not self._read_now:
+            return "account" not in stored
+        shown = self._read_now.shown()
+        return any(stored[name] != shown[name] for name in ("subject", "picture"))
+
+    def _read(self) -> _Read | InputError:
+        """Return the channel, or why there is none."""
         try:
-            return read_matrix(self._text, "", self._layout).channel(self._costs, self.cost_limit)
+            reading = read_matrix(self._text, "", self._layout)
+            return _Read(*reading.channel(self._costs, self.cost_limit), reading)
         except ValueError as error:
             return limits.as_input_error(error)
 
@@ -132,24 +178,18 @@ class MatrixStudy(Study):
         return outcome
 
     def _solve(self) -> list[Any] | InputError:
-        if isinstance(read := self._read_now or self._read(), InputError):
+        read = self._read_now or self._read()
+        if isinstance(read, InputError):
             return read
-        channel, notes = read
-        found = solve_channel(channel, tol=self.tol, cardinality=self.cardinality)
-        stride = [-(-side // _MOST_DRAWN) for side in channel.matrix.shape]
-        return [
-            *Solved(
-                str(channel),
-                notes.routine,
-                [*notes.warnings],
-                found.pmf.points.tolist(),
-                found.pmf.probabilities.tolist(),
-                found.rate,
-                found.upper_bound,
-                found.converged,
-                np.clip(excess_curve(found)[1], -_INFINITE, _INFINITE).tolist(),
-                stride,
-                channel.matrix[:: stride[0], :: stride[1]].round(6).tolist(),
-                found.exact,
-            )
-        ]
+        solution = solve_channel(read.channel, tol=self.tol, cardinality=self.cardinality)
+        solved = Solved(
+            rows=solution.pmf.points.tolist(),
+            probabilities=solution.pmf.probabilities.tolist(),
+            rate=solution.rate,
+            upper_bound=solution.upper_bound,
+            converged=solution.converged,
+            excess=np.clip(excess_curve(solution)[1], -_INFINITE, _INFINITE).tolist(),
+            exact=solution.exact,
+            **read.shown(),
+        )
+        return list(solved)

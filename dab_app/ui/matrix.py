@@ -10,8 +10,10 @@ from dab_app.figures.matrix import inputs_against_capacity, matrix_picture
 from dab_app.figures.style import blank
 from dab_app.studies.matrix import EXAMPLES, MatrixStudy, Solved
 from dab_app.ui.parts import data, download, folded, heading, reading_notes, row, saved_page_button
+from dab_app.ui.sheet import sheet
 from dab_app.ui.view import Query, View
 from dab_app.ui.words import glossary
+from dab_core.files import Account
 from dab_core.model import LEAST_COUNTED, digits_for
 
 _CONVENTIONS = (
@@ -21,36 +23,43 @@ _CONVENTIONS = (
 
 
 def draw(study: MatrixStudy) -> dict[str, Any]:
-    if not (found := study.solved):
+    if not (solved := study.solved):
         return {"notes": "", "answer": html.P("Solving…"), "picture": blank(), "inputs": blank()}
-    probabilities = np.zeros(len(found.excess))
-    probabilities[np.array(found.rows, int)] = found.probabilities
+    probabilities = np.zeros(len(solved.excess))
+    probabilities[np.array(solved.rows, int)] = solved.probabilities
     names = (
         "D(x)" if study.cost_limit is None else "D(x) − λ(cost − limit)",
         "MI" if study.cardinality else "Capacity",
     )
     return {
-        "notes": reading_notes(found.routine, found.warnings, study.fields),
-        "answer": _answer(study, found),
-        "picture": matrix_picture(found.picture, found.stride),
-        "inputs": inputs_against_capacity(probabilities, np.array(found.excess), found.rate, names),
+        "notes": [
+            *reading_notes(solved.routine, solved.warnings, study.fields),
+            *sheet(Account.from_lists(solved.account)),
+        ],
+        "answer": _answer(study, solved),
+        "picture": matrix_picture(
+            solved.picture, solved.stride, solved.input_names, solved.output_names
+        ),
+        "inputs": inputs_against_capacity(
+            probabilities, np.array(solved.excess), solved.rate, names, solved.input_names
+        ),
     }
 
 
-def _answer(study: MatrixStudy, found: Solved) -> html.P:
+def _answer(study: MatrixStudy, solved: Solved) -> html.P:
     digits = digits_for(study.tol)
-    used = sum(p >= LEAST_COUNTED for p in found.probabilities)
-    what, standing = "capacity is", ", which reach the tolerance" if found.converged else ""
+    used = sum(p >= LEAST_COUNTED for p in solved.probabilities)
+    what, standing = "capacity is", ", which reach the tolerance" if solved.converged else ""
     if study.cardinality:
-        best = "the best" if found.exact else "the best found"
+        best = "the best" if solved.exact else "the best found"
         what = f"{best} of at most {study.cardinality:,} inputs carries"
-        standing = ", and that is exact" if found.exact else ""
+        standing = ", and that is exact" if solved.exact else ""
     return html.P(
         [
-            f"{found.subject}: {what} ",
-            html.B(f"{found.rate:.{digits}f} bits per use"),
+            f"{solved.subject}: {what} ",
+            html.B(f"{solved.rate:.{digits}f} bits per use"),
             f", on {used:,} of its inputs{standing}. The upper bound is",
-            f" {found.upper_bound - found.rate:.1e} above.",
+            f" {solved.upper_bound - solved.rate:.1e} above.",
         ]
     )
 
@@ -89,6 +98,7 @@ def matrix_section(query: Query) -> html.Section:
                 html.P(role="status", **data(part="file")),
                 *(view.control(name, query) for name in ("counts", "transpose", "header")),
                 view.control("columns", query, placeholder="matrix=2:5"),
+                view.control("rows", query, placeholder="2:5"),
                 view.text("notes"),
             ),
             view.graph("picture", "What was read", cursor=False),

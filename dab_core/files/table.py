@@ -73,7 +73,7 @@ SUMMARY_COLUMNS = (
     "entropy_bits",
     "converged",
 )
-LINK_COLUMNS = (  # of a design for PAS. The last is that of each point's amplitude
+LINK_COLUMNS = (  # of a design for PAS, which the reader passes over in silence
     "rate_bits",
     "qam_rate_bits",
     "cardinality",
@@ -84,6 +84,8 @@ LINK_COLUMNS = (  # of a design for PAS. The last is that of each point's amplit
     "matcher",
     "block_length",
     "input_bits",
+    "carried_rate_bits",
+    "gap_db",
     "matcher_count_or_weight",
 )
 OWN_CHANNEL = "custom"  # the name of a channel from `Channel.from_distribution`

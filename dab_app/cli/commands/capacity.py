@@ -14,7 +14,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from dab_app.cli.arguments import add_report, add_tol, number_range, path
+from dab_app.cli.arguments import add_report, add_rows, add_tol, number_range, path
 from dab_app.cli.output import blaming, refuse_to_overwrite, tell
 from dab_app.cli.report import report
 from dab_core import Channel, MatrixChannel, limits, solve_channel
@@ -51,6 +51,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--transpose", action="store_true", help="a column is an input")
     add("--header", choices=("yes", "no"), help="whether the first row is headings")
     add("--columns", metavar="ROLE=COLUMNS,...", help="such as matrix=2:5,cost=6 or matrix=P")
+    add_rows(matrix)
     matrix.add_argument(
         "--costs", type=_numbers, nargs="+", help="one a row; default: the file's column `cost`"
     )
@@ -94,11 +95,14 @@ def _matrices(options: Namespace) -> list[Channel]:
         content = file.read(MAX_BYTES + 1)
     costs = options.costs and [cost for group in options.costs for cost in group]
     header = None if options.header is None else options.header == "yes"
-    layout = MatrixLayout(options.counts, options.transpose, header, options.columns or "")
+    layout = MatrixLayout(
+        options.counts, options.transpose, header, options.columns or "", options.rows or ""
+    )
     with blaming(options.file):
         matrix = read_matrix(content, options.file, layout)
         read = [matrix.channel(costs, limit) for limit in options.cost_limit or [None]]
     tell(read[0][1])
+    options.input_names = matrix.input_names  # for the table on a terminal
     return [channel for channel, _ in read]
 
 

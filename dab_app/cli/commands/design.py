@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import mean
 
-from dab_app.cli.arguments import add_fading, add_report, fadings_of, path
+from dab_app.cli.arguments import add_fading, add_report, add_rows, fadings_of, path
 from dab_app.cli.output import blaming, progress_bar, refuse_to_overwrite, say, tell, warn
 from dab_app.cli.readable import readable
 from dab_app.cli.report import check_outputs, report
@@ -60,6 +60,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_fading(parser)
     add("--start", type=path, metavar="FILE", help="a constellation to improve")
     add("--columns", metavar="ROLE=COLUMN,...", help="what holds what in --start, as for dab rate")
+    add_rows(parser)
     add("--effort", type=int, default=1, help="rounds of the search; default: 1")
     add("--seed", type=int, default=0, help="of its random moves; default: 0")
     add_report(parser, text="a .mat, .npz, .json or .mod file for a simulator, or else the table")
@@ -131,7 +132,7 @@ def _on_each_channel(
 
 
 def _problem(options: Namespace, fading: Fading | None) -> Problem:
-    start = _read(options.start, options.columns) if options.start else None
+    start = _read(options.start, options.columns, options.rows) if options.start else None
     if options.points is None and start is None:
         raise ValueError("--points is needed, unless there is a --start")
     count = len(start) if start and options.points is None else options.points
@@ -150,10 +151,10 @@ def _problem(options: Namespace, fading: Fading | None) -> Problem:
     )
 
 
-def _read(file: str, columns: str | None) -> Constellation:
-    flags = {"columns": "columns"}
+def _read(file: str, columns: str | None, rows: str | None) -> Constellation:
+    flags = {"columns": "columns", "rows": "rows"}
     with blaming(file, flags):
-        shape, notes = read_file(file, columns=columns).constellation()
+        shape, notes = read_file(file, columns=columns, rows=rows).constellation()
     tell(notes, flags=flags)
     return shape
 

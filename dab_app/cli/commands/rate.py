@@ -10,7 +10,15 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from contextlib import suppress
 
-from dab_app.cli.arguments import add_fading, add_report, add_snrs, checked_snrs, fadings_of, path
+from dab_app.cli.arguments import (
+    add_fading,
+    add_report,
+    add_rows,
+    add_snrs,
+    checked_snrs,
+    fadings_of,
+    path,
+)
 from dab_app.cli.comparison import report_comparison
 from dab_app.cli.constellations import is_a_file, standard
 from dab_app.cli.output import blaming, refuse_to_overwrite, say, tell, warn
@@ -65,6 +73,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--labels", type=path, metavar="order|gray|FILE", help="default: the file's own")
     add("--columns", metavar="ROLE=COLUMN,...", help=_COLUMNS)
+    add_rows(parser)
     add("--mirror", action="store_true", help="the file is half a line, or one quadrant")
     add("--dimensions", type=int, choices=(1, 2), help="rate per real use, or per complex use")
     add_fading(parser)
@@ -101,9 +110,11 @@ def _compare(snrs: list[float], options: Namespace) -> int:
     would_be_halved = _may_halve(options) and len(options.file) == 1
     options.summary = True
     if not any(map(is_a_file, options.file)) and (
-        options.labels or options.columns or options.mirror
+        options.labels or options.columns or options.rows or options.mirror
     ):
-        raise ValueError("--labels, --columns and --mirror are for a file, and none is given")
+        raise ValueError(
+            "--labels, --columns, --rows and --mirror are for a file, and none is given"
+        )
     shapes = {
         name: _compared(name, options, would_be_halved) for name in dict.fromkeys(options.file)
     }
@@ -156,7 +167,7 @@ def _reading(name: str, options: Namespace) -> Reading:
     with blaming(name):
         source = sys.stdin.buffer.read(MAX_BYTES + 1) if name == "-" else name
         try:
-            return read_file(source, options.labels, options.mirror, options.columns)
+            return read_file(source, options.labels, options.mirror, options.columns, options.rows)
         except TooLargeError as error:
             hint = ". If these are received samples, use `dab capture`"
             raise limits.in_context("", error, hint) from None
@@ -167,7 +178,7 @@ def _told(name: str, reading: Reading, options: Namespace) -> tuple[Constellatio
     with blaming(name):
         shape, pmf, notes = _as_asked(reading, options)
         notes = notes.on_scaling(shape, to_unit_peak=bool(options.peak_snr_db))
-    tell(notes, name if len(options.file) > 1 else "")
+    tell(notes.warning(reading.rating_warning()), name if len(options.file) > 1 else "")
     return shape, pmf
 
 

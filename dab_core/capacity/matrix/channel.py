@@ -136,9 +136,13 @@ class MatrixChannel(Channel):
     def __hash__(self) -> int:
         return hash(self.digest)
 
+    @property
+    def _subject(self) -> str:
+        return "Matrix channel, {:,} × {:,}".format(*self.matrix.shape)
+
     def __str__(self) -> str:
         limit = "" if self.cost_limit is None else f", mean cost at most {self.cost_limit:.10g}"
-        return "Matrix channel, {:,} × {:,}".format(*self.matrix.shape) + limit
+        return self._subject + limit
 
     def __repr__(self) -> str:
         return f"<{self}>"

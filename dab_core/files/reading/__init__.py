@@ -1,19 +1,21 @@
 """A constellation from a user's file, in three stages.
 
 1. `formats` has one reader a format. Each gives named arrays, with their shapes.
-2. The interpreter cuts them into `columns` and gives each a role: the one that the user has
-   `chosen`, or else by its name and then by its content (`roles`).
-3. `contents` keeps the account: each number is in a role, or a warning in the `notes` names it.
+2. `assignment` cuts them into `columns` and gives each a role: the one that the user has `chosen`,
+   or else by its name and then by its content (`roles`). It refuses a file of several `sets`, or
+   of `stacks` of them, and `offers` each.
+3. The `account` records what each column and line was taken for, and the `notes` name the rest.
 
-A refusal `offers` each of the file's `sets`. `reader` adds the rule for labels, and mirroring.
-`matrix`, `gains` and `captures` read a transition matrix, a list of gains and a link's samples.
+`contents` puts those together, and `reader` adds the rule for labels, and mirroring. `matrix`,
+`gains` and `captures` read a transition matrix, a list of gains and a link's samples.
 """
 
+from dab_core.files.reading.account import Account, Part
 from dab_core.files.reading.captures import names_a_capture, read_capture
 from dab_core.files.reading.formats import MAX_BYTES, decode
 from dab_core.files.reading.gains import read_gains
 from dab_core.files.reading.geometry import is_real_but_for_rounding
-from dab_core.files.reading.matrix import MatrixLayout, read_matrix
+from dab_core.files.reading.matrix import MatrixLayout, MatrixReading, read_matrix
 from dab_core.files.reading.notes import Notes
 from dab_core.files.reading.reader import (
     LABEL_RULES,
@@ -27,8 +29,11 @@ from dab_core.files.reading.reader import (
 __all__ = [
     "LABEL_RULES",
     "MAX_BYTES",
+    "Account",
     "MatrixLayout",
+    "MatrixReading",
     "Notes",
+    "Part",
     "Reading",
     "decode",
     "is_real_but_for_rounding",

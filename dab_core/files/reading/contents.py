@@ -40,6 +40,7 @@ class Contents:
     warnings: list[Doubt | str]
     account: Account
     are_samples: bool  # whether the points look like what a link has received
+    matcher_sizes: tuple[int, int] | None  # of a PAS link: its block length and input bits
 
     def notes(self, labels: str = "") -> Notes:
         """Return what a person is told. `labels` says where the labels came from."""
@@ -85,6 +86,7 @@ def contents_of(document: Document, choice: Choice | None = None) -> Contents:
         warnings=warnings,
         account=account,
         are_samples=are_samples,
+        matcher_sizes=_matcher_sizes(document),
     )
 
 
@@ -119,6 +121,17 @@ def _in_their_dimensions(
         origins.append(f"Q is {'nothing but rounding' if points.imag.any() else '0 throughout'}")
         return points.real
     return points
+
+
+def _matcher_sizes(document: Document) -> tuple[int, int] | None:
+    """Return the block length and the input bits of a link's file or table, or else None."""
+    sizes = {}
+    for array in document.arrays:
+        if array.name in ("block_length", "input_bits") and array.cells.size:
+            value = array.cells.flat[0].value
+            if isinstance(value, float) and value.is_integer() and value > 0:
+                sizes[array.name] = int(value)
+    return (sizes["block_length"], sizes["input_bits"]) if len(sizes) == 2 else None
 
 
 def _probabilities(roles: Roles, count: int, origins: list[str], *, is_chosen: bool) -> Floats:

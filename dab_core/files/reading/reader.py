@@ -49,6 +49,14 @@ class Reading(NamedTuple):
         notes = contents.notes(self.labels.origin).warning(self.labels.doubt)
         return shape, notes._replace(assumes_labels=self.labels.are_assumed)
 
+    def rating_warning(self) -> str:
+        """Return the warning that a rating of a PAS link's points needs, or an empty string."""
+        if self.contents.matcher_sizes is None:
+            return ""
+        from dab_core.link import rate_loss_warning  # slow to import, and rarely needed
+
+        return rate_loss_warning(self.contents.probabilities, *self.contents.matcher_sizes)
+
     def pmf(self) -> tuple[PMF, Notes]:
         """A 1D constellation, or one dimension of a square QAM."""
         contents = self.contents
