@@ -1,64 +1,58 @@
-"""ESS beside pyrsess, and a capture's rating beside OptiCommPy's, on one thread. Prints Markdown.
+"""ESS beside pyrsess, on one thread: its blocks, its energy and its speed. Prints Markdown.
 
-Both peers are under the GPL, so `make bench-link` installs them for this alone.
+pyrsess is under the GPL, so `make bench-link` installs it for this alone. The exit status is 1 if
+the published order does not give the same blocks as pyrsess.
 """
 
+import sys
 from functools import partial
 
 import numpy as np
 import pyrsess
-from optic.comm.metrics import monteCarloGMI, monteCarloMI
 from threadpoolctl import threadpool_limits
 
-from benchmarks.timing import print_row, race, timed
-from dab_core import ESS, qam, rate_capture
+from benchmarks.timing import print_row, race
+from dab_core import ESS
+from dab_core.model import to_db
 
-chance = np.random.default_rng(1)
+BLOCK_COUNT = 200
+# The points, the block length, and the most energy of a block with amplitudes 1, 3, 5, ….
+CASES = (8, 64, 520), (8, 256, 2000), (16, 128, 3800), (16, 256, 7400)
+random = np.random.default_rng(1)
 
 
-def matchers(points: int, length: int, energy: int) -> None:
-    peer = pyrsess.ESS(energy, length, points)
-    own = ESS(np.arange(points // 2).cumsum(), length, peer.num_data_bits())
-    bits = chance.integers(0, 2, (200, own.input_bits), np.uint32)
+def compare(points: int, length: int, max_energy: int) -> bool:
+    """Print a row for one case, and return whether both directions agree with pyrsess."""
+    peer = pyrsess.ESS(max_energy, length, points)
+    energies = np.arange(1, points, 2) ** 2
+    input_bits = peer.num_data_bits()
+    published = ESS(energies, length, input_bits, max_weight=max_energy)
+    lightest_first = ESS(energies, length, input_bits)
+
+    bits = random.integers(0, 2, (BLOCK_COUNT, input_bits), np.uint32)
+    peer_blocks = peer.multi_encode(bits)
+    peer_numbers = peer_blocks // 2  # pyrsess gives the amplitudes 1, 3, 5, …, and we number them
+    same_count = int((published.encode(bits) == peer_numbers).all(axis=1).sum())
+    energy_ratio = energies @ published.probabilities / (energies @ lightest_first.probabilities)
+
+    encoding = race(partial(lightest_first.encode, bits), partial(peer.multi_encode, bits))
+    decoding = race(
+        partial(lightest_first.decode, lightest_first.encode(bits)),
+        partial(peer.multi_decode, peer_blocks),
+    )
     times = [
-        race(partial(own.encode, bits), partial(peer.multi_encode, bits)),
-        race(
-            partial(own.decode, own.encode(bits)),
-            partial(peer.multi_decode, peer.multi_encode(bits)),
-        ),
+        f"{seconds / BLOCK_COUNT * 1e6:.0f} µs, {ratio:.2f}×"
+        for seconds, ratio in (encoding, decoding)
     ]
-    cells = (f"{seconds / len(bits) * 1e6:.0f} µs, {ratio:.2f}×" for seconds, ratio in times)
-    print_row(points // 2, length, own.input_bits, *cells)
-
-
-def captures(points: int, snr_db: float, count: int = 500_000) -> None:
-    shape = qam(points)
-    sent = chance.choice(shape.points, count)
-    received = sent + chance.normal(0, 10 ** (-snr_db / 20) / 2**0.5, 2 * count).view(complex)
-
-    def peer() -> tuple[float, float]:
-        mi = monteCarloMI(received.copy(), sent.copy(), points, "qam")
-        return mi[0], monteCarloGMI(received.copy(), sent.copy(), points, "qam")[0][0]
-
-    own, theirs = rate_capture(sent, received, shape), peer()  # which compiles it too
-    seconds, ratio = race(partial(rate_capture, sent, received, shape), peer)
-    longer = timed(partial(rate_capture, np.tile(sent, 8), np.tile(received, 8), shape))
-    # The peer scales the samples, noise and all, to unit power. This is the rate of that decoder.
-    shrunk = received / np.sqrt(np.mean(np.abs(received) ** 2))
-    variance = np.var(shrunk - sent)
-    terms = sum(np.exp(-(np.abs(shrunk - x) ** 2) / variance) for x in shape.points) / points
-    as_peer = np.mean(-(np.abs(shrunk - sent) ** 2) / variance - np.log(terms)) / np.log(2)
-    rates = own.predicted.rate, own.rate, theirs[0], as_peer, own.bit_metric_rate, theirs[1]
-    times = f"{seconds:.2f} s", f"{1 / ratio:.0f}×", f"{longer / seconds:.1f}×"
-    print_row(f"{points}QAM, {snr_db} dB", *times, *(f"{rate:.4f}" for rate in rates))
+    agreement = f"{same_count} of {BLOCK_COUNT}"
+    print_row(
+        points // 2, length, input_bits, *times, agreement, f"{to_db(float(energy_ratio)):.3f} dB"
+    )
+    return same_count == BLOCK_COUNT and np.array_equal(published.decode(peer_numbers), bits)
 
 
 if __name__ == "__main__":
+    print_row("Amplitudes", "Block", "Bits", "Encode", "Decode", "Same blocks", "Energy saved")
     with threadpool_limits(1):
-        print_row("Amplitudes", "Block", "Bits", "Encode", "Decode")
-        for case in (8, 64, 520), (8, 256, 2000), (16, 128, 3800), (16, 256, 7400):
-            matchers(*case)
-        values = "True MI", "MI", "Its MI", "MI, scaled as it does", "GMI", "Its GMI"
-        print_row("Capture", "Time", "Faster", "8 times the symbols", *values)
-        captures(64, 15)
-        captures(256, 21)
+        agreements = [compare(*case) for case in CASES]
+    sys.exit(int(not all(agreements)))

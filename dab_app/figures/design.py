@@ -7,7 +7,7 @@ from dab_core import Solution
 
 
 def stems(solution: Solution) -> Figure:
-    """The PMF, in its design's colour."""
+    """Return a figure of the PMF, in its design's colour."""
     points = solution.pmf.points.tolist()
     probabilities = solution.pmf.probabilities.tolist()
     name, colour = DESIGNS[solution.design]
@@ -27,7 +27,7 @@ def peak_limits(
     both: Mapping[float, float | None],
     marked: tuple[float, Solution | None],
 ) -> Figure:
-    """The rate against the PAPR limit in dB, between the two results that it meets."""
+    """Return a figure of the rate against the PAPR limit in dB, and of each limit alone."""
     ends = [min(both), max(both)]
     traces = [
         _rates("Both limits", both, BLUE, "solid"),
@@ -44,16 +44,20 @@ def peak_limits(
 
 
 def _rates(name: str, by_limit: Mapping[float, float | None], colour: str, dash: str) -> Trace:
-    found = {limit: rate for limit, rate in by_limit.items() if rate is not None}
-    return line(name, list(found), list(found.values()), colour, dash)
+    """Return a line through the rates that are solved so far."""
+    solved = {limit: rate for limit, rate in by_limit.items() if rate is not None}
+    return line(name, list(solved), list(solved.values()), colour, dash)
 
 
 def gains_by_block(
     curves: Mapping[str, Mapping[int, float]], ideal: float | None, marked: tuple[int, float] | None
 ) -> Figure:
-    """What is left of the shaping gain after each matcher's rate loss."""
+    """Return a figure of the gain that each matcher's rate loss leaves, against the block length.
+
+    `ideal` is the gain in dB of an ideal matcher, and `marked` the visitor's block and its gain.
+    """
     traces = [
-        line(kind.upper(), [*gains], [*gains.values()], colour, mode="lines+markers")
+        line(kind.upper(), list(gains), list(gains.values()), colour, mode="lines+markers")
         for (kind, gains), colour in zip(curves.items(), (BLUE, RED), strict=False)
     ]
     if ideal is not None:
@@ -63,6 +67,5 @@ def gains_by_block(
         traces.append(dots("Your block", [marked[0]], [marked[1]], GREY, **ring))
     x = axis("Block length", type="log", tickvals=[4**power for power in range(8)], tickformat=",d")
     ends = [min(-0.5, marked[1] - 0.2 if marked else 0), max(ideal or 0, 0.3) + 0.15]
-    return figure(
-        traces, x, axis("Gain over plain PAM (dB)", ends, zeroline=True, zerolinecolor=GREY)
-    )
+    y = axis("Gain over plain PAM's GMI (dB)", ends, zeroline=True, zerolinecolor=GREY)
+    return figure(traces, x, y)

@@ -1,68 +1,119 @@
 """Designs for PAS as cached results: one for the visitor's block, and the gain at other blocks."""
 
+import json
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
 from dab_app.cache import Results, Task, task_key
-from dab_app.forms import Field, Form
-from dab_core import design_pas
-from dab_core.link import MATCHERS, checked_request, usual_code_rate, usual_matcher
+from dab_app.forms import Field, Form, FormError
+from dab_core import InputError
+from dab_core.limits import Doubt
+from dab_core.link import (
+    MATCHERS,
+    PasRequest,
+    caveats,
+    checked_request,
+    design_for,
+    shorter_ess_doubt,
+    summary,
+    usual_code_rate,
+)
 
 LINK_FIELDS = (
     Field("code_rate", "Code rate", "auto"),
     Field("matcher", "Matcher", "auto", choices={"auto": "Auto", "ess": "ESS", "ccdm": "CCDM"}),
 )
-_BLOCKS = {"ess": (16, 32, 64, 128, 256), "ccdm": (16, 32, 64, 128, 256, 1024, 4096, 16384)}
+# The controls whose names are not those of the library's arguments.
+LINK_CONTROLS = {"cardinality": "points", "block_length": "block"}
+
+_DRAWN_BLOCKS = {
+    "ess": (16, 32, 64, 128, 256),
+    "ccdm": (16, 32, 64, 128, 256, 1024, 4096, 16384),
+}
+_RANK_OF_CHOSEN = 1  # the visitor's own link is solved before the curves
+_RANK_OF_CURVES = 4
 
 
 class Link(NamedTuple):
-    """What the page shows of a `PasDesign`, and its file."""
+    """What the page shows of a `PasDesign`, and the JSON of its file."""
 
+    kind: str
     gain_db: float
-    words: str
+    summary: str
+    caveats: list[str]
     file: str
+    doubts: list[Doubt]
+
+    def amplitudes(self) -> list[tuple[float, float, int]]:
+        """Return each amplitude, its probability, and its count or weight, as the file has them."""
+        saved = json.loads(self.file)
+        numbers = saved["matcher"]["counts" if self.kind == "ccdm" else "weights"]
+        positive = slice(len(numbers), None)
+        probabilities = [2 * probability for probability in saved["probabilities"][positive]]
+        return list(zip(saved["points"][positive], probabilities, numbers, strict=True))
 
 
 class Links:
-    """Where PAS cannot do what is asked, there is an `obstacle`, and the page stands."""
+    """The links for one rate and one number of points. Any that is not solved yet is None.
+
+    Attributes:
+        obstacle: Why PAS cannot do what is asked, if so. The rest of the page still stands.
+        chosen: The link with the visitor's matcher and block length.
+        ideal: The link with an ideal matcher.
+        curves: For each kind of matcher, the gain in dB at each block length that is solved.
+    """
 
     def __init__(self, form: Form, rate: float, count: int, block: int, results: Results) -> None:
-        self.obstacle = ""
+        self.obstacle: FormError | None = None
         self.chosen: Link | None = None
         self.ideal: Link | None = None
         self.curves: dict[str, dict[int, float]] = {}
-        self.block = block
-        kind = form.choice("matcher").removeprefix("auto")
-        self.kind = kind or usual_matcher(block)
-        asked: str | Fraction = form.values["code_rate"].strip().replace(",", ".")
+        kind = form.choice("matcher").removeprefix("auto") or None
         try:
-            asked = usual_code_rate(rate, max(count, 4)) if asked in ("", "auto") else asked
-            code_rate = checked_request(rate, count, asked).code_rate
-        except ValueError as error:
-            self.obstacle = str(
-                form.passed_on("No link", str(error).replace("cardinality", "“Points”"))
-            )
-            return
+            request = checked_request(rate, count, _code_rate(form, rate, count))
+            self.ideal = _peek_link(results, request, _RANK_OF_CHOSEN)
+            self.curves = {name: _curve(results, request, name) for name in MATCHERS}
+            chosen = checked_request(rate, count, request.code_rate, block, kind)
+            self.chosen = _peek_link(results, chosen, _RANK_OF_CHOSEN)
+        except InputError as error:
+            self.obstacle = form.passed_on("No link", error, controls=LINK_CONTROLS)
 
-        def link(kind: str | None, length: int | None, rank: int) -> Link | str | None:
-            def solve(_: Results) -> Link | str:
-                try:
-                    design = design_pas(rate, count, code_rate, block_length=length, matcher=kind)
-                except ValueError as error:
-                    return str(error).replace("block_length", "“Block length”")
-                return Link(design.gain_db, design.in_words(), design.text())
 
-            key = task_key("pas", rate, count, code_rate, kind, length)
-            found = results.peek(Task(key, solve, rank, is_shared=rank > 1))
-            return found if isinstance(found, str | None) else Link(*found)
+def _code_rate(form: Form, rate: float, count: int) -> str | Fraction:
+    """Return the code rate that was typed, or else a usual one for `rate` bits on `count`."""
+    typed = form.values["code_rate"].strip().replace(",", ".")
+    return usual_code_rate(rate, max(count, 4)) if typed in ("", "auto") else typed
 
-        chosen, ideal = link(self.kind, block, 1), link(None, None, 1)
-        self.obstacle = f"No link: {chosen}." if isinstance(chosen, str) else ""
-        self.chosen, self.ideal = (
-            each if isinstance(each, Link) else None for each in (chosen, ideal)
+
+def _curve(results: Results, ideal: PasRequest, kind: str) -> dict[int, float]:
+    """Return the gains that are solved for the request `ideal` with a matcher of `kind`."""
+    gains = {}
+    for length in _DRAWN_BLOCKS[kind]:
+        with suppress(InputError):  # a short CCDM may have too few blocks for the rate
+            request = checked_request(ideal.rate, ideal.cardinality, ideal.code_rate, length, kind)
+            link = _peek_link(results, request, _RANK_OF_CURVES)
+            if link:
+                gains[length] = link.gain_db
+    return gains
+
+
+def _peek_link(results: Results, request: PasRequest, rank: int) -> Link | None:
+    """Return the link for `request` if it is solved, and otherwise ask for it at `rank`."""
+
+    def solve(_: Results) -> Link:
+        design = design_for(request)
+        doubt = shorter_ess_doubt(design)
+        return Link(
+            kind=request.matcher or "ideal",
+            gain_db=design.gain_db,
+            summary=summary(design),
+            caveats=caveats(design),
+            file=design.text(),
+            doubts=[doubt] if doubt else [],
         )
-        for each in MATCHERS:
-            links = {length: link(each, length, 4) for length in _BLOCKS[each]}
-            self.curves[each] = {
-                n: found.gain_db for n, found in links.items() if isinstance(found, Link)
-            }
+
+    # Entries under "pas" have their gain at the rate that was asked for, and not the carried one.
+    key = task_key("pas_link", *request)
+    entry = results.peek(Task(key, solve, rank, is_shared=rank == _RANK_OF_CURVES))
+    return None if entry is None else Link(*entry)  # the cache gives a tuple back as a list

@@ -38,11 +38,6 @@ def folded(*controls: Component) -> html.Details:
     return html.Details([html.Summary("More"), row("folded", *controls)])
 
 
-def section_folded(title: str, *children: Component, is_open: bool = False) -> html.Details:
-    """Results that most visitors do not need."""
-    return html.Details([html.Summary(title), *children], open=is_open, className="more")
-
-
 def sweep_downloads() -> list[Component]:
     names = {"pmf": "PMF", "table": "table", "summary": "summary"}
     return [

@@ -11,7 +11,7 @@ For figures there are `ac_branches`, `rough_peak_limited_rate` and `counting_wor
 
 from dab_core.awgn.ac import classic_start_snrs, solve_ac, solve_ac_classic, sweep_ac
 from dab_core.awgn.baselines import equilattice, gauss_quadrature, maxwell_boltzmann
-from dab_core.awgn.design.matcher import Matcher, amplitude_matcher, blocks_with, composition
+from dab_core.awgn.design.matcher import blocks_with, composition
 from dab_core.awgn.design.required import rate_curve, required_snr_db, snrs_on_curve
 from dab_core.awgn.design.reweighting import optimize_probabilities
 from dab_core.awgn.excess import Excess, highest_excess
@@ -30,10 +30,8 @@ __all__ = [
     "CLASSIC_PC_LEAST_GAIN",
     "PC_DESIGNS",
     "Excess",
-    "Matcher",
     "ac_branches",
     "ac_transitions",
-    "amplitude_matcher",
     "blocks_with",
     "classic_start_snrs",
     "composition",

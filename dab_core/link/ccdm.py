@@ -1,5 +1,7 @@
 """The constant-composition distribution matcher, in whole numbers."""
 
+from __future__ import annotations  # so that help() shows `ArrayLike`, and not what it stands for
+
 from typing import Any
 
 import numpy as np
@@ -7,9 +9,8 @@ from numpy.typing import ArrayLike
 
 from dab_core import limits
 from dab_core.awgn import blocks_with
-from dab_core.link.matcher import Matcher, whole_numbers
-
-CCDM_BLOCK = limits.Interval(1, 20_000)
+from dab_core.link.matcher import BLOCK_LENGTH, Matcher, whole_numbers
+from dab_core.model.pmf import read_only
 
 
 class CCDM(Matcher):
@@ -17,6 +18,7 @@ class CCDM(Matcher):
 
     The T such blocks are ranked in lexicographic order, and the input i of k bits takes the block
     of rank ⌈i T / 2^k⌉. That is arithmetic coding with no rounding (Schulte and Böcherer, 2016).
+    It is immutable.
 
     Args:
         counts: How often each amplitude stands in a block. They add up to at most 20,000.
@@ -35,44 +37,65 @@ class CCDM(Matcher):
     """
 
     kind = "ccdm"
+    counts: tuple[int, ...]
+    _block_count: int  # T
 
     def __init__(self, counts: ArrayLike, input_bits: int | None = None) -> None:
-        self.counts = whole_numbers("counts", counts)
-        self.block_length = CCDM_BLOCK.integer("the sum of counts", sum(self.counts))
-        self._blocks = blocks_with(self.counts)
-        most = self._blocks.bit_length() - 1
-        allowed = limits.Interval(0, most, "for these counts")
-        self.input_bits = most if input_bits is None else allowed.integer("input_bits", input_bits)
-        self.probabilities = np.array(self.counts) / self.block_length
+        whole_counts = whole_numbers("counts", counts)
+        block_length = BLOCK_LENGTH.integer("the sum of counts", sum(whole_counts))
+        block_count = blocks_with(whole_counts)
+        most_bits = block_count.bit_length() - 1
+        if input_bits is None:
+            input_bits = most_bits
+        allowed_bits = limits.Interval(0, most_bits, "for these counts")
+        self._initialise(
+            counts=whole_counts,
+            block_length=block_length,
+            input_bits=allowed_bits.integer("input_bits", input_bits),
+            probabilities=read_only(np.array(whole_counts) / block_length),
+            _block_count=block_count,
+        )
 
     @property
     def arguments(self) -> dict[str, Any]:
-        return {"counts": [*self.counts], "input_bits": self.input_bits}
+        """The keyword arguments that build this matcher again."""
+        return {"counts": list(self.counts), "input_bits": self.input_bits}
 
-    def _block(self, number: int) -> list[int]:
-        counts, blocks = [*self.counts], self._blocks
-        rank = -(-number * blocks >> self.input_bits)
+    def _rank_of(self, number: int) -> int:
+        """Return the lexicographic rank of the block for input `number`: ⌈number T / 2^k⌉."""
+        return -((-number * self._block_count) >> self.input_bits)
+
+    def _block_of(self, number: int) -> list[int]:
+        """Return the block for input `number`, by choosing one amplitude after another.
+
+        Of the ways to end a block with `left` places, an amplitude starts the share count / `left`.
+        """
+        rank = self._rank_of(number)
+        counts = list(self.counts)
+        endings = self._block_count
         block = []
         for left in range(self.block_length, 0, -1):
-            place = rank * left // blocks  # each amplitude starts counts/left of the blocks
-            amplitude = before = 0
-            while before + counts[amplitude] <= place:
-                before += counts[amplitude]
+            place = rank * left // endings  # among the remaining amplitudes, in ascending order
+            amplitude = smaller = 0
+            while smaller + counts[amplitude] <= place:
+                smaller += counts[amplitude]
                 amplitude += 1
-            rank -= blocks * before // left
-            blocks = blocks * counts[amplitude] // left
+            rank -= endings * smaller // left
+            endings = endings * counts[amplitude] // left
             counts[amplitude] -= 1
             block.append(amplitude)
         return block
 
-    def _number(self, block: list[int]) -> int | None:
-        counts, blocks = [*self.counts], self._blocks
+    def _number_of(self, block: list[int]) -> int | None:
+        """Return the input that gives `block`, or None if its counts or its rank are unused."""
         rank = 0
+        counts = list(self.counts)
+        endings = self._block_count
         for left, amplitude in zip(range(self.block_length, 0, -1), block, strict=True):
             if not counts[amplitude]:
                 return None
-            rank += blocks * sum(counts[:amplitude]) // left
-            blocks = blocks * counts[amplitude] // left
+            rank += endings * sum(counts[:amplitude]) // left
+            endings = endings * counts[amplitude] // left
             counts[amplitude] -= 1
-        number = (rank << self.input_bits) // self._blocks
-        return number if -(-number * self._blocks >> self.input_bits) == rank else None
+        number = (rank << self.input_bits) // self._block_count
+        return number if self._rank_of(number) == rank else None

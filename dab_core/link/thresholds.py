@@ -5,7 +5,7 @@ Lengths are in σ, so the power is the SNR. An amplitude stands for two points, 
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy.optimize import minimize
@@ -14,113 +14,186 @@ from scipy.special import entr
 from dab_core.model import LN2, Floats, bit_rows, gray_code
 from dab_core.numerics.quadrature import Grid, rate_gradient
 
-# The nats that a matcher can put into each amplitude at these probabilities, and their gradient.
+# From the amplitudes' probabilities to the nats that a matcher puts into each, and their gradient.
 Payload: TypeAlias = Callable[[Floats], tuple[float, Floats]]
 
 _GRID = Grid(step=0.25, reach=7.0, side=512)
-_CLOSEST = 1e-4  # two points may nearly merge, and keep their order
-_RARE = 1e-30
+_RARE = 1e-30  # added to each probability, so that its logarithm is finite
+
+_MOST_NEWTON_STEPS = 60
+_LONGEST_LOG_STEP = 0.3  # far from the threshold Σ H(Bᵢ|Y) is flat, and a full step overshoots
+_LAST_LOG_STEP = 1e-5  # the error after a Newton step is about its square
+
+_LEAST_GAP = 1e-4  # two points may nearly merge, and keep their order
+_LEAST_SCALE = 1e-3  # this and the next two only keep SLSQP's trial steps finite
+_LARGEST_GAP_OR_SCALE = 100
+_LARGEST_ROOT = 3
+_LEAST_SHARE = 0.02  # of an equal probability: a rarer amplitude's gap is scaled as if it had this
+_PAYLOAD_TOLERANCE = 1e-7  # in nats: how far SLSQP may end short of a payload
 
 
 class Amplitudes(NamedTuple):
+    """The positive half of a symmetric constellation."""
+
     x: Floats  # rising, and above 0
-    p: Floats
+    p: Floats  # which sum to 1
 
     @property
     def power(self) -> float:
+        """The mean of x², which is the SNR."""
         return float(self.p @ self.x**2)
 
 
+class Demand(NamedTuple):
+    """The nats that each amplitude must carry, and the `payload` that says how many it does."""
+
+    payload: Payload
+    nats: float
+
+
+class Slack(NamedTuple):
+    """By how many nats a constraint is met, with the gradients in the amplitudes' x and p."""
+
+    nats: float
+    by_x: Floats
+    by_p: Floats
+
+
 def entropy_of(p: Floats) -> tuple[float, Floats]:
-    """The `Payload` of an ideal matcher."""
+    """Return the entropy of `p` in nats, and its gradient: the `Payload` of an ideal matcher."""
     return float(entr(p).sum()), -np.log(p + _RARE) - 1
 
 
 class Code:
-    def __init__(self, cardinality: int, parity_bits: float) -> None:
-        self._bits = bit_rows(gray_code(cardinality))
-        self._parity = parity_bits * LN2
-        self.lattice = np.arange(1.0, cardinality, 2)
+    """An ideal binary code with `parity_rate` bits per real use, on Gray-labelled points."""
 
-    def _spare(self, x: Floats, p: Floats) -> tuple[float, Floats, Floats]:
-        """The parity less Σ H(Bᵢ|Y), in nats, and its gradients in x and in p."""
-        both = np.concatenate([p[::-1], p]) / 2 + _RARE
-        found = rate_gradient(np.concatenate([-x[::-1], x])[:, None], both, self._bits, _GRID)
-        slopes = (found.shares + np.log(both))[len(p) :]
-        return self._parity + float(p @ slopes), p * found.forces[len(p) :, 0], slopes
+    def __init__(self, cardinality: int, parity_rate: float) -> None:
+        self._labels = bit_rows(gray_code(cardinality))
+        self._parity_nats = parity_rate * LN2
+        self.lattice = np.arange(1.0, cardinality, 2)  # the amplitudes of equal spacing
+
+    def slack(self, x: Floats, p: Floats) -> Slack:
+        """Return the parity less Σ H(Bᵢ|Y). The code can decode where that is 0 or more."""
+        points = np.concatenate([-x[::-1], x])
+        probabilities = np.concatenate([p[::-1], p]) / 2 + _RARE
+        gradient = rate_gradient(points[:, None], probabilities, self._labels, _GRID)
+        # A point's share of the GMI, less its share of the entropy, is its share of -Σ H(Bᵢ|Y).
+        by_p = (gradient.shares + np.log(probabilities))[len(p) :]
+        return Slack(self._parity_nats + float(p @ by_p), p * gradient.forces[len(p) :, 0], by_p)
 
     def at_threshold(self, x: Floats, p: Floats) -> Amplitudes:
-        """Scaled to meet the code, by Newton's method in the logarithm of the scale."""
-        for _ in range(60):
-            spare, by_x, _ = self._spare(x, p)
-            step = min(max(-spare / max(float(by_x @ x), 1e-12), -0.3), 0.3)
-            x = x * math.exp(step)
-            if abs(step) < 1e-5:  # and so its square is the error
+        """Return the amplitudes scaled to no slack, by Newton's method in the scale's logarithm."""
+        for _ in range(_MOST_NEWTON_STEPS):
+            slack = self.slack(x, p)
+            slope = max(float(slack.by_x @ x), 1e-12)
+            log_step = min(max(-slack.nats / slope, -_LONGEST_LOG_STEP), _LONGEST_LOG_STEP)
+            x = x * math.exp(log_step)
+            if abs(log_step) < _LAST_LOG_STEP:
                 break
         return Amplitudes(x, p)
 
-    def prices(self, at: Amplitudes) -> Floats:
-        """The gradient of the threshold's power in the probabilities, but for a constant."""
-        _, by_x, by_p = self._spare(*at)
-        return np.asarray(at.x**2 - 2 * at.power * by_p / (by_x @ at.x))
+    def prices(self, amplitudes: Amplitudes) -> Floats:
+        """Return the gradient of the threshold's power in the probabilities, up to a constant."""
+        x, p = amplitudes
+        slack = self.slack(x, p)
+        return np.asarray(x**2 - 2 * amplitudes.power * slack.by_p / (slack.by_x @ x))
 
-    def best(
-        self, start: Amplitudes, *, moves: bool, payload: Payload | None = None, least: float = 0
+    def optimised(
+        self, start: Amplitudes, *, moves_points: bool, demand: Demand | None = None
     ) -> Amplitudes:
-        """The local optimum, by SLSQP.
+        """Return the amplitudes near `start` whose threshold is lowest, as SLSQP finds them.
 
-        If it `moves`, each gap between the points is free, and otherwise only their scale. With a
-        `payload` of at `least` so many nats, the probabilities are free too, as p = u²/|u|².
+        If it `moves_points`, each gap between them is free, and otherwise only their scale. With a
+        `demand`, the probabilities are free too. If SLSQP fails, `start` is returned at its
+        threshold.
         """
-        size = len(start.x)
-        # Each gap in units in which it matters about as much as any other.
-        units = 1 / np.sqrt(start.p + 0.02 / size)
-        to_x = np.tril(np.ones((size, size))) * units if moves else start.x[:, None]
-        first = np.diff(start.x, prepend=0) / units if moves else np.ones(1)
-        count = len(first)
-
-        def unpacked(v: Floats) -> Amplitudes:
-            u = v[count:]
-            return Amplitudes(to_x @ v[:count], u**2 / (u @ u) if payload else start.p)
-
-        def packed(v: Floats, p: Floats, by_x: Floats, by_p: Floats) -> Floats:
-            u = v[count:]
-            by_u: Any = 2 * u * (by_p - p @ by_p) / (u @ u) if payload else []
-            return np.concatenate([by_x @ to_x, by_u])
-
-        def log_power(v: Floats) -> tuple[float, Floats]:
-            at = x, p = unpacked(v)
-            return math.log(at.power), packed(v, p, 2 * p * x, x**2) / at.power
-
-        last: dict[bytes, tuple[Floats, Floats]] = {}
-
-        def constraints(v: Floats) -> tuple[Floats, Floats]:
-            if v.tobytes() not in last:
-                x, p = unpacked(v)
-                rows = [self._spare(x, p)]
-                if payload:
-                    carried, slopes = payload(p)
-                    rows.append((carried - least, 0 * x, slopes))
-                values = np.array([row[0] for row in rows])
-                last[v.tobytes()] = values, np.array([packed(v, p, *row[1:]) for row in rows])
-            return last[v.tobytes()]
-
-        v = np.concatenate([first, np.sqrt(start.p) if payload else []])
-        lows = _CLOSEST / units if moves else [1e-3]
-        found = minimize(  # type: ignore[call-overload]
-            log_power,
-            v,
+        problem = _LeastPower(self, start, moves_points, demand)
+        outcome = minimize(  # type: ignore[call-overload]
+            problem.log_power,
+            problem.first_variables,
             jac=True,
             method="SLSQP",
-            bounds=[*((low, 100) for low in lows), *[(0, 3)] * (len(v) - count)],
+            bounds=problem.bounds,
             constraints={
                 "type": "ineq",
-                "fun": lambda v: constraints(v)[0],
-                "jac": lambda v: constraints(v)[1],
+                "fun": lambda variables: problem.constraints(variables)[0],
+                "jac": lambda variables: problem.constraints(variables)[1],
             },
             options={"ftol": 1e-10, "maxiter": 400},
         )
-        best = self.at_threshold(*unpacked(found.x))
-        is_sound = not payload or payload(best.p)[0] > least - 1e-7
+        end = self.at_threshold(*problem.amplitudes(outcome.x))
         start = self.at_threshold(*start)
-        return best if is_sound and (payload or best.power < start.power) else start
+        if demand:
+            has_succeeded = demand.payload(end.p)[0] > demand.nats - _PAYLOAD_TOLERANCE
+        else:
+            has_succeeded = end.power < start.power
+        return end if has_succeeded else start
+
+
+class _LeastPower:
+    """The problem of `Code.optimised`, in the variables that SLSQP sees.
+
+    First come the gaps between the amplitudes, or their one scale if the points do not move. With
+    a demand, roots u follow, which give probabilities that always sum to 1: p = u²/|u|².
+    """
+
+    def __init__(
+        self, code: Code, start: Amplitudes, moves_points: bool, demand: Demand | None
+    ) -> None:
+        self._code = code
+        self._demand = demand
+        self._fixed_p = start.p
+        self._known_constraints: dict[bytes, tuple[Floats, Floats]] = {}
+        if moves_points:
+            count = len(start.x)
+            # In these units each gap matters about as much as any other.
+            units = 1 / np.sqrt(start.p + _LEAST_SHARE / count)
+            self._to_x = np.tril(np.ones((count, count))) * units
+            lengths = np.diff(start.x, prepend=0) / units
+            self.bounds = [(least, _LARGEST_GAP_OR_SCALE) for least in _LEAST_GAP / units]
+        else:
+            self._to_x = start.x[:, None]
+            lengths = np.ones(1)
+            self.bounds = [(_LEAST_SCALE, _LARGEST_GAP_OR_SCALE)]
+        roots = np.sqrt(start.p) if demand else np.empty(0)
+        self.bounds += [(0, _LARGEST_ROOT)] * len(roots)
+        self.first_variables = np.concatenate([lengths, roots])
+        self._length_count = len(lengths)
+
+    def amplitudes(self, variables: Floats) -> Amplitudes:
+        """Return the amplitudes that `variables` stand for."""
+        lengths, roots = variables[: self._length_count], variables[self._length_count :]
+        p = roots**2 / (roots @ roots) if self._demand else self._fixed_p
+        return Amplitudes(self._to_x @ lengths, p)
+
+    def log_power(self, variables: Floats) -> tuple[float, Floats]:
+        """Return the logarithm of the power, which is minimised, and its gradient."""
+        amplitudes = self.amplitudes(variables)
+        x, p = amplitudes
+        gradient = self._by_variables(variables, p, by_x=2 * p * x, by_p=x**2)
+        return math.log(amplitudes.power), gradient / amplitudes.power
+
+    def constraints(self, variables: Floats) -> tuple[Floats, Floats]:
+        """Return the slack of the code and of any demand, and a row of the gradient of each.
+
+        SLSQP asks for the two in separate calls, so they are remembered.
+        """
+        key = variables.tobytes()
+        if key not in self._known_constraints:
+            x, p = self.amplitudes(variables)
+            slacks = [self._code.slack(x, p)]
+            if self._demand:
+                carried, by_p = self._demand.payload(p)
+                slacks.append(Slack(carried - self._demand.nats, np.zeros_like(x), by_p))
+            values = [slack.nats for slack in slacks]
+            rows = [self._by_variables(variables, p, slack.by_x, slack.by_p) for slack in slacks]
+            self._known_constraints[key] = np.array(values), np.array(rows)
+        return self._known_constraints[key]
+
+    def _by_variables(self, variables: Floats, p: Floats, by_x: Floats, by_p: Floats) -> Floats:
+        """Return a gradient in the variables, from those in x and in p, by the chain rule."""
+        by_lengths = by_x @ self._to_x
+        if not self._demand:
+            return by_lengths
+        roots = variables[self._length_count :]
+        return np.concatenate([by_lengths, 2 * roots * (by_p - p @ by_p) / (roots @ roots)])

@@ -79,6 +79,8 @@ def test_a_reload_after_each_control_gives_the_same_view(tab, server, link, chan
         assert reloaded(tab, "method=" if "algorithm" in link else "to=")
     for change in changes.split():
         name, value = change.split("=")
+        for section in page.locator(f"[data-fold]:not([open]):has([data-field={name}])").all():
+            section.locator("summary").click()  # a visitor has to open it to reach the control
         page.evaluate(
             "c => document.querySelector('[data-view]').view.setField(...c)", [name, value]
         )

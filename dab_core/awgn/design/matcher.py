@@ -1,18 +1,17 @@
-"""A constant-composition distribution matcher (CCDM): its counts, and what it costs in rate."""
+"""A constant-composition distribution matcher (CCDM): its counts, and how many blocks it has."""
 
 from __future__ import annotations  # so that help() does not spell out ArrayLike
 
 import math
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import entr, xlog1py
+from scipy.special import xlog1py
 
 from dab_core import limits
-from dab_core.model import LN2, PMF, Floats, as_probabilities
+from dab_core.model import Floats, as_probabilities
 
 
 def composition(probabilities: ArrayLike, block_length: int) -> NDArray[np.int64]:
@@ -53,25 +52,5 @@ def composition(probabilities: ArrayLike, block_length: int) -> NDArray[np.int64
 
 
 def blocks_with(counts: Sequence[int]) -> int:
-    """The multinomial coefficient."""
+    """Return how many blocks have these `counts`: the multinomial coefficient."""
     return math.prod(map(math.comb, accumulate(counts), counts))
-
-
-class Matcher(NamedTuple):
-    """A block holds each of `amplitudes` as often as `counts` says."""
-
-    amplitudes: Floats
-    counts: NDArray[np.int64]
-    input_bits: int  # ⌊log₂⌋ of the number of such blocks
-    rate_loss: float  # H(counts / n) - input_bits / n, in bits a symbol
-
-
-def amplitude_matcher(pmf: PMF, block_length: int) -> Matcher:
-    """The CCDM for the amplitudes of a symmetric `pmf`. The signs are left to the code."""
-    upper = pmf.points >= 0
-    amplitudes = pmf.points[upper]
-    signs = np.where(amplitudes > 0, 2, 1)
-    counts = composition(signs * pmf.probabilities[upper], block_length)
-    input_bits = blocks_with(counts.tolist()).bit_length() - 1
-    entropy = float(entr(counts / block_length).sum()) / LN2
-    return Matcher(amplitudes, counts, input_bits, entropy - input_bits / block_length)

@@ -1,25 +1,19 @@
-"""`dab pas` and `dab capture`, and received samples that are given to `dab rate`."""
+"""`dab pas`, and what `dab rate` says of the link that it writes."""
 
 import csv
 import io
 import json
-import zipfile
+import sys
 
-import numpy as np
 import pytest
-from scipy.io import savemat
 
-from dab_core import ESS, qam, rate_capture, rate_constellation, read_constellation
-from tests.released import RELEASES
+from dab_core import ESS, design_pas, rate_constellation, read_constellation
 
-chance = np.random.default_rng(2)
-TX, TX2 = chance.choice(qam(16).points, (2, 2000))
-RX, RX2 = np.array([TX, TX2]) + chance.normal(0, 0.15, (2, 4000)).view(complex)
-PARTS = np.c_[TX.real, TX.imag, RX.real, RX.imag]
+EIGHT_POINTS = "pas --points 8 --code-rate 5/6"
 
 
 def rows_of(text):
-    return [*csv.DictReader(io.StringIO(text))]
+    return list(csv.DictReader(io.StringIO(text)))
 
 
 def test_the_file_of_a_link_reads_back(dab, tmp_path):
@@ -27,9 +21,9 @@ def test_the_file_of_a_link_reads_back(dab, tmp_path):
     (row,) = rows_of(dab(f"{request} -o {tmp_path}/link.json").out)
     arguments = json.loads((tmp_path / "link.json").read_text())["matcher"]
     assert arguments.pop("kind") == "ess"
-    shape = read_constellation(tmp_path / "link.json")
-    assert 2 * shape.probabilities[2:] == pytest.approx(ESS(**arguments).probabilities)
-    gmi = rate_constellation(shape, float(row["snr_db"])).bit_metric_rate
+    constellation = read_constellation(tmp_path / "link.json")
+    assert 2 * constellation.probabilities[2:] == pytest.approx(ESS(**arguments).probabilities)
+    gmi = rate_constellation(constellation, float(row["snr_db"])).bit_metric_rate
     assert gmi - float(row["rate_loss_bits"]) == pytest.approx(1.25, abs=1e-7)
     assert float(row["qam_rate_bits"]) == 2.5
     assert "--code-rate must be from 2/3" in dab("pas --rate 1 --points 8 --code-rate 0.59").err
@@ -40,80 +34,56 @@ def test_a_design_that_pas_cannot_send_says_so(dab):
     assert "dab pas" not in dab("design --points 16 --snr-db 6 --shaping probabilistic").err
 
 
-def table(header, values=PARTS, delimiter=","):
-    return lambda path: np.savetxt(path, values, delimiter=delimiter, header=header, comments="")
+def test_ranges_give_a_row_for_each_rate_and_block(dab, tmp_path):
+    said = dab(f"{EIGHT_POINTS} --rate 1.8:2:0.2 --block-length 16:32:16 -o {tmp_path}/links.csv")
+    rows = rows_of(said.out)
+    asked = [(row["rate_bits"], row["block_length"]) for row in rows]
+    assert asked == [("1.8", "16"), ("1.8", "32"), ("2", "16"), ("2", "32")]
+    assert [float(row["carried_rate_bits"]) for row in rows] == [1.8125, 1.8125, 2, 2]
+    assert float(rows[1]["gap_db"]) == design_pas(1.8, 8, "5/6", block_length=32).gap_db
+    assert len(rows_of((tmp_path / "links.csv").read_text())) == 4 * 8
 
 
-WRITERS = {
-    "plain.mat": lambda path: savemat(path, {"tx": TX, "rx": RX, "fs": 1e9}),
-    "struct.mat": lambda path: savemat(path, {"run": {"txSym": TX, "rxSym": RX}}, do_compression=1),
-    "parts.mat": lambda path: savemat(
-        path, dict(zip(["txI", "txQ", "rxI", "rxQ"], PARTS.T, strict=True))
-    ),
-    "xy.npz": lambda path: np.savez_compressed(path, x=TX, y=RX),
-    "unnamed.npz": lambda path: np.savez(path, RX, TX),
-    "columns.npz": lambda path: np.savez(path, sent=PARTS[:, :2], received=PARTS[:, 2:]),
-    "both.npy": lambda path: np.save(path, np.c_[TX, RX]),
-    "bare.csv": table(""),
-    "turned.csv": table("rx_im;rx_re;tx_im;tx_re", PARTS[:, ::-1], ";"),
-    "complex.txt": table("# tx rx", np.c_[TX, RX], " "),
-}
+def test_a_range_at_a_terminal_is_a_table_that_names_a_better_baseline(dab, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    said = dab(f"{EIGHT_POINTS} --rate 1:2:1")
+    assert "64QAM" in said.out
+    assert "11.876" in said.out
+    assert "For 1 of these 2 links, at rates up to 1, a smaller plain PAM" in said.err
 
 
-@pytest.mark.parametrize("name", WRITERS)
-def test_a_capture_as_labs_keep_it(dab, tmp_path, name):
-    WRITERS[name](tmp_path / name)
-    (row,) = rows_of(dab(f"capture {tmp_path / name} --constellation 16qam").out)
-    true = rate_capture(TX, RX, qam(16))
-    found = [float(row[key]) for key in ("snr_db", "rate_bits", "bit_metric_rate_bits", "ngmi")]
-    assert found == pytest.approx([true.snr_db, true.rate, true.bit_metric_rate, true.ngmi])
-
-
-def test_a_released_capture_gives_its_table(dab):
-    (then,) = rows_of((RELEASES[3] / "capture.csv").read_text())
-    (now,) = rows_of(dab(f"capture {RELEASES[3]}/capture.mat --constellation 16qam").out)
-    assert [float(now[key]) for key in then] == pytest.approx([*map(float, then.values())])
-
-
-def test_two_files_and_two_polarisations(dab, tmp_path):
-    np.save(tmp_path / "a.npy", np.c_[TX, TX2])
-    savemat(tmp_path / "b.mat", {"rx_x": RX, "rx_y": 1j * np.roll(RX2, 4)})
-    said = dab(f"capture {tmp_path}/a.npy {tmp_path}/b.mat --plot {tmp_path}/plot.html")
-    rates = [rate_capture(*pair).rate for pair in ((TX, RX), (TX2, RX2))]
-    assert [float(row["rate_bits"]) for row in rows_of(said.out)] == pytest.approx(
-        [*rates, sum(rates)]
+def test_a_pipe_is_told_what_could_mislead(dab):
+    assert (
+        "rounded up to 25"
+        in dab("pas --rate 2 --points 8 --code-rate 0.8333 --block-length 16").err
     )
-    assert "cyclic delay of 4" in said.err
-    assert "Measured MI" in (tmp_path / "plot.html").read_text()
-    assert "swapped" in dab(f"capture {tmp_path}/b.mat {tmp_path}/a.npy").err
+    warned = dab(f"{EIGHT_POINTS} --rate 2 --block-length 513").err
+    assert warned.count("Try --block-length 512 --matcher ess") == 1
 
 
-def test_an_unclear_file_offers_each_reading(dab, tmp_path):
-    np.savez(file := tmp_path / "run.npz", tx=TX, rx=RX2, rx_eq=RX)
-    assert "--columns sent=tx,received=rx_eq" in dab(f"capture {file}").err
-    assert dab(f"capture {file} --columns sent=tx,received=rx_eq").status == 0
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--rate 2:2.8:0.4", "--code-rate must be from 14/15"),
+        ("--rate 2 --block-length 1.5", "must be whole numbers"),
+        ("--rate 2 --block-length 600 --matcher ess", "Try --block-length 512"),
+        ("--rate 2 --matcher ess", "--block-length must be given"),
+        ("--rate 2 --points 12", "--points must be 4, 8"),
+        ("--rate 1:2:0.01 --block-length 1:100:1", "10,100 links"),
+    ],
+)
+def test_a_refusal_names_its_flag_and_prints_no_row(dab, flags, message):
+    said = dab(f"{EIGHT_POINTS} {flags}")
+    assert (said.status, said.out) == (2, "")
+    assert message in said.err
 
 
-def test_a_spoilt_first_row_is_not_taken_for_a_title(dab, tmp_path):
-    table("tx_i,tx_q,rx_i,rx_q\nn/a,1,1,1")(file := tmp_path / "run.csv")
-    assert "line 2 has a cell" in dab(f"capture {file}").err
-
-
-def test_a_file_that_only_unpacks_to_too_much_is_refused(dab, tmp_path):
-    with zipfile.ZipFile(file := tmp_path / "run.npz", "w") as archive:
-        header = {"descr": "<c16", "fortran_order": False, "shape": (10**9,)}
-        with archive.open("tx.npy", "w") as member:
-            np.lib.format.write_array_header_1_0(member, header)
-    assert "over 400 MB" in dab(f"capture {file}").err
-
-
-def test_no_cloud_is_rated_in_silence(dab, tmp_path):
-    np.save(tmp_path / "cloud.npy", RX[:1024])
-    np.savez(tmp_path / "run.npz", tx=TX, rx=RX)
-    assert "dab capture" in dab(f"rate {tmp_path}/cloud.npy --snr-db 10").err
-    refusal = dab(f"rate {tmp_path}/run.npz --snr-db 10").err
-    assert "dab capture" in refusal
-    assert "point=rx" not in refusal
-    turns = np.arange(4096)  # a golden-angle design, which has no symmetry
-    np.save(tmp_path / "design.npy", np.sqrt(-np.log1p(-turns / 4096)) * np.exp(2.399963j * turns))
-    assert "dab capture" not in dab(f"rate {tmp_path}/design.npy --snr-db 10").err
+@pytest.mark.parametrize("suffix", ["json", "csv"])
+def test_the_rating_of_a_link_warns_of_its_rate_loss(dab, tmp_path, suffix):
+    file = tmp_path / f"link.{suffix}"
+    (link,) = rows_of(dab(f"{EIGHT_POINTS} --rate 2 --block-length 16 -o {file}").out)
+    warned = dab(f"rate {file} --snr-db 12").err
+    assert f"rate loss of {float(link['rate_loss_bits']):.4f} bit" in warned
+    assert warned.count("Warning") == 1
+    dab(f"{EIGHT_POINTS} --rate 2 -o {file}")
+    assert "Warning" not in dab(f"rate {file} --snr-db 12").err

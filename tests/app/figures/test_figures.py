@@ -16,7 +16,7 @@ def solved(study, **values):
 
 def test_the_figures_are_valid():
     wide = solved("ac", **{"from": "38", "to": "40", "bounds": "mckellips,thangaraj"})
-    target = solved("design", points="4", rate="1")
+    target = solved("design", points="4", rate="1", opened="peak")
     tree = solved("ac", **{"from": "9", "to": "10"})
     steps = solved("algorithm", snr="4.5")
     drawn = [rate.draw(solved("own", to="1", **values)) for values in ({}, {"set": "8psk"})]

@@ -9,7 +9,7 @@ import sys
 import numpy as np
 import pytest
 
-from dab_core import CCDM, ESS
+from dab_core import CCDM, ESS, InputError
 
 
 def every_input(matcher):
@@ -49,8 +49,43 @@ def test_every_input_of_a_small_ess_takes_the_lightest_blocks(weights, length):
     for bits in range(math.floor(length * math.log2(len(weights))) + 1):
         matcher = ESS(weights, length, bits)
         blocks = assert_one_to_one(matcher)
-        lightest = sorted(sum(weights[at] for at in block) for block in every_block(matcher))
-        assert sorted(np.take(weights, blocks).sum(axis=1)) == lightest[: 2**bits]
+        by_weight = sorted(every_block(matcher), key=lambda block: np.take(weights, block).sum())
+        assert blocks.tolist() == [list(block) for block in by_weight[: 2**bits]]
+
+
+@pytest.mark.parametrize("weights", [[0, 1, 3, 6], [1, 9, 25], [7, 0, 2, 2], [4, 4]])
+@pytest.mark.parametrize("length", [1, 4])
+def test_the_published_ess_takes_the_blocks_within_its_weight_in_their_order(weights, length):
+    listed = list(itertools.product(range(len(weights)), repeat=length))
+    for max_weight in [*range(length * min(weights), length * max(weights), 5), 10**12]:
+        within = [list(block) for block in listed if np.take(weights, block).sum() <= max_weight]
+        most_bits = len(within).bit_length() - 1
+        for bits in {most_bits // 2, most_bits}:
+            matcher = ESS(weights, length, bits, max_weight=max_weight)
+            assert assert_one_to_one(matcher).tolist() == within[: 2**bits]
+
+
+@pytest.mark.parametrize("max_weight", [0, 27])
+def test_too_small_a_max_weight_offers_the_least_that_does(max_weight):
+    """Of 4 amplitudes from 1, 3, 5, 7, there are 11 blocks up to an energy of 20, and 19 at 28."""
+    with pytest.raises(InputError) as refusal:
+        ESS([1, 9, 25, 49], 4, 4, max_weight=max_weight)
+    assert (refusal.value.argument, refusal.value.offers) == ("max_weight", [{"max_weight": 28}])
+
+
+@pytest.mark.parametrize("matcher", [CCDM([5, 2, 1]), ESS([0, 1, 3], 8, 7, max_weight=9)])
+def test_a_matcher_cannot_be_changed(matcher):
+    with pytest.raises(AttributeError, match="immutable"):
+        matcher.input_bits = 3
+    with pytest.raises(AttributeError, match="immutable"):
+        del matcher.block_length
+    with pytest.raises(ValueError, match="read-only"):
+        matcher.probabilities[0] = 1
+    assert {matcher} == {pickle.loads(pickle.dumps(matcher))}
+
+
+def test_the_two_orders_are_different_matchers():
+    assert ESS([0, 1, 3], 8, 7, max_weight=9) != ESS([0, 1, 3], 8, 7)
 
 
 @pytest.mark.parametrize(
@@ -60,6 +95,7 @@ def test_every_input_of_a_small_ess_takes_the_lightest_blocks(weights, length):
         lambda: CCDM([40, 30, 20, 10], input_bits=150),
         lambda: ESS([0, 1, 3, 6, 10, 15, 21, 28], 256, 640),
         lambda: ESS([3, 17, 50, 111], 100, 151),
+        lambda: ESS([1, 9, 25, 49], 256, 385, max_weight=2000),
     ],
 )
 def test_large_matchers_give_the_bits_back(build):
@@ -103,6 +139,7 @@ def test_a_wrong_block_is_named(matcher):
         (lambda: ESS([0, -1], 4, 2), "whole numbers from 0"),
         (lambda: ESS([0, 1], 4, 5), "input_bits"),
         (lambda: ESS([0, 10**9, 10**10 + 1], 256, 300), "coarser steps"),
+        (lambda: ESS([0, 1, 10**9], 256, 300, max_weight=10**10), "coarser steps"),
     ],
 )
 def test_refusals(build, message):

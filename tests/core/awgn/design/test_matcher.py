@@ -1,7 +1,6 @@
 """The distribution matcher."""
 
 import itertools
-import math
 
 import numpy as np
 import pytest
@@ -10,8 +9,6 @@ from hypothesis import strategies as st
 from scipy.special import rel_entr
 
 import dab_core as dab
-from dab_core import PMF
-from dab_core.awgn import amplitude_matcher
 
 
 @given(st.lists(st.floats(0.001, 1), min_size=1, max_size=4), st.integers(1, 12))
@@ -26,11 +23,3 @@ def test_composition_matches_brute_force(weights, length):
 
 def test_a_zero_probability_gets_no_count():
     assert dab.composition([0.5, 0, 0.5], 7)[1] == 0
-
-
-def test_matcher_bits_and_loss():
-    matcher = amplitude_matcher(PMF(range(-3, 4), [0.05, 0.1, 0.15, 0.4, 0.15, 0.1, 0.05]), 10)
-    assert matcher.counts.tolist() == [4, 3, 2, 1]
-    assert matcher.input_bits == 13  # 10! / (4! 3! 2!) = 12,600 blocks
-    entropy = -sum(p * math.log2(p) for p in (0.4, 0.3, 0.2, 0.1))
-    assert matcher.rate_loss == pytest.approx(entropy - 1.3)
