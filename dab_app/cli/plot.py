@@ -11,13 +11,14 @@ from plotly.io import to_html
 
 from dab_app.cli.images import IMAGE_SUFFIXES, image_bytes
 from dab_app.cli.readable import Result, in_order
+from dab_app.figures.matrix import named_ticks
 from dab_app.figures.rate import Scale, gaps_figure, most_bits_of, rates_figure, series_of
 from dab_app.figures.style import Figure, axis, dots, figure, stacked
 from dab_app.figures.sweep import sweep_points, sweep_rates
 from dab_core import Rating
 from dab_core.model import rate_unit
 
-_NO_SETTINGS = "command", "run", "output", "plot", "csv", "summary", "swept"
+_NO_SETTINGS = "command", "run", "output", "plot", "csv", "summary", "swept", "input_names"
 _PANEL_HEIGHT = 420  # pixels
 
 
@@ -27,6 +28,8 @@ def results_plot(results: Sequence[Result], options: Namespace) -> bytes:
         drawn = results[0].plot()
         title = drawn.layout.title.text.replace(": ", ":<br>", 1)
         drawn.update_layout(title={"text": title, "font_size": 13})
+        if names := getattr(options, "input_names", None):
+            drawn.update_xaxes(title="Input", **named_ticks(names))
         return figure_file([drawn.to_dict()], options.plot)
     if _is_image(options.plot):
         results, shown = in_order(results, options)

@@ -92,15 +92,20 @@ def inputs_against_capacity(
 
 def _numbered(title: str, count: int, names: Sequence[str]) -> dict[str, Any]:
     """Return an axis of `count` rows or columns, with their names if they have room."""
-    ticks: dict[str, Any] = {"dtick": 1} if count <= 12 else {}
-    if 0 < len(names) <= _MOST_NAMED:
-        ticks = {
-            "tickvals": list(range(count)),
-            "ticktext": list(map(_tick, names)),
-            "automargin": True,
-        }
+    ticks = named_ticks(names) or ({"dtick": 1} if count <= 12 else {})
     margin = max(0.5, count / 100)
     return axis(title, [-margin, count - 1 + margin], showgrid=False, **ticks)
+
+
+def named_ticks(names: Sequence[str]) -> dict[str, Any]:
+    """Return an axis's settings for `names` at 0, 1, 2, ..., or none if they lack room."""
+    if not 0 < len(names) <= _MOST_NAMED:
+        return {}
+    return {
+        "tickvals": list(range(len(names))),
+        "ticktext": list(map(_tick, names)),
+        "automargin": True,
+    }
 
 
 def _tick(name: str) -> str:

@@ -18,7 +18,7 @@ Read: TypeAlias = tuple[Constellation, Notes]
 def read_pasted(
     form: Form, name: str, results: Results, rule: str = "", mirror: bool = False
 ) -> Read | None:
-    """Return the constellation in the box `name` with its notes, or None until a job has read it."""
+    """Return the constellation in the box `name` and its notes, or None until a job reads it."""
     text, columns, rows = (form.values.get(field, "") for field in (name, "columns", "rows"))
     if len(text) > _LONGEST:
         raise FormError("The constellation cannot be read: it is larger than 1 MB.", name)

@@ -167,7 +167,7 @@ class Parameter:
         Interval(1, self.most).integer(f"the number of {name}", len(numbers))
         if (numbers[1:] <= numbers[:-1]).any():
             raise argument_error(name, f"must be ascending, with none repeated, not {value!r:.60}")
-        return tuple(self.allowed.number(f"each of {name}", number) for number in numbers)
+        return tuple(self.allowed.numbers(name, numbers))
 
 
 def power_parameter(example: str = "", *, is_listed_unset: bool = True) -> Parameter:

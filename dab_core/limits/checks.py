@@ -6,7 +6,7 @@ from itertools import islice
 from numbers import Integral, Real
 from typing import Any, cast
 
-from dab_core.limits.errors import argument_error
+from dab_core.limits.errors import InputError, argument_error
 
 MAX_SWEEP = 2001
 
@@ -29,6 +29,14 @@ class Interval:
     def integer(self, name: str, value: object) -> int:
         """Return `value` as an int, or raise an error that names the argument."""
         return int(self._check(name, value, Integral, "a whole number"))
+
+    def numbers(self, name: str, values: Iterable[object]) -> list[float]:
+        """Return each of `values` as a float, or raise an error that names the argument."""
+        try:
+            return [self.number(f"each of {name}", value) for value in values]
+        except InputError as error:
+            error.argument = name
+            raise
 
     def _check(self, name: str, value: object, kind: type, noun: str) -> float:
         if getattr(value, "shape", None) == ():
@@ -55,4 +63,4 @@ def sweep(name: str, values: object, allowed: Interval) -> list[float]:
     snrs = list(islice(values, MAX_SWEEP + 1))
     if len(snrs) > MAX_SWEEP:
         raise argument_error(name, f"must hold at most {MAX_SWEEP:,} SNRs, and holds more")
-    return [allowed.number(f"each of {name}", snr) for snr in snrs]
+    return allowed.numbers(name, snrs)

@@ -69,6 +69,8 @@ def argument_error(
 
     The two parts are kept apart, so that `reason_naming` can put a flag or a label in front.
     """
+    if not argument.isidentifier():  # a flag or a phrase, such as "the number of points"
+        return InputError(f"{argument} {predicate}", None, offers)
     error = InputError(f"{argument} {predicate}", argument, offers)
     error._predicate = predicate
     return error

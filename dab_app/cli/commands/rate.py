@@ -28,7 +28,6 @@ from dab_core import (
     Constellation,
     Fading,
     Rating,
-    TooLargeError,
     evaluate,
     limits,
     rate_constellation,
@@ -166,11 +165,7 @@ def _compared(name: str, options: Namespace, would_be_halved: bool) -> Constella
 def _reading(name: str, options: Namespace) -> Reading:
     with blaming(name):
         source = sys.stdin.buffer.read(MAX_BYTES + 1) if name == "-" else name
-        try:
-            return read_file(source, options.labels, options.mirror, options.columns, options.rows)
-        except TooLargeError as error:
-            hint = ". If these are received samples, use `dab capture`"
-            raise limits.in_context("", error, hint) from None
+        return read_file(source, options.labels, options.mirror, options.columns, options.rows)
 
 
 def _told(name: str, reading: Reading, options: Namespace) -> tuple[Constellation, PMF | None]:

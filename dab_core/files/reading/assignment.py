@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from dab_core.files.reading.chosen import Choice, chosen_roles, unclear
+from dab_core.files.reading.chosen import Choice, checked_choice, chosen_roles, unclear
 from dab_core.files.reading.columns import Column, UnclearError
 from dab_core.files.reading.formats import Document, Span
 from dab_core.files.reading.geometry import points_in
@@ -191,7 +191,7 @@ class _Assigner:
     def _works(self, columns: list[Column], choice: Choice) -> bool:
         """Return whether `choice` gives points, and probabilities if there are any."""
         try:
-            roles = self.attempt(columns, choice).roles
+            roles = self.attempt(columns, checked_choice(choice)).roles
             if "probability" in roles:
                 probabilities_in(roles["probability"], is_asked=bool(choice))
         except ValueError:

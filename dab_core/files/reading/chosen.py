@@ -67,7 +67,7 @@ def checked_rows(rows: Sequence[int] | str | None) -> Span | None:
         span = span_of(rows.strip().removeprefix("--rows").strip())
         first, last = span.start, span.stop - 1
     elif isinstance(rows, tuple | list) and len(rows) == 2:
-        first, last = (_LINE_NUMBERS.integer("each of rows", line) for line in rows)
+        first, last = (_LINE_NUMBERS.integer("rows", line) for line in rows)
     else:
         raise TypeError(f"rows must be two line numbers, such as (2, 17), not {rows!r:.60}")
     if not 1 <= first <= last:

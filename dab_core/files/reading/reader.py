@@ -16,7 +16,7 @@ from dab_core.files.reading.geometry import gray_labels_of, is_sorted, mirror_im
 from dab_core.files.reading.labels import labels_in, numbers_of
 from dab_core.files.reading.notes import RECEIVED_SAMPLES, Notes
 from dab_core.files.reading.square import pam_of
-from dab_core.limits import InputError, argument_error
+from dab_core.limits import InputError, TooLargeError, argument_error
 from dab_core.model import PMF, Constellation, has_labels
 
 LABEL_RULES = "order", "gray"
@@ -166,8 +166,7 @@ def read_pmf(
         array([-3., -1.,  1.,  3.])
     """
     choice = checked_choice(columns)
-    document = document_at(path, Request(widest(choice), checked_rows(rows)))
-    pmf, notes = Reading(contents_of(document, choice)).pmf()
+    pmf, notes = Reading(contents_of(_document_at(path, choice, rows), choice)).pmf()
     notes.log()
     return pmf
 
@@ -181,7 +180,7 @@ def read_file(
 ) -> Reading:
     """Read a path or a file's bytes as `read_constellation` does, up to the choice of a result."""
     choice = checked_choice(columns)
-    document = document_at(path, Request(widest(choice), checked_rows(rows)))
+    document = _document_at(path, choice, rows)
     if labels is None or labels in LABEL_RULES:
         return _reading(document, str(labels or ""), mirror, choice)
     try:
@@ -203,6 +202,16 @@ def read_text(
     choice = checked_choice(columns)
     document = document_of(text, "", Request(widest(choice), checked_rows(rows)))
     return _reading(document, rule, mirror, choice)
+
+
+def _document_at(
+    path: str | os.PathLike[str] | bytes, choice: Choice, rows: Span | str | None
+) -> Document:
+    try:
+        return document_at(path, Request(widest(choice), checked_rows(rows)))
+    except TooLargeError as error:
+        remark = ". If these are received samples, use `dab capture`"
+        raise limits.in_context("", error, remark) from None
 
 
 def _reading(document: Document, rule: str | Document, mirror: bool, choice: Choice) -> Reading:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shlex
 
 import numpy as np
@@ -14,13 +15,25 @@ from dab_core.files import MatrixLayout, decode, read_gains, read_matrix
 from tests.rig import SAMPLES
 
 FOLDER = SAMPLES / "channels"
-EXPECTED = json.loads((FOLDER / "expected.json").read_text())
+EXPECTED = {
+    folder / name: case
+    for folder in (FOLDER, SAMPLES / "counts")
+    for name, case in json.loads((folder / "expected.json").read_text()).items()
+}
+# The cause that is given for each file that no flag settles.
+UNSETTLED = {
+    "m-r-source.R": "not worked out",
+    "g-touchstone.s2p": "may be powers",
+    "g-dsl-tones.txt": "may be powers",
+    "g-real-h-and-snr.mat": "may be powers",
+    "g-delay-profile.csv": "delay profile",
+}
 MATRIX = np.array([[0.7, 0.3, 0], [0.1, 0.4, 0.5]])
 
 
-@pytest.mark.parametrize("name", EXPECTED)
-def test_the_corpus(name, capsys):
-    case, path = EXPECTED[name], FOLDER / name
+@pytest.mark.parametrize("path", EXPECTED, ids=lambda path: path.name)
+def test_the_corpus(path, capsys):
+    case, name = EXPECTED[path], path.name
     line = "capacity matrix --summary" if name[0] == "m" else "rate 16qam --snr-db 10 --fading"
 
     def run(flags):
@@ -32,7 +45,8 @@ def test_the_corpus(name, capsys):
     found = run(case.get("always", ""))
     if isinstance(found, str):
         assert case["want"] != "read", found
-        assert case.get("settled_by", "").split(" ")[0] in found
+        flags = re.findall(r"--[\w-]+", case.get("settled_by", ""))
+        assert (flags[-1] if flags else UNSETTLED[name]) in found
     else:
         assert (case["want"] != "refuse", found) == (True, right)
     if "settled_by" in case:

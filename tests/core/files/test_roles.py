@@ -105,7 +105,8 @@ def test_the_offers_give_each_of_two_sets_whole(layout):
             x = right.get("x") or np.add(right["I"], 1j * np.array(right["Q"]))
             assert shape.points == pytest.approx(x), seed
             assert shape.probabilities == pytest.approx(right.get("p", 1 / len(x))), seed
-            assert shape.labels.tolist() == right.get("label", shape.labels.tolist()), seed
+            in_order = np.arange(len(x)).tolist()  # which unsorted points get, if they have none
+            assert shape.labels.tolist() == right.get("label", in_order), seed
 
 
 @pytest.mark.parametrize(

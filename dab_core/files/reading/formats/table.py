@@ -59,9 +59,7 @@ def _between_titles(data: list[Row], document: Document) -> Iterator[list[Row]]:
     width = max((len(row.words) for row in data if row.numbers), default=0)
     run: list[Row] = []
     for index, row in enumerate(data):
-        is_a_title = len(row.words) < width or width == 1
-        is_a_title &= not row.numbers and bool(_TITLE.search(row.words[0]))
-        if not (is_a_title and len(run) > 1 and index < len(data) - 2):
+        if not (_is_a_subtitle(row, width) and len(run) > 1 and index < len(data) - 2):
             run.append(row)
             continue
         document.left_out.append(line_left_out(row.line, row.words, WORDS))
@@ -79,9 +77,10 @@ def _blocks(rows: list[Row]) -> list[list[Row]]:
         claims = [role_of(word) for word in row.words[:9]]
         if has_numbers and not row.numbers and all(claims) and row.words not in (["i"], ["l"]):
             last = blocks[-1][-1]  # may be the title of the next table
-            blocks.append(
-                [blocks[-1].pop()] if is_remark(last.words[0]) and not last.numbers else []
+            is_a_title = not last.numbers or (
+                0 not in last.numbers and len(last.words) < len(row.words)
             )
+            blocks.append([blocks[-1].pop()] if is_a_title and _TITLE.search(last.words[0]) else [])
             has_numbers = False
         is_a_setting = len(row.numbers) == 1 and _WORDS.fullmatch(row.words[0])
         has_numbers = has_numbers or bool(row.numbers and not (row.is_comment or is_a_setting))
@@ -102,13 +101,12 @@ def _table_in(rows: list[Row], request: Request) -> _Table:
     header, data = _header_and_rest(rows, next(row for row in body if row.numbers == shape))
     headings = [header] if header else []
     names = _over_an_index(header, data) if header else []
-    has_a_row_of_units = not re.search(r"\d|nan|inf", "".join(data[0].words).lower())
-    if len(names) > 1 and len(data) > 1 and has_a_row_of_units:
+    if len(names) > 1 and len(data) > 1 and _is_a_row_of_units(data[0]):
         headings.append(data.pop(0))
         for index, unit in enumerate(headings[-1].cells[: len(names)]):
             names[index] += f" ({unit.text.strip('[]()')})" if unit.text.strip("-") else ""
     data = [row for row in data if request.holds(row.line)]
-    while request.rows and data and not data[0].numbers:  # a title, at the start of the range
+    while len(data) > 1 and _is_a_subtitle(data[0], len(data[1].words)):
         data.pop(0)
     known = {index for index, heading in enumerate(names) if role_of(heading)}
     data = [row for row in data if row.numbers or not known or known & _filled(row)]
@@ -138,6 +136,26 @@ def _header_and_rest(rows: list[Row], first: Row) -> tuple[Row | None, list[Row]
         above[-1].cells = [Cell.of(" ".join(above[-1].words), above[-1].line)]
         return above[-1], data
     return None, data
+
+
+def _is_a_row_of_units(row: Row) -> bool:
+    has_no_number = not re.search(r"\d|nan|inf", "".join(row.words).lower())
+    return has_no_number and (
+        len(row.words) > 1 or bool(_UNIT.fullmatch(row.words[0])) or not row.cells[0].text
+    )
+
+
+def _is_a_subtitle(row: Row, width: int) -> bool:
+    """Return whether a row among the data, which have `width` cells, is the title of a set."""
+    is_short = len(row.words) < width or width == 1
+    return (
+        is_short and not row.numbers and bool(_TITLE.search(row.words[0])) and not _is_missing(row)
+    )
+
+
+def _is_missing(row: Row) -> bool:
+    """Return whether a row is what a program writes in place of a number."""
+    return bool(re.fullmatch(r"(?i)#.*|n/?a|none|null|error", row.words[0]))
 
 
 def _is_a_total(row: Row, above: list[Row]) -> bool:

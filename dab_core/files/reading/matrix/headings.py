@@ -155,7 +155,8 @@ def _are_headings(row: NDArray[Any], rest: NDArray[Any], doubts: list[Doubt | st
     values = np.array([real_of(cell) for cell in cells])
     if are_bits(texts):
         return True
-    if len(set(texts)) < len(texts) or not all(texts):
+    has_thousands = any(cell.value is None and is_number(cell.text) for cell in cells)
+    if len(set(texts)) < len(texts) or not all(texts) or has_thousands:
         return False
     if any(text.startswith(("+", "-")) for text in texts):  # levels, such as -3, -1, +1, +3
         return bool((np.diff(values) > 0).all())
