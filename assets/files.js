@@ -103,6 +103,12 @@ dab.handleFiles = (view) => {
       chooser.click();
     }
   });
+  // The note that names the file goes when the file is no longer what is shown.
+  view.root.addEventListener("dab-values", ({ detail: { before, values } }) => {
+    const isStandard = values.set !== undefined && values.set !== "own";
+    const isRemoved = before?.capture && !values.capture;
+    if (!values.capture && (isStandard || isRemoved)) view.part("file").textContent = "";
+  });
   dab.handleCapture(view);
   const source = view.root.querySelector(".source");
   source?.addEventListener("input", () => view.part("file").replaceChildren());

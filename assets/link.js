@@ -6,6 +6,9 @@ window.dab ??= {};
   const LONGEST_IN_QUERY = 2500; // servers refuse an address of 4,000 characters
   const MOST_UNPACKED_BYTES = 4e6; // as for the body of a request
   const PAUSE_MS = 150; // Safari limits how often the address may change
+  const DAMAGED =
+    "This link is damaged or cut short: the text that belongs in this box cannot be unpacked. " +
+    "Copy the whole address, with all that follows its #, or paste the text here.";
 
   const held = {};
   let packed = { json: "", text: "" };
@@ -61,7 +64,7 @@ window.dab ??= {};
   };
 
   // The text of the field `name` in the fragment. It throws if that is damaged or too large.
-  dab.linkedText = async (name) => {
+  async function linkedText(name) {
     const letters = atob(location.hash.slice(1).replaceAll("-", "+").replaceAll("_", "/"));
     let size = 0;
     const bounded = new TransformStream({
@@ -78,6 +81,40 @@ window.dab ??= {};
     const text = (await new Response(stream).json())[name];
     if (typeof text !== "string") throw new TypeError("no text");
     return text;
+  }
+
+  // One view's part in the address: what it reads there on arrival, and what it writes.
+  dab.Link = class {
+    isUnpacked = false;
+    damage = null; // the refusal to show while the fragment is damaged, and its box still empty
+
+    constructor(controls) {
+      this.controls = controls;
+    }
+
+    // Puts any text of the fragment into its box. Returns true if `values` must wait for that.
+    // Where they turn out to hold the text already, Dash will report no change, so `retry` is called.
+    unpack(values, retry) {
+      const field = new URLSearchParams(location.search).get("long");
+      if (!Object.hasOwn(values, field) || this.isUnpacked) return false;
+      const read = linkedText(field).catch(() => "");
+      read.then((text) => {
+        this.isUnpacked = true;
+        this.damage = text ? null : { refusal: DAMAGED, field };
+        if (text === values[field]) retry();
+        else this.controls.set({ [field]: text });
+      });
+      return true;
+    }
+
+    noticeMending(values) {
+      if (this.damage && values[this.damage.field]) this.damage = null;
+    }
+
+    // A damaged address stays as it is, for the visitor to compare with the one that was sent.
+    write(values) {
+      if (!this.damage) dab.link(values);
+    }
   };
 
   addEventListener("hashchange", () => location.protocol === "file:" || location.reload());

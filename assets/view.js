@@ -1,53 +1,80 @@
-// When to draw and when to solve: the browser's half of dab_app/web/views.py and of
-// dab_app/ui/callbacks.py. Writing the store "job" starts a job, or with null ends it.
+// When to draw and when to solve: the browser's half of dab_app/web/views.py. A view asks the server
+// for what is cached, draws it, and starts a job for the rest.
 (() => {
   const PATIENCE_MS = 6000;
   const MOST_PATIENCE_MS = 15000;
-  const FIRST_POLL_MS = 250; // after that, each answer says when to ask again
   const FIRST_FRAME_MS = 120; // a stored view comes sooner, and spares drawing the plot twice
+  const TYPING_MS = 400; // the pause after which a text of many lines counts as typed
   const OUTAGE_MS = 2000;
-  const MOST_FRUITLESS_JOBS = 3;
   const SILENT = "The server is not answering. Still trying…";
   const CANCELLED = "Cancelled. What was solved is kept.";
-  const DAMAGED =
-    "This link is damaged or cut short: the text that belongs in this box cannot be unpacked. " +
-    "Copy the whole address, with all that follows its #, or paste the text here.";
   const NOT_KEPT = "The server could not keep these results. Its cache may be too small for them.";
 
   class View {
+    // What the visitor asks for.
+    values = null; // the text of each control, once Dash has given it
+    typing = null; // the timer that will ask for `values`
+
+    // The request that is on its way.
+    serial = 0; // rises whenever an answer that is on its way is no longer wanted
+    askedAt = null; // null once it is answered
+    askedOpened = null; // the folded sections that it named as open
+    isDoubted = false; // whether the next one has the server look at its cache afresh
+    heardAt = 0; // when the server was last heard, or asked
+    silences = 0; // how many times in a row it has not answered
+
+    // The last answer.
+    drawnAt = 0;
+    drawingMs = 0;
+    isStale = false; // whether what is drawn is for other values than those of the controls
+    work = undefined; // the name of what is left to solve: null if nothing, undefined if unknown
+    canSave = false;
+    handover = null;
+    notes = [];
+
+    // What is wrong, each as the words to show.
+    outage = ""; // the server cannot reach its cache
+    refusal = ""; // the server refuses a control
+    isRefusalByItsControl = false;
+    halted = ""; // solving was cancelled or has failed
+    complaint = ""; // an action has failed
+    canRetryComplaint = false;
+
     constructor(root) {
-      Object.assign(this, {
-        root,
-        name: root.dataset.view,
-        serial: 0,
-        jobs: 0,
-        silences: 0,
-        notes: [],
-      });
+      this.root = root;
+      this.name = root.dataset.view;
+      this.controls = new dab.Controls(root);
+      this.link = new dab.Link(this.controls);
+      this.job = new dab.Job(this.name);
       this.stage = new dab.Stage(
         root,
         () => this.render(),
         (text) => this.complain(text),
       );
       const { slider, player } = this.stage;
-      Object.assign(this, { slider, player });
+      this.slider = slider;
       // What the link leaves out may depend on the slider, as a range that is widened to hold it.
-      if (slider) slider.onLink = () => this.values && !this.linked && dab.link(this.values);
+      if (slider) slider.onLink = () => this.values && this.link.write(this.values);
       if (root.dataset.first) {
         setTimeout(() => player.reel || player.load(root.dataset.first), FIRST_FRAME_MS);
       }
-      this.part("handover")?.addEventListener("click", async () => {
-        if (await this.until(() => this.handover)) this.handOver();
-      });
       dab.handleFiles(this);
       dab.keepChoicesNative(root);
       dab.markMenu();
+      this.listen();
+    }
+
+    listen() {
+      this.part("handover")?.addEventListener("click", async () => {
+        const isReady = await this.until(() => this.handover);
+        if (isReady) dab.handover.leave(this.handover, this.slider.value);
+      });
       this.part("cancel").onclick = () => this.halt(CANCELLED);
       this.part("retry").onclick = () => {
         Object.assign(this, { complaint: "", isDoubted: true });
         this.restart();
       };
-      for (const section of root.querySelectorAll("[data-fold]")) {
+      for (const section of this.root.querySelectorAll("[data-fold]")) {
         section.addEventListener("toggle", () => this.refold(section.open));
       }
       document.addEventListener("visibilitychange", () => this.hear());
@@ -70,7 +97,7 @@
       if (!this.values || this.typing || this.opened === this.askedOpened) return;
       if (isOpening) this.halted = ""; // to open a section is to ask for it, even after Cancel
       this.work ||= undefined; // the view is not done until the answer says so
-      this.jobs = 0;
+      this.job.starts = 0;
       this.ask();
       this.render();
     }
@@ -79,25 +106,16 @@
       return this.root.querySelector(`[data-part=${name}]`);
     }
 
-    setJob(data) {
-      dash_clientside.set_props(`${this.name}-job`, { data });
-    }
-
     setField(field, value) {
-      const isList = this.root.querySelector(`[data-field="${field}"] [type=checkbox]`);
-      const typed = isList ? value.split(",").filter(Boolean) : value;
-      dash_clientside.set_props({ view: this.name, field }, { value: typed });
+      this.controls.set({ [field]: value });
     }
 
     // Waits for what was just typed to be drawn, and for `isReady`. False if that will not come.
     async until(isReady) {
-      const boxes = this.root.querySelectorAll("[data-field] :is([type=text], textarea)");
-      const fieldOf = (box) => box.closest("[data-field]").dataset.field;
-      const plain = (text) => text.replace(/\r\n?|\n/g, "");
-      const isPending = (box) => plain(box.value) !== plain(this.values[fieldOf(box)]);
-      for (const box of [...boxes].filter(isPending)) this.setField(fieldOf(box), box.value);
+      this.controls.set(this.controls.unsent(this.values));
       while (true) {
-        if (![...boxes].some(isPending) && !this.askedAt && !this.typing) {
+        const isSent = !Object.keys(this.controls.unsent(this.values)).length;
+        if (isSent && !this.askedAt && !this.typing) {
           if (!this.isStale && isReady()) return true;
           if (this.refusal || this.halted || !this.work) return false;
         }
@@ -105,112 +123,63 @@
       }
     }
 
-    // To another page, at this SNR, with a text that may be too long for its address.
-    handOver() {
-      const { path, query, view, field, value } = this.handover;
-      const snr = this.slider.value;
-      const search = `?${new URLSearchParams({ ...query, from: snr, to: snr, snr })}`;
-      sessionStorage.setItem(`dab-${view}`, JSON.stringify([search, field, value]));
-      location.assign(dab.route(path) + search);
-    }
-
-    // True if `values` are about to be replaced, by what was handed over or by what a change chooses.
+    // Returns true if `values` are about to be replaced: by what another page has handed over, by
+    // the texts in a link, or by what follows from a change.
     isRedirected(values) {
-      const [search, ...handed] = JSON.parse(sessionStorage.getItem(`dab-${this.name}`)) ?? [];
-      sessionStorage.removeItem(`dab-${this.name}`);
-      if (search === location.search) {
+      const handed = dab.handover.take(this.name);
+      if (handed) {
         this.values = values;
-        this.setField(...handed);
+        this.controls.set(handed);
         return true;
       }
-      if (!this.values) return this.isUnpacking(values);
-      if (values.columns && values.columns === this.values.columns) {
-        if (isReplaced(this.values.own, values.own)) {
-          this.setField("columns", ""); // which were those of the old text
-          return true;
-        }
-      }
-      const around = this.root.querySelector("[data-follows]")?.dataset.field;
-      if (around && this.slider.value !== undefined && +values[around] !== this.slider.value) {
-        this.setField(around, String(this.slider.value));
-        return true;
-      }
-      for (const { dataset } of this.root.querySelectorAll("[data-chooses], [data-reloads]")) {
-        const { field, chooses, reloads } = dataset;
-        if (values[field] === this.values[field]) continue;
-        const [name, value] = chooses?.split("=") ?? [];
-        if (reloads) location.assign(`?${new URLSearchParams({ [field]: values[field] })}`);
-        else if (values[name] === value) continue;
-        else this.setField(name, value);
-        return true;
-      }
-      return false;
-    }
-
-    // On arrival, a text in the link's fragment must first go into its box.
-    isUnpacking(values) {
-      const field = new URLSearchParams(location.search).get("long");
-      if (!Object.hasOwn(values, field) || this.linked?.isRead) return false;
-      this.linked ??= { field };
-      const read = dab.linkedText(field).catch(() => "");
-      read.then((text) => {
-        this.linked = { field, isRead: true, isDamaged: !text };
-        if (text === values[field]) this.setValues(values);
-        else this.setField(field, text);
-      });
-      return true;
+      if (!this.values) return this.link.unpack(values, () => this.setValues(values));
+      return this.controls.followUp(this.values, values, this.slider?.value);
     }
 
     setValues(values) {
-      if (JSON.stringify(values) === JSON.stringify(this.values)) return;
-      if (this.isRedirected(values)) return;
-      const isTyping = ["own", "start"].some(
-        (box) => this.values && values[box] !== this.values[box],
-      );
-      if (!this.linked?.isDamaged || values[this.linked.field]) this.linked = null;
-      if (this.values && !this.linked) dab.link(values);
-      const isStandard = values.set !== undefined && values.set !== "own";
-      const isRemoved = this.values?.capture && !values.capture;
-      if (!values.capture && (isStandard || isRemoved)) this.part("file").textContent = "";
-      if (this.values && this.slider?.isSweep === false) this.slider.choose(0);
-      const isStale = Boolean(this.values) || !this.root.dataset.first;
-      Object.assign(this, { values, isStale, halted: "", complaint: "", jobs: 0 });
-      for (const control of this.root.querySelectorAll("[data-chooses]")) {
-        const [name, value] = control.dataset.chooses.split("=");
-        control.toggleAttribute("data-unused", values[name] !== value);
-      }
-      for (const control of this.root.querySelectorAll("[data-when*='=']")) {
-        const [name, value] = control.dataset.when.split("=");
-        control.toggleAttribute("data-shown", values[name] === value);
-      }
-      dab.nameMenus(this.root);
-      this.serial++; // an answer that is on its way is for other values
+      const before = this.values;
+      if (JSON.stringify(values) === JSON.stringify(before) || this.isRedirected(values)) return;
+      this.values = values;
+      this.link.noticeMending(values);
+      if (before) this.link.write(values);
+      if (before && this.slider?.isSweep === false) this.slider.choose(0);
+      this.controls.show(values);
+      this.root.dispatchEvent(new CustomEvent("dab-values", { detail: { before, values } }));
+      this.isStale = Boolean(before) || !this.root.dataset.first;
+      this.askAfresh(before && this.controls.isTyping(before, values) ? TYPING_MS : 0);
+    }
+
+    // Asks for what the visitor has just changed, with the troubles of the old request forgotten.
+    askAfresh(delayMs) {
+      Object.assign(this, { halted: "", complaint: "" });
+      this.job.starts = 0;
+      this.serial++;
       clearTimeout(this.typing);
-      this.typing = setTimeout(() => this.ask(), isTyping ? 400 : 0);
+      this.typing = setTimeout(() => this.ask(), delayMs);
       this.render();
     }
 
-    // For what is cached. If the request fails, `watch` asks again.
+    // Asks for what is cached. If the request fails, `watch` asks again.
     async ask() {
       this.askedAt = this.heardAt = performance.now();
       this.typing = clearTimeout(this.typing);
       this.askedOpened = this.opened;
       const serial = ++this.serial;
-      if (this.linked) return this.drawn({ refusal: DAMAGED, field: this.linked.field }, serial);
+      if (this.link.damage) return this.drawn(this.link.damage, serial);
       const headers = { "Content-Type": "application/json" };
       const body = JSON.stringify({ ...this.request, isDoubted: this.isDoubted });
-      this.isDoubted = undefined;
+      this.isDoubted = false;
       const answer = await fetch(dab.route("_view"), { method: "POST", headers, body })
         .then((response) => (response.ok ? response.json() : null))
         .catch(() => null);
       if (answer && serial === this.serial) this.drawn(answer, serial);
     }
 
+    // Shows the server's answer, and starts or stops the job as that needs.
     drawn(answer, serial) {
       const { outage, refusal, failure, work, canSave, handover } = answer;
       const now = performance.now();
-      Object.assign(this, { drawnAt: now, drawingMs: now - this.askedAt });
-      Object.assign(this, { askedAt: null, outage });
+      Object.assign(this, { drawnAt: now, drawingMs: now - this.askedAt, askedAt: null, outage });
       this.hear();
       if (outage) {
         // A job that is running waits for Redis too, so it is left alone.
@@ -219,64 +188,44 @@
       }
       Object.assign(this, { refusal, work, canSave, handover, notes: answer.notes ?? [] });
       this.isStale = Boolean(refusal || failure);
-      this.isByItsControl = dab.placeRefusal(this, answer);
+      this.isRefusalByItsControl = dab.placeRefusal(this, answer);
       if (failure) this.halted = failure;
       if (!work && !failure) this.halted = "";
-      if (work && !this.halted && this.job !== work) this.start(work);
-      if (!work) this.stop();
+      if (work && !this.halted && this.job.work !== work) this.start(work);
+      if (!work) this.job.stop();
       if (answer.figures) this.stage.show(answer, !work || Boolean(this.halted));
       this.render();
     }
 
     start(work) {
-      if (++this.jobs > MOST_FRUITLESS_JOBS) return this.halt(NOT_KEPT);
-      Object.assign(this, { job: work, status: null, shownDone: 0 });
-      this.pollAfter(FIRST_POLL_MS);
-      this.setJob({ ...this.request, serial: this.serial });
-    }
-
-    stop() {
-      if (this.job) this.setJob(null);
-      this.job = null;
+      if (!this.job.start(work, { ...this.request, serial: this.serial })) this.halt(NOT_KEPT);
     }
 
     halt(reason) {
       this.halted = reason;
-      this.stop();
+      this.job.stop();
       this.ask();
       this.render();
     }
 
     restart() {
-      Object.assign(this, { halted: "", job: null, jobs: 0 });
+      this.halted = "";
+      this.job.forget();
       this.ask();
       this.render();
     }
 
     progress(status) {
-      if (!this.job || !status || (status.work && status.work !== this.job)) return;
+      if (!this.job.acceptProgress(status)) return;
       this.hear();
-      this.status = status;
-      this.pollAfter(status.poll_ms);
-      const pause = Math.max(status.redraw_ms, 3 * this.drawingMs); // most time goes to solving
-      const isDue = !this.askedAt && (!this.shownDone || performance.now() > this.drawnAt + pause);
-      if (status.done && status.done !== this.shownDone && isDue) {
-        this.shownDone = status.done;
-        this.ask();
-      }
+      const ageMs = performance.now() - this.drawnAt;
+      if (!this.askedAt && this.job.claimRedraw(ageMs, this.drawingMs)) this.ask();
       this.render();
     }
 
-    // Dash has no public way to change a background callback's interval, but reads it at each poll.
-    pollAfter(ms) {
-      const { outputMap } = dash_stores[0].getState().graphs;
-      outputMap[`${this.name}-outcome`].data[0].background.interval = ms;
-    }
-
-    outcome({ state, message, work }) {
-      if (!this.job || state === "idle" || (work && work !== this.job)) return;
-      if (state === "lost") this.jobs--; // the tab slept, or the server restarted
-      Object.assign(this, { job: null, halted: message });
+    outcome(outcome) {
+      if (!this.job.acceptOutcome(outcome)) return;
+      this.halted = outcome.message;
       this.ask();
       this.render();
     }
@@ -285,9 +234,9 @@
       Object.assign(this, { heardAt: performance.now(), silences: 0 });
     }
 
-    // Dash drops a request that fails, and says nothing.
+    // Asks again after a silence, since Dash drops a request that fails, and says nothing.
     watch() {
-      const isExpecting = (this.askedAt || this.job) && !document.hidden;
+      const isExpecting = (this.askedAt || this.job.work) && !document.hidden;
       const patience = Math.min(PATIENCE_MS * 2 ** this.silences, MOST_PATIENCE_MS);
       if (isExpecting && performance.now() - this.heardAt > patience) {
         this.silences++;
@@ -297,7 +246,7 @@
 
     complain(text, canRetry = false) {
       if (text === this.complaint) return;
-      Object.assign(this, { complaint: text, canRetry });
+      Object.assign(this, { complaint: text, canRetryComplaint: canRetry });
       this.render();
     }
 
@@ -306,47 +255,50 @@
       return this.canSave || file.startsWith("proof") || (file.startsWith("pmf") && this.slider);
     }
 
+    get isSolving() {
+      return Boolean(this.work && !this.halted);
+    }
+
     render() {
-      const { status, halted, work, isStale } = this;
-      const isSilent = this.silences > 0;
+      this.renderMessage();
+      this.renderProgress();
+      this.renderActions();
+      const isDrawing = this.work === undefined || this.stage.figures.timer;
+      const atRest = this.work ? "halted" : isDrawing ? "loading" : "done";
+      this.root.dataset.state = this.isStale ? "stale" : this.isSolving ? "solving" : atRest;
+    }
+
+    renderMessage() {
+      const silence = this.silences > 0 && SILENT;
       const outage = this.outage && `${this.outage} Still trying…`;
-      const problem = (isSilent && SILENT) || outage || this.refusal || this.complaint || halted;
-      const isSolving = Boolean(work && !halted);
-      const count = status?.total ? `: ${status.done} of ${status.total}` : "…";
-      const doing =
-        isSolving && !outage && (status?.state === "waiting" ? status.message : `Solving${count}`);
+      const problem = silence || outage || this.refusal || this.complaint || this.halted;
+      const doing = this.isSolving && !outage && this.job.progressText;
       const message = this.part("message");
       message.textContent = [problem, doing, ...this.notes].filter(Boolean).join(" ");
       message.className = problem && problem !== CANCELLED ? "problem" : "";
-      message.classList.toggle(
-        "elsewhere",
-        this.isByItsControl === true && problem === this.refusal,
-      );
+      message.classList.toggle("elsewhere", this.isRefusalByItsControl && problem === this.refusal);
+    }
 
+    renderProgress() {
+      const { halted, isSolving } = this;
+      const { status, work } = this.job;
       const bar = this.root.querySelector("progress");
       Object.assign(bar, { hidden: !isSolving, max: status?.total || 1, value: status?.done ?? 0 });
-      this.part("cancel").toggleAttribute("data-shown", isSolving && Boolean(this.job && status));
-      const canRetry = halted || isSilent || outage || (this.complaint && this.canRetry);
+      this.part("cancel").toggleAttribute("data-shown", isSolving && Boolean(work && status));
+      const isUnreachable = this.silences > 0 || this.outage;
+      const canRetry = halted || isUnreachable || (this.complaint && this.canRetryComplaint);
       this.part("retry").toggleAttribute("data-shown", Boolean(canRetry));
       this.part("retry").textContent = halted === CANCELLED ? "Resume" : "Retry";
+    }
+
+    renderActions() {
       for (const button of this.root.querySelectorAll("[data-download]")) {
         // A press takes the focus from a box, whose change would disable it before the click.
         const isPressed = button.matches(":active") && !button.disabled;
-        button.disabled = !isPressed && (isStale || !this.canGive(button.dataset.download));
+        button.disabled = !isPressed && (this.isStale || !this.canGive(button.dataset.download));
       }
-      this.part("handover")?.toggleAttribute("disabled", isStale || !this.handover);
-      const isDrawing = this.work === undefined || this.stage.figures.timer;
-      const atRest = work ? "halted" : isDrawing ? "loading" : "done";
-      this.root.dataset.state = isStale ? "stale" : isSolving ? "solving" : atRest;
+      this.part("handover")?.toggleAttribute("disabled", this.isStale || !this.handover);
     }
-  }
-
-  // Whether a text is another one, and not the old one with a line mended.
-  function isReplaced(old, text) {
-    const [before, after] = [old.trim().split("\n"), text.trim().split("\n")];
-    const kept = new Set(before);
-    const added = after.filter((line) => !kept.has(line));
-    return old.trim() !== "" && (before[0] !== after[0] || added.length > 1);
   }
 
   // The view that the running callback belongs to: its last input is the store "<view>-<store>".

@@ -1,7 +1,7 @@
 """The callbacks behind a view.
 
 One reaches the server: the background one, which solves what the cache lacks. assets/view.js
-decides when to call it, and how often to poll.
+decides when to call it, and assets/job.js how often to poll.
 """
 
 from dash import ALL, ClientsideFunction, Input, Output, callback, clientside_callback
