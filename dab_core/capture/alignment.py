@@ -20,6 +20,10 @@ _PROBES = 4  # spread from the start of the shorter array to its end
 _RUNS, _RUN = 32, 512  # how many runs score a candidate, and the symbols in each
 _MATCHING_RUN = 8  # times the strength that chance gives a run
 _SURE = 0.5  # a strength that no other form can pass
+_WEAK = 0.02  # a strength that does not yet settle the samples a symbol
+_MOST_RATIO = 64  # of the lengths, which is tried as samples a symbol so that it can be named
+# How often a probe finds a peak by chance. Hundreds are sought in the forms that are not plain.
+_PLAIN_CHANCE, _OTHER_CHANCE = 2e-5, 1e-9
 _HANDICAP = 2  # a form that is not the plain one must fit this many times better
 
 
@@ -76,6 +80,8 @@ class Search:
         """Return the alignment that fits best, or None if the arrays are unrelated."""
         ratio = round(len(self.received[0]) / len(self.numbers))
         rates = sorted(range(1, MOST_SAMPLES_PER_SYMBOL + 1), key=lambda rate: rate != ratio)
+        if MOST_SAMPLES_PER_SYMBOL < ratio <= _MOST_RATIO:
+            rates.append(ratio)
         best = None
         for stage in self._stages():
             for rate in rates:
@@ -84,7 +90,7 @@ class Search:
                     return best
             if best and best.is_throughout:
                 return best
-            if best:
+            if best and best.strength > _WEAK:
                 rates = [best.samples_per_symbol]
             elif stage != _STAGES[0]:
                 rates = rates[:3]  # the last stage takes seconds for each
@@ -93,7 +99,8 @@ class Search:
     def delay_in_form(self, form: Alignment) -> int | None:
         """Return the delay at which the samples follow in the same form as `form`, if any."""
         for stage in self._stages()[:2]:
-            candidates = [self._scored(candidate) for candidate in self._candidates(form, stage)]
+            scored = map(self._scored, self._candidates(form, stage))
+            candidates = [candidate for candidate in scored if candidate.strength > _WEAK]
             if candidates:
                 return max(candidates, key=lambda candidate: candidate.score).delay
         return None
@@ -137,10 +144,11 @@ class Search:
 
         sent = range(len(self.numbers))
         received = range(-(-self.places.start // rate), self.places.stop // rate)
+        chance = _PLAIN_CHANCE if form.is_plain and not form.is_turning else _OTHER_CHANCE
         if len(sent) <= len(received):
-            yield from _probe(symbols, sent, samples, received, stage)
+            yield from _probe(symbols, sent, samples, received, stage, chance)
         else:
-            yield from (-lag for lag in _probe(samples, received, symbols, sent, stage))
+            yield from (-lag for lag in _probe(samples, received, symbols, sent, stage, chance))
 
     def _scored(self, candidate: Alignment) -> Alignment:
         """Return `candidate` with its strength and its score along the whole overlap."""
@@ -168,7 +176,7 @@ class Search:
 
 
 def _probe(
-    read_short: Reader, short: range, read_long: Reader, long: range, stage: _Stage
+    read_short: Reader, short: range, read_long: Reader, long: range, stage: _Stage, chance: float
 ) -> Iterator[int]:
     """Yield how much later in the long array each probe of the short array stands."""
     length = min(stage.probe, len(short) // stage.parts)
@@ -179,7 +187,7 @@ def _probe(
         near = range(first, min(start + length + stage.reach, long.stop))
         if len(near) < length:
             continue
-        peak = find_peak(read_short(start, start + length), read_long, near, expected=start)
+        peak = find_peak(read_short(start, start + length), read_long, near, start, chance)
         if peak:
             yield peak.place - start
 

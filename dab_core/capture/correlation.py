@@ -10,7 +10,6 @@ from scipy.fft import fft, ifft, next_fast_len
 
 from dab_core.model import Floats
 
-_CHANCE = 2e-5  # how often a search finds a peak between unrelated arrays
 _BLOCK = 2**18  # places that one transform covers, which bounds the memory
 
 # A long array is read a piece at a time, from a start to a stop.
@@ -39,13 +38,16 @@ def correlations(probe: NDArray[Any], signal: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(ifft(fft(signal, nodes) * fft(probe[::-1].conj(), nodes))[:count])
 
 
-def find_peak(probe: NDArray[Any], read: Reader, places: range, expected: int) -> Peak | None:
+def find_peak(
+    probe: NDArray[Any], read: Reader, places: range, expected: int, chance: float
+) -> Peak | None:
     """Return where among `places` of a long array `probe` starts, or None if it is nowhere.
 
     A peak near the `expected` place needs less evidence, and wins over an equal one further off.
+    `chance` is about how often a peak is found between unrelated arrays.
     """
     probe = standardised(probe)
-    best, best_evidence = None, -math.log(_CHANCE)
+    best, best_evidence = None, -math.log(chance)
     for start in places[::_BLOCK]:
         signal = standardised(read(start, min(start + _BLOCK + len(probe), places.stop)))
         overlap = min(len(probe), len(signal))

@@ -94,7 +94,11 @@ def _placed_on(
     size = np.sqrt(np.mean(np.abs(centred[tally > 0]) ** 2))
     if not size:
         return None
-    centred /= size
+    centred = centred / size
+    if symmetry > 2:  # an imbalance of I and Q squeezes the means, and is undone first
+        for _ in range(4):
+            seen = centred[tally > 0]
+            centred -= np.mean(seen**2) / (2 * np.mean(np.abs(seen) ** 2)) * centred.conj()
     turn = np.angle(np.sum(centred[tally > 0] ** symmetry) / np.sum(points**symmetry)) / symmetry
     gain, centre = np.exp(1j * turn), centred[tally > 0].mean()
     for _ in range(3):

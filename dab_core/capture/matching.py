@@ -17,10 +17,11 @@ PILOT = -1  # the number of a symbol that is no point of the constellation
 EXACT = 0.03  # the miss of a number that was printed with few digits
 _PLAIN = 0.2  # the miss up to which a value is plainly its nearest point, as after a coarse DAC
 
-# Pilots are a few values in up to an eighth of the symbols, or any values in a short preamble.
-_MOST_PILOT_VALUES = 8
-_MOST_PILOT_SHARE = 0.13
-_MOST_PREAMBLE_SHARE = 0.03
+# The most of the symbols that may be pilots. Points that the constellation lacks stand at random
+# places, while pilots and preambles mostly have a few distances from one to the next.
+_MOST_REGULAR_PILOTS = 0.3
+_MOST_SCATTERED_PILOTS = 0.06
+_USUAL_DISTANCES = 3
 
 _TRIED_VALUES = 512  # the commonest values, on which a first guess is refined
 _FARTHEST_GUESS = 100  # times less than the scale of the powers
@@ -149,8 +150,13 @@ def _has_few_pilots(match: Match, sent: Values) -> bool:
     if match.tolerance == EXACT and misses[is_pilot].min() < 3 * EXACT:
         return False  # these are the tail of values that are all a little off
     share = sent.counts[is_pilot].sum() / sent.counts.sum()
-    has_few_values = np.count_nonzero(is_pilot) <= _MOST_PILOT_VALUES
-    return bool(share <= (_MOST_PILOT_SHARE if has_few_values else _MOST_PREAMBLE_SHARE))
+    if share <= _MOST_SCATTERED_PILOTS:
+        return True
+    if share > _MOST_REGULAR_PILOTS or sent.numbers is None:
+        return False
+    distances = np.diff(np.flatnonzero(is_pilot[sent.numbers]))
+    commonest = np.sort(np.unique(distances, return_counts=True)[1])[-_USUAL_DISTANCES:]
+    return bool(commonest.sum() > 0.9 * len(distances))
 
 
 def _spacings(tree: KDTree) -> Floats:

@@ -9,16 +9,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from dab_core import limits
 from dab_core.capture.arrays import LEAST_SYMBOLS, as_samples, check_finite, checked_span
+from dab_core.capture.checks.drift import check_coherent
 from dab_core.capture.checks.neighbours import check_neighbours, try_taps
 from dab_core.capture.checks.other_polarisation import Excerpt, check_other_polarisation
 from dab_core.capture.checks.own_value import check_own_value
 from dab_core.capture.checks.stretches import Runs
-from dab_core.capture.checks.time import Steadiness, check_coherent, check_time, snr_against_time
+from dab_core.capture.checks.time import Steadiness, check_time, snr_against_time
 from dab_core.capture.density import Density, density_of
 from dab_core.capture.equaliser import Equaliser
 from dab_core.capture.estimates import Estimates, estimate_rates
 from dab_core.capture.matching import PILOT
-from dab_core.capture.pairing import Pairing, pair_up
+from dab_core.capture.pairing import Pairing, pair_up, unrelated
 from dab_core.capture.pairs import Fit, Pairs, unit_points
 from dab_core.capture.probabilities import probabilities_from
 from dab_core.capture.repeats import repeats_of
@@ -30,7 +31,7 @@ from dab_core.rating import rate_constellation
 
 TAPS = Interval(0, 1023)
 SENT_AS = ("points", "labels")
-_NO_NOISE_DB = 200  # only the rounding of a copy is this small
+_NO_NOISE_DB = 135  # only the rounding of a copy, in single precision, is this small
 _EXCERPT = 2000  # samples that a rating keeps for its plot
 
 Tell = Callable[[float], object]
@@ -165,6 +166,8 @@ class _Polarisation:
         taps = self._request.taps
         runs = Runs(self._raw, self._raw.fit())
         raw_fit = runs.fit
+        if raw_fit.snr_db > _NO_NOISE_DB:
+            raise InputError("received has no noise: it is a copy of sent", "received")
         check_coherent(runs, self._pairing.alignment.strength)
         is_plain = self._pairing.alignment.is_plain
         steadiness = self._check_time(runs, "" if is_plain and not taps else " before equalising")
@@ -180,14 +183,15 @@ class _Polarisation:
                 if steadiness.doubt:
                     steady = _alongside(self._raw, equalised.part(*steadiness[1:]))
             rated_steady = _alongside(equalised, steady)
-        _check_range(runs.fit, steadiness.doubt)
-        doubts = [*self._doubts, *self._findings(steadiness, rated_steady, steady)]
+        findings = self._findings(steadiness, rated_steady, steady)
+        if runs.fit.snr_db < limits.SNR_DB.low:
+            raise _too_weak(runs.fit, findings)
 
         start = 0.7 if taps else 0
         rating, estimates = self._rated(runs, raw_fit, lambda x: tell(start + (1 - start) * x))
         return Measurement(
             rating,
-            doubts,
+            [*self._doubts, *findings],
             len(self._received[0]),
             estimates,
             density_of(runs.pairs, runs.fit) if is_drawn else None,
@@ -235,6 +239,8 @@ class _Polarisation:
         trial = try_taps(self._equaliser(steady))
         if trial is None:
             return InputError(reason, "received")
+        if trial.snr_db < limits.SNR_DB.low and not steadiness.doubt:
+            return unrelated()
         reason += (
             f". On {trial.symbols:,} symbols, an equaliser of {counted(trial.taps, 'tap')} gives"
             f" {trial.snr_db:.2f} dB"
@@ -351,12 +357,9 @@ def _on_the_rest(pairing: Pairing) -> list[Doubt]:
     return doubts
 
 
-def _check_range(fit: Fit, unsteady: Doubt | None) -> None:
-    """Refuse an SNR that no link has, or that is too low to be rated."""
-    if fit.snr_db > _NO_NOISE_DB:
-        raise InputError("received has no noise: it is a copy of sent", "received")
-    if fit.snr_db < limits.SNR_DB.low:
-        reason = f"the SNR is {fit.snr_db:.1f} dB, and it must be at least {limits.SNR_DB.low} dB"
-        if unsteady:
-            raise InputError(f"{reason}. {unsteady.reason}", "received", unsteady.offers)
-        raise InputError(reason, "received")
+def _too_weak(fit: Fit, findings: list[Doubt]) -> InputError:
+    """Return the refusal of an SNR that is too low to be rated, with what may have caused it."""
+    reason = f"the SNR is {fit.snr_db:.1f} dB, and it must be at least {limits.SNR_DB.low} dB"
+    if not findings:
+        return InputError(reason, "received")
+    return InputError(f"{reason}. {findings[0].reason}", "received", findings[0].offers)

@@ -8,15 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dab_core.capture.alignment import MOST_SAMPLES_PER_SYMBOL, Alignment, Search
-from dab_core.capture.arrays import CHUNK, LEAST_SYMBOLS, middle_of
+from dab_core.capture.arrays import LEAST_SYMBOLS, middle_of
+from dab_core.capture.checks.drift import turning_phase
 from dab_core.capture.checks.own_value import cost_of_own_value
 from dab_core.capture.labels import are_labels, constellation_of_means, labelled_symbols
 from dab_core.capture.pairs import MATTERS_DB, Pairs, paired, unit_points
 from dab_core.capture.symbols import NotItsPointsError, Symbols, inferred_symbols, named_symbols
 from dab_core.capture.values import Values, values_of
 from dab_core.limits import Doubt, InputError, Offer
-from dab_core.model import Constellation
+from dab_core.model import Constellation, to_db
 
+_GLANCE = 2048  # samples, among which different values are counted
 _COMPARED = 2**16  # symbols on which labels are set against points
 
 
@@ -66,6 +68,16 @@ def pair_up(
     return _pair_whole_numbers(symbols, values, received, places, named)
 
 
+def unrelated() -> InputError:
+    """Return the refusal of arrays that have nothing to do with each other."""
+    return InputError(
+        "sent and received are unrelated at every delay, or too short for so low an SNR. Give"
+        " the symbols of this very capture, and its samples after the clock and the carrier"
+        f" are recovered, at a whole number from 1 to {MOST_SAMPLES_PER_SYMBOL} a symbol",
+        "received",
+    )
+
+
 def _pair_symbols(symbols: Symbols, received: Sequence[NDArray[Any]], places: range) -> Pairing:
     """Return the pairing at the alignment that fits best, or refuse the arrays."""
     constellation = symbols.constellation
@@ -74,20 +86,16 @@ def _pair_symbols(symbols: Symbols, received: Sequence[NDArray[Any]], places: ra
     search = Search(unit_points(constellation)[0], symbols.numbers, received, places)
     alignment = search.best()
     if alignment is None:
-        raise InputError(
-            f"sent and received are unrelated at every delay, with 1 to {MOST_SAMPLES_PER_SYMBOL}"
-            " samples a symbol, or too short for so low an SNR. Give the symbols of this very"
-            " capture, and its samples after the clock and the carrier are recovered",
-            "received",
-        )
-    if alignment.is_turning:
-        conjugated = ", and it is conjugated" if alignment.is_conjugated else ""
-        raise InputError(
-            f"received does not follow sent as it is: it has an offset in frequency{conjugated}."
-            " Take that out first",
-            "received",
-        )
+        raise unrelated()
     pairs, is_cyclic = paired(search, alignment, constellation.dimensions)
+    if alignment.is_turning:
+        raise turning_phase(pairs)
+    if alignment.samples_per_symbol > MOST_SAMPLES_PER_SYMBOL:
+        raise InputError(
+            f"received has {alignment.samples_per_symbol} samples a symbol, and the equaliser takes"
+            f" at most {MOST_SAMPLES_PER_SYMBOL}. Filter it, and keep fewer",
+            "received",
+        )
     if len(pairs) < LEAST_SYMBOLS:
         raise InputError(
             f"at the delay {alignment.delay:,}, only {len(pairs)} symbols overlap, and it takes"
@@ -146,7 +154,9 @@ def _pair_whole_numbers(
 
 def _plain_snr_db(pairs: Pairs) -> float:
     """Return the SNR of a part of the pairs, with all of their noise, also across a line."""
-    return replace(pairs.part(*middle_of(len(pairs), _COMPARED)), dimensions=2).fit().snr_db
+    part = replace(pairs.part(*middle_of(len(pairs), _COMPARED)), dimensions=2)
+    power = float(part.points[part.numbers].var())  # which is 1 only if all are equally likely
+    return part.fit().snr_db + to_db(max(power, 1e-9))
 
 
 def _other_readings(
@@ -175,7 +185,6 @@ def _other_readings(
 
 def _seem_swapped(sent: Values, received: NDArray[Any]) -> bool:
     """Return whether the samples have far fewer different values than the symbols do."""
-    middle = received[slice(*middle_of(len(received), CHUNK))]
-    return len(sent.values) > 16 and 2 < 2 * len(np.unique(middle[:2048])) < min(
-        len(sent.values), len(middle[:2048])
-    )
+    middle = received[slice(*middle_of(len(received), _GLANCE))]
+    different = len(np.unique(middle))
+    return different > 1 and 2 * different < min(len(sent.values), len(middle))

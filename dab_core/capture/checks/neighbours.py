@@ -16,7 +16,7 @@ from dab_core.capture.correlation import correlations, standardised
 from dab_core.capture.equaliser import Equaliser
 from dab_core.capture.pairs import BEYOND_CHANCE, MATTERS_DB, Pairs
 from dab_core.limits import Doubt
-from dab_core.model import counted, from_db, to_db
+from dab_core.model import Floats, counted, from_db, to_db
 
 _SCREENED = 2**14  # symbols, in which a dependence that matters is far beyond chance
 _TRIED = 2**15  # symbols that the equaliser is tried on
@@ -26,6 +26,7 @@ _USUAL_TAPS = 63  # a longer filter is tried only if something lies that far off
 _MOST_TRIED_WEIGHTS = 1100  # a trial of so many takes a second or two
 _NEARLY_ALL_DB = 0.08  # the shortest filter within this of the best one is offered
 _LEAST_SHARE = 0.01  # of the residual's power. A smaller dependence is not tried
+_MANY_WEIGHTS = 0.04  # for each symbol, from which the errors of the fit may matter
 _CHANCE = 1e-2  # how often white noise passes the screen, and so is tried for nothing
 
 
@@ -39,32 +40,40 @@ class Trial(NamedTuple):
 
 
 class _Dependence(NamedTuple):
-    """The correlations beyond chance of the residual with one kind of input."""
+    """The correlations, beyond chance, of the residual with one kind of input."""
 
     kind: str
-    share: float  # of the residual's power, at all lags together
-    strongest_lag: int  # in symbols. A positive one is of an earlier symbol
+    lags: NDArray[np.intp]  # in symbols. A positive one is of an earlier symbol
+    shares: Floats  # of the residual's power, at each lag
+
+    def in_reach(self) -> "_Dependence":
+        """Return the part that the longest filter could take out."""
+        is_near = np.abs(self.lags) <= _FARTHEST
+        return _Dependence(self.kind, self.lags[is_near], self.shares[is_near])
 
 
 def check_neighbours(rated: Pairs, equaliser: Equaliser, taps: int) -> Doubt | None:
-    """Return a doubt if the equaliser, or one with more than `taps`, would gain what matters."""
+    """Return a doubt if the equaliser, or one of other than `taps`, would gain what matters."""
     part = rated.part(*middle_of(len(rated), _SCREENED))
-    residuals = part.residuals(part.fit())
-    dependences = list(_dependences(part, residuals, equaliser))
-    echo_lags, echo_shares = _shares(residuals, part.points[part.numbers])
-    if sum(dependence.share for dependence in dependences) < _LEAST_SHARE:
-        return _far_echo(echo_lags, echo_shares, len(part))
-    strongest = max(dependences, key=lambda dependence: dependence.share)
-    is_in_reach = (np.abs(echo_lags) <= _FARTHEST) & (echo_shares > _LEAST_SHARE / 5)
-    trial = try_taps(equaliser, taps, reach=int(np.abs(echo_lags[is_in_reach]).max(initial=0)))
-    if trial and _gains(trial) and trial.taps > taps:
-        return Doubt(
-            f"The error of each sample depends on {_place(strongest)}. On {trial.symbols:,}"
-            f" symbols, an equaliser of {counted(trial.taps, 'tap')} raises the SNR from"
-            f" {trial.before_db:.2f} to {trial.snr_db:.2f} dB.",
-            [{"taps": trial.taps}],
-        )
-    return _far_echo(echo_lags, echo_shares, len(part))
+    dependences = list(_dependences(part, equaliser))
+    near = [dependence.in_reach() for dependence in dependences]
+    near = [dependence for dependence in near if dependence.shares.sum() > _LEAST_SHARE]
+    may_be_overfitted = taps * equaliser.weights_per_tap() > _MANY_WEIGHTS * len(rated)
+    trial = None
+    if near or may_be_overfitted:
+        # Coloured noise has lags far past those that a filter needs, and so gives no reach.
+        lags = [d.lags[d.shares > _LEAST_SHARE / 5] for d in near if d.kind != "noise"]
+        trial = try_taps(equaliser, taps, int(np.abs(np.concatenate([[0], *lags])).max()))
+    if trial is None or not _gains(trial):
+        return _far_echo(dependences[0], len(part))
+    cause = f"So few symbols cannot fit {counted(taps, 'tap')} well"
+    if trial.taps > taps:
+        cause = f"The error of each sample depends on {_place(near)}"
+    return Doubt(
+        f"{cause}. On {trial.symbols:,} symbols, an equaliser of {counted(trial.taps, 'tap')}"
+        f" raises the SNR from {trial.before_db:.2f} to {trial.snr_db:.2f} dB.",
+        [{"taps": trial.taps}],
+    )
 
 
 def try_taps(equaliser: Equaliser, taps: int = 0, reach: int = 0) -> Trial | None:
@@ -94,60 +103,62 @@ def _gains(trial: Trial) -> bool:
     return is_real and trial.snr_db - trial.before_db > MATTERS_DB - _NEARLY_ALL_DB / 2
 
 
-def _dependences(
-    part: Pairs, residuals: NDArray[Any], equaliser: Equaliser
-) -> Iterator[_Dependence]:
-    """Yield how the residual depends on each kind of input, where that is beyond chance."""
-    inputs = {"own": part.samples}
+def _dependences(part: Pairs, equaliser: Equaliser) -> Iterator[_Dependence]:
+    """Yield how the residual depends on each kind of input. The sent symbols come first."""
+    residuals = standardised(part.residuals(part.fit()))
+    points = part.points[part.numbers]
+    inputs = [("neighbours", points), ("noise", residuals)]
+    if part.dimensions == 2:
+        inputs.append(("conjugate", points.conj()))
     if len(equaliser.received) > 1:
-        inputs["other"] = equaliser.received[1][part.first :: part.step][: len(part)]
-    for kind, samples in inputs.items():
-        for is_conjugated in (False, True) if part.dimensions == 2 else (False,):
-            lags, shares = _shares(residuals, samples.conj() if is_conjugated else samples)
-            is_itself = (lags == 0) & (kind == "own" and not is_conjugated)
-            is_kept = (np.abs(lags) <= _FARTHEST) & ~is_itself
-            if is_kept.any():
-                lags, shares = lags[is_kept], shares[is_kept]
-                name = "conjugate" if is_conjugated and kind == "own" else kind
-                yield _Dependence(name, shares.sum(), int(lags[shares.argmax()]))
+        other = equaliser.received[1][part.first :: part.step][: len(part)]
+        inputs += [("other", other), ("other", other.conj())]
+    for kind, values in inputs:
+        lags, shares = _shares(residuals, standardised(values))
+        is_kept = (lags != 0) | (kind != "noise")
+        yield _Dependence(kind, lags[is_kept], shares[is_kept])
 
 
-def _shares(residuals: NDArray[Any], inputs: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+def _shares(residuals: NDArray[Any], inputs: NDArray[Any]) -> tuple[NDArray[np.intp], Floats]:
     """Return the lags at which `inputs` explain more of the residuals than chance, and how much."""
     count = len(residuals)
-    sums = correlations(standardised(inputs), standardised(residuals))
+    sums = correlations(inputs, residuals)
     shares = (sums.real**2 + sums.imag**2) / count**2
-    parts = 2 if np.iscomplexobj(inputs) else 1
-    above = np.flatnonzero(shares * count * parts / 2 > -math.log(_CHANCE))
+    # Under chance this is exponential, or χ² if all is real. A far lag has more rivals.
+    evidence = shares * (count if inputs.imag.any() else count / 2)
+    above = np.flatnonzero(evidence > -math.log(_CHANCE))
     lags = above + 1 - count
-    is_plain = shares[above] * count * parts / 2 > np.log((2.0 + np.abs(lags)) ** 2 / _CHANCE)
+    is_plain = evidence[above] > np.log((2.0 + np.abs(lags)) ** 2 / _CHANCE)
     return lags[is_plain], shares[above][is_plain]
 
 
-def _far_echo(lags: NDArray[Any], shares: NDArray[Any], symbols: int) -> Doubt | None:
+def _far_echo(on_symbols: _Dependence, symbols: int) -> Doubt | None:
     """Return a doubt if the residual has an echo of the symbols that no filter here can reach."""
-    is_far = np.abs(lags) > _FARTHEST
-    if not is_far.any():
-        return None
-    lag, share = lags[is_far][shares[is_far].argmax()], min(float(shares[is_far].max()), 0.999)
+    shares = on_symbols.shares * (np.abs(on_symbols.lags) > _FARTHEST)
+    share = min(float(shares.max(initial=0)), 0.999)
     cost_db = -to_db(1 - share)
     if cost_db < MATTERS_DB or share * symbols < 2 * BEYOND_CHANCE:
         return None
     return Doubt(
-        f"The samples hold an echo of what was sent, {abs(lag):,} symbols off, which is beyond the"
-        f" equaliser's reach. It counts as noise, and costs at least {cost_db:.2f} dB of SNR."
+        f"The samples hold an echo of what was sent, {abs(on_symbols.lags[shares.argmax()]):,}"
+        " symbols off, which is beyond the equaliser's reach. It counts as noise, and costs at"
+        f" least {cost_db:.2f} dB of SNR."
     )
 
 
-def _place(dependence: _Dependence) -> str:
+def _place(dependences: list[_Dependence]) -> str:
     """Return the input that the residual depends on most, and a likely cause, in words."""
-    lag = dependence.strongest_lag
-    if dependence.kind == "other":
+    # Distortion colours the residual too, so the noise is named only if nothing else shows.
+    signals = [dependence for dependence in dependences if dependence.kind != "noise"]
+    if not signals:
+        return "those of its neighbours, as with coloured noise or an interfering tone"
+    strongest = max(signals, key=lambda dependence: dependence.shares.sum())
+    if strongest.kind == "other":
         return "the other polarisation, as when the two are mixed"
-    if dependence.kind == "conjugate":
-        return "the conjugate, as with a skew or an imbalance of I and Q"
-    side = "before" if lag > 0 else "after"
+    if strongest.kind == "conjugate":
+        return "the conjugate of what was sent, as with a skew or an imbalance of I and Q"
+    lag = int(strongest.lags[strongest.shares.argmax()])
     return (
-        f"its neighbours, most on the one {counted(abs(lag), 'symbol')} {side} it, as with an echo"
-        " or a narrow band"
+        f"the neighbouring symbols, most on the one {abs(lag)} {'before' if lag > 0 else 'after'}"
+        " it, as with an echo or a narrow band"
     )

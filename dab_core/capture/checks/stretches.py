@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dab_core.capture.arrays import middle_of
 from dab_core.capture.pairs import Fit, Pairs
 from dab_core.model import Floats
 
 _MOST_RUNS = 192
-_LEAST_RUN = 32  # symbols
+_MOST_SUMMED = 2**18  # symbols at once, which bounds the memory
+_LEAST_RUN = 48  # symbols
 _CUT_BY_CHANCE = 22  # the log-likelihood that a cut must gain, which chance does not
 _CUT_THAT_MATTERS = 0.002  # and that gain for each symbol, which a step of about 0.5 dB gives
-_USUAL_GAIN = {1: 1.3, 2: 2.3}  # the median gain of a cut in real and in complex white noise
+# In white noise, real or complex, 85% of the cuts between two runs gain less than this.
+_USUAL_SHARE, _USUAL_GAIN = 0.85, {1: 2.8, 2: 4.2}
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,11 @@ class Runs:
         e = (samples - self.fit.offset) * (1 / self.fit.gain) - x
         return len(x), x.sum(), e.sum(), np.vdot(x, x), np.vdot(x, e), np.vdot(e, e)
 
+    def of_symbols(self, start: int, stop: int) -> Sums:
+        """Return the sums over some symbols, or over the middle ones if they are many."""
+        first, last = middle_of(stop - start, _MOST_SUMMED)
+        return Sums(np.array(self._row(self.pairs.part(start + first, start + last)), complex))
+
     def between(self, start: Any, stop: Any) -> Sums:
         """Return the sums over the runs from `start` to before `stop`, which may be arrays."""
         return Sums(self._before[stop] - self._before[start])
@@ -114,7 +122,9 @@ class Runs:
         """Return what a cut must gain. That is more in noise that is bursty all along."""
         single, double = np.diagonal(costs, 1), np.diagonal(costs, 2)
         gains = double - single[:-1] - single[1:]
-        unrest = np.median(gains) / _USUAL_GAIN[self.parts] if len(gains) > 8 else 1
+        unrest = (
+            np.quantile(gains, _USUAL_SHARE) / _USUAL_GAIN[self.parts] if len(gains) > 24 else 1
+        )
         that_matters = _CUT_THAT_MATTERS * self.parts / 2 * len(self.pairs)
         that_matters *= 3 / max(self.fit.noise, 3)  # a weak signal moves the likelihood less
         # Under a fast drift every cut gains much, and that must not make cuts dear.

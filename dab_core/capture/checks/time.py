@@ -9,21 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dab_core.capture.arrays import LEAST_SYMBOLS
+from dab_core.capture.checks.drift import (
+    check_one_phase,
+    drift_doubt,
+    is_a_drift,
+    longest_unbroken,
+    unevenness_db,
+)
 from dab_core.capture.checks.stretches import Runs, Sums
 from dab_core.capture.pairs import BEYOND_CHANCE, MATTERS_DB
-from dab_core.limits import Doubt, InputError
+from dab_core.limits import Doubt
 from dab_core.model import to_db
 
-_SMALL_STEP = 0.7  # of the gain. A slip of 45° is a larger step than this
 _GROSS = 2  # the ratio of SNRs that a gross fault costs
 _MINOR = 0.08  # of the cost in dB of all faults together
 _MUCH_LONGER = 1.2  # times the steady stretch, for which a minor fault is put up with
 _SHOWN_RUNS = 48  # the points of the plot of SNR against time
-
-TURNING = (
-    "the phase of received turns in the course of the capture, as with an offset in frequency."
-    " Take that out first"
-)
 
 
 class Steadiness(NamedTuple):
@@ -43,48 +44,61 @@ def check_time(
     some of them. `when` is put after each SNR that is quoted.
     """
     pairs, cuts = runs.pairs, runs.cuts()
-    steady = Steadiness(None, 0, len(pairs))
-    if len(cuts) == 2:
-        return steady
+    as_a_whole = Steadiness(None, 0, len(pairs))
     stretches = runs.between(cuts[:-1], cuts[1:])
     usable = _usable(stretches)
-    if _is_a_drift(runs, stretches, usable):
-        return steady._replace(doubt=_drift(runs))
-    if not len(usable):
-        return steady
+    if len(cuts) == 2 or not len(usable):
+        check_one_phase(runs)
+        return as_a_whole
+    drifts = is_a_drift(runs, cuts, usable)
+    if drifts:  # there may be a fault besides, which a span does mend
+        choices = [longest_unbroken(stretches, usable)]
+    else:
+        choices = _choices(runs, cuts, usable)
+    ends = [_exact_ends(runs, cuts, *choice) for choice in choices]
+    start, stop = ends[0]
+    snr_db = pairs.part(start, stop).fit().snr_db
+    cost_db = abs(snr_db - runs.fit.snr_db)
+    if drifts and (cost_db < MATTERS_DB or stop - start < len(pairs) / 3):
+        return as_a_whole._replace(doubt=drift_doubt(runs, stretches))
+    if max(cost_db, unevenness_db(stretches)) < MATTERS_DB:
+        return as_a_whole
 
     def span_of(start: int, stop: int) -> tuple[int, int]:
         last = pairs.place(stop) if stop < len(pairs) else places.stop
         return pairs.place(start) if start else places.start, last
 
-    longest = usable[stretches.count[usable].argmax()]
-    start, stop = _exact_ends(runs, cuts, longest)
-    snr_db = pairs.part(start, stop).fit().snr_db
-    if max(abs(snr_db - runs.fit.snr_db), _unevenness_db(stretches)) < MATTERS_DB:
-        return steady
-    spans = [span_of(start, stop)]
-    first, last = _with_minor_faults(runs, cuts, longest)
-    if first < last:
-        start, stop = _exact_ends(runs, cuts, first)[0], _exact_ends(runs, cuts, last)[1]
-        snr_db = pairs.part(start, stop).fit().snr_db
-        spans.insert(0, span_of(start, stop))
-    if stop - start < LEAST_SYMBOLS:
-        spans = []
-    best = usable[stretches.snr[usable].argmax()]
-    is_much_better = stretches.snr[best] > 2 * stretches.snr[longest]
-    if is_much_better and stretches.count[best] > max(len(pairs) / 10, 2 * LEAST_SYMBOLS):
-        spans.append(span_of(*_exact_ends(runs, cuts, best)))
-
-    odd = _oddest(stretches, longest)
-    odd_span = span_of(*_exact_ends(runs, cuts, odd))
-    how = _difference(stretches, odd, longest, lambda: delay_in(range(*odd_span)))
+    odd, nearest = _oddest(stretches, *choices[0])
+    odd_ends = _exact_ends(runs, cuts, odd, odd)
+    odd_span = span_of(*odd_ends)
+    beside = runs.between(cuts[nearest], cuts[nearest + 1])
+    how = _difference(runs.of_symbols(*odd_ends), beside, lambda: delay_in(range(*odd_span)))
+    has_others = len(cuts) - 2 - (choices[0][1] - choices[0][0]) > 2
     reason = (
-        f"The capture is not steady: samples {_written(odd_span)} {how}. The SNR{when} is"
-        f" {runs.fit.snr_db:.2f} dB over all, and {snr_db:.2f} dB over the longest steady stretch,"
-        f" {_written(span_of(start, stop))}."
+        f"The capture is not steady: {'among others, ' if has_others else ''}samples"
+        f" {_written(odd_span)} {how}. The SNR{when} is {runs.fit.snr_db:.2f} dB over all, and"
+        f" {snr_db:.2f} dB over the longest steady stretch, {_written(span_of(start, stop))}."
     )
-    doubt = Doubt(reason, [{"span": span} for span in spans])
-    return Steadiness(doubt, start, stop) if spans else steady._replace(doubt=doubt)
+    if stop - start < LEAST_SYMBOLS:
+        return as_a_whole._replace(doubt=Doubt(reason))
+    offers = [{"span": span_of(*end)} for end in ends if end[1] - end[0] >= LEAST_SYMBOLS]
+    return Steadiness(Doubt(reason, offers), start, stop)
+
+
+def _choices(runs: Runs, cuts: NDArray[np.intp], usable: NDArray[np.intp]) -> list[tuple[int, int]]:
+    """Return the first and the last stretch of each span that is worth an offer.
+
+    They are the longest stretch with any minor faults beside it, that stretch alone, and a
+    stretch that is much better.
+    """
+    stretches = runs.between(cuts[:-1], cuts[1:])
+    longest = int(usable[stretches.count[usable].argmax()])
+    choices = [_with_minor_faults(runs, cuts, longest), (longest, longest)]
+    best = int(usable[stretches.snr[usable].argmax()])
+    is_much_better = stretches.snr[best] > _GROSS * stretches.snr[longest]
+    if is_much_better and stretches.count[best] > len(runs.pairs) / 10:
+        choices.append((best, best))
+    return list(dict.fromkeys(choices))
 
 
 def snr_against_time(runs: Runs) -> tuple[list[int], list[float]]:
@@ -98,69 +112,12 @@ def snr_against_time(runs: Runs) -> tuple[list[int], list[float]]:
     return middles, [-to_db(max(noise, 1e-30)) for noise in noises]
 
 
-def check_coherent(runs: Runs, strength: float) -> None:
-    """Refuse a capture whose phase turns within each run, and is steady only over shorter ones."""
-    snr = runs.sums.snr.max()
-    if snr / (1 + snr) < strength / 2:
-        raise InputError(TURNING, "received")
-
-
 def _usable(stretches: Sums) -> NDArray[np.intp]:
     """Return the stretches that follow what was sent, at no less than half the largest gain."""
     follows = stretches.count * np.minimum(stretches.snr, 1) > BEYOND_CHANCE
     gains = np.abs(stretches.gain) * follows
     is_long = stretches.count >= np.max(stretches.count * follows) / 10
     return np.flatnonzero(follows & (gains >= gains[is_long].max() / 2))
-
-
-def _unevenness_db(stretches: Sums) -> float:
-    """Return by how much the mean noise is above the mean of the noise in dB.
-
-    This shows good and bad stretches whose mean happens to be that of the longest.
-    """
-    mean = float(np.average(stretches.noise, weights=stretches.count))
-    shares = (stretches.noise / mean).clip(min=0.01)  # a few zeros must not count without limit
-    return float(-10 * np.average(np.log10(shares), weights=stretches.count))
-
-
-def _is_a_drift(runs: Runs, stretches: Sums, usable: NDArray[np.intp]) -> bool:
-    """Return whether the gain changes gradually, so that no stretch is steady for long."""
-    gains = stretches.gain[usable]
-    steps = np.abs(np.diff(gains)) / np.abs(gains[1:])
-    changes = steps**2 * stretches.snr[usable][1:] > 0.01  # the others are changes of the noise
-    small_steps = np.count_nonzero(changes & (steps < _SMALL_STEP))
-    has_long_stretch = 2 * stretches.count[usable].max(initial=0) > len(runs.pairs)
-    if not has_long_stretch and (small_steps >= 4 or len(usable) > len(runs) / 4):
-        return True
-    # A slow drift has few stretches, but a curve fits the gains of the runs as well as they do.
-    times, weights = np.linspace(-1, 1, len(runs)), runs.sums.spread
-    curve = np.polyval(np.polyfit(times, runs.sums.gain, 3, w=np.sqrt(weights)), times)
-    by_curve = weights @ np.abs(curve - 1) ** 2
-    by_stretches = stretches.spread @ np.abs(stretches.gain - 1) ** 2
-    noise = stretches.count @ stretches.noise / stretches.count.sum()
-    return bool(
-        by_curve > max(by_stretches, BEYOND_CHANCE * noise) and len(usable) == len(stretches.count)
-    )
-
-
-def _drift(runs: Runs) -> Doubt | None:
-    """Return the doubt for a gain that drifts, if that matters. Refuse a phase that turns."""
-    sums = runs.sums
-    noise = sums.count @ sums.noise / np.maximum(sums.count - 2, 1).sum()
-    power = np.average(np.abs(sums.gain) ** 2 - noise / sums.spread, weights=sums.spread)
-    if power > 2:  # the one gain holds less than half of the signal
-        raise InputError(TURNING, "received")
-    followed_db = to_db(
-        max(power, 1e-9) / noise * runs.parts / min(runs.pairs.dimensions, runs.parts)
-    )
-    cost_db = followed_db - runs.fit.snr_db
-    if cost_db < MATTERS_DB:
-        return None
-    return Doubt(
-        "The gain or the phase drifts all along the capture, as with phase noise or an offset in"
-        f" frequency. That counts as noise, and costs {cost_db:.2f} dB of SNR against a gain for"
-        f" every {runs.bounds[1]:,} symbols."
-    )
 
 
 def _with_minor_faults(runs: Runs, cuts: NDArray[np.intp], steady: int) -> tuple[int, int]:
@@ -181,47 +138,49 @@ def _with_minor_faults(runs: Runs, cuts: NDArray[np.intp], steady: int) -> tuple
     return int(first), steady + int(further)
 
 
-def _exact_ends(runs: Runs, cuts: NDArray[np.intp], stretch: int) -> tuple[int, int]:
-    """Return the first symbol of a stretch, and the one after its last."""
-    start = runs.exact_cut(*cuts[stretch - 1 : stretch + 2]) if stretch else 0
-    is_last = stretch == len(cuts) - 2
-    stop = len(runs.pairs) if is_last else runs.exact_cut(*cuts[stretch : stretch + 3])
+def _exact_ends(runs: Runs, cuts: NDArray[np.intp], first: int, last: int) -> tuple[int, int]:
+    """Return the first symbol of the stretch `first`, and the one after the stretch `last`."""
+    start = runs.exact_cut(*cuts[first - 1 : first + 2]) if first else 0
+    is_at_the_end = last == len(cuts) - 2
+    stop = len(runs.pairs) if is_at_the_end else runs.exact_cut(*cuts[last : last + 3])
     if stop <= start:
-        return runs.bounds[cuts[stretch]], runs.bounds[cuts[stretch + 1]]
+        return runs.bounds[cuts[first]], runs.bounds[cuts[last + 1]]
     return start, stop
 
 
-def _oddest(stretches: Sums, steady: int) -> int:
-    """Return the stretch whose residuals differ most in all from those of the steady one."""
-    misfits = stretches.noise + np.abs(stretches.gain - stretches.gain[steady]) ** 2
-    misfits += np.abs(stretches.offset - stretches.offset[steady]) ** 2
-    excess = stretches.count * np.abs(misfits - stretches.noise[steady])
-    excess[steady] = -1
-    return int(excess.argmax())
+def _oddest(stretches: Sums, first: int, last: int) -> tuple[int, int]:
+    """Return the stretch that differs most from those from `first` to `last`, and their nearest."""
+    every = np.arange(len(stretches.count))
+    nearest = every.clip(first, last)
+    misfits = stretches.noise + np.abs(stretches.gain - stretches.gain[nearest]) ** 2
+    misfits += np.abs(stretches.offset - stretches.offset[nearest]) ** 2
+    excess = stretches.count * np.abs(misfits - stretches.noise[nearest])
+    odd = int(np.where(every == nearest, -1, excess).argmax())
+    return odd, int(nearest[odd])
 
 
-def _difference(
-    stretches: Sums, odd: int, steady: int, find_delay: Callable[[], int | None]
-) -> str:
-    """Return, as the rest of a sentence, how the stretch `odd` differs from the steady one."""
-    ratio = complex(stretches.gain[odd] / stretches.gain[steady])
-    snr = float(stretches.snr[odd])
-    if abs(ratio) < 0.5 or stretches.count[odd] * snr < BEYOND_CHANCE:
+def _difference(odd: Sums, steady: Sums, find_delay: Callable[[], int | None]) -> str:
+    """Return, as the rest of a sentence, how an odd stretch differs from the steady one."""
+    ratio = complex(odd.gain / steady.gain)
+    follows = odd.count * min(float(odd.snr), 1) > BEYOND_CHANCE
+    if abs(ratio) < 0.5 or not follows:
         delay = find_delay()
         if delay is not None:
             return f"follow what was sent at another delay, {delay:,}, as after a slip"
-        if stretches.count[odd] * min(snr, 1) < BEYOND_CHANCE:
+        if not follows:
             return "do not follow what was sent"
-    by_gain = abs(stretches.gain[odd] - stretches.gain[steady]) ** 2
-    by_offset = abs(stretches.offset[odd] - stretches.offset[steady]) ** 2
-    by_noise = stretches.noise[odd] - stretches.noise[steady]
+    by_gain = abs(odd.gain - steady.gain) ** 2
+    by_offset = abs(odd.offset - steady.offset) ** 2
+    by_noise = odd.noise - steady.noise
     if abs(by_noise) > max(by_gain, by_offset):
         return "fit worse than the rest" if by_noise > 0 else "fit better than the rest"
     if by_offset > by_gain:
         return "have another offset"
-    if abs(cmath.phase(ratio)) > abs(math.log(abs(ratio))):
-        return f"are turned by {math.degrees(cmath.phase(ratio)):.0f}°, as after a cycle slip"
-    return f"have {abs(ratio):.2f} times the gain"
+    degrees = math.degrees(cmath.phase(ratio))
+    if abs(cmath.phase(ratio)) < abs(math.log(abs(ratio))):
+        return f"have {abs(ratio):.2f} times the gain"
+    is_a_slip = abs(degrees) > 45 and abs(math.remainder(degrees, 90)) < 10
+    return f"are turned by {degrees:.0f}°{', as after a cycle slip' if is_a_slip else ''}"
 
 
 def _written(span: tuple[int, int]) -> str:

@@ -93,6 +93,28 @@ def test_a_drift_has_its_cost_and_no_offer(phases):
     assert numbers_in(doubt) == pytest.approx([20 - rating.snr_db], abs=0.15)
 
 
+@pytest.mark.parametrize("radians", [5, 13, 60, 100, 400, 20_000])
+@pytest.mark.parametrize("form", [np.asarray, np.conj])
+def test_an_offset_in_frequency_is_measured(radians, form):
+    with pytest.raises(InputError, match="offset in frequency") as refusal:
+        rate_capture(SENT, form(RECEIVED) * np.exp(1j * radians * TIME / len(TIME)))
+    turns = float(re.search(r"about (\S+)", refusal.value.reason)[1]) * len(TIME)
+    assert turns == pytest.approx(radians / 2 / np.pi, rel=0.01, abs=0.1)
+
+
+def test_a_drift_hides_no_stray_end():
+    received = np.r_[(RECEIVED * np.exp(4e-5j * TIME))[:-1000], RECEIVED[1000:0:-1]]
+    _, (doubt,), request = following_offers(SENT, received, constellation=QAM16)
+    assert request["span"] == pytest.approx((0, 19_000), abs=2)
+    assert "drifts" in doubt.reason
+
+
+def test_dispersion_is_found_though_it_leaves_the_samples_white():
+    chirp = np.exp(3j * (2 * np.pi * np.fft.fftfreq(len(SENT))) ** 2)
+    rating, *_ = following_offers(SENT, np.fft.ifft(np.fft.fft(SENT) * chirp) + NOISE)
+    assert rating.snr_db == pytest.approx(20, abs=0.3)
+
+
 def test_compression_has_its_cost_and_no_offer():
     rating, (doubt,) = measured(SENT, SENT * (1 - 0.12 * np.abs(SENT) ** 2) / 0.84 + NOISE, QAM16)
     assert "compression" in doubt.reason
@@ -102,7 +124,7 @@ def test_compression_has_its_cost_and_no_offer():
 
 def test_a_far_echo_is_named():
     _, (near,) = measured(SENT, RECEIVED + 0.1 * np.roll(SENT, 40), QAM16)
-    assert "40 symbols before" in near.reason
+    assert "40 before" in near.reason
     assert near.offers[0]["taps"] > 80
     _, (far,) = measured(SENT, RECEIVED + 0.1 * np.roll(SENT, 900), QAM16)
     assert "900 symbols off" in far.reason
