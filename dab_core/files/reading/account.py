@@ -76,7 +76,7 @@ def first_texts(texts: Iterable[str]) -> list[str]:
 def line_left_out(line: int, texts: Sequence[str], excuse: str = "") -> Part:
     """Return the record of a line that is in no table, from the text of its cells."""
     words = " ".join(filter(None, texts)).strip()
-    return Part(f"line {line}, {words[:40]!r}", excuse=excuse, texts=[words[:120]])
+    return Part(f"line {line} ({words[:40]!r})", excuse=excuse, texts=[words[:120]])
 
 
 def _listed(titles: Sequence[str]) -> str:

@@ -61,8 +61,9 @@ def test_a_crosstab_of_pandas(write, margins_name, normalize):
         (",cat,dog,bird,recall|cat,50,3,2,91|dog,10,30,5,67|bird,4,1,20,80", "column 'recall'"),
         (",cat,dog,bird,R|cat,50,3,2,91|dog,10,30,5,67|bird,4,1,20,80", "column 'R'"),
         (f"{PETS}|Total,64,34,27", "row 'Total' (the sum of the others)"),
-        (f"Pets of 2024|{PETS}|n,125", "line 6, 'n 125'"),
+        (f"Pets of 2024|{PETS}|n,125", "line 6 ('n 125')"),
         ("id,true,cat,dog,bird|7,cat,50,3,2|9,dog,10,30,5|4,bird,4,1,20", "column 'id'"),
+        ("pred a,pred b,pred c|50,3,2|10,30,5|4,1,20", "3 outputs"),
         ("cat: 50, 3, 2|dog: 10, 30, 5|bird: 4, 1, 20", "3 inputs"),
         ("5\u202f000 300 200|1\u202f000 3\u202f000 500|400 100 2\u202f000", "3 inputs"),
     ],
@@ -86,6 +87,7 @@ def test_an_output_that_is_no_class_stays_and_is_told():
     [
         ",cat,dog,bird,Total|cat,50,3,2,55|dog,10,30,5,46|bird,4,1,20,25",
         ",cat,dog,bird,year|cat,50,3,2,2019|dog,10,30,5,2024|bird,4,1,20,2021",
+        ",a,b,c,All|a,50,3,2,56|b,10,30,5,45|c,4,1,20,25|All,65,34,27,126",
         "50,3,2,90.9|10,30,5,66.7|4,1,20,80.1",
         "3,5,8|50,3,2|10,30,5|4,1,20",
         "3,50,3,2|5,10,30,5|8,4,1,20",

@@ -212,7 +212,7 @@ def test_what_would_be_a_guess_is_refused(text, cause):
     ("text", "doubt"),
     [
         (lines("{i},{q},{b},{x}", "I,Q,bits,distance"), "left out: 'distance'"),
-        (lines("{i},{q},{b}", "Rotation, 45\nI,Q,bits"), "left out: line 1, 'Rotation 45'"),
+        (lines("{i},{q},{b}", "Rotation, 45\nI,Q,bits"), "left out: line 1 ('Rotation 45')"),
         (f"snr = 12\nx = [{LIST}]\nbits = [0, 3, 1, 2]", "snr = 12"),
         ("X = [1+.5i -.5+1i; .5-1i -1-.5i];\nlabels = [0 3; 1 2];", "two polarisations"),
         ("I Q bits\n1 1 00\n-1 1 01\n\n2 -2 11\n-2 -2 10", "blocks of rows were joined"),

@@ -91,6 +91,12 @@ def test_what_cannot_be_read_is_named(form, name):
     assert name in capture_in(WRITERS[form](*link(300))).routine
 
 
+def test_a_spreadsheets_error_is_no_comment():
+    lines = table(*link(300)).split("\n")
+    lines[9] = "#N/A," + lines[9].partition(",")[2]
+    assert np.isnan(capture_in("\n".join(lines)).sent[0][8])  # which the rating refuses
+
+
 def test_a_list_of_samples_that_is_left_out_is_warned_of():
     tx, rx = link(300)
     (warning,) = capture_in(saved(lambda f: np.savez(f, tx=tx, rx=rx, other=2 * rx))).warnings

@@ -11,6 +11,8 @@ import numpy as np
 
 from dab_core.files.reading.formats.document import MOST_CELLS, Array, Cell, fault
 from dab_core.files.reading.formats.rows import (
+    COMMENT,
+    HASH,
     Line,
     Row,
     cell_of,
@@ -33,8 +35,7 @@ _SOURCE_CODE = re.compile(
 _BRACKETS = re.compile(r"[(\[{][^()\[\]{}]*+[)\]}]")
 _TWO_NUMBERS = re.compile(r"\d\\?[%\"]?[\s,;|&]++\"?[+-]?\.?\d")
 _MARKED_NAME = re.compile(r"#\d+")
-_COMMENT = re.compile(r"\s*(?:#+|%+|//)(?![,;\t])")
-_REMARK = re.compile(r"(?<=[\d%])\s+(?:#|//|% ?(?=[^\W\d]))(?!\d).*")
+_REMARK = re.compile(rf"(?<=[\d%])\s+(?:{HASH}(?!\d)|//|% ?(?=[^\W\d])).*")
 _RULE = re.compile(r"[\s|+:=\-\u2500-\u257f]*")  # under a heading, or around a table
 _NAME_AND_ENTRY = re.compile(r"(.*?\S) ?(?:[:=]|->|→) ?(\S+)")
 
@@ -49,7 +50,7 @@ def has_source_code(lines: Sequence[str]) -> bool:
     """Return whether a line opens a bracket and leaves it open, or begins as code does."""
     for text in lines:
         opened, closed = (sum(map(text.count, marks)) for marks in ("([{", ")]}"))
-        if (opened != closed or _SOURCE_CODE.match(text[:300])) and not _COMMENT.match(text):
+        if (opened != closed or _SOURCE_CODE.match(text[:300])) and not COMMENT.match(text):
             return True
     return False
 
@@ -62,7 +63,7 @@ def plain_lines(texts: Sequence[str]) -> list[Line]:
     names = Counter(name for text in texts for name in _MARKED_NAME.findall(text))
     lines = []
     for number, text in enumerate(texts, 1):
-        mark, name = _COMMENT.match(text), _MARKED_NAME.match(text.lstrip())
+        mark, name = COMMENT.match(text), _MARKED_NAME.match(text.lstrip())
         if mark and not (name and names[name[0]] > 1):
             lines.append(Line(number, text[mark.end() :], is_comment=True))
         elif text.strip():

@@ -31,6 +31,8 @@ _TEX_NOISE = re.compile(
     r"|\\(?:left|right)[\[\]().]|\\[,;! \[\]]|\$"
     r"|\\(?:\w+rule|hline|centering|left|right|(?:text|math)\w*|num|phantom\{.\})"
 )
+HASH = r"#++(?!N/A|DIV/0|REF!|VALUE!|NAME\?|NUM!)"  # of a comment, and no spreadsheet's error
+COMMENT = re.compile(rf"\s*+(?:{HASH}(?![,;\t])|%+|//)")
 _SAMPLE = 200
 
 

@@ -21,7 +21,14 @@ from dab_core.files.reading.formats.document import MAX_BYTES, Request, too_larg
 from dab_core.files.reading.formats.encoding import SAMPLE_BYTES, encoding_of
 from dab_core.files.reading.formats.grid import has_source_code
 from dab_core.files.reading.formats.octave import is_octave, octave_workspace
-from dab_core.files.reading.formats.rows import Line, separator_of, split_line, tidied, value_of
+from dab_core.files.reading.formats.rows import (
+    COMMENT,
+    Line,
+    separator_of,
+    split_line,
+    tidied,
+    value_of,
+)
 from dab_core.files.reading.formats.text import TIDY
 from dab_core.limits import InputError, TooLargeError
 
@@ -31,7 +38,6 @@ _HEAD = 200  # lines, in which a table must begin
 _HEAD_WIDTH = 2_000  # characters of each, by which the separator is found
 _BATCH = 20_000  # lines that are turned into numbers at once
 _MOST_COLUMNS = 16  # with more, and with fewer rows than that, each row is a list of samples
-_COMMENT = re.compile(r"\s*(?:#+|%+|//)")
 
 
 class Samples(NamedTuple):
@@ -87,7 +93,7 @@ class _LongTable:
         self._left_out: list[Part] = []
         lines = []
         for number, text in enumerate(head, 1):
-            mark = _COMMENT.match(text)
+            mark = COMMENT.match(text)
             content = text[mark.end() if mark else 0 : _HEAD_WIDTH].strip(" \n")
             if content:
                 lines.append(Line(number, content, is_comment=bool(mark)))
@@ -188,9 +194,9 @@ class _LongTable:
         rows = []
         for number, text in batch:
             if text[:1] in "0123456789-+" or _count(self._cut_exactly(text.strip(" \n"))):
-                if not _COMMENT.match(text):
+                if not COMMENT.match(text):
                     rows.append((number, text))
-            elif re.search(r"\w", text) and not _COMMENT.match(text):
+            elif re.search(r"\w", text) and not COMMENT.match(text):
                 self._left_out.append(line_left_out(number, [text], WORDS))
         return rows
 

@@ -17,7 +17,7 @@ from dab_core.files.reading.formats.document import (
 )
 from dab_core.files.reading.formats.grid import grid_of, grid_rows, is_a_plain_table, plain_lines
 from dab_core.files.reading.formats.octave import is_octave, octave_workspace
-from dab_core.files.reading.formats.rows import Line, rows_of
+from dab_core.files.reading.formats.rows import HASH, Line, rows_of
 from dab_core.files.reading.formats.table import arrays_of_table
 from dab_core.files.reading.formats.tokens import DECIMAL, NAME
 from dab_core.files.reading.formats.variables import ASSIGNMENT, Variables
@@ -30,10 +30,9 @@ TIDY = str.maketrans(
     | {chr(0xFF00 + code): chr(0x20 + code) for code in range(1, 95) if code != 13}  # full width
 )
 _NARROW_SPACE_IN_A_NUMBER = re.compile(r"(?<=\d)[\xa0\u2009\u202f](?=\d{3}(?![\d]))")
-_HASH = r"#++(?!N/A|DIV/0|REF!|VALUE!|NAME\?|NUM!)"  # and not a spreadsheet's error
-_COMMENT = re.compile(rf"\s*+(?:{_HASH}(?![,;\t])|%+|//|!|--(?= ))")
+_COMMENT = re.compile(rf"\s*+(?:{HASH}(?![,;\t])|%+|//|!|--(?= ))")
 _REMARK = re.compile(
-    rf"(?<!\t)\s(?:{_HASH}|//|/\*|%(?= ?[^\W\d]| ?[01]++\s*$))(.*)|\t(?:{_HASH}|//|%)(.*)"
+    rf"(?<!\t)\s(?:{HASH}|//|/\*|%(?= ?[^\W\d]| ?[01]++\s*$))(.*)|\t(?:{HASH}|//|%)(.*)"
 )
 _SETTING = re.compile(
     r" ?(dimensions|labels|order|rows): (\d|none|rows|columns|counted)\s*| warning: (.*)"

@@ -70,7 +70,7 @@ def table_in(
             excuse = "" if any(map(is_number, " ".join(texts).split())) else WORDS
             table.taken_rows.append(line_left_out(grid.lines[index], texts, excuse))
     if len(body) == 1 and any(not part.excuse for part in table.taken_rows):
-        raise InputError(f"{table.taken_rows[-1].title}, is not understood as a row of the matrix")
+        raise InputError(f"{table.taken_rows[-1].title} is not understood as a row of the matrix")
     if heading_row:
         table.columns_title = " ".join(grid.texts[heading_row - 1])
     for index in reversed(range(len(table.places))):  # which only a title has filled

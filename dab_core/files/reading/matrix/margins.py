@@ -28,6 +28,7 @@ _LIKELY_STATISTIC = re.compile(
 )
 _NUMBERING = re.compile(r"\d+|^[^\W\d]$")
 _DECIMALS = re.compile(r"[.,]\d\d$|%")
+_NO_SUM = "is named as a total, and is not the sum"
 _COINCIDENCE = 0.002  # how near a line must come to a sum, if no name says that it is one
 _MOST_MARGINS = 8  # lines at each edge
 
@@ -127,15 +128,18 @@ class _Margins:
 
     def settle_the_rest(self, side: Side) -> None:
         """Keep each other line at an edge whose name is no class, or refuse the table."""
-        for name in (side.names[index] for index in self._lines_of_classes(side)):
-            if TOTAL.fullmatch(name) and side.are_columns:
+        for index in self._lines_of_classes(side):
+            if side.are_columns and TOTAL.fullmatch(name := side.names[index]):
+                values = side.values()[self._plain_lines(side.other)]
+                if (values[:, index] >= values.max(axis=1)).all():  # as no class's column is
+                    raise self._refusal(side, index, _NO_SUM)
                 self._doubts.append(f"{name!r} is not the sum of the others, so it is a class.")
         for index in self._edges(side):
             values = side.values()[self._plain_lines(side.other)]
             if side.are_columns and is_balanced(values):
                 return
             if TOTAL.fullmatch(side.names[index]):
-                raise self._refusal(side, index, "is named as a total, and is not the sum")
+                raise self._refusal(side, index, _NO_SUM)
             if self._lines_of_classes(side):
                 self._settle_beside_classes(side, index)
 
@@ -222,7 +226,11 @@ class _Margins:
         return side.offer(0, index - 1) if is_at_the_end else side.offer(index + 1, -1)
 
     def _refusal(self, side: Side, index: int, predicate: str) -> InputError:
-        offers = [self._offer_without(side, index), side.offer(0, -1)]
+        without, with_it = self._offer_without(side, index), side.offer(0, -1)
+        if index in self._lines_of_classes(side) and side.names[index] in side.other.names:
+            without |= self._offer_without(side.other, side.other.names.index(side.names[index]))
+            with_it |= side.other.offer(0, -1)
+        offers = [without, with_it]
         cause = f"{side.title(index)} {predicate}. Mend it, leave it out, or keep it"
         return InputError(cause, next(iter(offers[0])), offers)
 

@@ -55,7 +55,7 @@ def check_headings_were_found(table: Table) -> None:
         words = set(re.split(r"[\s_]+", " ".join(line.texts)))
         if len(classes & words) >= max(2, len(classes) / 2):
             raise InputError(
-                f"{line.title}, seems to name the columns, and does not fit the"
+                f"{line.title} seems to name the columns, and does not fit the"
                 f" {len(table.places)} that the rows have. Part the cells with tabs or commas"
             )
 
@@ -120,8 +120,10 @@ def _numbers_are_names(table: Table, doubts: list[Doubt | str]) -> bool:
         return False
     has_a_total = rest.shape[1] > 2 and np.allclose(rest[:, -1], 1, 0, ROUNDING)
     with_it, without = (miss_of(x[:, :-1] if has_a_total else x) for x in (values, rest))
-    is_in_order = bool((np.diff(first) > 0).all() or (np.diff(first) < 0).all())
+    is_ascending = bool((np.diff(first) > 0).all())
+    is_in_order = is_ascending or bool((np.diff(first) < 0).all())
     is_headed_so = bool(table.headings) and heads_names(table.heading(0))
+    is_headed_so &= not _all_name_one_side(table.headings)
     if with_it <= ROUNDING:  # with small doses, the rows sum to 1 either way
         is_named = is_in_order and without < with_it and with_it > 1e-12
         if is_named and not (table.headings and without < 1e-12) and not is_headed_so:
@@ -131,12 +133,18 @@ def _numbers_are_names(table: Table, doubts: list[Doubt | str]) -> bool:
     else:  # counts
         is_square = len(first) == len(table.places)
         is_headed_apart = is_headed_so or _is_headed_unlike_the_rest(table.headings)
-        is_named = (is_headed_apart and (is_in_order or not is_square)) or bool((first < 0).any())
+        is_named = (is_headed_apart and (is_ascending or not is_square)) or bool((first < 0).any())
         if not is_named and ((counts_up(first) and not is_square) or may_be_classes(first, rest)):
             raise _unclear_column(table)
     if is_named and not (is_headed_so or counts_up(first)):
         doubts.append(f"The numbers in {table.column_title(0)} were taken for the rows' names.")
     return is_named
+
+
+def _all_name_one_side(headings: Sequence[str]) -> bool:
+    """Return whether the headings are such as "pred a" and "pred b", so that none is a corner."""
+    sides = {side_in(heading) for heading in headings[:2]}
+    return len(sides) == 1 and "" not in sides
 
 
 def _is_headed_unlike_the_rest(headings: Sequence[str]) -> bool:
