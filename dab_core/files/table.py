@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import repeat
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, runtime_checkable
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
@@ -20,9 +20,6 @@ from dab_core.model import (
     label_texts,
 )
 from dab_core.rating import Compared
-
-if TYPE_CHECKING:
-    from dab_core.link import PasDesign
 
 # Some rows of a table, by column. A list has a cell for each row, and anything else is in all.
 Block: TypeAlias = Mapping[str, Any]
@@ -147,26 +144,6 @@ def comparison_table(rows: Iterable[Compared]) -> Iterator[Block]:
             if name.endswith("_bits") and bits is not None:
                 block[name] = row.in_unit(bits)
         yield block | {"dimensions": row.dimensions, "name": row.name, "fading": row.channel}
-
-
-def link_table(design: "PasDesign", *, is_summary: bool) -> Iterator[Block]:
-    """With a row for each point, it has all that builds the matcher again."""
-    shape, matcher = design.constellation, design.matcher
-    arguments = [*matcher.arguments.values()] if matcher else [[None] * (len(shape) // 2)]
-    facts = (
-        *(design.rate, 2 * design.rate, len(shape), float(design.code_rate)),
-        *(design.snr_db, design.gain_db, design.rate_loss),
-        *(
-            (matcher.kind, matcher.block_length, matcher.input_bits)
-            if matcher
-            else ("ideal", None, None)
-        ),
-    )
-    summary = dict(zip(LINK_COLUMNS, facts, strict=False))
-    each = {LINK_COLUMNS[-1]: arguments[0][::-1] + arguments[0]}
-    yield (
-        summary if is_summary else _block(shape, ["point", "probability", "label"]) | summary | each
-    )
 
 
 def csv_pieces(table: Iterable[Block]) -> Iterator[str]:

@@ -121,9 +121,6 @@ def as_constellation(name: str, value: object) -> Constellation:
     return value
 
 
-check_constellation = as_constellation
-
-
 def as_pmf(pmf: object) -> PMF:
     """Return the argument `pmf` as a PMF. A 1D constellation loses its labels and its order."""
     if isinstance(pmf, PMF):

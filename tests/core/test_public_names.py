@@ -2,6 +2,8 @@
 
 import inspect
 import pickle
+import re
+from typing import Any
 
 import pytest
 
@@ -16,7 +18,17 @@ def test_the_docstring_has_every_argument_and_an_example(name):
     for argument in inspect.signature(public).parameters:
         assert f"\n    {argument}: " in text
     assert inspect.isclass(public) or name.startswith("write_") or "Returns:" in text
+    assert "_SupportsArray" not in str(inspect.signature(public))  # ArrayLike, spelt out
     assert ">>> " in text  # which runs as a doctest
+
+
+@pytest.mark.parametrize("name", dab.__all__)
+def test_the_types_that_a_function_gives_are_public(name):
+    signature = inspect.signature(getattr(dab, name))
+    observer = signature.parameters.get("observer")
+    annotations = f"{signature.return_annotation} {observer and observer.annotation}"
+    assert signature.return_annotation not in (Any, "Any")
+    assert set(re.findall(r"dab_core\.[\w.]+\.([A-Z]\w+)", annotations)) <= set(dab.__all__)
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
