@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, BinaryIO, NamedTuple
 
-from dab_app.forms import as_typed
 from dab_core import Constellation
 from dab_core.capture import Measurement, Request, capture_table, measure
 from dab_core.files import read_capture
@@ -48,11 +47,7 @@ class Captured(NamedTuple):
     reach: float
     is_named: bool  # or else the points were taken from what was sent
     over_time: list[Any]  # for each polarisation, some samples' places and the SNR about each
-
-    @property
-    def shape(self) -> Constellation:
-        """The constellation, under the name that dab_app/cli/plot.py knows."""
-        return self.constellation
+    account: Any  # of the file's arrays: an `Account`, which the cache gives back as lists
 
     @property
     def rows(self) -> list[dict[str, Any]]:
@@ -133,11 +128,12 @@ def captured(
         list(rows[0]),
         [list(row.values()) for row in rows],
         " ".join([capture.routine, *accounts]),
-        [*map(Doubt.of, getattr(capture, "warnings", ())), *measured.doubts],
+        [*map(Doubt.of, capture.warnings), *measured.doubts],
         first.density.heights.round(3).tolist(),
         first.density.reach,
         request.constellation is not None,
         [polarisation.over_time for polarisation in measured.polarisations],
+        capture.account.shortened(),
     )
 
 
@@ -189,7 +185,7 @@ def _tried(
     for file in files:
         file.seek(0)
     try:
-        capture = read_capture(files, as_typed(offer["columns"]), **limit)
+        capture = read_capture(files, offer["columns"], **limit)
     except ValueError:
         return None
     start = max(len(capture.received[0]) - _TRIED_SAMPLES, 0) // 2

@@ -76,6 +76,7 @@ class RateStudy(SweepStudy):
         Field("set", "Constellation", "own", choices=_SETS),
         Field("own", "Your constellation", EXAMPLE, is_text=True),
         Field("columns", "Columns", ""),
+        Field("rows", "Rows", ""),
         Field("labels", "Labels", "file", choices=_LABELS),
         Field("mirror", "", "", choices={"yes": "Mirror a half or a quadrant"}, many=True),
         *FADING_FIELDS,

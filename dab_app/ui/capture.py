@@ -10,7 +10,9 @@ from dab_app.studies.capture_upload import CAPTURE_CONTROLS
 from dab_app.studies.captures import Captured, readable_lines
 from dab_app.studies.rate import RateStudy
 from dab_app.ui.parts import data, download, reading_notes, row, table
+from dab_app.ui.sheet import sheet
 from dab_app.ui.view import Query, View
+from dab_core.files import Account
 from dab_core.limits import Doubt
 
 _ASSUMED_LABELS = Doubt(
@@ -62,4 +64,5 @@ def _facts(study: RateStudy, capture: Captured) -> list[Any]:
         html.Div(table(names, rows, "numbers"), className="scrolls", tabIndex=0, **snr),
         *warnings,
         html.P([about, html.Span(online, className="online")], className="remark"),
+        *sheet(Account.from_lists(capture.account)),
     ]

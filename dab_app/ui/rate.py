@@ -26,6 +26,7 @@ from dab_app.ui.parts import (
     row,
     sweep_downloads,
 )
+from dab_app.ui.sheet import sheet
 from dab_app.ui.slider_frames import Frame, SliderFrames
 from dab_app.ui.view import Query, View
 from dab_app.ui.words import glossary
@@ -54,7 +55,10 @@ def draw(study: RateStudy) -> dict[str, Any]:
         "capture": study.capture,
     }
     return {
-        "notes": reading_notes(notes.routine, notes.warnings, study.fields),
+        "notes": [
+            *reading_notes(notes.routine, notes.warnings, study.fields),
+            *sheet(notes.account),
+        ],
         **capture_parts(study),
         **_curves(study, constellation, scale),
         "thresholds": thresholds_table(study.thresholds, constellation.dimensions),
@@ -217,6 +221,7 @@ def rate_section(query: Query, snr: int, level: type[html.H1 | html.H2] = html.H
                 ),
                 html.P(role="status", **data(part="file")),
                 view.control("columns", query, when="set=own", placeholder="i=2,q=3"),
+                view.control("rows", query, when="set=own", placeholder="2:17"),
                 view.control("labels", query, when="set=own"),
                 view.control("mirror", query, when="set=own"),
                 view.text("notes"),

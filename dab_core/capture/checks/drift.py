@@ -10,10 +10,12 @@ from dab_core.capture.pairs import BEYOND_CHANCE, MATTERS_DB, Pairs
 from dab_core.limits import Doubt, InputError
 from dab_core.model import to_db
 
-# A step from one stretch to the next is small up to these.
-_SMALL_GAIN_STEP = 0.7  # of the gain, which a slip of 45° is over
-_SMALL_NOISE_STEP = 2  # times the noise
+# The largest step from one stretch to the next: of the gain as a share of it, and of the noise as
+# a factor. Many gentle steps show a drift, and an abrupt one is a fault even during a drift.
+_GENTLE = 0.7, 2.0  # a slip of 45° is over this
+_NOT_ABRUPT = 1.2, 8.0  # a slip of 90° is over this
 _MANY_STEPS = 4
+_MOST_SLIPS = 24  # with more, the phase is as good as turning
 _PIECES = 4  # into which a stretch is cut, to see whether it is steady itself
 _GRADUAL = 0.04  # of the squared steps. A steady turn of the phase has 1/12 within the stretches
 _SHORT_STRETCH = 2.5  # runs. A run with a slip inside is a short stretch of its own
@@ -28,16 +30,20 @@ def is_a_drift(runs: Runs, cuts: NDArray[np.intp], usable: NDArray[np.intp]) -> 
         is_short = stretches.count[usable] < _SHORT_STRETCH * len(runs.pairs) / len(runs)
         if 2 * stretches.count[usable[is_short]].sum() > len(runs.pairs):
             return True
-        if _are_small_steps(stretches, usable[~is_short]).sum() >= _MANY_STEPS:
+        if np.count_nonzero(~is_short) > _MOST_SLIPS:
+            return True
+        if _steps_within(_GENTLE, stretches, usable[~is_short]).sum() >= _MANY_STEPS:
             return True
     return _changes_within(runs, cuts, usable)
 
 
-def _are_small_steps(stretches: Sums, chosen: NDArray[np.intp]) -> NDArray[np.bool_]:
-    """Return whether each of the `chosen` stretches goes on into the next with a small step."""
+def _steps_within(
+    limits: tuple[float, float], stretches: Sums, chosen: NDArray[np.intp]
+) -> NDArray[np.bool_]:
+    """Return whether each of the `chosen` stretches goes on into the next within `limits`."""
     gains, noises = stretches.gain[chosen], stretches.noise[chosen]
-    is_small = np.abs(np.diff(gains)) < _SMALL_GAIN_STEP * np.abs(gains[1:])
-    is_small &= np.abs(np.diff(np.log(noises))) < np.log(_SMALL_NOISE_STEP)
+    is_small = np.abs(np.diff(gains)) < limits[0] * np.abs(gains[1:])
+    is_small &= np.abs(np.diff(np.log(noises))) < np.log(limits[1])
     return np.asarray(is_small & (np.diff(chosen) == 1))
 
 
@@ -49,7 +55,7 @@ def _changes_within(runs: Runs, cuts: NDArray[np.intp], usable: NDArray[np.intp]
     weights = pieces.spread * (bounds[1:] > bounds[:-1])
     changes = weights * np.abs(pieces.gain - stretches.gain) ** 2
     # Under chance, each of a stretch's pieces but one adds the variance of the noise.
-    freedom = np.count_nonzero(weights) - len(usable)
+    freedom = int(np.count_nonzero(weights)) - len(usable)
     statistic = float((changes / stretches.noise).sum())
     sizes = np.minimum(stretches.spread[1:], stretches.spread[:-1])
     steps = sizes * np.abs(np.diff(stretches.gain)) ** 2
@@ -60,8 +66,8 @@ def _changes_within(runs: Runs, cuts: NDArray[np.intp], usable: NDArray[np.intp]
 
 
 def longest_unbroken(stretches: Sums, usable: NDArray[np.intp]) -> tuple[int, int]:
-    """Return the first and the last of the most stretches in a row that have no large step."""
-    groups = np.append(0, np.cumsum(~_are_small_steps(stretches, usable)))
+    """Return the first and the last of the most stretches in a row that have no abrupt step."""
+    groups = np.append(0, np.cumsum(~_steps_within(_NOT_ABRUPT, stretches, usable)))
     members = usable[groups == np.bincount(groups, stretches.count[usable]).argmax()]
     return int(members[0]), int(members[-1])
 

@@ -107,7 +107,7 @@ def _dependences(part: Pairs, equaliser: Equaliser) -> Iterator[_Dependence]:
     """Yield how the residual depends on each kind of input. The sent symbols come first."""
     residuals = standardised(part.residuals(part.fit()))
     points = part.points[part.numbers]
-    inputs = [("neighbours", points), ("noise", residuals)]
+    inputs: list[tuple[str, NDArray[Any]]] = [("neighbours", points), ("noise", residuals)]
     if part.dimensions == 2:
         inputs.append(("conjugate", points.conj()))
     if len(equaliser.received) > 1:

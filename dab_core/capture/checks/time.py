@@ -51,10 +51,8 @@ def check_time(
         check_one_phase(runs)
         return as_a_whole
     drifts = is_a_drift(runs, cuts, usable)
-    if drifts:  # there may be a fault besides, which a span does mend
-        choices = [longest_unbroken(stretches, usable)]
-    else:
-        choices = _choices(runs, cuts, usable)
+    # A drift may have a fault besides, which a span does mend.
+    choices = [longest_unbroken(stretches, usable)] if drifts else _choices(runs, cuts, usable)
     ends = [_exact_ends(runs, cuts, *choice) for choice in choices]
     start, stop = ends[0]
     snr_db = pairs.part(start, stop).fit().snr_db

@@ -50,9 +50,15 @@ def test_a_capture_as_labs_keep_it(dab, tmp_path, name):
     assert found == pytest.approx([true.snr_db, true.rate, true.bit_metric_rate, true.ngmi])
 
 
-def test_a_released_capture_gives_its_table(dab):
-    (then,) = rows_of((RELEASES[3] / "capture.csv").read_text())
-    (now,) = rows_of(dab(f"capture {RELEASES[3]}/capture.mat --constellation 16qam").out)
+@pytest.mark.parametrize(
+    ("release", "arguments"),
+    [("1.3", "capture.mat"), ("1.4", "capture.npz --sent-as labels --taps 7 --span 0:2200")],
+)
+def test_a_released_capture_gives_its_table(dab, release, arguments):
+    folder = RELEASES[0].with_name(release)
+    (then,) = rows_of((folder / "capture.csv").read_text())
+    (now,) = rows_of(dab(f"capture {folder}/{arguments} --constellation 16qam").out)
+    assert list(now)[: len(then)] == list(then)
     assert [float(now[key]) for key in then] == pytest.approx([*map(float, then.values())])
 
 

@@ -20,58 +20,64 @@ from dab_core import (
     rate_constellation,
     write_table,
 )
+from tests.released import RELEASES
 from tests.rig.captures import link, measured
 
 
-def shaped(shape, steepness):
-    weights = np.exp(-steepness * np.abs(shape.points) ** 2)
-    return Constellation(shape.points, weights / weights.sum(), shape.labels)
+def shaped(constellation, steepness):
+    weights = np.exp(-steepness * np.abs(constellation.points) ** 2)
+    return Constellation(constellation.points, weights / weights.sum(), constellation.labels)
 
 
 @pytest.mark.parametrize(
-    ("shape", "is_named", "memory"),
+    ("constellation", "is_named", "memory"),
     [(qam(16), True, 0), (shaped(pam(8), 0.8), False, 0), (shaped(qam(16), 1), True, 0.95)],
 )
-def test_no_bias_and_honest_errors(shape, is_named, memory):
-    true = rate_constellation(shape, 9)
-    named = shape if is_named else None
-    found = [
-        rate_capture(*link(shape, 9, 10_000 if memory else 3000, seed, memory), named)
+def test_no_bias_and_honest_errors(constellation, is_named, memory):
+    true = rate_constellation(constellation, 9)
+    named = constellation if is_named else None
+    ratings = [
+        rate_capture(*link(constellation, 9, 10_000 if memory else 3000, seed, memory), named)
         for seed in range(100)
     ]
     for name in ("rate", "bit_metric_rate"):
         scores = np.array(
-            [(getattr(f, name) - getattr(true, name)) / getattr(f, f"{name}_error") for f in found]
+            [
+                (getattr(f, name) - getattr(true, name)) / getattr(f, f"{name}_error")
+                for f in ratings
+            ]
         )
         assert abs(scores.mean()) < 0.3
         assert 0.89 < np.mean(np.abs(scores) < 2) < 0.995
 
 
 def test_the_rates_are_the_means_of_the_log_posteriors():
-    shape = shaped(qam(64), 1)
-    sent, received = link(shape, 14, 20_000)
+    constellation = shaped(qam(64), 1)
+    sent, received = link(constellation, 14, 20_000)
     received[5] = 40  # far from every point
-    found = rate_capture(sent, received, shape)
+    rating = rate_capture(sent, received, constellation)
     llrs = bit_llrs(
-        shape, (received - found.offset) / found.gain, shape.power / 10 ** (found.snr_db / 10)
+        constellation,
+        (received - rating.offset) / rating.gain,
+        constellation.power / 10 ** (rating.snr_db / 10),
     )
-    labels = shape.labels[np.abs(sent[:, None] - shape.points).argmin(axis=1)]
+    labels = constellation.labels[np.abs(sent[:, None] - constellation.points).argmin(axis=1)]
     signed = llrs * (1 - 2 * ((labels[:, None] >> np.arange(6)[::-1]) & 1))
     unknown = np.logaddexp(0, -signed).sum(axis=1).mean() / np.log(2)
-    assert found.bit_metric_rate == pytest.approx(shape.entropy - unknown, abs=1e-9)
-    assert found.ngmi == pytest.approx(1 - unknown / 6, abs=1e-9)
-    assert found.bit_error_rate == np.mean(signed < 0)
+    assert rating.bit_metric_rate == pytest.approx(constellation.entropy - unknown, abs=1e-9)
+    assert rating.ngmi == pytest.approx(1 - unknown / 6, abs=1e-9)
+    assert rating.bit_error_rate == np.mean(signed < 0)
 
 
 def test_other_noise_is_rated_under_its_true_mi():
-    chance, shape, scale = np.random.default_rng(1), pam(4), 0.25
-    sent = chance.choice(shape.points, 200_000)
-    found = rate_capture(sent, sent + chance.laplace(0, scale, len(sent)), shape)
+    chance, constellation, scale = np.random.default_rng(1), pam(4), 0.25
+    sent = chance.choice(constellation.points, 200_000)
+    rating = rate_capture(sent, sent + chance.laplace(0, scale, len(sent)), constellation)
     y, step = np.linspace(-12, 12, 48_001, retstep=True)
-    density = np.exp(-np.abs(y[:, None] - shape.points) / scale).mean(axis=1) / (2 * scale)
+    density = np.exp(-np.abs(y[:, None] - constellation.points) / scale).mean(axis=1) / (2 * scale)
     true = (entr(density).sum() * step - np.log(2 * np.e * scale)) / np.log(2)
-    assert true - 0.1 < found.rate < true - 5 * found.rate_error
-    assert found.bit_metric_rate < true - 5 * found.bit_metric_rate_error
+    assert true - 0.1 < rating.rate < true - 5 * rating.rate_error
+    assert rating.bit_metric_rate < true - 5 * rating.bit_metric_rate_error
 
 
 @pytest.mark.parametrize(("delay", "snr_db"), [(3, 15), (-17, 15), (9000, -5), (-12_345, 5)])
@@ -90,8 +96,8 @@ def test_gain_rotation_and_delay_are_found(delay, snr_db):
 def test_a_pattern_that_repeats():
     pattern, _ = link(qam(4), 0, 1023)
     received = np.tile(pattern, 20)[100:] + link(qam(4), 6, 20_360)[1] - link(qam(4), 6, 20_360)[0]
-    found = rate_capture(pattern, received)
-    assert (found.delay, found.symbols, round(found.snr_db)) == (-100, 20_360, 6)
+    rating = rate_capture(pattern, received)
+    assert (rating.delay, rating.symbols, round(rating.snr_db)) == (-100, 20_360, 6)
 
 
 SENT, RECEIVED = link(qam(16), 15, 8000)
@@ -128,10 +134,13 @@ def test_swapped_arrays_are_noticed_behind_a_converter_too(caplog):
 
 
 def test_what_is_taken_from_the_symbols(caplog):
-    shape = shaped(qam(256), 5)
-    sent, received = link(shape, 16, 20_000)
+    constellation = shaped(qam(256), 5)
+    sent, received = link(constellation, 16, 20_000)
     assert len(np.unique(sent)) < 240
-    inferred, named = rate_capture(3 * sent, received), rate_capture(3 * sent, received, shape)
+    inferred, named = (
+        rate_capture(3 * sent, received),
+        rate_capture(3 * sent, received, constellation),
+    )
     assert ["Gray labels of 256QAM" in each.message for each in caplog.records] == [True]
     assert inferred.ngmi == pytest.approx(named.ngmi, abs=0.003)
     assert abs(named.rate - named.predicted.rate) < 3 * named.rate_error
@@ -210,6 +219,11 @@ def test_a_rating_shows_itself_and_goes_into_a_table(tmp_path):
     rows = list(csv.DictReader((tmp_path / "table.csv").read_text().splitlines()))
     assert [float(row["bit_metric_rate_bits"]) for row in rows] == [rating.bit_metric_rate] * 2
     assert "_SupportsArray" not in pydoc.render_doc(rate_capture)
+
+
+def test_a_rating_that_release_1_4_pickled_works():
+    loaded = pickle.loads((RELEASES[0].with_name("1.4") / "capture.pickle").read_bytes())
+    assert (loaded.span, loaded.symbols, len(loaded.plot().data)) == ((0, 300), 300, 2)
 
 
 def test_a_rating_that_release_1_3_pickled_works():
