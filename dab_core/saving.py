@@ -98,6 +98,7 @@ def _write_draft(path: Path, content: bytes) -> Path | None:
 
 
 def _copy_owner_and_mode(original: Path, draft: Path) -> None:
+    """Give the draft the owner, group and permissions of the file that it replaces."""
     old, new = original.stat(), draft.stat()
     if (old.st_uid, old.st_gid) != (new.st_uid, new.st_gid):
         shutil.chown(draft, old.st_uid, old.st_gid)
@@ -105,6 +106,7 @@ def _copy_owner_and_mode(original: Path, draft: Path) -> None:
 
 
 def _put_in_place(path: Path, draft: Path | None, content: bytes) -> None:
+    """Rename the draft to `path`, or if there is none write `content` there directly."""
     if draft is not None:
         try:
             draft.replace(path.resolve())

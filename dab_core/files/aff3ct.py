@@ -6,7 +6,7 @@ from dab_core.model import Constellation, has_labels
 
 
 def aff3ct_warning(constellation: Constellation) -> str:
-    """Why it would not simulate this constellation, or "" if it would."""
+    """Return why AFF3CT would not simulate this constellation, or nothing if it would."""
     count = len(constellation)
     sentences = []
     if not has_labels(count):

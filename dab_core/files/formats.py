@@ -63,13 +63,14 @@ def table_suffix_warning(path: FilePath) -> str:
 
 
 def table_bytes(table: Iterable[Block], suffix: str) -> bytes:
-    """As .mat, .npz, .json or .xlsx. Any other suffix gives CSV."""
+    """Return the table as .mat, .npz, .json or .xlsx. Any other suffix gives CSV."""
     if writer := _WRITERS.get(suffix.lower()):
         return writer(_columns(table))
     return "".join(csv_pieces(table)).encode(errors="replace")
 
 
 def _columns(table: Iterable[Block]) -> _Columns:
+    """Return the blocks of a table as one list for each column."""
     columns: _Columns = {}
     for block in table:
         for name, value in block.items():
@@ -79,6 +80,7 @@ def _columns(table: Iterable[Block]) -> _Columns:
 
 
 def _plain(value: object) -> object:
+    """Return a value as a plain number, truth value or text."""
     if isinstance(value, tuple | Fading):
         return cell(value)
     if isinstance(value, str):  # a file's name may hold bytes that are no UTF-8
@@ -87,13 +89,13 @@ def _plain(value: object) -> object:
 
 
 def _array(cells: list[Any]) -> NDArray[Any]:
-    """A missing number is NaN."""
-    is_numeric = not any(isinstance(each, str | bool) for each in cells[:1])
+    """Return a column as a NumPy array, in which a missing number is NaN."""
+    is_numeric = not any(isinstance(value, str | bool) for value in cells[:1])
     return np.array(cells, float if is_numeric else None)
 
 
 def _mat(columns: _Columns) -> bytes:
-    """A column of text is a cell array, since a character matrix would pad it."""
+    """Return a .mat file. A column of text is a cell array, since a matrix would pad it."""
     from scipy.io import savemat  # slow to import, and rarely needed
 
     arrays = {name: _array(cells) for name, cells in columns.items()}
@@ -104,6 +106,7 @@ def _mat(columns: _Columns) -> bytes:
 
 
 def _npz(columns: _Columns) -> bytes:
+    """Return a .npz file with an array for each column."""
     file = io.BytesIO()
     arrays = {name: _array(cells) for name, cells in columns.items()}
     np.savez_compressed(file, allow_pickle=False, **arrays)
@@ -111,7 +114,7 @@ def _npz(columns: _Columns) -> bytes:
 
 
 def _json(columns: _Columns) -> bytes:
-    """JSON has no infinity, so that is null, as a missing number is."""
+    """Return a JSON object of lists. A number that is missing or infinite is null."""
 
     def finite(cells: list[Any]) -> list[Any]:
         return [None if isinstance(x, float) and not math.isfinite(x) else x for x in cells]
@@ -124,6 +127,7 @@ def _json(columns: _Columns) -> bytes:
 
 
 def _xlsx(columns: _Columns) -> bytes:
+    """Return a workbook with the table on one sheet."""
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
@@ -136,7 +140,7 @@ def _xlsx(columns: _Columns) -> bytes:
     sheet = book.create_sheet("table")
 
     def typed(value: Any) -> object:
-        """openpyxl would take text for a formula, and round a number to 16 digits."""
+        """Return a cell of a fixed type, or openpyxl would run text and round to 16 digits."""
         if value is None or value == "" or isinstance(value, bool):
             return None if value == "" else value
         is_number = not isinstance(value, str) and math.isfinite(value)

@@ -11,9 +11,9 @@ from dab_core.model import Solution, bit_rows, gray_code, has_labels
 
 
 def qam_rows(solution: Solution) -> Iterator[tuple[object, ...]]:
-    """A header, and a row for each point of the square of the PMF, which has twice its power.
+    """Yield a header, and a row for each point of the square QAM of the solution's PMF.
 
-    A label is the bits of I, then those of Q.
+    The QAM has twice the power of the PMF. A label is the bits of I, then those of Q.
     """
     pmf = solution.pmf
     labels = ["".join(map(str, bits)) for bits in _labels(len(pmf))]
@@ -24,7 +24,7 @@ def qam_rows(solution: Solution) -> Iterator[tuple[object, ...]]:
 
 
 def matlab_bytes(solution: Solution) -> bytes:
-    """A .mat file: columns of points and probabilities, a row of bits a point, and the channel."""
+    """Return a .mat file of the points, probabilities, rows of bits, SNR and rate."""
     from scipy.io import savemat  # slow to import, and rarely needed
 
     file = io.BytesIO()
@@ -41,7 +41,7 @@ def matlab_bytes(solution: Solution) -> bytes:
 
 
 def _labels(cardinality: int) -> NDArray[np.int64]:
-    """Gray labels, or no bits at all where the points are not a power of two."""
+    """Return the Gray code as rows of bits, which are empty unless the count is a power of two."""
     if has_labels(cardinality):
         return bit_rows(gray_code(cardinality))
     return np.zeros((cardinality, 0), np.int64)

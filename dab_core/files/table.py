@@ -114,9 +114,9 @@ def table_text(results: Iterable[Result | HasTable], *, is_summary: bool = False
 def results_table(
     results: Iterable[Result | HasTable], *, is_summary: bool = False
 ) -> Iterator[Block]:
-    """A result at a time, since the widest table that a page offers is over 100 MB.
+    """Yield the rows of one result at a time, since a table may be over 100 MB.
 
-    A summary has one row a result, and takes a `Rating` or a `ChannelSolution`.
+    A summary has one row for each result, and takes a `Rating` or a `ChannelSolution`.
     """
     header = None
     for result in results:
@@ -137,7 +137,7 @@ def results_table(
 
 
 def comparison_table(rows: Iterable[Compared]) -> Iterator[Block]:
-    """The summary of several constellations or channels. `dimensions` gives each row's unit."""
+    """Yield a summary row for each constellation and channel, in the unit of `dimensions`."""
     for row in rows:
         block = _block(row.rating, SUMMARY_COLUMNS)
         for name, bits in block.items():
@@ -147,6 +147,7 @@ def comparison_table(rows: Iterable[Compared]) -> Iterator[Block]:
 
 
 def csv_pieces(table: Iterable[Block]) -> Iterator[str]:
+    """Yield the header, and then the lines of each block, as CSV."""
     for index, block in enumerate(table):
         if not index:
             yield ",".join(block) + "\n"
@@ -158,6 +159,7 @@ def row_count(block: Block) -> int:
 
 
 def _columns_of(result: Result, is_summary: bool) -> Sequence[str]:
+    """Return the names of the columns in the table, or the summary, of this kind of result."""
     if isinstance(result, ChannelSolution):
         points = [] if is_summary else ["point", "probability"]
         return [*_of_the_channel(result), "cardinality", *points, *TABLE_COLUMNS[-5:]]
@@ -173,6 +175,7 @@ def _columns_of(result: Result, is_summary: bool) -> Sequence[str]:
 
 
 def _of_the_channel(result: object) -> dict[str, object]:
+    """Return the columns that say which channel a result is of. Only some results have any."""
     if not isinstance(result, ChannelSolution):
         return {}
     channel = result.channel
@@ -182,12 +185,15 @@ def _of_the_channel(result: object) -> dict[str, object]:
 
 
 def table_rows(result: Result | Constellation, names: Sequence[str] = TABLE_COLUMNS) -> str:
-    """The lines of one result, with no header."""
+    """Return the lines of CSV for one result, with no header."""
     return _lines(_block(result, names))
 
 
 def _block(result: Result | Constellation, names: Sequence[str]) -> dict[str, Any]:
-    """A column that belongs to neither the input nor the channel is an attribute of the result."""
+    """Return the columns `names` of one result.
+
+    A column that belongs to neither the input nor the channel is an attribute of the result.
+    """
     given: PMF | Constellation | Result = getattr(
         result, "pmf", getattr(result, "constellation", result)
     )
@@ -204,6 +210,7 @@ def _block(result: Result | Constellation, names: Sequence[str]) -> dict[str, An
 
 
 def _lines(block: Block) -> str:
+    """Return the rows of a block as lines of CSV."""
     count = row_count(block)
     cells = [
         map(cell, x) if isinstance(x, list) else repeat(cell(x), count) for x in block.values()
@@ -212,9 +219,10 @@ def _lines(block: Block) -> str:
 
 
 def cell(value: Any) -> str:
-    """A number reads back exactly, None is empty, and a tuple has spaces between its numbers.
+    """Return a value as a cell of CSV, from which a number reads back exactly.
 
-    Text that a spreadsheet would run as a formula gets an apostrophe before it.
+    None is empty, and a tuple has spaces between its numbers. Text that a spreadsheet would run as
+    a formula gets an apostrophe before it.
     """
     if isinstance(value, tuple):
         return " ".join(map(cell, value))

@@ -50,6 +50,7 @@ def _as_written(name: str, value: Any) -> str:
 
 
 def _columns_of_mat(content: bytes) -> dict[str, list[Any]]:
+    """Return each variable of a .mat file as a list of numbers or of texts."""
     from scipy.io import loadmat  # slow to import, and rarely needed
 
     variables = loadmat(io.BytesIO(content))  # type: ignore[arg-type]  # a file will do
@@ -61,6 +62,7 @@ def _columns_of_mat(content: bytes) -> dict[str, list[Any]]:
 
 
 def _columns_of_archive(content: bytes) -> dict[str, list[Any]]:
+    """Return the columns of a .npz file, or of the first sheet of a workbook."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         is_npz = all(name.endswith(".npy") for name in archive.namelist())
     if is_npz:

@@ -76,7 +76,11 @@ def read_table(file: FilePath | Iterable[str]) -> list[Any]:
 def has_one_dimension(
     q: Iterable[float], snr_db: float, upper_bound: float, fading: str = ""
 ) -> bool:
-    """A plane table has no column for it, but its bound is half as large in 1D."""
+    """Return whether a result in the plane table is 1D.
+
+    The table has no column for that. But in 1D every Q is 0, and the bound is half as large as in
+    2D.
+    """
     if any(q):
         return False
     faded = _fading(fading)
@@ -85,6 +89,7 @@ def has_one_dimension(
 
 
 def _fading(name: str) -> Fading | None:
+    """Return the fading that a table names, or None for AWGN."""
     if name.startswith("gains:"):
         raise InputError(
             "the table holds results under a list of gains, and does not keep that list"
@@ -93,6 +98,7 @@ def _fading(name: str) -> Fading | None:
 
 
 def _result(rows: list[dict[str, str]]) -> Solution | Rating | ChannelSolution:
+    """Return the result whose points are `rows`, which must agree in their other columns."""
     first = rows[0]
     known = (*TABLE_COLUMNS, *PLANE_COLUMNS)
     shared = [
@@ -150,6 +156,7 @@ class ChannelByName:
 
 
 def _channel(row: dict[str, str]) -> object:
+    """Return the channel that a row of the channel table names, with its arguments."""
     from dab_core.capacity import MatrixChannel, all_channels  # slow, and only needed here
 
     if row["channel"] in (OWN_CHANNEL, MatrixChannel.name):

@@ -55,81 +55,94 @@ def write_constellation(constellation: Constellation | PMF, path: str | os.PathL
 
 
 def constellation_bytes(constellation: Constellation, suffix: str) -> bytes:
+    """Return the content of a constellation's file with the given suffix."""
     return _WRITERS[limits.one_of("the suffix of path", suffix, SUFFIXES)](constellation)
 
 
-def _csv(shape: Constellation) -> bytes:
-    names = [*(["point"] if shape.dimensions == 1 else ["I", "Q"]), "probability", "label"]
-    return _joined([",".join(names), table_rows(shape, names)[:-1], *_note_on_dimensions(shape)])
+def _csv(constellation: Constellation) -> bytes:
+    names = [*(["point"] if constellation.dimensions == 1 else ["I", "Q"]), "probability", "label"]
+    return _joined(
+        [
+            ",".join(names),
+            table_rows(constellation, names)[:-1],
+            *_note_on_dimensions(constellation),
+        ]
+    )
 
 
-def _mod(shape: Constellation) -> bytes:
-    """A simulator takes a point's row for its label, and skips the comments."""
-    count = len(shape)
-    order = np.arange(count) if shape.labels is None else shape.labels.argsort()
-    labels = label_texts(shape) or [""] * count
-    is_shaped = (shape.probabilities != 1 / count).any()
+def _mod(constellation: Constellation) -> bytes:
+    """Return a .mod file for AFF3CT, which takes a point's row for its label.
+
+    It skips the comments, so those hold whatever else is needed to read the file back.
+    """
+    count = len(constellation)
+    order = np.arange(count) if constellation.labels is None else constellation.labels.argsort()
+    labels = label_texts(constellation) or [""] * count
+    is_shaped = (constellation.probabilities != 1 / count).any()
     is_reordered = (order != np.arange(count)).any()
-    lines = _note_on_dimensions(shape)
-    if shape.labels is None:
+    lines = _note_on_dimensions(constellation)
+    if constellation.labels is None:
         lines.append("# labels: none")
     lines.append("# I Q")
     for row in order.tolist():
         facts = [labels[row]]
         if is_shaped:
-            facts.append(f"probability={cell(shape.probabilities[row])}")
+            facts.append(f"probability={cell(constellation.probabilities[row])}")
         if is_reordered:
             facts.append(f"row={row}")
         if any(facts):
             lines.append(" ".join(["#", *filter(None, facts)]))
-        point = complex(shape.points[row])
+        point = complex(constellation.points[row])
         lines.append(cell((point.real, point.imag)))
     return _joined(lines)
 
 
-def _json(shape: Constellation) -> bytes:
-    rows = shape.points if shape.dimensions == 1 else coordinates(shape)
+def _json(constellation: Constellation) -> bytes:
+    """Return a JSON object, in which a label is a string of bits."""
+    rows = constellation.points if constellation.dimensions == 1 else coordinates(constellation)
     content = {
-        "dimensions": shape.dimensions,
+        "dimensions": constellation.dimensions,
         "points": rows.tolist(),
-        "probabilities": shape.probabilities.tolist(),
-        "labels": label_texts(shape) or None,
+        "probabilities": constellation.probabilities.tolist(),
+        "labels": label_texts(constellation) or None,
     }
     entries = ",\n".join(f"  {json.dumps(key)}: {json.dumps(v)}" for key, v in content.items())
     return _joined(["{", entries, "}"])
 
 
-def _mat(shape: Constellation) -> bytes:
+def _mat(constellation: Constellation) -> bytes:
+    """Return a .mat file, in which a label is a row of bits."""
     from scipy.io import savemat  # slow to import, and rarely needed
 
     file = io.BytesIO()
     variables = {
-        "points": shape.points,
-        "probabilities": shape.probabilities,
-        "labels": bits_of(shape).astype(float),
-        "dimensions": float(shape.dimensions),
+        "points": constellation.points,
+        "probabilities": constellation.probabilities,
+        "labels": bits_of(constellation).astype(float),
+        "dimensions": float(constellation.dimensions),
     }
     savemat(file, variables, oned_as="column")  # type: ignore[arg-type]  # a file will do
     return file.getvalue()
 
 
-def _npz(shape: Constellation) -> bytes:
+def _npz(constellation: Constellation) -> bytes:
+    """Return a .npz file, in which a label is a number."""
     file = io.BytesIO()
     np.savez(
         file,
-        points=shape.points,
-        probabilities=shape.probabilities,
-        labels=np.zeros(0, np.int64) if shape.labels is None else shape.labels,
-        dimensions=shape.dimensions,
+        points=constellation.points,
+        probabilities=constellation.probabilities,
+        labels=np.zeros(0, np.int64) if constellation.labels is None else constellation.labels,
+        dimensions=constellation.dimensions,
     )
     return file.getvalue()
 
 
-def _note_on_dimensions(shape: Constellation) -> list[str]:
-    """Only where the points themselves would seem to be 1D."""
+def _note_on_dimensions(constellation: Constellation) -> list[str]:
+    """Return a comment that says "2D", if the points alone would seem to be 1D."""
     return (
         ["# dimensions: 2"]
-        if shape.dimensions == 2 and is_real_but_for_rounding(shape.points)
+        if constellation.dimensions == 2 and is_real_but_for_rounding(constellation.points)
         else []
     )
 

@@ -39,6 +39,7 @@ class Interval:
             raise
 
     def _check(self, name: str, value: object, kind: type, noun: str) -> float:
+        """Return `value` if it is of the numeric type `kind`, called `noun`, and in range."""
         if getattr(value, "shape", None) == ():
             # NumPy's scalars and 0-d arrays. A float32 would overflow beside a limit of 1e300.
             value = cast("Any", value).item()

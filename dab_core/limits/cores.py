@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 def usable_cores(cgroups: Path = Path("/sys/fs/cgroup")) -> int:
-    """The cores that it may run on, or a container's CPU quota if that is less."""
+    """Return how many cores this process may run on, or a container's quota if less."""
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     version_2 = ["cpu.max"]
     version_1 = ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]

@@ -1,5 +1,6 @@
 """What was read from a box, and the buttons of its refusals and warnings, in Chromium."""
 
+import re
 from urllib.parse import urlencode
 
 from playwright.sync_api import expect
@@ -19,7 +20,7 @@ def test_a_matrix_shows_its_roles_and_keeps_its_names(tab, server):
     expect(roles).to_have_text(["name", "output", "output", "left out", "left out"])
     expect(headings.and_(page.locator(".left-out"))).to_have_text(["Total", "recall"])
     for figure in "picture", "inputs":
-        ticks = page.locator(f"[data-figure={figure}] .xtick")
+        ticks = page.locator(f"[data-figure={figure}] .xtick", has_text=re.compile("."))
         expect(ticks).to_have_text(["cat", "<b>dog</b>"])
 
 

@@ -162,6 +162,11 @@ class _Assigner:
         )
 
     def _several_sets(self, seams: list[Seam], lines: list[int], *, may_be_one: bool) -> InputError:
+        """Return the refusal of rows that `seams` part into sets, with an offer for each set.
+
+        If the rows `may_be_one` set, since they can be read together, it also says how to ask for
+        that.
+        """
         starts = sorted({start for seam in seams for start in seam.starts})
         are_pickable = all(seam.starts for seam in seams) and len(set(lines)) == len(lines)
         if not are_pickable:

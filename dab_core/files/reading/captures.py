@@ -151,7 +151,7 @@ def _part(stream: Stream, taken: dict[str, list[Stream]], is_chosen: bool) -> Pa
 
 
 def _named(side: str, streams: list[Stream]) -> list[Stream]:
-    """By a word such as tx or rx, or else by the names x and y."""
+    """Return the streams that a word such as tx or rx, or else the name x or y, gives `side`."""
     symbols = list(filter(_may_be_symbols, streams))
     if any(side_of(stream.name) for stream in symbols):
         return [stream for stream in symbols if side_of(stream.name) == side]
@@ -160,19 +160,19 @@ def _named(side: str, streams: list[Stream]) -> list[Stream]:
 
 
 def _called(key: str | int, streams: list[Stream]) -> list[Stream]:
-    """By a name, the start of several, a number or a range."""
-    found = (
+    """Return the streams that `key` gives: by a name, a number, a range or a name's start."""
+    matches = (
         [stream for stream in streams if stream.name == key]
         or [stream for stream in streams if stream.place in span_of(key)]
         or [stream for stream in streams if stream.name.lower().startswith(str(key).lower())]
     )
-    if not found:
+    if not matches:
         raise InputError(f"there is no array {key!r:.40}. {_holdings(streams)}")
-    return found
+    return matches
 
 
 def _halves(streams: list[Stream]) -> dict[str, list[Stream]]:
-    """With no names, the half that has far fewer different values was sent."""
+    """Return the two sides of unnamed streams. The half with far fewer values was sent."""
     halves = streams[: len(streams) // 2], streams[len(streams) // 2 :]
     counts = [
         max((len(np.unique(s.values[:_TELLING_SAMPLES])) for s in half), default=0)
@@ -184,37 +184,47 @@ def _halves(streams: list[Stream]) -> dict[str, list[Stream]]:
 
 
 def _polarisations(streams: list[Stream], is_chosen: bool) -> list[NDArray[Any]]:
-    """One array or two. Real streams are I and Q in turn, unless their names say otherwise."""
+    """Return an array for each polarisation of one side, or none if that is unclear.
+
+    Real streams are I and Q in turn, unless their names say otherwise. Streams that the user
+    `is_chosen` are never rivals, as rx and rx_equalised otherwise are.
+    """
     names = [_tag_and_part(stream.name) for stream in streams]
     tags = [*dict.fromkeys(tag for tag, _ in names)]
-    differences = {word for tag in tags for word in tag if not all(word in each for each in tags)}
+    differences = {word for tag in tags for word in tag if not all(word in other for other in tags)}
     are_rivals = len(tags) > 1 and differences not in _POLARISATIONS and side_of(streams[0].name)
     if are_rivals and not is_chosen:
         return []  # such as rx and rx_equalised
     if all(part is not None for _, part in names):
-        order = sorted(range(len(streams)), key=lambda at: (tags.index(names[at][0]), names[at][1]))
-        streams = [streams[at] for at in order]
+        order = sorted(
+            range(len(streams)), key=lambda index: (tags.index(names[index][0]), names[index][1])
+        )
+        streams = [streams[index] for index in order]
         if len({stream.name for stream in streams}) == 2 < len(streams):  # a matrix for each part
-            streams = [streams[at] for at in (0, len(streams) // 2, 1, -1)]
+            streams = [streams[index] for index in (0, len(streams) // 2, 1, -1)]
     elif differences in _POLARISATIONS and len(tags) == len(streams):
         return [stream.values for stream in streams]
     arrays = [stream.values for stream in streams]
     if len(arrays) in (2, 4) and not any(map(np.iscomplexobj, arrays)):
         if len({*map(len, arrays)}) > 1:
             raise InputError(f"I and Q are of unequal length. {_holdings(streams)}")
-        arrays = [_joined(*arrays[at : at + 2]) for at in range(0, len(arrays), 2)]
+        arrays = [_joined(*arrays[index : index + 2]) for index in range(0, len(arrays), 2)]
     return arrays if len(arrays) <= 2 else []
 
 
 def _tag_and_part(name: str) -> tuple[tuple[str, ...], int | None]:
-    """Its other words, and 0 for I or 1 for Q."""
+    """Return the other words of a name, and 0 if it has a word for I, 1 for Q, or else None."""
     words = words_of(re.sub(r"(?i)(?<![a-z])([xyhv]|[tr]x)([iq])(?![a-z])", r"\1 \2", name))
     part = next((_PARTS[word] for word in reversed(words) if word in _PARTS), None)
     return tuple(word for word in words if word not in _PARTS), part
 
 
 def _joined(i: NDArray[Any], q: NDArray[Any]) -> NDArray[Any]:
-    """A long one in single precision, which is good to 140 dB, so that both forms fit in memory."""
+    """Return I + jQ.
+
+    A long one is in single precision, which is good to 140 dB, so that it fits in memory beside its
+    parts.
+    """
     both = np.empty(len(i), np.complex64 if len(i) > MOST_SYMBOLS // 4 else complex)
     both.real, both.imag = i, q
     return both
@@ -254,7 +264,7 @@ def _keys_of(streams: list[Stream]) -> list[str | int]:
             keys.append(stream.place)
         if following and following.place == stream.place + 1:
             are_real = not (np.iscomplexobj(stream.values) or np.iscomplexobj(following.values))
-            parts = [_tag_and_part(each.name)[1] for each in (stream, following)]
+            parts = [_tag_and_part(member.name)[1] for member in (stream, following)]
             if are_real and (parts in ([0, 1], [1, 0]) or not (stream.name or following.name)):
                 keys.append(f"{stream.place}:{following.place}")
     return list(dict.fromkeys(keys))
@@ -283,7 +293,7 @@ def _refusal(available: dict[str, list[Stream]]) -> InputError:
 
 
 def names_a_capture(text: str) -> bool:
-    """Whether a text has names for both sides, and enough numbers to be a capture."""
+    """Return whether a text has names for both sides, and is long enough for a capture."""
     starts = " ".join(line[:200] for line in text.splitlines() if re.match(r"\W*[^\W\d]", line))
     sides = {side_of(name) for name in re.findall(r"[^\W\d]\w*", starts[:20_000])}
     return {*_SIDES} <= sides and len(text) > 1000

@@ -19,7 +19,7 @@ _LINE_NUMBERS = Interval(1, 10**9)
 
 
 def checked_choice(columns: Mapping[str, str | int] | str | None) -> Choice:
-    """The roles of a constellation."""
+    """Return the argument `columns` of a constellation, which must give the points one way."""
     choice = parsed_choice(columns, ROLES, "i=2,q=3,label=4")
     if choice and {*choice} - {"probability", "label"} not in _POINTS:
         raise argument_error(
@@ -33,7 +33,10 @@ def checked_choice(columns: Mapping[str, str | int] | str | None) -> Choice:
 def parsed_choice(
     columns: Mapping[str, str | int] | str | None, roles: Sequence[str], example: str
 ) -> Choice:
-    """From a mapping, or from the command's text, such as `example`."""
+    """Return the argument `columns` as a dict whose keys are among `roles`.
+
+    It may be a mapping, or the text that the command takes, such as `example`.
+    """
     if isinstance(columns, str):
         columns = re.sub(r"^--[\w-]*columns", "", columns.strip())  # as pasted from a refusal
         parts = [
@@ -78,36 +81,37 @@ def checked_rows(rows: Sequence[int] | str | None) -> Span | None:
 
 
 def widest(choice: Choice) -> int:
-    """The highest column that is asked for by its number."""
+    """Return the highest column that `choice` names by its number, or 0."""
     return max((span_of(key).stop - 1 for key in choice.values()), default=0)
 
 
 def span_of(key: str | int) -> range:
-    """The numbers that a key such as 3 or 2:5 stands for. A name stands for none."""
-    found = re.fullmatch(r"([0-9]{1,9})(?: ?: ?([0-9]{1,9}))?", str(key))
-    return range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(1, 1)
+    """Return the numbers that a key such as 3 or 2:5 stands for. A name stands for none."""
+    match = re.fullmatch(r"([0-9]{1,9})(?: ?: ?([0-9]{1,9}))?", str(key))
+    return range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(1, 1)
 
 
 def chosen_roles(columns: list[Column], choice: Choice, order: Order) -> dict[str, Column]:
+    """Return the column of each role in `choice`, joined where a key names several."""
     roles = {}
     for role, key in choice.items():
-        found = called(key, columns)
-        width = len(found[0].trimmed().cells).bit_length() - 1
-        if role == "label" and len(found) == 1 < width and is_one_bit(found[0].trimmed()):
-            found = columns[columns.index(found[0]) :][:width]  # the first of a column for each bit
+        named = called(key, columns)
+        width = len(named[0].trimmed().cells).bit_length() - 1
+        if role == "label" and len(named) == 1 < width and is_one_bit(named[0].trimmed()):
+            named = columns[columns.index(named[0]) :][:width]  # the first of a column for each bit
         if role == "label":
-            found = [column.trimmed() for column in found]
-        if len(found) == 1:
-            roles[role] = found[0]
-        elif role == "label" and all(map(is_one_bit, found)):
-            roles[role] = joined_bits(found)
-        elif role != "point" or any(column.is_complex for column in found):
-            roles[role] = flattened(found, order)
-        elif len(found) == 2:
-            roles["i"], roles["q"] = found
+            named = [column.trimmed() for column in named]
+        if len(named) == 1:
+            roles[role] = named[0]
+        elif role == "label" and all(map(is_one_bit, named)):
+            roles[role] = joined_bits(named)
+        elif role != "point" or any(column.is_complex for column in named):
+            roles[role] = flattened(named, order)
+        elif len(named) == 2:
+            roles["i"], roles["q"] = named
         else:
             raise InputError(
-                f"{key!r} has {len(found)} columns; give i and q by number. {holdings(columns)}"
+                f"{key!r} has {len(named)} columns; give i and q by number. {holdings(columns)}"
             )
     check_apart(roles.values(), columns)
     trimmed = {role: column.trimmed() for role, column in roles.items()}
@@ -115,25 +119,26 @@ def chosen_roles(columns: list[Column], choice: Choice, order: Order) -> dict[st
 
 
 def check_apart(chosen: Iterable[Column], columns: Sequence[Column]) -> None:
+    """Refuse a choice that gives one of the file's columns two roles."""
     places = [place for column in chosen for place in column.places]
     if len({*places}) < len(places):
         raise argument_error("columns", f"gives one column two roles. {holdings(columns)}")
 
 
 def called(key: str | int, columns: list[Column]) -> list[Column]:
-    """The columns of the array of this name, or those of this number or range of numbers."""
+    """Return the columns of the array named `key`, or those of that number or range."""
     if isinstance(key, str):
         for spelling in str, str.lower:
             for part in "path", "name":
-                found = [
+                matches = [
                     c for c in columns if key and spelling(getattr(c.array, part)) == spelling(key)
                 ]
-                if len(by_array(found)) > 1:
+                if len(by_array(matches)) > 1:
                     raise InputError(
                         f"several columns are called {key[:40]!r}. {holdings(columns)}"
                     )
-                if found:
-                    return found
+                if matches:
+                    return matches
     places = span_of(key)
     if not (places and 0 < places[0] <= places[-1] <= len(columns)):
         raise InputError(f"there is no column {key!r:.40}. {holdings(columns)}")
@@ -141,7 +146,7 @@ def called(key: str | int, columns: list[Column]) -> list[Column]:
 
 
 def holdings(columns: Sequence[Column]) -> str:
-    """A sentence that lists the columns by number."""
+    """Return a sentence that lists the columns by number, with their first values."""
 
     def entry(column: Column) -> str:
         name = f" {column.array.path[:30]!r}" if column.array.path else ""
@@ -155,7 +160,7 @@ def holdings(columns: Sequence[Column]) -> str:
 
 
 def _shortened(cell: Cell) -> str:
-    """A long number is rounded, since cutting it would lose its exponent or imaginary part."""
+    """Return a cell in a few characters. A number is rounded, since a cut would change it."""
     if len(cell.text) <= 12:
         return cell.text
     return f"{cell.text[:11]}…" if cell.value is None else f"{cell.value:.4g}"

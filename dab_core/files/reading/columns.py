@@ -19,16 +19,19 @@ _MOST_COLUMNS = 300  # a grid of 256 points a dimension fits
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`places` are its numbers among the file's columns: several, if it was joined from them."""
+    """A list of cells that can take a role.
 
-    name: str  # which a column of a matrix lacks
+    `places` are its numbers among the file's columns. It has several if it was joined from them.
+    """
+
+    name: str  # empty for a column of a matrix
     cells: list[Cell]
     array: Array
     places: tuple[int, ...] = ()
 
     @cached_property
     def numbers(self) -> NDArray[Any]:
-        """NaN where a cell is none. Complex only if some cell has an imaginary part."""
+        """The value of each cell, or NaN. They are complex only if some have an imaginary part."""
         values = np.array([np.nan if cell.value is None else cell.value for cell in self.cells])
         return values if values.imag.any() else values.real
 
@@ -61,7 +64,7 @@ class Column:
 
     @property
     def title(self) -> str:
-        """For a sentence."""
+        """What a sentence calls the column."""
         if not self.places:
             return self.name
         if self.name and self.name == self.array.name:
@@ -80,7 +83,7 @@ class Column:
         return Part(self.title, role, excuse, self.array.path[:40], texts, len(self.cells))
 
     def fault(self, cause: str, index: int | None = None) -> InputError:
-        """An error that names the lines of the column, or that of one cell."""
+        """Return a refusal that names the lines of the column, or that of the cell `index`."""
         lines = [cell.line for cell in (self.cells if index is None else [self.cells[index]])]
         first, last = min(lines), max(lines)
         if not first:
@@ -92,7 +95,7 @@ class Column:
         )
 
     def values(self) -> NDArray[Any]:
-        """The cells as finite numbers. An error names the first that is not one."""
+        """Return the cells as finite numbers, or refuse the first that is none."""
         for index in np.flatnonzero(~np.isfinite(self.numbers))[:1]:
             text = self.cells[index].text
             cause = f"{text[:40]!r} is not a finite number" if text else "a number is missing"
@@ -100,17 +103,18 @@ class Column:
         return self.numbers
 
     def reals(self) -> Floats:
+        """Return the cells as finite real numbers, or refuse the column."""
         if np.iscomplexobj(self.values()):
             raise self.fault(f"{self.title} must be real, and has complex numbers")
         return self.numbers
 
     def trimmed(self) -> "Column":
-        """Without the empty cells at its end, which a longer table beside it leaves."""
-        count = max((at for at, cell in enumerate(self.cells, 1) if cell.text), default=1)
+        """Return the column without the empty cells that a longer one beside it leaves."""
+        count = max((place for place, cell in enumerate(self.cells, 1) if cell.text), default=1)
         return self if count == len(self.cells) else replace(self, cells=self.cells[:count])
 
     def repeats(self, other: "Column") -> bool:
-        """Whether it is `other` again, perhaps at another scale or to fewer digits."""
+        """Return whether this is `other` again, perhaps at another scale or to fewer digits."""
         if len(self.cells) != len(other.cells):
             return False
         with np.errstate(all="ignore"):
@@ -127,7 +131,10 @@ class UnclearError(InputError):
 
 
 def columns_of(arrays: Sequence[Array], width: int = 0, most: int = _MOST_COLUMNS) -> list[Column]:
-    """A list is a column. So is each column of a matrix, or each row if they run across."""
+    """Return each list as a column, and each column of a matrix, or each row if they run across.
+
+    `width` is the highest column that the user names. Over `most` columns are refused.
+    """
     columns: list[Column] = []
     for array in arrays:
         cells = np.atleast_1d(array.cells.squeeze())
@@ -145,6 +152,7 @@ def columns_of(arrays: Sequence[Array], width: int = 0, most: int = _MOST_COLUMN
 
 
 def _runs_across(array: Array, cells: NDArray[Any], width: int) -> bool:
+    """Return whether each row of a matrix holds one role, and each column one point."""
     rows, count = cells.shape
     if 2 ** min(rows, 20) == count and all(cell.value in (0, 1) for cell in cells.flat):
         return bool(count > 2)  # a row for each bit of the labels
@@ -156,7 +164,7 @@ def _runs_across(array: Array, cells: NDArray[Any], width: int) -> bool:
 
 
 def flattened(columns: Sequence[Column], order: Order) -> Column:
-    """The columns of one matrix as one list. Any others are joined end to end."""
+    """Return the columns as one list: a whole matrix in `order`, and any others end to end."""
     array = columns[0].array
     places = tuple(place for column in columns for place in column.places)
     cells = [cell for column in columns for cell in column.cells]
@@ -167,6 +175,7 @@ def flattened(columns: Sequence[Column], order: Order) -> Column:
 
 
 def by_array(columns: Sequence[Column]) -> list[list[Column]]:
+    """Return the columns in groups, one for each array that they were cut from."""
     groups: dict[int, list[Column]] = {}
     for column in columns:
         groups.setdefault(id(column.array), []).append(column)

@@ -159,7 +159,10 @@ def label_column_of(document: Document, warnings: list[Doubt | str]) -> Column:
 
 
 def _settings_of(document: Document) -> dict[str, str]:
-    """The product's own files say when a constellation has no labels, or lies in 2D."""
+    """Return the document's settings, with those that our own files give as arrays.
+
+    These say that a constellation has no labels, or how many dimensions it has.
+    """
     settings = {**document.settings}
     for array in document.arrays:
         if array.name == "dimensions" and array.cells.size == 1:
@@ -172,7 +175,11 @@ def _settings_of(document: Document) -> dict[str, str]:
 def _lists_and_singles(
     arrays: list[Array], settings: dict[str, str]
 ) -> tuple[list[Array], list[Array]]:
-    """Single values are settings, unless there is nothing else: MATLAB has no list of one."""
+    """Return the arrays that are lists, and those that are single values.
+
+    Single values are settings such as an SNR, unless there is no list at all. Then they may be one
+    point, since MATLAB has no list of one, or a series such as w0, w1, w2.
+    """
     filled = [
         array
         for array in arrays
@@ -183,15 +190,8 @@ def _lists_and_singles(
     singles = [
         array for array in filled if not array.cells.ndim and array.cells.item().value is not None
     ]
-    stems = {re.sub(r"_?\d+$", "#", array.path) for array in singles}
-    if (
-        not lists and len(singles) > 1 and len(stems) == 1 and "#" in min(stems)
-    ):  # w0 = ..., w1 = ...
-        return [Array(min(stems)[:-1], np.array([a.cells.item() for a in singles], object))], []
-    if not lists and any(is_headed(array.name, "point") or not array.name for array in singles):
-        return [a for a in singles if role_of(a.name) or not a.name], [
-            a for a in singles if a.name and not role_of(a.name)
-        ]
+    if not lists:
+        return _lists_among_singles(singles)
     is_one_pair = settings.get("dimensions") == "2" or any(array.cells.size == 1 for array in lists)
     for index, array in enumerate(lists):
         if is_one_pair and array.cells.shape == (1, 2) and is_headed(array.name, "point"):
@@ -199,7 +199,20 @@ def _lists_and_singles(
     return lists, singles
 
 
+def _lists_among_singles(singles: list[Array]) -> tuple[list[Array], list[Array]]:
+    """Return the single values that make a constellation, and the rest."""
+    stems = {re.sub(r"_?\d+$", "#", array.path) for array in singles}
+    if len(singles) > 1 and len(stems) == 1 and min(stems).endswith("#"):
+        cells = np.array([array.cells.item() for array in singles], object)
+        return [Array(min(stems).removesuffix("#"), cells)], []
+    if not any(is_headed(array.name, "point") or not array.name for array in singles):
+        return [], singles
+    of_the_point = [array for array in singles if role_of(array.name) or not array.name]
+    return of_the_point, [array for array in singles if array.name and not role_of(array.name)]
+
+
 def _origin_of_points(roles: Roles, columns: list[Column]) -> list[str]:
+    """Return the words that say which columns gave the points, if there was a choice."""
     if "i" in roles and "q" in roles and roles["i"].array is roles["q"].array:
         array = roles["i"].array
         if array.path and array.cells.size == 2 * len(roles["i"].cells):
@@ -212,12 +225,15 @@ def _origin_of_points(roles: Roles, columns: list[Column]) -> list[str]:
         "phase_deg": "degrees",
         "phase_rad": "radians",
     }
-    found = [f"{names[role]} from {roles[role].title}" for role in names if role in roles]
-    return [", ".join(found)] if len(columns) > 1 else []
+    origins = [f"{names[role]} from {roles[role].title}" for role in names if role in roles]
+    return [", ".join(origins)] if len(columns) > 1 else []
 
 
 def _on_matrices(roles: Roles, first: Column, order: str) -> list[str]:
-    """A flattened matrix may be several sets, and its order matters to a list beside it."""
+    """Return a warning for each matrix that was read as one list.
+
+    It may have been several sets, and its order matters to a list that stands beside it.
+    """
     grids = [c for c in roles.values() if len(c.places) > 1 and len(c.cells) == c.array.cells.size]
     way = "column by column" if order == "F" else "row by row"
     doubt = (

@@ -106,7 +106,7 @@ def _may_be_weights(column: Column, source: _Source) -> bool:
 
 
 def _named_by_a_comment(columns: list[Column], document: Document) -> list[Column]:
-    """The last comment above a table with no headings may name each column, or its only one."""
+    """Return the columns under the names in a comment above them, if it has one for each."""
     if not columns or any(column.array.name for column in columns):
         return columns
     above = [text for line, text in document.comments.items() if line < columns[0].cells[0].line]
@@ -123,13 +123,14 @@ def _named_by_a_comment(columns: list[Column], document: Document) -> list[Colum
 
 
 def _is_one_list(parts: list[Column]) -> bool:
-    """Whether all of a matrix is gains, as with a column for each antenna."""
+    """Return whether every column of a matrix holds gains, as with one for each antenna."""
     if any(column.is_complex for column in parts):
         return all(column.is_complex for column in parts)
     return bool(_role_of(parts[0]))
 
 
 def _role_of(column: Column) -> str:
+    """Return the role that a column's name or its complex numbers give it, or nothing."""
     if column.is_complex:
         return "h"
     name = column.array.name
@@ -142,6 +143,7 @@ def _role_of(column: Column) -> str:
 
 
 def _chosen(choice: Choice, columns: list[Column]) -> _Source:
+    """Return the columns that the user has chosen, which must give the gains in one way."""
     if {*choice} - {"weight"} not in [
         {"re", "im"},
         *({r} for r in _MEANINGS if r not in ("re", "im")),
@@ -151,15 +153,20 @@ def _chosen(choice: Choice, columns: list[Column]) -> _Source:
             "must give the gains in one way: as h, as re and im, or as db, loss_db, power"
             " or amplitude",
         )
-    found = {
+    named = {
         role: called(choice[role], columns) for role in [*_MEANINGS, "weight"] if role in choice
     }
-    source = {role: c[0] if len(c) == 1 else flattened(c, "C") for role, c in found.items()}
+    source = {role: c[0] if len(c) == 1 else flattened(c, "C") for role, c in named.items()}
     check_apart(source.values(), columns)
     return source
 
 
 def _guessed(columns: list[Column], listed: list[Column]) -> _Source:
+    """Return the one source of the gains that the names give, or refuse with offers.
+
+    `columns` have each matrix of gains as one list. `listed` are as the user numbers them.
+    """
+
     def refusal(cause: str, sources: list[_Source]) -> ValueError:
         choices = [
             {role: key_for(column, listed) for role, column in source.items()}
@@ -203,7 +210,7 @@ def _is_named_h(column: Column) -> bool:
 
 
 def _sources(columns: list[Column]) -> Iterator[_Source]:
-    """Each way to the gains that the names give."""
+    """Yield each column, or pair of columns, whose name says how it gives the gains."""
     roles = {column: _role_of(column) for column in columns}
     lists = [column for column in columns if len(column.cells) < 9 or not counts_rows(column)]
     yield from ({roles[c]: c} for c in lists if roles[c] not in ("", "re", "im"))
@@ -214,14 +221,14 @@ def _sources(columns: list[Column]) -> Iterator[_Source]:
 
 
 def _readings(column: Column) -> list[_Source]:
-    """What real numbers of no known unit may be."""
+    """Return the ways in which real numbers of no known unit may give the gains."""
     is_negative = np.nanmin(column.numbers.real, initial=0) < 0
     roles = ["db"] if is_negative else ["amplitude", "power", "db", "loss_db"]
     return [{role: column} for role in (["loss_db"] if _LOSS.search(column.array.name) else roles)]
 
 
 def _agree(one: _Source, other: _Source) -> bool:
-    """Whether both give the same gains, to the digits of a printed table."""
+    """Return whether two sources give the same gains, to the digits of a printed table."""
     try:
         a, b = (gains / (gains.max() or 1) for gains in map(_powers, (one, other)))
     except ValueError:
@@ -230,7 +237,7 @@ def _agree(one: _Source, other: _Source) -> bool:
 
 
 def _powers(source: _Source) -> Floats:
-    """Up to a common factor."""
+    """Return |h|² of each gain, up to a common factor."""
     role, column = next(iter(source.items()))
     if role == "re":
         if len(column.cells) != len(source["im"].cells):

@@ -16,6 +16,7 @@ _SAME_LEVEL = 1e-5  # of the largest point: printed digits may differ by this
 
 
 def points_in(roles: dict[str, Column], warnings: list[Doubt | str]) -> NDArray[Any]:
+    """Return the points that the columns in `roles` give, as real or complex numbers."""
     if radius := roles.get("radius"):
         sizes = radius.reals()
         if re.search(r"(?<![a-z])db", radius.name.lower()):
@@ -31,7 +32,7 @@ def points_in(roles: dict[str, Column], warnings: list[Doubt | str]) -> NDArray[
 
 
 def written_turn(phases: Column) -> float | None:
-    """A full turn in the unit that the column's name or cells state."""
+    """Return a full turn in the unit that a column's name or cells state, or else None."""
     name = phases.name.lower()
     written = f"{name} {' '.join(cell.text for cell in phases.cells)}"
     if re.search(r"(?<![a-z])pi(?![a-z])|π", name):
@@ -44,7 +45,7 @@ def written_turn(phases: Column) -> float | None:
 
 
 def _turns(roles: dict[str, Column], warnings: list[Doubt | str]) -> NDArray[np.complex128]:
-    """exp(j phase). The unit is the one asked for, written, or alone allowed by the values.
+    """Return exp(j phase), in the unit that is chosen, is written, or alone fits the values.
 
     Units of π, and cycles, have no role of their own, and go by `phase_rad`.
     """
@@ -75,14 +76,14 @@ def _turns(roles: dict[str, Column], warnings: list[Doubt | str]) -> NDArray[np.
 
 
 def is_real_but_for_rounding(points: NDArray[Any]) -> bool:
-    """Whether Q is nothing but rounding."""
+    """Return whether the Q of the points is nothing but rounding."""
     sizes = np.abs(points.real)
     usual = np.sort(sizes)[len(sizes) // 2]
     return bool((np.abs(points.imag) <= _ROUNDING * np.maximum(sizes, usual)).all())
 
 
 def is_a_cloud(points: NDArray[Any]) -> bool:
-    """Whether they lie at random, as noisy samples do and designed points do not.
+    """Return whether the points lie at random, as noisy samples do and designed ones do not.
 
     Among points at random, the volume out to the nearest neighbour is a uniform share of that out
     to the second nearest. A design is regular, or has pairs, or is symmetric about 0.
@@ -101,14 +102,14 @@ def is_a_cloud(points: NDArray[Any]) -> bool:
 
 
 def _levels(values: Floats, scale: float) -> NDArray[np.intp]:
-    """The rank of each value among those that differ by more than their rounding."""
+    """Return the rank of each value, among those that differ by more than their rounding."""
     distinct = np.unique(values)
     is_new = np.concatenate([[True], np.diff(distinct / 2) > _SAME_LEVEL * scale / 2])
     return np.asarray(distinct[is_new].searchsorted(values, "right") - 1)
 
 
 def _grid_of(first: Floats, second: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]] | None:
-    """Each point's place along two coordinates, if every place is taken once."""
+    """Return each point's rank along two coordinates, or None unless they fill a grid."""
     scale = max(np.abs(first).max(), np.abs(second).max())
     rows = _levels(first, scale)
     columns = _levels(second, scale)
@@ -118,7 +119,7 @@ def _grid_of(first: Floats, second: Floats) -> tuple[NDArray[np.intp], NDArray[n
 
 
 def is_sorted(points: NDArray[Any]) -> bool:
-    """Along the line, or as a grid row by row; in either direction."""
+    """Return whether the points are in order along the line, or row by row on a grid."""
     if not np.iscomplexobj(points):
         return bool((points[1:] >= points[:-1]).all() or (points[1:] <= points[:-1]).all())
     if not (grid := _grid_of(points.real, points.imag)):
@@ -132,7 +133,7 @@ def is_sorted(points: NDArray[Any]) -> bool:
 
 
 def gray_labels_of(points: NDArray[Any]) -> NDArray[np.int64]:
-    """The Gray code along a line, along both sides of a grid, or across and around equal rings."""
+    """Return the Gray code along a line, along both sides of a grid, or on equal rings."""
     if not np.iscomplexobj(points):
         return gray_code(len(points))[points.argsort(kind="stable").argsort()]
     grid = _grid_of(points.real, points.imag)
@@ -152,7 +153,7 @@ def gray_labels_of(points: NDArray[Any]) -> NDArray[np.int64]:
 
 
 def one_sided(points: NDArray[Any]) -> str:
-    """ "half a line" or "one quadrant", if the points keep to one. Else nothing."""
+    """Return "half a line" or "one quadrant" if the points keep to one, and else nothing."""
     axes = (points.real, points.imag) if np.iscomplexobj(points) else (points,)
     if any(axis.min() < 0 < axis.max() for axis in axes):
         return ""
@@ -160,7 +161,10 @@ def one_sided(points: NDArray[Any]) -> str:
 
 
 def mirror_images(points: NDArray[Any]) -> NDArray[Any]:
-    """The images in order of their sign bits: that of I first, and 1 for a mirrored side."""
+    """Return the points and their images, in the order of their sign bits.
+
+    The bit of I comes first, and a 1 stands for the mirrored side.
+    """
     if not np.iscomplexobj(points):
         return np.concatenate([points, -points])
     return np.concatenate([points, points.conj(), -points.conj(), -points])

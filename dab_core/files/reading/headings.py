@@ -26,14 +26,14 @@ _NO_TAG = ["part", "component", "deg", "degrees", "rad", "radians", "over", "pi"
 
 
 def word_of(heading: str) -> str:
-    """A heading without its units, case, punctuation or plural."""
+    """Return a heading without its units, case, punctuation or plural."""
     word = _UNITS.sub("", heading[:80].lower())
     return word if word in _RANKS else word.removesuffix("s")
 
 
 @lru_cache(maxsize=1024)
 def role_of(heading: str) -> tuple[str, int] | None:
-    """What a heading says that its column holds, and how surely (0 is surest)."""
+    """Return the role that a heading claims and how surely (0 is surest), or else None."""
     if claim := _RANKS.get(word_of(heading)):
         return claim
     plain = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading[:80])  # symbolMap
@@ -44,12 +44,15 @@ def role_of(heading: str) -> tuple[str, int] | None:
 
 
 def words_of(heading: str) -> list[str]:
-    """In lower case. A digit, or a capital after a small letter, begins a new word."""
+    """Return a heading's words in lower case. A digit or a capital may begin a new one."""
     return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:80]).lower())
 
 
 def role_and_tag(heading: str) -> tuple[str, str]:
-    """The word that gives a role, and what tells one set from another: ("p", "2") of "p_2"."""
+    """Return the word that gives a role, and the words that tell sets apart.
+
+    For "p_2" these are "p" and "2".
+    """
     words = [word for word in words_of(heading) if word not in _NO_TAG]
     known = {word: _RANKS[word_of(word)][0] for word in words if word_of(word) in _RANKS}
     known = {word: role for word, role in known.items() if role != "index"}
@@ -61,7 +64,7 @@ def role_and_tag(heading: str) -> tuple[str, str]:
 
 
 def side_of(name: str) -> str:
-    """ "sent" or "received", if the name is that of one side of a capture."""
+    """Return "sent" or "received" if `name` is that of a side of a capture, or else nothing."""
     words = " ".join(words_of(name))
     if re.search(r"\brx|rx\b|\brec(?:eiv\w*|v\w*)?\b|\brcvd?\b", words):
         return "received"
@@ -69,5 +72,6 @@ def side_of(name: str) -> str:
 
 
 def is_headed(heading: str, role: str) -> bool:
+    """Return whether `heading` claims `role`."""
     claim = role_of(heading)
     return claim is not None and claim[0] == role

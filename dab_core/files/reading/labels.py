@@ -19,7 +19,10 @@ _AT_A_POINT = re.compile(
 
 
 def labels_in(column: Column, count: int) -> tuple[NDArray[np.int64], str]:
-    """The labels of `count` points, and a remark for the routine line. Wrong ones are named."""
+    """Return the labels of `count` points, and a remark for the routine line.
+
+    A label that is missing, too wide or repeated is refused by its line.
+    """
     given = sum(bool(cell.text) for cell in column.cells)
     if given != count or len(column.cells) != count:
         cause = "too few" if given < count else "too many"
@@ -41,7 +44,7 @@ def labels_in(column: Column, count: int) -> tuple[NDArray[np.int64], str]:
 
 
 def numbers_of(column: Column) -> list[int | None]:
-    """What the cells mean as labels. All are in one base: 2, 10 or 16."""
+    """Return each cell as a label, or None. All are read in one base: 2, 10 or 16."""
     texts = [_plain(cell) for cell in column.cells]
     digits = "".join(texts)
     base = 2 if not digits.strip("01") else 16 if re.search("[a-fx]", digits) else 10
@@ -50,7 +53,7 @@ def numbers_of(column: Column) -> list[int | None]:
 
 
 def _plain(cell: Cell) -> str:
-    """Without what dresses a label: "0b01", "2'b01", "[0 1]", "3.0" or "3.000e+00"."""
+    """Return the bare digits of a label such as 0b01, 2'b01, [0 1], 3.0 or 3.000e+00."""
     text = re.sub(r"^(?:0|\d*')b(?=[01])", "", cell.text.strip("[]() ").lower())
     if re.fullmatch(r"[01](?:[ ,]+[01])+", text) and not isinstance(cell.value, float):
         return re.sub(r"[ ,]", "", text)
@@ -61,7 +64,7 @@ def _plain(cell: Cell) -> str:
 
 
 def has_numbers(column: Column) -> bool:
-    """Whether at least half of its cells are numbers or labels."""
+    """Return whether at least half of the cells are numbers, or all are labels."""
     cells = [
         cell for cell in column.cells if cell.value is not None and cell.text not in ("I", "J")
     ]
@@ -69,29 +72,31 @@ def has_numbers(column: Column) -> bool:
 
 
 def is_a_set_of_labels(column: Column) -> bool:
-    """Whether the cells are each of 0 to N - 1 once, or of 1 to N, as numbers or as bits."""
+    """Return whether the cells are each of 0 to N - 1 once, or of 1 to N, in any base."""
     count = len(column.cells)
     return count > 1 and {*numbers_of(column)} in ({*range(count)}, {*range(1, count + 1)})
 
 
 def looks_like_bits(column: Column) -> bool:
-    """Whether the cells are strings of bits, which no number would be written as."""
+    """Return whether the cells are strings of bits, of which some begin with 0."""
     texts = [_plain(cell) for cell in column.cells]
     are_bits = all(len(text) > 1 and not text.strip("01") for text in texts)
     return are_bits and any(text[0] == "0" for text in texts)
 
 
 def counts_rows(column: Column) -> bool:
+    """Return whether the column is 0, 1, 2, ... or 1, 2, 3, ..., in decimal."""
     steps = column.numbers - np.arange(len(column.cells))
     return bool(steps[0] in (0, 1) and (steps == steps[0]).all()) and not looks_like_bits(column)
 
 
 def is_one_bit(column: Column) -> bool:
+    """Return whether every cell is a single 0 or 1."""
     return bool(np.isin(column.numbers, (0, 1)).all()) and not looks_like_bits(column)
 
 
 def joined_bits(columns: Sequence[Column]) -> Column:
-    """One column of labels, from a column for each bit."""
+    """Return one column of labels, from a column for each bit."""
     rows = zip(*(column.cells for column in columns), strict=False)
     cells = [Cell.of("".join(map(_plain, row)), row[0].line) for row in rows]
     array = columns[0].array
@@ -100,17 +105,19 @@ def joined_bits(columns: Sequence[Column]) -> Column:
 
 
 def commented(comments: dict[int, str], points: Column) -> dict[str, Column]:
-    """What a comment before or after each point says: its "label", "probability" or "row"."""
+    """Return the "label", "probability" and "row" that a comment at each point gives."""
     lines = [cell.line for cell in points.cells]
     if not comments or any(above >= below for above, below in pairwise(lines)):
         return {}
     matches = []
     for above, line in pairwise([0, *lines]):
-        text = next((comments[at] for at in range(line, above, -1) if at in comments), "")
+        text = next(
+            (comments[number] for number in range(line, above, -1) if number in comments), ""
+        )
         matches.append(_AT_A_POINT.fullmatch(text[:200]))
-    found = {}
+    columns = {}
     for name in "label", "probability", "row":
         texts = [match[name] or "" if match else "" for match in matches]
         if sum(map(bool, texts)) >= min(2, len(texts)):
-            found[name] = Column("the comments", [*map(cell_of, texts, lines)], points.array)
-    return found
+            columns[name] = Column("the comments", [*map(cell_of, texts, lines)], points.array)
+    return columns

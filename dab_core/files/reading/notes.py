@@ -27,25 +27,27 @@ class Notes(NamedTuple):
         return notes.warning(account.warning())
 
     def adding(self, sentence: str) -> "Notes":
+        """Return the notes with `sentence` at the end of the routine line."""
         return self._replace(routine=f"{self.routine} {sentence}")
 
     def warning(self, sentence: Doubt | str) -> "Notes":
-        """With one more warning, unless `sentence` is empty."""
+        """Return the notes with one more warning, unless `sentence` is empty."""
         return self._replace(warnings=(*self.warnings, sentence)) if sentence else self
 
-    def on_scaling(self, shape: Constellation, *, to_unit_peak: bool = False) -> "Notes":
-        """With what rating does to the points, and what it leaves."""
-        x, p = shape.points, shape.probabilities
+    def on_scaling(self, constellation: Constellation, *, to_unit_peak: bool = False) -> "Notes":
+        """Return the notes with the scale that a rating applies, and a warning of a mean."""
+        x, p = constellation.points, constellation.probabilities
         size = peak_of(x) if to_unit_peak else root_mean_square(x, p)
         notes = self
         if size and abs(size - 1) > 1e-3:
             goal = "peak" if to_unit_peak else "power"
             notes = notes.adding(f"Scaled by {1 / size:.6g} to unit {goal}.")
-        share = abs(p @ scaled(shape).points) ** 2
+        share = abs(p @ scaled(constellation).points) ** 2
         mean = f"The mean is not zero. It spends {share:.2%} of the power, and carries nothing."
         return notes.warning(mean if share >= 5e-5 else "")
 
     def log(self) -> None:
+        """Log the routine line as information, and each doubt as a warning."""
         logging.getLogger("dab_core").info("%s", self.routine)
         for warning in self.warnings:
             Doubt.of(warning).log()

@@ -26,26 +26,26 @@ _AGREES = {
 
 def check_is_one_set(roles: Roles, columns: list[Column], order: Order) -> None:
     """Refuse the points of one set with the probabilities or labels of another."""
-    sets = [{c.places[0] for c in found} for found in sets_in(columns, order, by_order=False)]
+    sets = [{c.places[0] for c in members} for members in sets_in(columns, order, by_order=False)]
     taken = {role: column.places[0] for role, column in roles.items() if role != "index"}
     beside = {taken.pop(role) for role in ("probability", "label") if role in taken}
-    beside = {place for place in beside if any(place in found for found in sets)}
-    fitting = {place for found in sets if beside <= found for place in found}
-    if beside and any(place in found - fitting for place in taken.values() for found in sets):
+    beside = {place for place in beside if any(place in members for members in sets)}
+    fitting = {place for members in sets if beside <= members for place in members}
+    if beside and any(place in members - fitting for place in taken.values() for members in sets):
         raise UnclearError(first_of(roles) or columns[0], f"the file holds {len(sets)} sets")
 
 
 def whole_sets(columns: list[Column], order: Order) -> list[Mapping[str, Column]]:
-    """The readings of each set. None, unless there are several sets."""
-    each: list[Sequence[Mapping[str, Column]]] = []
-    for found in sets_in(columns, order, by_order=True)[:_MOST_SETS]:
+    """Return the readings of each of the file's sets, or none unless there are several."""
+    by_set: list[Sequence[Mapping[str, Column]]] = []
+    for members in sets_in(columns, order, by_order=True)[:_MOST_SETS]:
         try:
-            each.append([roles_of(found, order)])
+            by_set.append([roles_of(members, order)])
         except UnclearError as error:
-            each.append(error.readings)
+            by_set.append(error.readings)
         except ValueError:
             continue
-    return [reading for readings in each for reading in readings] if len(each) > 1 else []
+    return [reading for readings in by_set for reading in readings] if len(by_set) > 1 else []
 
 
 def offers_of(reading: Mapping[str, Column], columns: Sequence[Column]) -> Iterator[Choice]:
@@ -66,14 +66,17 @@ def offers_of(reading: Mapping[str, Column], columns: Sequence[Column]) -> Itera
         turn = written_turn(phase)
         units = ["deg"] if turn == 360 else ["rad"] if turn else ["deg", "rad"]
         variants = [roles | {f"phase_{unit}": phase} for unit in units]
-    for found in variants:
-        agrees = all(_named_role(c) in ("", *_AGREES[role]) for role, c in found.items())
-        if agrees and "received" not in (side_of(c.array.path) for c in found.values()):
-            yield {role: key_for(found[role], columns) for role in ROLES if role in found}
+    for variant in variants:
+        agrees = all(_named_role(c) in ("", *_AGREES[role]) for role, c in variant.items())
+        if agrees and "received" not in (side_of(c.array.path) for c in variant.values()):
+            yield {role: key_for(variant[role], columns) for role in ROLES if role in variant}
 
 
 def _named_role(column: Column) -> str:
-    """What any word of its name says. Of the single letters, only I and Q say enough."""
+    """Return the role that any word of a column's name claims.
+
+    Of the single letters, only I and Q say enough.
+    """
     word = role_and_tag(column.name)[0]
     claim = role_of(word) if len(word) > 1 or word in ("i", "q") else None
     return claim[0] if claim else ""

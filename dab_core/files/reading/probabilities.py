@@ -14,7 +14,7 @@ _ROUNDED = 0.02  # how far from 1 the sum of printed probabilities may be
 
 
 def is_pmf(column: Column) -> bool:
-    """Whether its numbers are not negative, and sum to about 1 or 100."""
+    """Return whether the column's numbers are not negative, and sum to about 1 or 100."""
     p = column.numbers
     if column.is_complex or not (p.min() >= 0 and p.max() <= 200):
         return False
@@ -33,7 +33,11 @@ def as_counts(column: Column, warnings: list[Doubt | str]) -> Column:
 
 
 def probabilities_in(column: Column, *, is_asked: bool) -> tuple[Floats, str]:
-    """With a remark for the routine line. Weights and counts may have any sum."""
+    """Return the column as probabilities, and a remark for the routine line.
+
+    Weights and counts may have any sum. So may whole numbers, if the user `is_asked` for this
+    column.
+    """
     is_weight = re.search("weight|count|freq|occurrence", column.name.lower())
     p = column.reals()
     if "logit" in column.name.lower():

@@ -38,6 +38,7 @@ class Reading(NamedTuple):
     labels: Labels = Labels(None, "")
 
     def constellation(self) -> tuple[Constellation, Notes]:
+        """Return the constellation in the file's order, with its notes."""
         contents = self.contents
         if len(contents.points) > limits.RATED_POINTS.high:
             raise self._refusal(
@@ -45,9 +46,9 @@ class Reading(NamedTuple):
             )
         order = slice(None) if contents.order is None else contents.order
         labels = None if self.labels.numbers is None else self.labels.numbers[order]
-        shape = Constellation(contents.points[order], contents.probabilities[order], labels)
+        constellation = Constellation(contents.points[order], contents.probabilities[order], labels)
         notes = contents.notes(self.labels.origin).warning(self.labels.doubt)
-        return shape, notes._replace(assumes_labels=self.labels.are_assumed)
+        return constellation, notes._replace(assumes_labels=self.labels.are_assumed)
 
     def rating_warning(self) -> str:
         """Return the warning that a rating of a PAS link's points needs, or an empty string."""
@@ -58,7 +59,7 @@ class Reading(NamedTuple):
         return rate_loss_warning(self.contents.probabilities, *self.contents.matcher_sizes)
 
     def pmf(self) -> tuple[PMF, Notes]:
-        """A 1D constellation, or one dimension of a square QAM."""
+        """Return a 1D constellation, or one dimension of a square QAM, with its notes."""
         contents = self.contents
         if len(np.unique(contents.points)) < len(contents.points):
             contents = replace(contents, origins=_by_repeats(contents.origins))
@@ -119,6 +120,7 @@ def read_constellation(
 
     Example:
         >>> import tempfile
+        >>> from pathlib import Path
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     path = Path(folder, "quadrant.txt")
         ...     _ = path.write_text("[1+1j, 3+1j, 1+3j, 2+2j]")
@@ -159,6 +161,7 @@ def read_pmf(
 
     Example:
         >>> import tempfile
+        >>> from pathlib import Path
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     path = Path(folder, "shaped.csv")
         ...     _ = path.write_text("point,probability\\n-3,0.15\\n-1,0.35\\n1,0.35\\n3,0.15")
@@ -207,6 +210,7 @@ def read_text(
 def _document_at(
     path: str | os.PathLike[str] | bytes, choice: Choice, rows: Span | str | None
 ) -> Document:
+    """Return the file's arrays. One that is too large is pointed to `dab capture`."""
     try:
         return document_at(path, Request(widest(choice), checked_rows(rows)))
     except TooLargeError as error:
@@ -215,6 +219,7 @@ def _document_at(
 
 
 def _reading(document: Document, rule: str | Document, mirror: bool, choice: Choice) -> Reading:
+    """Return the document's set with its labels, by `rule` or from a second document."""
     contents = contents_of(document, choice)
     side = one_sided(contents.points)
     if mirror and not side:
@@ -237,7 +242,7 @@ def _reading(document: Document, rule: str | Document, mirror: bool, choice: Cho
 
 
 def _merged(contents: Contents) -> Contents:
-    """Repeated points become one, unless their rows can stand for labels."""
+    """Return the contents with repeated points as one, unless their rows may be labels."""
     _, firsts, owners = np.unique(contents.points, return_index=True, return_inverse=True)
     if len(firsts) == len(owners):
         return contents
@@ -263,6 +268,7 @@ def _by_repeats(origins: list[str]) -> list[str]:
 
 
 def _labels(contents: Contents, rule: str) -> Labels:
+    """Return the labels that `rule` asks for, or else the file's own, or else assumed ones."""
     count = len(contents.points)
     if not has_labels(count):
         if rule and count > 1:
@@ -297,6 +303,7 @@ def _labels(contents: Contents, rule: str) -> Labels:
 
 
 def _labels_of_second_file(document: Document, contents: Contents) -> Labels:
+    """Return the labels in `document` for the points in `contents`."""
     count = len(contents.points)
     if not has_labels(count):
         raise InputError(f"the labels of a file need 2, 4, 8, ... points, and there are {count}")
@@ -313,6 +320,7 @@ def _of_the_labels_file(error: ValueError) -> InputError:
 
 
 def _mirrored(contents: Contents, labels: Labels) -> Reading:
+    """Return the points with their mirror images, and sign bits before their labels."""
     count = len(contents.points)
     points = mirror_images(contents.points)
     images = len(points) // count
@@ -325,7 +333,7 @@ def _mirrored(contents: Contents, labels: Labels) -> Reading:
     )
     if labels.numbers is None and count > 1:
         return Reading(_merged(whole), labels)
-    own = np.zeros(1, np.int64) if labels.numbers is None else labels.numbers
-    numbers = (count * np.arange(images)[:, None] + own).ravel()
+    within_a_side = np.zeros(1, np.int64) if labels.numbers is None else labels.numbers
+    numbers = (count * np.arange(images)[:, None] + within_a_side).ravel()
     origin = f"{labels.origin}, behind the sign bits" if count > 1 else "the sign bits as labels"
     return Reading(whole, labels._replace(numbers=numbers, origin=origin))

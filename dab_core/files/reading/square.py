@@ -7,7 +7,7 @@ from dab_core.model import Floats
 
 
 def pam_of(i: Floats, q: Floats, probabilities: Floats) -> tuple[Floats, Floats]:
-    """The points and probabilities of one dimension, if both dimensions are that same PAM."""
+    """Return the points and probabilities of the PAM that both I and Q are, or refuse."""
     both = np.concatenate([i, q])
     for blur in 0, 1e-9, 1e-5:  # exact values first, then ones that differ by their rounding
         values = np.unique(both)

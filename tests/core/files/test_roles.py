@@ -185,3 +185,17 @@ def test_a_workspace_is_read_around_what_is_no_matrix(content, left_out):
         shape, _ = read_file(content, columns=columns).constellation()
         assert shape.points.tolist() == [1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j]
     assert left_out in " ".join(read_file(content).constellation()[1].warnings)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x,label,binary | -3,0,00 | -1,1,01 | 1,2,11 | 3,3,10",
+        "b0,I,b1,Q | 0,-1,0,-1 | 0,-1,1,1 | 1,1,1,1 | 1,1,0,-1",
+        "b0,I,b1b2,Q | 0,-1,00,-3 | 0,-1,01,-1 | 0,-1,11,1 | 0,-1,10,3 | 1,1,00,-3 | 1,1,01,-1 |"
+        " 1,1,11,1 | 1,1,10,3",
+    ],
+)
+def test_bits_are_the_labels_wherever_they_stand(text):
+    constellation, notes = read_text(text.replace(" | ", "\n")).constellation()
+    assert (constellation.labels[:4].tolist(), notes.assumes_labels) == ([0, 1, 3, 2], False)

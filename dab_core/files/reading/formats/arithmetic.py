@@ -44,6 +44,7 @@ _MOST_IN_A_RANGE = 4096
 
 
 def cells_in(value: Value) -> list[Cell]:
+    """Return every cell in a value, however deeply its lists and dicts are nested."""
     if isinstance(value, Cell):
         return [value]
     items = value.values() if isinstance(value, dict) else value
@@ -57,12 +58,17 @@ class Arithmetic:
         self._made = 0
 
     def charge(self, count: int, line: int) -> None:
+        """Count `count` more numbers as made, and refuse the text if they are too many."""
         self._made += count
         if self._made > 3 * MOST_CELLS:
             raise in_context(f"line {line}: ", too_many_cells())
 
     def apply(self, name: str, operands: list[Value], line: int) -> Value:
-        """Element by element, with the broadcasting that MATLAB and NumPy share."""
+        """Return the operation `name` of the operands, element by element.
+
+        They broadcast as they do in both MATLAB and NumPy. What those two would work out
+        differently is refused.
+        """
         arrays = [_numbers(operand, line) for operand in operands]
         shapes = [array.shape for array in arrays]
         are_lists = len(arrays) == 2 and min(array.size for array in arrays) > 1
@@ -92,7 +98,10 @@ class Arithmetic:
         return value
 
     def sequence(self, kind: str, arguments: list[Value], line: int) -> list[Value]:
-        """first:step:last, arange, linspace, ones or zeros. In decimal, so 0:0.1:1 is exact."""
+        """Return the numbers of first:step:last, arange, linspace, ones or zeros.
+
+        They are worked out in decimal, so that 0:0.1:1 is exact.
+        """
         given = [_numbers(argument, line) for argument in arguments]
         if not given or any(x.ndim or np.iscomplexobj(x) or not abs(x) < 1e15 for x in given):
             raise fault(line, "a range takes real numbers")
@@ -119,6 +128,8 @@ class Arithmetic:
 
 
 def _numbers(value: Value, line: int) -> NDArray[Any]:
+    """Return a value as a NumPy array, or refuse it if it holds anything but numbers."""
+
     def plain(item: Value) -> Any:
         if isinstance(item, list):
             return [plain(inner) for inner in item]

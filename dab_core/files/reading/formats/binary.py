@@ -68,6 +68,7 @@ def checked_archive(file: BinaryIO, most_bytes: int) -> Iterator[zipfile.ZipFile
 
 
 def _npz_workspace(archive: zipfile.ZipFile, most_bytes: int) -> Workspace:
+    """Return the arrays of an archive whose members are all .npy files."""
     workspace = Workspace()
     for member in archive.infolist():
         with archive.open(member) as part:

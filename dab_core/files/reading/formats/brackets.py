@@ -32,6 +32,7 @@ class Bracket:
             self.rows.append([])
 
     def value(self) -> Value:
+        """Return what the items make: a dict, a list, or a list of the rows of a matrix."""
         rows = [row for row in self.rows if row]
         if self.pairs and rows:
             raise fault(self.line, "some items of this bracket have keys, and some have none")
@@ -53,7 +54,7 @@ class Bracket:
         return closed
 
     def _is_wrapped(self, rows: list[list[Value]]) -> bool:
-        """Whether lines with no mark between them are one list, and not the rows of a matrix."""
+        """Return whether the lines are one list that NumPy has wrapped, and not a matrix's rows."""
         if ";" in self.marks:
             return False
         is_complex = any(isinstance(cell.value, complex) for cell in cells_in([*rows[0][1:]]))
@@ -68,7 +69,10 @@ class Bracket:
         return is_wrapped
 
     def _closed_up(self, row: list[Value]) -> list[Value]:
-        """NumPy pads a real part, as in [-1.5 +0.j -0.25+0.j]. MATLAB would see three numbers."""
+        """Return a row with the two parts of each complex number joined.
+
+        NumPy pads a real part, as in [-1.5 +0.j -0.25+0.j], where MATLAB would see three numbers.
+        """
         cells = [item for item in row if isinstance(item, Cell) and item.value is not None]
         if not self.loose or len(cells) < len(row):
             return row

@@ -56,6 +56,7 @@ def _sheet_lines(grid: Array) -> list[str]:
 
 
 def _literal(item: Cell | list[Any]) -> str:
+    """Return a cell, or nested lists of cells, as source code that reads back the same."""
     if isinstance(item, list):
         return f"[{', '.join(map(_literal, item))}]".replace("], ", "],\n  ")
     is_plain = item.value is not None and item.text == Cell.of(item.value).text

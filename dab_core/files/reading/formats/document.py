@@ -42,6 +42,7 @@ class Cell:
 
     @classmethod
     def of(cls, value: complex | str, line: int = 0) -> "Cell":
+        """Return the cell of a number, or of a text that is taken for a word."""
         if isinstance(value, str):
             return cls(None, value.strip(), line)
         number = value if isinstance(value, complex) else float(value)
@@ -112,6 +113,7 @@ def document_from(workspace: Workspace, request: Request) -> Document:
 
 
 def _array_of(path: str, values: NDArray[Any]) -> Array:
+    """Return a binary file's array as cells. `path` has a dot after each struct."""
     if values.dtype.kind == "S":
         values = np.strings.decode(values, "latin-1")
     elif values.dtype.kind != "U":

@@ -55,6 +55,7 @@ def encoding_of(start: bytes) -> str:
 
 
 def _likeliest_encoding(start: bytes) -> str:
+    """Return the encoding that a byte-order mark gives, or else the one that fits."""
     for encoding, marks in _MARKS.items():
         if start.startswith(marks):
             return encoding

@@ -50,7 +50,10 @@ class Parser:
         self._closers = [""]
 
     def statement(self, *, is_row: bool) -> Value:
-        """Up to the end of the line, or a semicolon. In a row, spaces part the items too."""
+        """Read up to the end of the line or a semicolon, and return the value.
+
+        If the statement `is_row`, with no name before it, spaces part its items too.
+        """
         self._closers = ["\n" if is_row else ""]
         items = [self._range()]
         while (token := self.tokens.next).text not in ("\n", ";", ">", ""):
@@ -67,6 +70,7 @@ class Parser:
         return self._closers[-1] in ("]", "}", "\n")
 
     def _range(self) -> Value:
+        """Read a sum, or a range such as -3:2:3, and return its value."""
         parts = [self._sum()]
         while self.tokens.next.text == ":" and self._closers[-1] != "}":
             line = self.tokens.take().line
@@ -74,6 +78,7 @@ class Parser:
         return self._arithmetic.sequence(":", parts, line) if parts[1:] else parts[0]
 
     def _sum(self) -> Value:
+        """Read products joined by + and -, and return their value."""
         value = self._product()
         while self.tokens.next.text in ("+", "-") and not self._is_a_new_item():
             sign = self.tokens.take()
@@ -81,10 +86,11 @@ class Parser:
         return value
 
     def _is_a_new_item(self) -> bool:
-        """MATLAB's rule: [1 -2] is two numbers, and [1 - 2] and [1-2] are one."""
+        """Return whether the next sign starts an item: [1 -2] is two numbers, and [1 - 2] one."""
         return self._spaces_part and self.tokens.next.is_spaced and self.tokens.is_before(r"\S")
 
     def _product(self) -> Value:
+        """Read factors joined by * and /, or by nothing, and return their value."""
         value = self._signed()
         operator = ""
         while True:
@@ -98,12 +104,13 @@ class Parser:
             value = self._arithmetic.apply(operator, [value, self._signed()], token.line)
 
     def _is_a_factor(self, token: Token) -> bool:
-        """As in 3pi, 2√2, (1/2)i, and Mathematica's 2 I."""
+        """Return whether `token` multiplies what precedes it, as in 3pi, 2√2 and 2 I."""
         if token.is_spaced:
             return token.text in ("I", "Pi", "Sqrt", "Exp") and self._closers[-1] != "]"
         return token.text in ("pi", "π", "√", "sqrt", "i", "j", "I", "im")
 
     def _signed(self) -> Value:
+        """Read an atom with its signs and its power, and return its value."""
         if len(self._closers) > _DEEPEST:
             raise fault(self.tokens.line, "the text is nested too deeply to be a constellation")
         self._closers.append(self._closers[-1])
@@ -121,7 +128,10 @@ class Parser:
         return value
 
     def _raised(self, value: Value, sign: str = "") -> Value:
-        """A power binds before a sign. A signed number keeps its text."""
+        """Return `value` under any transpose and power that follow it, and then under `sign`.
+
+        A signed number keeps its text.
+        """
         while self.tokens.next.text in ("'", ".'", ".T"):
             mark = self.tokens.take()
             value = self._arithmetic.apply(mark.text, [value], mark.line)
@@ -133,6 +143,7 @@ class Parser:
         return self._arithmetic.apply(sign, [value], self.tokens.line) if sign else value
 
     def _atom(self, token: Token) -> Value:
+        """Return the value of the number, string, name or bracket that starts with `token`."""
         if token.kind == "number":
             return _number(token)
         if token.kind in ("string", "code"):  # 0xF000 may be negative, so it serves only as a label
@@ -147,6 +158,7 @@ class Parser:
         return bracket.value()
 
     def _named(self, token: Token) -> Value:
+        """Return the value of a name: a call, a variable, a constant, or else a word."""
         name = re.split(r"\.|::", token.text.partition("<")[0])[-1].lower()
         follows = self.tokens.next
         if follows.text in _CLOSERS and not (follows.is_spaced and self._spaces_part):
@@ -169,6 +181,7 @@ class Parser:
         return Cell.of("" if name in ("null", "none") else token.text, token.line)
 
     def _call(self, name: str, token: Token) -> Value:
+        """Read the arguments of the function `name`, and return its value from a fixed table."""
         opener = self.tokens.take()
         name = {"sqrtf": "sqrt", "cexp": "exp", "cexpf": "exp", "radians": "deg2rad"}.get(
             name, name
@@ -194,7 +207,8 @@ class Parser:
         raise fault(token.line, f"{token.text[:40]}{opener.text}… is not worked out; {PRINT_IT}")
 
     def _bracket(self, opener: Token, *, is_call: bool = False) -> Bracket:
-        found = Bracket(opener.line, self.warnings)
+        """Read the items and separators after `opener`, up to the bracket that closes it."""
+        bracket = Bracket(opener.line, self.warnings)
         indent = max(self.tokens.width - len(self.tokens.next.text), 0)
         closer = _CLOSERS[opener.text]
         self._closers.append(")" if is_call else closer)
@@ -207,25 +221,29 @@ class Parser:
             if token.kind == "more" and last == "\n":  # alone on a line, it is NumPy's
                 raise fault(token.line, ELIDED)
             if token.kind == "more":
-                found.dots.append(len(found.rows[-1]))
+                bracket.dots.append(len(bracket.rows[-1]))
                 self.tokens.take()
                 last = last or " "
             elif token.text in (",", ";", "\n"):
                 if token.text != "\n" or (last in ("", " ") and self._spaces_part):
-                    found.part(last := token.text, self.tokens.width - indent)
+                    bracket.part(last := token.text, self.tokens.width - indent)
                 self.tokens.take()
             else:
                 is_sign = token.text in ("+", "-")
                 is_apart = last or (self._spaces_part and (token.is_spaced or token.text == "("))
                 if not is_apart or (last == "\n" and is_sign and self.tokens.is_before(" ")):
                     raise _not_understood(token)
-                self._item(found, is_loose=is_sign and not last)
+                self._item(bracket, is_loose=is_sign and not last)
                 last = ""
         self._closers.pop()
         self.tokens.take()
-        return found
+        return bracket
 
-    def _item(self, found: Bracket, *, is_loose: bool) -> None:
+    def _item(self, bracket: Bracket, *, is_loose: bool) -> None:
+        """Read one value, or one key with its value, into `bracket`.
+
+        An item `is_loose` if only a space and a sign set it apart from the one before.
+        """
         if self.tokens.next.text == ".":  # C's {.re = 1}
             self.tokens.take()
         token = self.tokens.next
@@ -236,8 +254,8 @@ class Parser:
             is_range = (
                 self._closers[-1] == "]" and token.text not in _CLOSERS and token.kind != "name"
             )
-            found.rows[-1] += value if is_range and isinstance(value, list) else [value]
-            found.loose |= {id(value)} if is_loose else set()
+            bracket.rows[-1] += value if is_range and isinstance(value, list) else [value]
+            bracket.loose |= {id(value)} if is_loose else set()
             return
         self.tokens.take()
         parts = [cell.text for cell in cells_in(value)]
@@ -246,20 +264,22 @@ class Parser:
         )
         if key in _REMARKS and self._closers[-1] == ")":
             self._skip_remark()
-        elif key in found.pairs:
+        elif key in bracket.pairs:
             raise fault(token.line, f"the key {key[:40]!r} is repeated")
         else:
             self._closers.append(")")
-            found.pairs[key] = self._range()
+            bracket.pairs[key] = self._range()
             self._closers.pop()
 
     def _skip_remark(self) -> None:
+        """Skip the value of an argument that holds no data, such as dtype=float32."""
         depth = 0
         while self.tokens.next.kind != "end" and (depth or self.tokens.next.text not in (",", ")")):
             depth += {"(": 1, ")": -1}.get(self.tokens.take().text, 0)
 
 
 def _number(token: Token) -> Cell:
+    """Return the cell of a number's token, without a suffix such as C's f."""
     digits = re.search(DECIMAL, token.text)
     size = float(re.sub("[dD]", "e", digits[0] if digits else "nan"))
     is_imaginary = re.search("[ijJ]", token.text)
@@ -268,6 +288,7 @@ def _number(token: Token) -> Cell:
 
 
 def _not_understood(token: Token) -> ValueError:
+    """Return the refusal for a token that the grammar does not allow here."""
     if token.kind in ("elided", "more"):
         return fault(token.line, ELIDED)
     if token.text in _CLOSERS.values():
@@ -279,7 +300,7 @@ def _not_understood(token: Token) -> ValueError:
 
 
 def constant(text: str) -> complex | None:
-    """The value of a formula such as 3pi/4, or None if `text` is none."""
+    """Return the value of a formula such as 3pi/4, or None if `text` is no formula."""
     try:
         parser = Parser(Tokens(text, 0, 1, {}), {}, Arithmetic())
         value = parser.statement(is_row=False)

@@ -121,6 +121,7 @@ def _with_commented_headings(lines: list[Line], separator: str) -> list[Line]:
 
 
 def _cut_at(separator: str, lines: list[Line]) -> list[Row]:
+    """Return the rows of a table whose cells `separator` parts."""
     table = [split_line(line.text, separator, at_arrows=False) for line in lines]
     numeric = [texts for texts in table if any(map(is_number, texts))]
     filled_counts = {sum(map(bool, texts)) for texts in numeric}

@@ -68,7 +68,10 @@ def _has_a_header(file: BinaryIO) -> bool:
 
 
 def _is_version_4(file: BinaryIO, size: int) -> bool:
-    """Version 4 has no signature: only headers of full matrices, whose sizes add up to `size`."""
+    """Return whether the file is headers of full matrices whose sizes add up to `size`.
+
+    Version 4 has no signature, so this is the only way to know it.
+    """
     file.seek(0)
     start = file.read(4)
     order = ">" if start[:2] == b"\0\0" != start[2:] else "<"
@@ -85,6 +88,7 @@ def _is_version_4(file: BinaryIO, size: int) -> bool:
 
 
 def _version_4(file: BinaryIO) -> Iterator[tuple[str, _Value]]:
+    """Return the name and the matrix of each variable in a file of version 4."""
     from scipy.io import loadmat  # slow to import, and rarely needed
 
     file.seek(0)
@@ -123,6 +127,7 @@ class _Version5:
         self._order = "<" if file.read(_HEADER_BYTES)[-2:] == b"IM" else ">"
 
     def variables(self) -> Iterator[tuple[str, _Value]]:
+        """Yield the name and the value of each variable."""
         while tag := self._file.read(8):
             kind, size = struct.unpack(f"{self._order}II", tag)
             if kind == _COMPRESSED:
@@ -137,6 +142,7 @@ class _Version5:
                 yield name, value
 
     def _inflated(self, size: int) -> memoryview:
+        """Return what the next `size` bytes of the file unpack to, within the limit."""
         inflater, content = zlib.decompressobj(), bytearray()
         for start in range(0, size, _PIECE_BYTES):
             room = self._most_bytes - self._bytes_unpacked - len(content)

@@ -94,6 +94,7 @@ def _variables(text: str, workspace: Workspace) -> list[_Variable]:
 
 
 def _member_count(container: _Variable) -> int:
+    """Return how many variables a struct or a cell array says that it holds."""
     sizes = container.sizes
     if "length" in sizes:
         return sizes["length"]

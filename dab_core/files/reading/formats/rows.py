@@ -73,7 +73,7 @@ def cell_of(text: str, line: int) -> Cell:
 
 @lru_cache(maxsize=2**15)
 def value_of(text: str) -> complex | None:
-    """The value of "-3", "0,15", "15 %", "1/4", "¼", "1-2j", "(1,-2)" or "3pi/4"."""
+    """Return the value of a cell such as -3, 0,15, 15 %, 1/4, 1-2j or 3pi/4, or else None."""
     if pair := _PAIR.fullmatch(text):
         return complex(_float(pair[1]), _float(pair[2]))
     if len(text) == 1 and unicodedata.decomposition(text).startswith("<fraction>"):
@@ -134,6 +134,7 @@ def check_is_not_elided(rows: list[Row]) -> None:
 
 
 def _without_tex(text: str) -> str:
+    """Return a line of LaTeX as plain text, with its roots and fractions as formulas."""
     text = re.sub(r"\\sqrt ?(?:\{([^{}]*)\}|(\d))", r"sqrt(\1\2)", _TEX_NOISE.sub("", text))
     text = re.sub(r"\\[dt]?frac\{([^{}]*)\}\{([^{}]*)\}", r"(\1)/(\2)", text)
     text = re.sub(r"\((\d+)\)/\((\d+)\)", r"\1/\2", text)
@@ -148,6 +149,7 @@ def separator_of(lines: list[Line]) -> str:
     sample = [line.text[:2_000] for line in lines if not line.is_comment and line.text][-_SAMPLE:]
 
     def score(separator: str) -> tuple[int, bool]:
+        """Return the whole numbers less the broken ones, and whether the separator occurs."""
         cells = (cell for text in sample for cell in split_line(text, separator))
         numeric = (
             _is_whole(cell, separator) for cell in cells if re.match(r"[+\-.(]*[\d√¼-¾⅐-⅞]", cell)
@@ -183,7 +185,10 @@ def holds_two_numbers(text: str) -> bool:
 
 
 def _is_whole(cell: str, separator: str) -> bool:
-    """Two cells can look like one complex number, as "1 +2j" and "0,1+2j" do."""
+    """Return whether `cell` is one number or one label, and no two cells run together.
+
+    Two can look like one complex number, as "1 +2j" and "0,1+2j" do.
+    """
     if isinstance(value_of(cell), complex) and cell[0] != "(":
         return " " not in cell and ("," not in cell or separator in "\t;")
     is_a_count = is_grouped(cell) and not (separator == "," and " " in cell)
@@ -210,7 +215,11 @@ def split_line(text: str, separator: str, *, at_arrows: bool = True) -> list[str
 
 
 def _commas_are_decimal(lines: list[Line], *, is_asked: bool) -> bool:
-    """Whether lines such as "-1,5" are one number each, and not two."""
+    """Return whether lines such as "-1,5" are one number each, and not two.
+
+    They are if the user `is_asked` for one column. If nothing tells, the file is refused with both
+    readings.
+    """
     data = [line for line in lines if not line.is_comment and re.match(r"\s*[+-]?[\d.]", line.text)]
     data = [line for line in data if not re.search(r"[^\W\d_eE]", line.text)]
     if len(data) < 2 or any("." in text or value_of(text.strip()) is None for _, text, _ in data):

@@ -72,6 +72,7 @@ def samples_in(file: BinaryIO, most_bytes: int) -> Samples:
 
 
 def _through_cells(file: BinaryIO, size: int, kind: str) -> Samples:
+    """Return the arrays of a small file of the given `kind`, by the reader of cells."""
     if size > MAX_BYTES:
         raise TooLargeError(f"{kind} is read up to 1 MB. Save the samples as CSV, .npz or .mat")
     file.seek(0)

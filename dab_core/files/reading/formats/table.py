@@ -70,7 +70,7 @@ def _between_titles(data: list[Row], document: Document) -> Iterator[list[Row]]:
 
 
 def _blocks(rows: list[Row]) -> list[list[Row]]:
-    """A header under numbers starts another table, as "# probabilities" does."""
+    """Return the rows of each table. A header under numbers starts another table."""
     blocks: list[list[Row]] = [[]]
     has_numbers = False
     for row in rows:
@@ -94,11 +94,11 @@ def _table_in(rows: list[Row], request: Request) -> _Table:
     if len(body) > 2 and _is_the_header_of_pandas(body):
         asked = [row for row in body[1:] if request.holds(row.line)]
         return _Table([""] * len(body[1].cells), asked, body[:1])
-    shapes = Counter(row.numbers for row in reversed(body) if request.holds(row.line))
-    shape = max(shapes, key=lambda numbers: len(numbers) * shapes[numbers], default=())
-    if not shape:
+    patterns = Counter(row.numbers for row in reversed(body) if request.holds(row.line))
+    usual = max(patterns, key=lambda numbers: len(numbers) * patterns[numbers], default=())
+    if not usual:
         return _Table([], [], [])
-    header, data = _header_and_rest(rows, next(row for row in body if row.numbers == shape))
+    header, data = _header_and_rest(rows, next(row for row in body if row.numbers == usual))
     headings = [header] if header else []
     names = _over_an_index(header, data) if header else []
     if len(names) > 1 and len(data) > 1 and _is_a_row_of_units(data[0]):
@@ -139,6 +139,7 @@ def _header_and_rest(rows: list[Row], first: Row) -> tuple[Row | None, list[Row]
 
 
 def _is_a_row_of_units(row: Row) -> bool:
+    """Return whether the row under a header has no number, and is no title either."""
     has_no_number = not re.search(r"\d|nan|inf", "".join(row.words).lower())
     return has_no_number and (
         len(row.words) > 1 or bool(_UNIT.fullmatch(row.words[0])) or not row.cells[0].text
@@ -169,6 +170,7 @@ def _filled(row: Row) -> set[int]:
 
 
 def _is_header(row: Row, first: Row) -> bool:
+    """Return whether `row` names roles for the columns of the row of data `first`."""
     named = sum(role_of(word) is not None for word in row.words[:100])
     words, width = len(row.words), len(first.words)
     # A title or a remark may well hold the word "point", but not one word for each column.
@@ -177,7 +179,10 @@ def _is_header(row: Row, first: Row) -> bool:
 
 
 def _is_title(row: Row, first: Row) -> bool:
-    """Words, or a setting such as "Rotation, 0". A row with a mistyped number is neither."""
+    """Return whether `row` is words, or a setting such as "Rotation, 0".
+
+    `first` is surely a row of data. A row with a mistyped number is no title.
+    """
     text = " ".join(row.words)
     if row is first:
         return False
@@ -191,19 +196,20 @@ def _is_title(row: Row, first: Row) -> bool:
 
 
 def _is_a_row_of_keys(row: Row, rest: list[Row]) -> bool:
-    """Whether numbers head the columns, as code rates and SNRs do in the tables of standards."""
+    """Return whether numbers head the columns, as code rates do in the tables of standards."""
     if len(rest) < 2 or not row.numbers or any(r.numbers != rest[0].numbers for r in rest):
         return False
     stems = [_SERIES.fullmatch(other.cells[0].text) for other in [row, *rest]]
     if 0 not in row.numbers and row.cells[0].text and not stems[0] and all(stems[1:]):
         return True
     return len(row.cells) == len(rest[0].cells) and all(
-        _is_a_key(row.cells[at], [other.cells[at] for other in rest]) for at in rest[0].numbers
+        _is_a_key(row.cells[index], [other.cells[index] for other in rest])
+        for index in rest[0].numbers
     )
 
 
 def _is_a_key(first: Cell, rest: list[Cell]) -> bool:
-    """Whether a number is of another kind than the 2, 4, 8, ... that follow it."""
+    """Return whether the number `first` is of another kind than the points that follow it."""
     values = [cell.value for cell in rest if cell.value is not None]
     if not (first.value and isinstance(first.value, float)) or len(values) < max(len(rest), 2):
         return False
@@ -216,7 +222,10 @@ def _is_a_key(first: Cell, rest: list[Cell]) -> bool:
 
 
 def _is_the_header_of_pandas(body: list[Row]) -> bool:
-    """pandas calls the columns of an array 0, 1, ..., with or without its index before them."""
+    """Return whether the first row is 0, 1, ..., as pandas calls the columns of an array.
+
+    The index may stand before them. If the row may as well be a point, the file is refused.
+    """
     names, rest = body[0].words, body[1:]
     width = len(rest[0].cells)
     if names != [str(place) for place in range(len(names))] or width - len(names) not in (0, 1):
@@ -244,7 +253,10 @@ def _is_indexed(rows: list[Row]) -> bool:
 
 
 def _over_an_index(header: Row, data: list[Row]) -> list[str]:
-    """The headings. pandas and R leave no room among them for the index."""
+    """Return the headings, with an empty one over an index, for which pandas and R leave none.
+
+    If the table is aligned with several tabs, the empty cells are dropped from `data` too.
+    """
     names = [cell.text.lstrip("# ") for cell in header.cells]
     if len({len(row.words) for row in [header, *data]}) == 1 and any(
         "" in [c.text for c in row.cells] for row in [header, *data]
@@ -257,7 +269,7 @@ def _over_an_index(header: Row, data: list[Row]) -> list[str]:
 
 
 def _names_each_column(row: Row, data: list[Row]) -> bool:
-    """Whether a row of unknown words, or of keys, is a header all the same."""
+    """Return whether a row of unknown words, or of keys, is a header all the same."""
     names = _over_an_index(row, [*data])
     is_words = not row.numbers and all(len(name.split()) < 4 for name in names)
     fits = len(names) in (len(data[0].cells), len(data[0].words))
@@ -265,6 +277,7 @@ def _names_each_column(row: Row, data: list[Row]) -> bool:
 
 
 def _gaps(data: list[Row]) -> list[int]:
+    """Return the line of each row that does not follow the row before it directly."""
     return [below.line for above, below in pairwise(data) if below.line > above.line + 1]
 
 
@@ -274,9 +287,7 @@ def _sum_to_one(rows: list[Row]) -> bool:
 
 
 def _arrays(name: str, names: list[str], data: list[Row], document: Document) -> list[Array]:
-    half = len(data) // 2
-    if half > 1 and not names and _gaps(data) == [data[-half].line] and _sum_to_one(data[half:]):
-        return [Array(name, _matrix(0, part)) for part in (data[:half], data[half:])]
+    """Return the arrays of one table, whose columns have the headings `names`, or none."""
     if not names and len({len(row.words) for row in data}) == 1:  # perhaps aligned with tabs
         data = [Row(row.line, [cell for cell in row.cells if cell.text]) for row in data]
     title = "".join(names) if sum(map(bool, names)) == 1 else ""
@@ -284,40 +295,59 @@ def _arrays(name: str, names: list[str], data: list[Row], document: Document) ->
         name, names = title, []
     if not any(names) and _has_headings_at_the_side(data):
         return [Array(row.words[0], _listed(row)[1:], name) for row in data]
-    keyed = [_listed(row) for row in data[:50] if len(row.numbers) > 2 + 2 * (len(data) > 1)]
-    if not names and len(keyed) == len(data) and all(_is_a_key(c[0], [*c[1:]]) for c in keyed):
-        document.warnings.append(
-            f"The first number, {keyed[0][0].text}, was taken for its row's key."
-        )
-        return [Array(cells[0].text, cells[1:], name) for cells in keyed]
-    if not names and len(data) == 1:
-        return [Array(name, _listed(data[0]))]
+    if not names and (arrays := _arrays_without_headings(name, data, document)):
+        return arrays
     matrix = _matrix(len(names), data)
     if not any(names):
-        return [Array(name, matrix[:, [any(cell.text for cell in c) for c in matrix.T]])]
-    stems = [match and match[1] for match in map(_SERIES.fullmatch, names[1:])]
-    if (
-        len({*stems}) == 1
-        and stems[0]
-        and not is_headed(stems[0], "label")
-        and len(stems) > max(len(data), 2)
-    ):
-        if (_SERIES.fullmatch(names[0]) or ["", ""])[1] == stems[0]:  # w0, w1, ... run across
+        return [Array(name, matrix[:, [any(cell.text for cell in column) for column in matrix.T]])]
+    if stem := _stem_of_a_series(names[1:], len(data)):
+        first = _SERIES.fullmatch(names[0])
+        if first and first[1] == stem:
             return [Array(name, matrix)]
-        return [Array(row[0].text, row[1:], name) for row in matrix]
-    half = len(names) // 2
-    labels = [matrix[:, at] for at, heading in enumerate(names) if is_headed(heading, "label")]
-    texts = [cell.text for column in labels for cell in column]
-    if names[:half] == names[half:] and labels and len({*texts}) > len(matrix) and all(texts):
+        return [Array(row[0].text, row[1:], name) for row in matrix]  # each row after its key
+    if _is_one_table_in_two_halves(names, matrix):
         document.warnings.append("Two tables side by side were joined. If they differ, keep one.")
+        half = len(names) // 2
         names, matrix = names[:half], np.vstack([matrix[:, :half], matrix[:, half:]])
-    headed = zip(names, matrix.T, strict=True)
     return [
-        Array(h, cells, name) for h, cells in headed if role_of(h) or any(c.text for c in cells)
+        Array(heading, cells, name)
+        for heading, cells in zip(names, matrix.T, strict=True)
+        if role_of(heading) or any(cell.text for cell in cells)
     ]
 
 
+def _arrays_without_headings(name: str, data: list[Row], document: Document) -> list[Array]:
+    """Return the lists that a table with no headings holds, or nothing if it is one matrix."""
+    half = len(data) // 2
+    if half > 1 and _gaps(data) == [data[-half].line] and _sum_to_one(data[half:]):
+        return [Array(name, _matrix(0, part)) for part in (data[:half], data[half:])]
+    fewest_numbers = 3 if len(data) == 1 else 5
+    rows = [_listed(row) for row in data[:50] if len(row.numbers) >= fewest_numbers]
+    if len(rows) == len(data) and all(_is_a_key(cells[0], list(cells[1:])) for cells in rows):
+        document.warnings.append(
+            f"The first number, {rows[0][0].text}, was taken for its row's key."
+        )
+        return [Array(cells[0].text, cells[1:], name) for cells in rows]
+    return [Array(name, _listed(data[0]))] if len(data) == 1 else []
+
+
+def _stem_of_a_series(names: list[str], row_count: int) -> str:
+    """Return the w of headings such as w0, w1, w2, under which a set runs across. Or nothing."""
+    stems = {match[1] if match else "" for match in map(_SERIES.fullmatch, names)}
+    stem = stems.pop() if len(stems) == 1 else ""
+    return stem if len(names) > max(row_count, 2) and not is_headed(stem, "label") else ""
+
+
+def _is_one_table_in_two_halves(names: list[str], matrix: np.ndarray) -> bool:
+    """Return whether the headings repeat, and the right half has other labels than the left."""
+    half = len(names) // 2
+    label_columns = [index for index, heading in enumerate(names) if is_headed(heading, "label")]
+    labels = [cell.text for cell in matrix[:, label_columns].flat]
+    return names[:half] == names[half:] and len(set(labels)) > len(matrix) and all(labels)
+
+
 def _has_headings_at_the_side(data: list[Row]) -> bool:
+    """Return whether each row is a list of its own, after its name."""
     if any(not row.numbers or row.numbers[0] == min(_filled(row)) for row in data):
         return False
     claims = {role_of(row.words[0]) for row in data} - {None}
@@ -327,12 +357,17 @@ def _has_headings_at_the_side(data: list[Row]) -> bool:
 
 
 def _listed(row: Row) -> np.ndarray:
+    """Return the cells of a row, from the first that is filled to the last."""
     filled = _filled(row)
     return np.array(row.cells[min(filled) : max(filled) + 1], object)
 
 
 def _matrix(width: int, data: list[Row]) -> np.ndarray:
-    """A short row gets empty cells. Words past the last column are a remark."""
+    """Return the rows as a matrix of `width` columns, or of their usual width if that is 0.
+
+    A short row gets empty cells. Words past the last column are a remark, and numbers there are
+    refused.
+    """
     width = width or Counter(len(row.cells) for row in data).most_common(1)[0][0]
     if width * len(data) > 10 * MOST_CELLS:
         raise fault(data[0].line, f"most of the {width} columns are empty")
@@ -346,6 +381,6 @@ def _matrix(width: int, data: list[Row]) -> np.ndarray:
 
 
 def is_remark(text: str) -> bool:
-    """Whether `text` is words, and nothing that could be part of a number or a formula."""
+    """Return whether `text` is words, and nothing that could be part of a number or a formula."""
     is_mathematics = re.match(r"(?i)(?:[ij]|pi|π|sqrt|exp|deg|rad|db)\b", text)
     return text[:1].isalpha() and not is_mathematics

@@ -76,7 +76,7 @@ def text_document(text: str, request: Request) -> Document:
 
 
 def _without_prompts(lines: list[str]) -> list[str]:
-    """What was typed at a console counts only if it holds the numbers."""
+    """Return the lines without what a console adds, and without commands that hold no list."""
     has_prompts = any(_PROMPT.match(line.lstrip()) for line in lines)
     kept = []
     for line in lines:
@@ -104,6 +104,7 @@ class _Text:
         self._blocks: list[tuple[str, list[Line]]] = [("", [])]
 
     def read(self) -> Document:
+        """Return the arrays of every statement and table in the text."""
         number = 1
         while number <= len(self._lines):
             number = self._line(number, self._lines[number - 1]) + 1
@@ -128,24 +129,26 @@ class _Text:
 
     def _line(self, number: int, text: str) -> int:
         """Read what starts on this line, and return its last line."""
-        at = self._starts[number - 1]
+        position = self._starts[number - 1]
         block = self._blocks[-1][1]
         head = ASSIGNMENT.match(text[:300])
         if mark := _COMMENT.match(text):
             self._comment(Line(number, text[mark.end() :], True))
         elif text.lstrip().startswith("/*"):
-            end = self._text.find("*/", at)
-            return number + self._text.count("\n", at, end) if end >= 0 else len(self._lines)
+            end = self._text.find("*/", position)
+            return number + self._text.count("\n", position, end) if end >= 0 else len(self._lines)
         elif latex := _LATEX_MATRIX.match(text[:300]):
             self._blocks.append(("", [Line(number, text[latex.end() :])]))
         elif (name := _NAME_ALONE.fullmatch(text)) and not (
-            head and _VALUE.match(self._text, at + len(text))
+            head and _VALUE.match(self._text, position + len(text))
         ):
             self._blocks.append(((name[1] or name[2]).removeprefix("ans"), []))
         elif row := _NAMED_ROW.fullmatch(text):
             self._blocks += [(row[1], [Line(number, row[2].strip())]), ("", [])]
-        elif head or (_VALUE.match(self._text, at, at + len(text) + 2) and text.strip()):
-            return self._statements(number, at)
+        elif head or (
+            _VALUE.match(self._text, position, position + len(text) + 2) and text.strip()
+        ):
+            return self._statements(number, position)
         elif text.strip():
             self._check_changes_no_list(number, text)
             remark = _REMARK.search(text) if re.search(r"\d", text) else None
@@ -155,6 +158,7 @@ class _Text:
         return number
 
     def _comment(self, line: Line) -> None:
+        """Take a comment as a setting or a warning of our own, or else keep it for the tables."""
         if not (setting := _SETTING.fullmatch(line.text)):
             self._document.comments[line.number] = line.text
             self._blocks[-1][1].append(line)
@@ -163,19 +167,24 @@ class _Text:
         else:
             self._document.settings[setting[1]] = setting[2]
 
-    def _statements(self, number: int, at: int) -> int:
-        """Those of one line. One that fails is left out, if it cannot be the constellation."""
+    def _statements(self, number: int, position: int) -> int:
+        """Read the statements that start at `position`, and return the number of their last line.
+
+        One that fails is recorded as left out, unless it may be the constellation itself.
+        """
         while True:
-            rest = self._text[at : min(at + 300, self._starts[number] - 1)]
+            rest = self._text[position : min(position + 300, self._starts[number] - 1)]
             try:
-                tokens = self._variables.read(self._text, at, number)
+                tokens = self._variables.read(self._text, position, number)
             except ValueError:
                 head = ASSIGNMENT.match(rest)
                 is_a_list = re.search(
                     r"[\[{(]\s*[\[{(+\-.\d]*[\d.]+[^()]*[, ]|[\[{(]\s*$|\d:", rest
                 )
                 has_a_role = head and role_of(head["name"].rpartition(".")[2])
-                is_last = rest.rstrip()[-1:] not in "=+-*/^" and self._starts[number] - at < 300
+                is_last = (
+                    rest.rstrip()[-1:] not in "=+-*/^" and self._starts[number] - position < 300
+                )
                 if not _SHOWS.match(rest) and (
                     is_a_list or has_a_role or not is_last or rest.lstrip()[:1] in "[{"
                 ):
@@ -184,27 +193,30 @@ class _Text:
                 if re.search(r"\b\d", rest):
                     self._document.left_out.append(line_left_out(number, [rest]))
                 return number
-            number, at = tokens.next.line, tokens.at
+            number, position = tokens.next.line, tokens.position
             while tokens.next.text in (";", ">"):
-                at = tokens.at
+                position = tokens.position
                 tokens.take()
             if tokens.next.text in ("\n", ""):
                 return tokens.next.line
 
     def _check_changes_no_list(self, number: int, text: str) -> None:
-        """A line of code that is not followed may sort a list, or scale it."""
+        """Refuse a line of code that is not worked out, if it may sort or scale a list."""
         if self._variables.values and re.search(r"[=(]", text) and not _SHOWS.match(text):
             for word in re.findall(r"\w+", text):
                 if not isinstance(self._variables.values.get(word, Cell.of("")), Cell):
                     raise fault(number, f"{text.strip()[:40]!r} is not worked out; {PRINT_IT}")
 
     def _block(self, name: str, lines: list[Line]) -> list[Array]:
-        """A table, or a matrix as a console prints it: in sections, perhaps under a factor."""
+        """Return the arrays of a table, or of a matrix that a console has printed.
+
+        A console prints the columns in sections, and perhaps under a common factor.
+        """
         factor = 1.0
         sections: list[list[Line]] = [[]]
         for line in lines:
-            if found := _FACTOR.fullmatch(line.text):
-                factor = float(found[1])
+            if match := _FACTOR.fullmatch(line.text):
+                factor = float(match[1])
             elif _SECTION.fullmatch(line.text):
                 sections.append([])
             else:
@@ -234,7 +246,10 @@ class _Text:
 
 
 def _without_margin(lines: list[Line]) -> list[Line]:
-    """R numbers the rows of a matrix, and the first item on each line of a vector."""
+    """Return the lines without the indices that R prints before them, or YAML's dashes.
+
+    The lines of a vector that R has wrapped become one line.
+    """
     data = [line for line in lines if not line.is_comment]
     margins = [margin for line in data if (margin := _MARGIN.match(line.text))]
     if not data or len(margins) < len(data):

@@ -32,9 +32,9 @@ class Token(NamedTuple):
 class Tokens:
     """`next` is the token to come. Comments go into `comments`, by line."""
 
-    def __init__(self, text: str, at: int, line: int, comments: dict[int, str]) -> None:
+    def __init__(self, text: str, position: int, line: int, comments: dict[int, str]) -> None:
         self.text = text
-        self.at = at  # the end of `next`
+        self.position = position  # the end of `next`
         self.line = line
         self.comments = comments
         self.next = self._scan()
@@ -42,25 +42,27 @@ class Tokens:
     @property
     def width(self) -> int:
         """How many characters of its line precede `next`, up to 100."""
-        return len(self.text[max(self.at - 101, 0) : self.at - 1].rpartition("\n")[2])
+        return len(self.text[max(self.position - 101, 0) : self.position - 1].rpartition("\n")[2])
 
     def take(self) -> Token:
+        """Return the token `next`, and move on to the one after it."""
         token = self.next
         self.next = self._scan()
         return token
 
     def is_before(self, pattern: str) -> bool:
-        """Whether the text after `next` starts so."""
-        return bool(re.compile(pattern).match(self.text, self.at))
+        """Return whether the text that follows the token `next` matches `pattern`."""
+        return bool(re.compile(pattern).match(self.text, self.position))
 
     def _scan(self) -> Token:
+        """Return the token that starts at `position`, and note each comment before it."""
         is_spaced = False
         while True:
-            match = _TOKEN.match(self.text, self.at)
+            match = _TOKEN.match(self.text, self.position)
             assert match, "every character is some token"
             kind = match.lastgroup or "end"
             line = self.line + match["space"].count("\n")
-            self.at = match.end()
+            self.position = match.end()
             self.line += match[0].count("\n")
             is_spaced = is_spaced or bool(match["space"])
             if kind != "comment":

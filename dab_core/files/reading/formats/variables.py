@@ -41,10 +41,10 @@ class Variables:
         self._used: set[str] = set()
         self._keys: list[str] = []
 
-    def read(self, text: str, at: int, line: int) -> Tokens:
-        """Read the statement that starts at `at`. The tokens say where it ended."""
-        head = ASSIGNMENT.match(text, at, at + 300)
-        tokens = Tokens(text, head.end() if head else at, line, self._document.comments)
+    def read(self, text: str, position: int, line: int) -> Tokens:
+        """Read the statement that starts at `position`. The tokens say where it ended."""
+        head = ASSIGNMENT.match(text, position, position + 300)
+        tokens = Tokens(text, head.end() if head else position, line, self._document.comments)
         parser = Parser(tokens, self.values, self._arithmetic)
         value = parser.statement(is_row=not head)
         self._used |= parser.used
@@ -67,6 +67,7 @@ class Variables:
         return tokens
 
     def arrays(self) -> list[Array]:
+        """Return the arrays of all values, but for single ones that a formula has used."""
         for name, elements in self._elements.items():
             self.values[name] = self._assembled(name, elements)
         rows = [value for name, value in self._others if not name]
@@ -80,7 +81,10 @@ class Variables:
         return [array for pair in [*named, *unnamed] for array in self._arrays(*pair)]
 
     def _assembled(self, name: str, elements: dict[tuple[str, ...], Value]) -> Value:
-        """The list of c(1) = ..., c(2) = ..., which may fill one of zeros."""
+        """Return the list that c(1) = ..., c(2) = ... have filled, or a dict if bits index it.
+
+        It may have been a list of zeros before. A list that lacks an element is refused.
+        """
         cells = cells_in([*elements.values()])
         before = cells_in(self.values.get(name, []))
         is_fresh = len(before) in (0, len(cells)) and not any(cell.value for cell in before)
@@ -104,6 +108,7 @@ class Variables:
         raise fault(line, f"{name[:40]} is not assigned whole, element by element; {PRINT_IT}")
 
     def _arrays(self, path: str, value: Value) -> list[Array]:
+        """Return the arrays that one value makes, with `path` as its name."""
         while isinstance(value, list) and len(value) == 1 and _depth(value) > 2:
             value = value[0]
         if self._document.request.keeps_grids and (grid := _grid_of_dicts(value)):
@@ -139,7 +144,10 @@ class Variables:
         return [Array(name, np.array(rows, object), group)]
 
     def _of_dict(self, path: str, value: dict[str, Value]) -> list[Array]:
-        """A column of keys beside the values. Dicts with the same keys share it, as pandas's do."""
+        """Return a dict of points or labels as a column of its keys beside its values.
+
+        Dicts with the same keys share that column, as those that pandas writes do.
+        """
         if {*value} == {*self._keys}:
             return self._arrays(path, [value[key] for key in self._keys])
         self._keys = [*value]
@@ -149,7 +157,10 @@ class Variables:
 
 
 def _grid_of_dicts(value: Value) -> list[list[Cell]]:
-    """Of {"a": {"a": 0.9, "b": 0.1}, "b": ...}, under headings. A key that is missing gives 0."""
+    """Return a dict of dicts as rows under headings, or nothing for any other value.
+
+    A key that an inner dict lacks gives 0.
+    """
     if not isinstance(value, dict) or len(value) < 2:
         return []
     rows = {key: row for key, row in value.items() if isinstance(row, dict)}
@@ -167,15 +178,15 @@ def _grid_of_dicts(value: Value) -> list[list[Cell]]:
 
 
 def _is_a_key(text: str) -> bool:
-    """Whether a dict's key is a point or a label, and not a name."""
+    """Return whether a dict's key is a point or a label, and not a variable's name."""
     return not text.isalpha() and (value_of(text) is not None or text.startswith(("0b", "0x")))
 
 
 def _cells(value: Value) -> list[Cell]:
-    """A string may hold a number."""
+    """Return every cell in a value, with a string that holds a number as that number."""
     return [c if c.value is not None else cell_of(c.text, c.line) for c in cells_in(value)]
 
 
 def _depth(value: Value) -> int:
-    """Of the lists in lists, by the shallowest item."""
+    """Return how deeply lists are nested in `value`, by its shallowest item."""
     return 1 + min(map(_depth, value), default=0) if isinstance(value, list) else 0

@@ -26,7 +26,7 @@ _HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) [^<>]*?\bhidden="(?:1|true)"')
 
 
 def workbook_document(archive: zipfile.ZipFile, request: Request) -> Document:
-    """The archive's size must have been checked."""
+    """Return the table of each sheet that is shown. The archive's size must be checked."""
     trimmed = _trimmed(archive)
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
@@ -79,7 +79,10 @@ def _with_decimals(rows: list[Row]) -> list[Row]:
 
 
 def _sheets(content: io.BytesIO, *, values: bool) -> dict[tuple[str, bool], list[Any]]:
-    """The rows of each sheet, by its title and whether it is shown."""
+    """Return the rows of each sheet, by its title and whether it is shown.
+
+    A formula's cell has its stored value if `values` is set, and else the formula.
+    """
     from openpyxl import load_workbook  # slow to import, and rarely needed
 
     sheets = {}
@@ -90,7 +93,11 @@ def _sheets(content: io.BytesIO, *, values: bool) -> dict[tuple[str, bool], list
 
 
 def _check_formulas(title: str, stored: list[Any], typed: list[Any]) -> None:
-    """A program that writes a workbook works out no formula. A result of "" has the type str."""
+    """Refuse a sheet in which a formula has no stored value.
+
+    A library that writes a workbook works out no formula. A result that is an empty string has the
+    type str, and so is told from none.
+    """
     for rows in zip(stored, typed, strict=True):
         for value, formula in zip(*rows, strict=True):
             if formula.data_type == "f" and value.value is None and value.data_type != "str":
@@ -101,9 +108,10 @@ def _check_formulas(title: str, stored: list[Any], typed: list[Any]) -> None:
 
 
 def _on_zeros(title: str, stored: list[Any], typed: list[Any]) -> list[str]:
-    """XlsxWriter stores 0 for a formula, unless given the value, and asks for a recalculation.
+    """Return a warning if a formula is stored as 0 in a workbook that asks to be recalculated.
 
-    So where all the formulas of a row, a column or the sheet are 0, none has been worked out.
+    XlsxWriter stores 0 for every formula unless it is given the value. So where all the formulas of
+    a row, a column or the sheet are 0, none has been worked out, and the sheet is refused.
     """
     formulas = [
         (formula, value.value == 0)
@@ -117,7 +125,9 @@ def _on_zeros(title: str, stored: list[Any], typed: list[Any]) -> list[str]:
     lines = Counter(line for cell, _ in formulas for line in (cell.row, -cell.column))
     in_zeros = Counter(line for cell in zeros for line in (cell.row, -cell.column))
     where = f"formula in {zeros[0].coordinate} of the sheet {title!r}"
-    if len(zeros) == len(formulas) or any(lines[at] == n > 2 for at, n in in_zeros.items()):
+    if len(zeros) == len(formulas) or any(
+        lines[line_number] == n > 2 for line_number, n in in_zeros.items()
+    ):
         raise InputError(
             f"the {where} has no stored value, but a 0 in its place; open the workbook in a"
             " spreadsheet program, recalculate it, and save it"
@@ -132,7 +142,7 @@ def _cell(value: object, line: int) -> Cell:
 
 
 def _trimmed(archive: zipfile.ZipFile) -> io.BytesIO:
-    """The workbook without its empty cells, once it is known to unfold to few enough."""
+    """Return the workbook without its empty cells, once it is known to span few enough."""
     cells = 0
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as copy:
@@ -152,6 +162,7 @@ def _trimmed(archive: zipfile.ZipFile) -> io.BytesIO:
 
 
 def _unfolded_size(sheet: bytes) -> int:
+    """Return how many cells a sheet's XML spans, with the empty ones between the filled."""
     widths = {}
     for letters, row in _LAST_CELL.findall(sheet):
         widths[row] = sum((byte - 64) * 26**place for place, byte in enumerate(letters[:4][::-1]))

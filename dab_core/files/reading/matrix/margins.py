@@ -144,6 +144,11 @@ class _Margins:
                 self._settle_beside_classes(side, index)
 
     def _settle_beside_classes(self, side: Side, index: int) -> None:
+        """Leave out, keep or refuse the line `index`, whose name is that of no class.
+
+        It is left out if the classes' counts give it, or if their probabilities sum to 1 without
+        it.
+        """
         rows, columns = (
             {class_of(lines.names[k]): k for k in self._lines_of_classes(lines)}
             for lines in (side.other, side)
@@ -215,6 +220,7 @@ class _Margins:
         return len(values) > 1 and is_the_sum(values[:, index], values[:, terms], _COINCIDENCE)
 
     def _take_total(self, side: Side, index: int) -> None:
+        """Leave out a total, with a warning if only its numbers say that it is one."""
         name = side.names[index]
         if not TOTAL.fullmatch(name):
             reason = f"{side.title(index)} is the sum of the others, and was left out."
@@ -226,6 +232,7 @@ class _Margins:
         return side.offer(0, index - 1) if is_at_the_end else side.offer(index + 1, -1)
 
     def _refusal(self, side: Side, index: int, predicate: str) -> InputError:
+        """Return the refusal of the line `index`, with an offer without it and one with it."""
         without, with_it = self._offer_without(side, index), side.offer(0, -1)
         if index in self._lines_of_classes(side) and side.names[index] in side.other.names:
             without |= self._offer_without(side.other, side.other.names.index(side.names[index]))

@@ -61,6 +61,7 @@ def check_headings_were_found(table: Table) -> None:
 
 
 def _take_leading_column(table: Table) -> None:
+    """Take the first column off the table, as an index, a title or something left out."""
     texts = {cell.text for cell in table.cells[:, 0]} - {""}
     if counts_up(table.values[:, 0]):
         table.take_column(0, "index")
@@ -154,6 +155,7 @@ def _is_headed_unlike_the_rest(headings: Sequence[str]) -> bool:
 
 
 def _unclear_column(table: Table) -> InputError:
+    """Return the refusal that offers the table without its first column, and with it."""
     last = table.places[-1]
     choices: list[Choice] = [{"matrix": f"{first}:{last}"} for first in table.places[1::-1]]
     cause = "the first column may be an output, or the names of the rows"

@@ -153,6 +153,7 @@ def _check_direction(table: Table, is_transposed: bool, doubts: list[Doubt | str
 
 
 def _account(table: Table, others: list[Any], is_transposed: bool) -> Account:
+    """Return the record of every column of the file, and of the `others` beside them."""
     parts = dict(table.taken_columns)
     if not table.is_from_long_form:
         role = "input" if is_transposed else "output"
@@ -227,6 +228,7 @@ def _way_out(table: Table, values: Floats, is_wrong: NDArray[np.bool_]) -> Input
 
 
 def _costs(cells: NDArray[Any]) -> Floats:
+    """Return the cells of the costs as numbers, or refuse the first that is none."""
     for cell in cells:
         if np.isnan(real_of(cell)):
             raise fault(cell.line, f"the cost {cell.text[:40]!r} is no real number")

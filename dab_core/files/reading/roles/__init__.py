@@ -1,6 +1,6 @@
 """Which column holds what: by its name where that is known, and else by its numbers.
 
-`RULES` are applied in order to a `Draft`. Each docstring begins with a file that needs the rule,
+`RULES` are applied in order to a `Draft`. Each docstring quotes a file that needs the rule,
 with | between its lines, and a test checks that the file reads otherwise without it. Where two
 readings are both likely, a rule raises `UnclearError` with each.
 """
@@ -18,17 +18,14 @@ __all__ = ["RULES", "Roles", "first_of", "roles_of", "with_bits_joined", "with_c
 RULES: Sequence[Callable[[Draft], None]] = (
     shapes.flatten_grids,
     shapes.join_bits,
-    shapes.join_the_bits_of_i_and_q,
     doubts.refuse_a_table_of_rings,
     by_name.gather_claims,
-    by_name.prefer_bits_as_labels,
     by_name.take_the_surest_claims,
     by_name.prefer_a_matrix_with_a_surer_name,
     by_name.give_the_points_in_one_way,
     by_name.take_a_y_that_sums_to_one_as_probabilities,
     by_name.keep_to_the_struct_of_the_points,
     by_name.refuse_rival_claims,
-    by_name.refuse_sets_named_for_their_modulation,
     doubts.refuse_a_table_of_each_axis,
     by_numbers.find_candidates,
     by_numbers.refuse_mistyped_numbers,
@@ -48,12 +45,13 @@ RULES: Sequence[Callable[[Draft], None]] = (
 
 
 def with_columns_joined(columns: list[Column], order: Order) -> list[Column]:
-    """Grids and columns of bits become lists, as they do for `roles_of`."""
+    """Return the columns with each grid and each run of bits as one list, as the rules do."""
     shapes.flatten_grids(draft := Draft(columns, order))
     return with_bits_joined(draft.columns)
 
 
 def roles_of(columns: list[Column], order: Order) -> Roles:
+    """Return the column of each role, by applying every rule. A matrix is listed in `order`."""
     draft = Draft(columns, order)
     for rule in RULES:
         rule(draft)

@@ -13,7 +13,10 @@ _MODULATION = re.compile(r"(?i)qam|psk|pam|nuc")
 
 
 def gather_claims(draft: Draft) -> None:
-    """`Q,I | 1,2 | -1,3 | 2,-3`"""
+    """Note each column whose name claims a role, the surest first.
+
+    For example: `Q,I | 1,2 | -1,3 | 2,-3`
+    """
     numeric = [column for column in draft.columns if has_numbers(column) and not is_pmf(column)]
     for column in sorted(draft.columns, key=lambda column: column.claim[1]):
         role = _claimed_role(column, is_alone=all(other is column for other in numeric))
@@ -25,7 +28,11 @@ def gather_claims(draft: Draft) -> None:
 
 
 def _claimed_role(column: Column, *, is_alone: bool) -> str:
-    """A column `symbol`, or a dict's keys, may be labels. A column `b` may be no labels."""
+    """Return the role that a column's name claims, if its cells agree, and else nothing.
+
+    A column `symbol`, or a dict's keys, may be labels unless it `is_alone` in having numbers. A
+    column `b` may be no labels.
+    """
     role = column.claim[0]
     word = word_of(column.name)
     if column.name == "keys" or word == "symbol":
@@ -37,18 +44,22 @@ def _claimed_role(column: Column, *, is_alone: bool) -> str:
     return "" if is_weak or are_points or not has_numbers(column) else role
 
 
-def prefer_bits_as_labels(draft: Draft) -> None:
-    """`x,label,binary | -3,0,00 | -1,1,01 | 1,2,11 | 3,3,10`"""
-    draft.claims.get("label", []).sort(key=lambda column: not looks_like_bits(column))
-
-
 def take_the_surest_claims(draft: Draft) -> None:
-    """`value,point | 5,-1 | 7,1`"""
-    draft.roles = {role: found[0] for role, found in draft.claims.items()}
+    """Give each role to the column whose name claims it most surely.
+
+    Of several columns of labels, strings of bits are the surest: whole numbers may be an index.
+
+    For example: `value,point | 5,-1 | 7,1`
+    """
+    draft.claims.get("label", []).sort(key=lambda column: not looks_like_bits(column))
+    draft.roles = {role: claimants[0] for role, claimants in draft.claims.items()}
 
 
 def prefer_a_matrix_with_a_surer_name(draft: Draft) -> None:
-    """`points = [1 1; -1 1; 1 -2] | value = [5 6 8 9]`"""
+    """Take the role of points from a list, if a matrix is more surely named for it.
+
+    For example: `points = [1 1; -1 1; 1 -2] | value = [5 6 8 9]`
+    """
     point = draft.roles.get("point")
     claims = [role_of(c.array.name) for c in draft.columns if not (c.name or looks_like_bits(c))]
     if point and any(claim and claim[0] == "point" and claim < point.claim for claim in claims):
@@ -56,9 +67,11 @@ def prefer_a_matrix_with_a_surer_name(draft: Draft) -> None:
 
 
 def give_the_points_in_one_way(draft: Draft) -> None:
-    """`I,Q,radius,phase | 1,0,1,0 | 0,2,2,1.5`
+    """Keep the roles of one way to give the points, and drop those of the others.
 
     I and Q come first, then a radius and a phase, and then a column of points.
+
+    For example: `I,Q,radius,phase | 1,0,1,0 | 0,2,2,1.5`
     """
     roles = draft.roles
     point = roles.get("point")
@@ -79,14 +92,20 @@ def give_the_points_in_one_way(draft: Draft) -> None:
 
 
 def take_a_y_that_sums_to_one_as_probabilities(draft: Draft) -> None:
-    """`x,y | -1,0.3 | 1,0.7`"""
+    """Take a column y for the probabilities, and not for Q, if it sums to 1.
+
+    For example: `x,y | -1,0.3 | 1,0.7`
+    """
     y = draft.roles.get("q")
     if y and "i" not in draft.roles and word_of(y.name) == "y" and is_pmf(y):
         draft.roles.setdefault("probability", draft.roles.pop("q"))
 
 
 def keep_to_the_struct_of_the_points(draft: Draft) -> None:
-    """`a.x = [-1 1] | b.p = [0.2 0.8]`"""
+    """Drop the roles of columns that belong to another struct or sheet than the points.
+
+    For example: `a.x = [-1 1] | b.p = [0.2 0.8]`
+    """
     if (points := draft.points) and points.array.group:
         draft.roles, before = _beside(draft, _role_of_points(draft), points), draft.roles
         if "radius" in draft.roles and "phase" not in draft.roles:
@@ -94,40 +113,38 @@ def keep_to_the_struct_of_the_points(draft: Draft) -> None:
 
 
 def refuse_rival_claims(draft: Draft) -> None:
-    """`a.x = [-1 1] | b.x = [-1 2]`
+    """Refuse a file in which two columns have an equal claim to one role.
 
-    The rival of the points may be in another struct. Any other must have the same name.
+    For example: `a.x = [-1 1] | b.x = [-1 2]`
     """
-    for role, first in draft.roles.items():
-        for other in draft.claims.get(role, []) if role != "label" else []:
-            if other.array.group != first.array.group:
-                is_rival = role == _role_of_points(draft)
-            else:
-                is_rival = other.claim == first.claim and not other.repeats(first)
-            if other is not first and is_rival:
-                cause = f"{first.title} and {other.title} both claim the role {role}"
-                readings = (_beside(draft, role, column) for column in (first, other))
-                raise UnclearError(first, cause, *readings)
+    for role, holder in draft.roles.items():
+        for other in draft.columns:
+            if other not in draft.roles.values() and _is_a_rival(draft, role, other):
+                cause = f"{holder.title} and {other.title} both claim the role {role}"
+                readings = (_beside(draft, role, column) for column in (holder, other))
+                raise UnclearError(holder, cause, *readings)
 
 
-def refuse_sets_named_for_their_modulation(draft: Draft) -> None:
-    """`qam = [1+1i -1+1i -1-1i 1-1i] | psk = [1 1i -1 -1i]`
+def _is_a_rival(draft: Draft, role: str, other: Column) -> bool:
+    """Return whether `other` has as good a claim to `role` as the column that holds it.
 
-    A name such as qam says which set a list is, and not that it is the only one.
+    A rival has the same name. That of the points may also be in another struct. And a name such as
+    qam says which set a list is, so any other set beside it is a rival.
     """
-    point = draft.roles.get("point")
-    if not point or "q" in draft.roles:
-        return
-    others = [
-        column
-        for column in draft.columns
-        if column.name and column not in draft.roles.values() and not column.repeats(point)
-        if column.is_complex or column.has_both_signs
-        if _MODULATION.search(column.name) or (column.is_complex and _MODULATION.search(point.name))
-    ]
-    if others:
-        cause = f"{point.title} and {others[0].title} may each hold the points"
-        raise UnclearError(point, cause, draft.roles, *({"point": other} for other in others))
+    holder = draft.roles[role]
+    if role == "label":
+        return False
+    if other in draft.claims.get(role, []) and other.array.group != holder.array.group:
+        return role == _role_of_points(draft)
+    if other.repeats(holder):
+        return False
+    if other in draft.claims.get(role, []) and other.claim == holder.claim:
+        return True
+    if role != "point" or "q" in draft.roles or not other.name:
+        return False
+    if _MODULATION.search(other.name):
+        return other.is_complex or other.has_both_signs
+    return other.is_complex and bool(_MODULATION.search(holder.name))
 
 
 def _role_of_points(draft: Draft) -> str:
@@ -135,10 +152,10 @@ def _role_of_points(draft: Draft) -> str:
 
 
 def _beside(draft: Draft, role: str, column: Column) -> Roles:
-    """`column` in `role`, with the other roles from its struct or sheet, or from none."""
+    """Return the roles with `column` in `role`, and the others from its struct or from none."""
     groups = column.array.group, ""
     fitting = {
         name: [c for c in draft.claims.get(name, [held]) if c.array.group in groups]
         for name, held in draft.roles.items()
     }
-    return {name: found[0] for name, found in fitting.items() if found} | {role: column}
+    return {name: columns[0] for name, columns in fitting.items() if columns} | {role: column}

@@ -16,9 +16,11 @@ _ANOTHER_AXIS = re.compile(r"[zw]|[iqxy]\d|(?:i|q|re|im|real|imag)[yv]|[yv](?:i|
 
 
 def refuse_a_table_of_rings(draft: Draft) -> None:
-    """`radius,phase (deg),points | 1,45,4 | 2.6,15,12`
+    """Refuse a table in which a row is a whole ring.
 
     APSK is often given by the radius of each ring, and the number of points on it.
+
+    For example: `radius,phase (deg),points | 1,45,4 | 2.6,15,12`
     """
     for radius in draft.columns:
         is_a_radius = radius.claim[0] == "radius" or re.search("(?i)ring|radi", radius.name)
@@ -41,9 +43,11 @@ def refuse_a_table_of_rings(draft: Draft) -> None:
 
 
 def refuse_a_table_of_each_axis(draft: Draft) -> None:
-    """`b0b1,I,b2b3,Q | 00,-3,00,-3 | 01,-1,01,-1 | 11,1,11,1 | 10,3,10,3`
+    """Refuse a table that gives the levels of I and of Q apart, each with its own bits.
 
     Standards give a square QAM so. A row is no point of it.
+
+    For example: `b0b1,I,b2b3,Q | 00,-3,00,-3 | 01,-1,01,-1 | 11,1,11,1 | 10,3,10,3`
     """
     i, q = draft.roles.get("i"), draft.roles.get("q")
     labels = [column for column in draft.columns if is_a_set_of_labels(column)]
@@ -53,9 +57,11 @@ def refuse_a_table_of_each_axis(draft: Draft) -> None:
 
 
 def refuse_an_unlikely_i_and_q(draft: Draft) -> None:
-    """`-1 0.3 | 1 0.5`
+    """Refuse two columns as I and Q, if another reading of them is likely too.
 
     No name says what two real columns are, and they may as well be something else.
+
+    For example: `-1 0.3 | 1 0.5`
     """
     if len(draft.candidates) != 2:
         return
@@ -92,14 +98,20 @@ def refuse_an_unlikely_i_and_q(draft: Draft) -> None:
 
 
 def _goes_round(second: np.ndarray, first: np.ndarray) -> bool:
-    """Whether the values span most of a turn, on another scale or sign than the first column's."""
+    """Return whether `second` spans most of a turn, as phases in degrees or radians do.
+
+    It must also have other values than `first`, since the I and Q of a QAM share theirs.
+    """
     span = second.max() / 2 - second.min() / 2
     is_a_turn = 130 <= span <= 180 or 2.3 <= span <= np.pi + 1e-3
     return bool(is_a_turn and not np.isin(first, second).all())
 
 
 def refuse_probabilities_alone(draft: Draft) -> None:
-    """`0.1 0.4 0.4 0.1`"""
+    """Refuse a lone list that looks like probabilities.
+
+    For example: `0.1 0.4 0.4 0.1`
+    """
     if len(draft.candidates) != 1 or "probability" in draft.roles:
         return
     (column,) = draft.candidates
@@ -110,7 +122,10 @@ def refuse_probabilities_alone(draft: Draft) -> None:
 
 
 def refuse_a_transition_matrix(draft: Draft) -> None:
-    """`0.9 0.1 | 0.1 0.9`"""
+    """Refuse two points whose rows each sum to 1.
+
+    For example: `0.9 0.1 | 0.1 0.9`
+    """
     x, p = draft.lead, draft.roles.get("probability")
     if not (p and _is_1d(draft) and len(p.cells) == len(x.cells) == 2) or x.name:
         return
@@ -119,8 +134,13 @@ def refuse_a_transition_matrix(draft: Draft) -> None:
 
 
 def refuse_a_third_axis(draft: Draft) -> None:
-    """`x,y,z | 1,1,1 | -1,1,-1 | 1,-1,-1`"""
-    for column in [] if _is_1d(draft) else draft.beside:
+    """Refuse I and Q if a column beside them is named as another axis.
+
+    For example: `x,y,z | 1,1,1 | -1,1,-1 | 1,-1,-1`
+    """
+    if _is_1d(draft):
+        return
+    for column in draft.beside:
         is_new = not any(map(column.repeats, draft.roles.values()))
         if _ANOTHER_AXIS.fullmatch(word_of(column.name)) and is_new:
             cause = f"there is {column.title} too, and more than two dimensions are not rated"
@@ -128,9 +148,14 @@ def refuse_a_third_axis(draft: Draft) -> None:
 
 
 def refuse_a_possible_q(draft: Draft) -> None:
-    """`x,other | 1,1 | -1,1 | 1,-1`"""
+    """Refuse 1D points if a column with no role beside them may be their Q.
+
+    For example: `x,other | 1,1 | -1,1 | 1,-1`
+    """
+    if not _is_1d(draft):
+        return
     first, roles = draft.lead, draft.roles
-    for column in draft.beside if _is_1d(draft) else []:
+    for column in draft.beside:
         is_unknown = not (column.claim[0] or column.is_complex or column.repeats(first))
         if is_unknown and ("i" in roles or (column.has_both_signs and "probability" not in roles)):
             rest = {role: other for role, other in roles.items() if other is not first}
@@ -139,8 +164,13 @@ def refuse_a_possible_q(draft: Draft) -> None:
 
 
 def refuse_possible_counts(draft: Draft) -> None:
-    """`x,hits | -1,30 | 1,55`"""
-    for column in [] if "probability" in draft.roles else draft.beside:
+    """Refuse points with no probabilities, if a column beside them is named as counts.
+
+    For example: `x,hits | -1,30 | 1,55`
+    """
+    if "probability" in draft.roles:
+        return
+    for column in draft.beside:
         is_named_so = re.fullmatch(r"n\w?|num\w*|total|hits?", word_of(column.name))
         if column.is_whole and is_named_so and not is_a_set_of_labels(column):
             cause = f"{column.title} may count how often each point is sent"
