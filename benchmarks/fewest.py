@@ -23,8 +23,8 @@ MANUAL = ROOT / "docs" / "fewest.md"
 CARDINALITIES = [*range(2, 33), 48, 64, 128, 256, 512]
 MOST_BY_A_TREE = 10
 # From each cardinality on, how far past its reach the first try is, in dB.
-PAST_REACH_DB = {2: 0.001, 8: 0.01, 9: 0.1, 11: 0.22, 12: 0.21, 13: 0.2, 14: 0.19, 15: 0.18}
-PAST_REACH_DB |= {16: 0.17, 20: 0.16, 24: 0.15, 256: 0.16, 512: 0.18}
+PAST_REACH_DB = {2: 0.001, 8: 0.01, 9: 0.1, 11: 0.22, 12: 0.21, 13: 0.2, 14: 0.19, 16: 0.18}
+PAST_REACH_DB |= {18: 0.17, 20: 0.16, 26: 0.15, 256: 0.16, 512: 0.19}
 NEXT_TRY_DB = 0.01
 MOST_PAST_REACH_DB = 0.3
 

@@ -55,7 +55,7 @@ def prove_pc(
 
     Returns:
         A `CardinalityProof`. At a gap of 0.01 bit it gives the least count, or leaves one of two,
-        up to 25 dB. Where the count is left open, `too_few` is the most that was proven, and
+        up to 23.7 dB. Where the count is left open, `too_few` is the most that was proven, and
         `cardinality` is None.
 
     Raises:
