@@ -17,11 +17,14 @@ _MOST_LABELLED = 64  # more labels than this would cover each other, and show on
 def plot(
     title: str, points: NDArray[Any], probabilities: NDArray[Any], labels: Sequence[str] = ()
 ) -> "Figure":
-    """Real `points` are drawn as stems, and complex ones as discs whose area is probability."""
+    """Return a Plotly figure of the points, with their `labels` if there are any.
+
+    Real `points` are drawn as stems, and complex ones as discs whose area is probability.
+    """
     from plotly.graph_objects import Figure
 
     figure = Figure(layout={"title": {"text": title}, "template": "simple_white"})
-    heads: dict[str, Any] = {
+    trace: dict[str, Any] = {
         "name": "Points",
         "mode": "markers+text" if 0 < len(labels) <= _MOST_LABELLED else "markers",
         "text": list(labels) or None,
@@ -34,10 +37,11 @@ def plot(
         widest = min(14, 130 / len(points) ** 0.5 + 1)
         sizes = (widest * np.sqrt(probabilities / probabilities.max())).tolist()
         marker = {"color": COLOUR, "size": sizes, "opacity": 1}
-        figure.add_scatter(x=points.real.tolist(), y=points.imag.tolist(), marker=marker, **heads)
+        figure.add_scatter(x=points.real.tolist(), y=points.imag.tolist(), marker=marker, **trace)
         figure.update_xaxes(title="I", constrain="domain")
         return figure.update_yaxes(title="Q", scaleanchor="x")
+    # A stem is an error bar that reaches 100% of the way down to the axis.
     stems = {"type": "percent", "value": 0, "valueminus": 100, "width": 0, "color": COLOUR}
     x = points.tolist()
-    figure.add_scatter(x=x, y=probabilities.tolist(), marker_color=COLOUR, error_y=stems, **heads)
+    figure.add_scatter(x=x, y=probabilities.tolist(), marker_color=COLOUR, error_y=stems, **trace)
     return figure.update_xaxes(title="Point").update_yaxes(title="Probability", rangemode="tozero")

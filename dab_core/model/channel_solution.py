@@ -60,11 +60,11 @@ class ChannelSolution(Result):
 
     @property
     def _subject(self) -> str:
-        most = self.max_cardinality
+        """The channel in words, with any limit on the number of points."""
+        if not self.max_cardinality:
+            return str(self.channel)
         standing = "exact" if self.exact else "best found"
-        return (
-            f"{self.channel}, at most {most:,} points ({standing})" if most else str(self.channel)
-        )
+        return f"{self.channel}, at most {self.max_cardinality:,} points ({standing})"
 
     def _facts(self) -> dict[str, str]:
         points = f"{len(self.support):,}, {self._nearness}"

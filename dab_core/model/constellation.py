@@ -54,11 +54,10 @@ class Constellation:
     ) -> None:
         x = as_vector("points", points, allow_complex=True)
         limits.RATED_POINTS.integer("the number of points", len(x))
-        p = (
-            np.full(len(x), 1 / len(x))
-            if probabilities is None
-            else as_probabilities(probabilities)
-        )
+        if probabilities is None:
+            p = np.full(len(x), 1 / len(x))
+        else:
+            p = as_probabilities(probabilities)
         if len(x) != len(p):
             raise argument_error(
                 "probabilities", f"must be one a point: {len(p)} for {len(x)} points"
@@ -136,13 +135,16 @@ def as_pmf(pmf: object) -> PMF:
 
 
 def gray_labelled(pmf: PMF) -> Constellation:
-    """`pmf` with the Gray code from left to right, if its cardinality allows labels."""
+    """Return `pmf` as a constellation, with Gray labels if it has 2, 4, 8, ... points."""
     labels = gray_code(len(pmf)) if has_labels(len(pmf)) else None
     return Constellation(pmf.points, pmf.probabilities, labels)
 
 
 def scaled(constellation: Constellation, *, to_unit_peak: bool = False) -> Constellation:
-    """At unit power, or at unit peak. One that is there already keeps every digit."""
+    """Return `constellation` scaled to unit power, or to unit peak.
+
+    One that has that scale already, but for rounding, is returned as it is and keeps every digit.
+    """
     x = constellation.points
     scale = peak_of(x) if to_unit_peak else root_mean_square(x, constellation.probabilities)
     if not scale:
@@ -157,44 +159,43 @@ def scaled(constellation: Constellation, *, to_unit_peak: bool = False) -> Const
 
 
 def peak_of(points: NDArray[Any]) -> float:
-    """max |x|"""
+    """Return the peak amplitude, max |x|."""
     with np.errstate(over="ignore"):
         return float(np.abs(points).max())
 
 
 def root_mean_square(points: NDArray[Any], probabilities: Floats) -> float:
-    """√E|X|², with no overflow or underflow on the way."""
+    """Return √E|X|², computed so that no square overflows or underflows."""
     return math.hypot(*(np.sqrt(probabilities) * points).view(np.float64).tolist())
 
 
 def coordinates(constellation: Constellation) -> Floats:
-    """A row for each point: its I, and in 2D its Q."""
+    """Return an array with a row for each point, which holds its I, and in 2D its Q."""
     return constellation.points.view(np.float64).reshape(len(constellation), -1)
 
 
 def bits_of(constellation: Constellation) -> NDArray[np.int64]:
-    """A row of bits for each point, which is empty where there are no labels."""
+    """Return a row of label bits for each point. The rows are empty if there are no labels."""
     if constellation.labels is None:
         return np.zeros((len(constellation), 0), np.int64)
     return bit_rows(constellation.labels)
 
 
 def label_texts(constellation: Constellation) -> list[str]:
-    """Such as "0110", or none at all."""
+    """Return each label as a string of bits, such as "0110", or [] if there are no labels."""
     width = len(constellation).bit_length() - 1
     labels = () if constellation.labels is None else constellation.labels.tolist()
     return [f"{label:0{width}b}" for label in labels]
 
 
 def described(constellation: Constellation) -> str:
-    """Such as "16 labelled points in 2D"."""
+    """Return a short description, such as "16 labelled points in 2D"."""
     kind = "point" if constellation.labels is None else "labelled point"
     return f"{counted(len(constellation), kind)} in {constellation.dimensions}D"
 
 
 def bytes_of(constellation: Constellation) -> bytes:
-    """All that tells it from another."""
+    """Return bytes that are equal for two constellations only if the constellations are."""
     parts = constellation.points, constellation.probabilities, bits_of(constellation)
-    return b"%d %d " % (len(constellation), constellation.dimensions) + b"".join(
-        part.tobytes() for part in parts
-    )
+    header = b"%d %d " % (len(constellation), constellation.dimensions)
+    return header + b"".join(part.tobytes() for part in parts)

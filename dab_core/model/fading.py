@@ -22,9 +22,11 @@ from dab_core.model.units import LN2, counted, from_db, to_db
 
 # R is analytic for |Im s| < π/2. On this lattice the interpolant errs by under 1e-7 bit.
 LATTICE_STEP = 0.25
+# The 16 nodes that interpolate within a cell, counted from its left end.
 _STENCIL = np.arange(-7, 9)
-_LOWEST = -50.0  # a gain under e^-50 carries nothing at any SNR that is allowed
-_FINE = np.arange(_LOWEST, 5, LATTICE_STEP / 64)  # the trapezoidal rule in u, for K up to 40 dB
+_LOWEST = -50.0  # the least u: a gain under e^-50 carries nothing at any SNR that is allowed
+# The values of u at which a density is sampled, close enough for a Rician K of 40 dB.
+_FINE = np.arange(_LOWEST, 5, LATTICE_STEP / 64)
 _NEPERS_PER_DB = math.log(10) / 10
 _FORMS = '"awgn", "rayleigh", "rician:6" with K in dB, or "nakagami:2"'
 
@@ -44,7 +46,7 @@ class Fading:
         (2.59352, 2.5708)
     """
 
-    _name: str  # as the command takes it. A list of gains has its digest
+    _name: str  # as the command takes it, or for a list of gains their digest
     _title: str = field(compare=False)
     _log_gains: Floats = field(compare=False)
     _weights: Floats = field(compare=False)
@@ -82,7 +84,8 @@ class Fading:
                 "weights", f"must be one a gain: {len(shares)} for {len(gains)} gains"
             )
         shares = shares / shares.sum()
-        if not (mean := shares @ gains) > 1e-250:
+        mean = shares @ gains
+        if not mean > 1e-250:  # dividing by less could overflow
             raise argument_error("power_gains", "must not all be 0 where the weights are above 0")
         distinct, owners = np.unique(gains[shares > 0] / mean, return_inverse=True)
         shares = np.bincount(owners, shares[shares > 0]).astype(float)[distinct > 0]
@@ -99,13 +102,16 @@ class Fading:
 
     @cached_property
     def _is_broad(self) -> bool:
-        """Whether the density of u has nothing at the frequency that twice the step would alias."""
+        """Whether the density of u is so smooth that every second node of the lattice is enough.
+
+        That holds if its spectrum is negligible at the frequency that twice the step would alias.
+        """
         aliased = self._weights @ np.exp(1j * np.pi * self._log_gains / LATTICE_STEP)
         return bool(abs(aliased) < 5e-8) and not self._name.startswith("gains")
 
     @cached_property
     def _on_lattice(self) -> tuple[int, Floats]:
-        """The first k, and weights w for which E f(u) = Σ w f(k · step) if f is smooth."""
+        """The first index k, and weights wₖ with E f(u) = Σ wₖ f(k · step) for a smooth f."""
         cells, fractions = np.divmod(self._log_gains.clip(min=_LOWEST) / LATTICE_STEP, 1)
         nodes = cells.astype(int)[:, None] + _STENCIL
         shares = self._weights[:, None] * _lagrange(fractions)
@@ -114,7 +120,7 @@ class Fading:
 
 
 def checked_fading(name: str, fading: object) -> Fading | None:
-    """From a `Fading` or its text. AWGN is None."""
+    """Return the argument `name`, a `Fading` or its text, as a `Fading`, or None for AWGN."""
     if fading is None or isinstance(fading, Fading):
         return fading
     if not isinstance(fading, str):
@@ -131,17 +137,17 @@ def checked_fading(name: str, fading: object) -> Fading | None:
 
 
 def fading_title(fading: Fading | None) -> str:
-    """Such as "Rician fading, K = 6 dB"."""
+    """Return the channel's name for a reader, such as "Rician fading, K = 6 dB"."""
     return fading._title if fading else "AWGN"
 
 
 def gain_samples(fading: Fading | None) -> tuple[Floats, Floats]:
-    """Values of ln |h|², and their probabilities. A gain of 0 is left out."""
+    """Return values of ln |h|², and their probabilities. A gain of 0 is left out."""
     return (fading._log_gains, fading._weights) if fading else (np.zeros(1), np.ones(1))
 
 
 def averaging_rule(fading: Fading | None, snr_db: float) -> tuple[Floats, Floats]:
-    """SNRs in dB, and weights: the ergodic rate is the weighted sum of the AWGN rates there."""
+    """Return SNRs in dB and weights, such that the ergodic rate is the weighted AWGN rate there."""
     log_gains, weights = gain_samples(fading)
     if fading is None or len(log_gains) == 1:
         return snr_db + log_gains / _NEPERS_PER_DB, weights
@@ -155,14 +161,17 @@ def averaging_rule(fading: Fading | None, snr_db: float) -> tuple[Floats, Floats
 
 
 def ergodic_capacity(fading: Fading, snr_db: float) -> float:
-    """E log₂(1 + |h|² SNR), in bits per complex use."""
+    """Return the ergodic capacity E log₂(1 + |h|² SNR), in bits per complex use."""
     first, weights = fading._on_lattice
     log_snrs = snr_db * _NEPERS_PER_DB + (first + np.arange(len(weights))) * LATTICE_STEP
     return float(weights @ np.logaddexp(0, log_snrs)) / LN2
 
 
 def ergodic_snr_db(fading: Fading, capacity: float) -> float:
-    """The inverse of `ergodic_capacity`. By Jensen's inequality it is above that on AWGN."""
+    """Return the SNR in dB at which `ergodic_capacity` is `capacity`.
+
+    By Jensen's inequality it is above the SNR that AWGN needs, so the search starts there.
+    """
     from scipy.optimize import brentq  # slow to import
 
     lowest = to_db(math.expm1(LN2 * capacity)) - 1
@@ -170,7 +179,7 @@ def ergodic_snr_db(fading: Fading, capacity: float) -> float:
 
 
 def _lagrange(fractions: Floats) -> Floats:
-    """For each place in [0, 1), the weight of each node of the stencil."""
+    """Return the Lagrange weights of the stencil's nodes, a row for each position in [0, 1)."""
     offsets = fractions[:, None] - _STENCIL  # the barycentric form
     signs = [(-1) ** k * math.comb(len(_STENCIL) - 1, k) for k in range(len(_STENCIL))]
     terms = signs / np.where(offsets == 0, 1e-200, offsets)
@@ -179,7 +188,11 @@ def _lagrange(fractions: Floats) -> Floats:
 
 @lru_cache(maxsize=32)
 def _named(kind: str, parameter: float) -> Fading:
-    """The density of u is g times that of g = |h|², and is needed only up to a factor."""
+    """Return the Rayleigh, Rician or Nakagami fading, from samples of the density of u = ln |h|².
+
+    `parameter` is K in dB, or m, which is 1 for Rayleigh. With the gain g = |h|², the density of u
+    is g times that of g. It is normalised at the end, so constant factors are left out.
+    """
     gains = np.exp(_FINE)
     if kind == "rician":
         from scipy.special import i0e  # slow to import
@@ -199,13 +212,17 @@ def _named(kind: str, parameter: float) -> Fading:
 
 
 def _made(name: str, title: str, log_gains: Floats, weights: Floats) -> Fading:
+    """Return a `Fading` with these fields, bypassing `__init__`, which refuses all callers."""
     fading = object.__new__(Fading)
     vars(fading).update(_name=name, _title=title, _log_gains=log_gains, _weights=weights)
     return fading
 
 
 def _not_negative(name: str, values: ArrayLike) -> Floats:
-    """Scaled to a largest value of 1, so that no sum overflows."""
+    """Return the argument `name` scaled to a largest value of 1, so that no sum overflows.
+
+    It is refused if a value is negative, or if all are 0.
+    """
     numbers = as_vector(name, values)
     limits.GAINS.integer(f"the number of {name}", len(numbers))
     if numbers.min() < 0:

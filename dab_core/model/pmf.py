@@ -18,7 +18,10 @@ SUM_TOLERANCE = 1e-9
 
 
 def as_reals(name: str, values: ArrayLike, *, allow_complex: bool = False) -> Floats:
-    """A copy of `values`, in any shape, as finite floats, or as complex numbers if they are."""
+    """Return a copy of the argument `name`, in any shape, as finite floats.
+
+    With `allow_complex`, complex values are accepted and stay complex.
+    """
     try:
         given = np.asarray(values)
     except ValueError as error:
@@ -32,7 +35,7 @@ def as_reals(name: str, values: ArrayLike, *, allow_complex: bool = False) -> Fl
 
 
 def as_vector(name: str, values: ArrayLike, *, allow_complex: bool = False) -> Floats:
-    """`as_reals`, for one row that is not empty."""
+    """Return the argument `name` as `as_reals` does, and refuse all but a flat, non-empty list."""
     given = as_reals(name, values, allow_complex=allow_complex)
     if given.ndim != 1 or not given.size:
         raise argument_error(name, f"must be a flat, non-empty list, not of shape {given.shape}")
@@ -40,7 +43,7 @@ def as_vector(name: str, values: ArrayLike, *, allow_complex: bool = False) -> F
 
 
 def as_probabilities(values: ArrayLike) -> Floats:
-    """A copy of `values`, which must be non-negative and sum to 1."""
+    """Return a copy of `values` as floats, after checking that they are ≥ 0 and sum to 1."""
     probabilities = as_vector("probabilities", values)
     if probabilities.min() < 0:
         raise argument_error("probabilities", f"must be 0 or more, not {probabilities.min()}")
@@ -110,6 +113,6 @@ class PMF:
 
 
 def read_only(values: NDArray[Any]) -> NDArray[Any]:
-    """An array over bytes, which cannot be made writeable again."""
+    """Return a copy of `values` that is backed by bytes, and so cannot be made writeable again."""
     without_negative_zero = values + 0
     return np.frombuffer(without_negative_zero.tobytes(), values.dtype)

@@ -11,6 +11,8 @@ from dab_core.model.pmf import Floats
 from dab_core.model.result import AwgnResult
 from dab_core.model.units import rate_unit, to_db
 
+_ALL_SPENT = 0.9999  # a design that spends this share of the power has no unspent part to show
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Rating(AwgnResult):
@@ -58,8 +60,8 @@ class Rating(AwgnResult):
         return self.constellation.dimensions
 
     def _drawn(self) -> tuple[NDArray[Any], Floats, list[str]]:
-        shape = self.constellation
-        return shape.points, shape.probabilities, label_texts(shape)
+        constellation = self.constellation
+        return constellation.points, constellation.probabilities, label_texts(constellation)
 
     def _summary(self) -> str:
         unit = rate_unit(self.constellation.dimensions)
@@ -71,12 +73,12 @@ class Rating(AwgnResult):
         return f"{described(self.constellation)} at {snr}, {self.rate:.6f} {unit}"
 
     def _facts(self) -> dict[str, str]:
-        shape = self.constellation
-        unit = rate_unit(shape.dimensions)
+        constellation = self.constellation
+        unit = rate_unit(constellation.dimensions)
         shaping = "" if self.design == "custom" else f", {self.design} shaping"
         facts = {
-            "Rating": described(shape) + shaping,
-            "SNR" if shape.dimensions == 1 else "SNR (Es/N0)": f"{self.snr_db:g} dB",
+            "Rating": described(constellation) + shaping,
+            "SNR" if constellation.dimensions == 1 else "SNR (Es/N0)": f"{self.snr_db:g} dB",
             "Channel": fading_title(self.fading),
             "Peak SNR": f"{self.peak_snr_db:z.3f} dB",
             "MI": f"{self.rate:.6f} {unit}",
@@ -88,14 +90,14 @@ class Rating(AwgnResult):
 
 
 def unspent_power(design: Rating) -> str:
-    """A sentence for a design whose PAPR limit keeps it from spending the power allowed."""
-    shape = design.constellation
-    power = float(shape.probabilities @ abs(shape.points) ** 2)
-    if not 0 < power < 0.9999:
+    """Return a note for a design whose PAPR limit leaves power unspent, or "" if it spends all."""
+    constellation = design.constellation
+    power = float(constellation.probabilities @ abs(constellation.points) ** 2)
+    if not 0 < power < _ALL_SPENT:
         return ""
     fading = f" --fading {design.fading}" if design.fading and " " not in str(design.fading) else ""
     return (
         f"It leaves {1 - power:.1%} of the power unspent, so its own SNR is lower. This rates its"
         f" file to the same number: dab rate FILE --snr-db {design.snr_db + to_db(power):.6f}"
-        f" --dimensions {shape.dimensions}{fading}"
+        f" --dimensions {constellation.dimensions}{fading}"
     )

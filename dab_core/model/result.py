@@ -58,22 +58,22 @@ class Result(ABC):
 
     @property
     def _nearness(self) -> str:
-        """What a count of points is enough for, since the exact optimum may have more."""
+        """The gap in words. It goes beside a count of points, since the optimum may have more."""
         if self.gap > 0.01:
             return f"gap {self.gap:.2g}"
         return f"gap under 1e{math.ceil(math.log10(max(self.gap, 1e-7)))}"
 
     @abstractmethod
     def _summary(self) -> str:
-        """One line that names all that the rate depends on."""
+        """Return one line that names all that the rate depends on."""
 
     @abstractmethod
     def _facts(self) -> dict[str, str]:
-        """The rows of a notebook's card."""
+        """Return the rows of a notebook's card, as text by heading."""
 
     @abstractmethod
     def _drawn(self) -> tuple[NDArray[Any], Floats, Sequence[str]]:
-        """The points, their probabilities and their labels."""
+        """Return the points to draw, their probabilities and their labels."""
 
 
 class AwgnResult(Result):
@@ -97,7 +97,7 @@ class AwgnResult(Result):
 
 
 def gap_db_of(snr_db: float, rate: float, dimensions: int, fading: Fading | None = None) -> float:
-    """How much less SNR a Gaussian input needs for `rate`. Infinite for a rate of 0."""
+    """Return how many dB less SNR a Gaussian input needs for `rate`, or infinity at rate 0."""
     if rate <= 0:
         return math.inf
     if fading:
@@ -106,7 +106,7 @@ def gap_db_of(snr_db: float, rate: float, dimensions: int, fading: Fading | None
 
 
 def eb_n0_db_of(snr_db: float, rate: float, dimensions: int) -> float:
-    """The energy of a bit over the noise's spectral density. Infinite for a rate of 0."""
+    """Return Eb/N0 in dB, which is SNR · `dimensions` / (2 `rate`), or infinity at rate 0."""
     return snr_db - to_db(2 * rate / dimensions) if rate > 0 else math.inf
 
 
@@ -139,7 +139,10 @@ def check_observer(observer: object) -> None:
 
 
 def check_rate_under_bound(rate: float, bound: float, rounding: float = 1e-8) -> None:
-    """Rounding may put a rate just over its bound. Any more is a fault, and gives no result."""
+    """Raise a ValueError if `rate` is over `bound` by more than `rounding`, all in bits.
+
+    That would be a fault of the solver, and its result must not reach the user.
+    """
     if not rate <= bound + rounding:
         raise ValueError(
             f"the result failed its own check, and is withheld: its rate, {rate:.9g} bits, is over"

@@ -73,7 +73,7 @@ class Solution(AwgnResult):
 
 
 def asked_snr_db(solution: Solution) -> float:
-    """The SNR that sets the channel: the peak SNR under an amplitude limit."""
+    """Return the SNR that sets the channel: the peak SNR for "ac", and else the mean SNR."""
     return solution.peak_snr_db if solution.design == "ac" else solution.snr_db
 
 

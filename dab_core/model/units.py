@@ -6,12 +6,12 @@ LN2 = math.log(2)  # nats in a bit
 
 
 def from_db(decibels: float) -> float:
-    """The power ratio 10^(`decibels`/10)."""
+    """Return the power ratio 10^(`decibels`/10)."""
     return float(10 ** (decibels / 10))
 
 
 def to_db(ratio: float) -> float:
-    """10 log₁₀ of a power ratio."""
+    """Return a power ratio in dB: 10 log₁₀ `ratio`."""
     return 10 * math.log10(ratio)
 
 
@@ -20,14 +20,15 @@ def rate_unit(dimensions: int) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """Such as "1 point" or "1,024 points"."""
+    """Return the count with its noun, such as "1 point" or "1,024 points"."""
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def digits_for(tol: float) -> int:
-    """The decimals that a rate has, when it is known to within `tol`."""
+    """Return how many decimals to show of a rate that is known to within `tol`."""
     return math.ceil(-math.log10(tol) - 1e-9)
 
 
 def counts_reach(tol: float) -> str:
+    """Return the note that a count of points is the one needed for a gap of `tol` bits."""
     return f"The count of points reaches the tolerance, {tol:g} bit".replace("e-0", "e-")

@@ -6,32 +6,37 @@ from scipy.special import entr, ndtr
 
 from dab_core.model import LN2, Solution, eb_n0_db_of, from_db, gap_db_of
 
-SHAPING_LOSS = 0.5 * math.log2(math.pi * math.e / 6)  # of a uniform input, at high SNR
-THANGARAJ_UP_TO_DB = 6.30  # where it meets McKellips; above, it is no bound
+# The bits that a uniform input loses against capacity at high SNR.
+SHAPING_LOSS = 0.5 * math.log2(math.pi * math.e / 6)
+# Thangaraj's bound meets McKellips's at this peak SNR, and fails above it.
+THANGARAJ_UP_TO_DB = 6.30
 
 
 def shannon_capacity(snr_db: float) -> float:
-    """½ log₂(1 + SNR)."""
+    """Return the capacity ½ log₂(1 + SNR), in bits per real use."""
     return 0.5 * math.log1p(from_db(snr_db)) / LN2
 
 
 def gap_db(solution: Solution) -> float:
-    """How much less SNR a Gaussian input would need for the same rate."""
+    """Return how many dB less SNR a Gaussian input would need for the same rate."""
     return gap_db_of(solution.snr_db, solution.rate, 1)
 
 
 def eb_n0_db(solution: Solution) -> float:
-    """The energy of a bit over the noise's spectral density: SNR / (2 rate), in dB."""
+    """Return Eb/N0 in dB, which is SNR / (2 rate)."""
     return eb_n0_db_of(solution.snr_db, solution.rate, 1)
 
 
 def mckellips_bound(peak_snr_db: float) -> float:
-    """McKellips's (2004) upper bound on AC capacity."""
+    """Return McKellips's (2004) upper bound on AC capacity, in bits."""
     return min(math.log2(1 + _width_over_noise(peak_snr_db)), shannon_capacity(peak_snr_db))
 
 
 def thangaraj_bound(peak_snr_db: float) -> float | None:
-    """The upper bound of Thangaraj, Kramer and Böcherer (2015), or None where it does not hold."""
+    """Return the bound on AC capacity of Thangaraj, Kramer and Böcherer (2015), in bits.
+
+    Above `THANGARAJ_UP_TO_DB` it does not hold, and the result is None.
+    """
     if peak_snr_db > THANGARAJ_UP_TO_DB:
         return None
     beta = 0.5 - float(ndtr(-2 * math.sqrt(from_db(peak_snr_db))))
@@ -40,5 +45,5 @@ def thangaraj_bound(peak_snr_db: float) -> float | None:
 
 
 def _width_over_noise(peak_snr_db: float) -> float:
-    """The length 2 of [-1, 1], over the noise's effective width σ√(2πe)."""
+    """Return the length 2 of [-1, 1], divided by the noise's effective width σ√(2πe)."""
     return math.sqrt(2 * from_db(peak_snr_db) / (math.pi * math.e))

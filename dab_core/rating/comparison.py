@@ -24,7 +24,7 @@ class Compared(NamedTuple):
         return self.unit or self.rating.constellation.dimensions
 
     def in_unit(self, bits: float) -> float:
-        """From bits per use of its own constellation."""
+        """Return `bits` per use of this row's constellation as bits per use in the shared unit."""
         return bits * self.dimensions / self.rating.constellation.dimensions
 
     @property
@@ -37,19 +37,21 @@ class Compared(NamedTuple):
         return None if gmi is None else self.in_unit(gmi)
 
 
-def own_rate(shape: Constellation, rate: float, unit: int | None) -> float:
-    """Bits per use of `shape`, from bits per `unit` real dimensions."""
-    return rate * shape.dimensions / (unit or shape.dimensions)
+def own_rate(constellation: Constellation, rate: float, unit: int | None) -> float:
+    """Convert `rate` from bits per `unit` real dimensions to bits per use of `constellation`."""
+    return rate * constellation.dimensions / (unit or constellation.dimensions)
 
 
 def threshold_in_unit(
-    shape: Constellation, rate: float, unit: int | None, metric: str, fading: Fading | None
+    constellation: Constellation, rate: float, unit: int | None, metric: str, fading: Fading | None
 ) -> float:
-    """The SNR in dB at which `shape` carries `rate` bits per `unit` real dimensions."""
-    own = own_rate(shape, rate, unit)
+    """Return the SNR in dB at which the points carry `rate` bits per `unit` real dimensions."""
+    converted_rate = own_rate(constellation, rate, unit)
     try:
-        return threshold_snr_db(shape, own, metric=metric, fading=fading)
+        return threshold_snr_db(constellation, converted_rate, metric=metric, fading=fading)
     except ValueError as error:
-        if own == rate:
+        if converted_rate == rate:
             raise
-        raise InputError(f"{error}, which in {shape.dimensions}D stands for {rate:g}") from None
+        raise InputError(
+            f"{error}, which in {constellation.dimensions}D stands for {rate:g}"
+        ) from None

@@ -21,7 +21,7 @@ _NEGLIGIBLE = 2e-9  # nats that one node of the rule may leave out
 
 
 def entropies(constellation: Constellation) -> Floats:
-    """H(X), then H(Bᵢ) for each bit of the label, in nats."""
+    """Return an array of H(X) and then H(Bᵢ) for each bit of the label, in nats."""
     ones = (constellation.probabilities @ bits_of(constellation)).clip(0, 1)
     return np.array([constellation.entropy * LN2, *(entr(ones) + entr(1 - ones))])
 
@@ -29,10 +29,11 @@ def entropies(constellation: Constellation) -> Floats:
 def mean_equivocations(
     constellation: Constellation, snr_db: float, fading: Fading | None
 ) -> Floats:
-    """H(X|Y,h), then each H(Bᵢ|Y,h), in nats. The constellation's power must be at most 1.
+    """Return an array of H(X|Y,h) and then each H(Bᵢ|Y,h), in nats.
 
-    A node carries at most ln(1 + SNR). Where its weight makes that negligible, and where the gain
-    is 0, the equivocations are the entropies.
+    The constellation's power must be at most 1, so that at each SNR of the averaging rule it
+    carries at most ln(1 + SNR). Where the weight makes that negligible, and where the gain is 0,
+    nothing is integrated: the equivocations are taken to be the entropies.
     """
     if fading is None:
         return _on_awgn(constellation, snr_db)
@@ -49,12 +50,16 @@ def mean_equivocations(
 
 @lru_cache(maxsize=16)
 def _curve_of(constellation: Constellation) -> dict[float, Floats]:
-    """What is known of its AWGN curve, by SNR. One curve serves every SNR and every fading."""
+    """Return the constellation's cache of AWGN equivocations by SNR, which the caller fills.
+
+    Every fading and every mean SNR use the same lattice of SNRs, so they share this cache.
+    """
     return {}
 
 
 def _on_awgn(constellation: Constellation, snr_db: float) -> Floats:
+    """Return an array of H(X|Y) and then each H(Bᵢ|Y) on AWGN, in nats."""
     sigma = math.sqrt(10 ** (-snr_db / 10) / constellation.dimensions)
     p, bits = constellation.probabilities, bits_of(constellation)
-    found = equivocations(coordinates(constellation), sigma, p, bits)
-    return np.array([found.symbol, *found.bits])
+    equivocation = equivocations(coordinates(constellation), sigma, p, bits)
+    return np.array([equivocation.symbol, *equivocation.bits])

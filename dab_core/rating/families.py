@@ -74,18 +74,24 @@ def qam(cardinality: int, *, entropy: float | None = None) -> Constellation:
     columns = count // rows
     i, q = np.meshgrid(_levels(columns), _levels(rows), indexing="ij")
     if columns > rows > 2:
-        is_outer = np.abs(i) > 1.5 * rows
-        is_corner = np.abs(q) > rows / 2
-        moved_i = np.where(is_corner, np.abs(i) - rows, 2 * rows - np.abs(i))
-        moved_q = np.where(is_corner, 2 * rows - np.abs(q), np.abs(q) + rows)
-        i = np.where(is_outer, np.sign(i) * moved_i, i)
-        q = np.where(is_outer, np.sign(q) * moved_q, q)
+        i, q = _as_cross(i, q, rows)
     labels = _gray_product(columns, rows) if has_labels(count) else None
     return _shaped((i + 1j * q).ravel(), labels, entropy)
 
 
+def _as_cross(i: NDArray[Any], q: NDArray[Any], rows: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Return the I and Q of a 2:1 rectangle after its outer columns move above and below it."""
+    is_outer = np.abs(i) > 1.5 * rows
+    is_corner = np.abs(q) > rows / 2
+    moved_i = np.where(is_corner, np.abs(i) - rows, 2 * rows - np.abs(i))
+    moved_q = np.where(is_corner, 2 * rows - np.abs(q), np.abs(q) + rows)
+    return np.where(is_outer, np.sign(i) * moved_i, i), np.where(is_outer, np.sign(q) * moved_q, q)
+
+
 def has_qam(cardinality: int) -> bool:
-    return has_labels(cardinality) or math.isqrt(cardinality) ** 2 == cardinality > 1
+    """Return whether `qam` has that many points: a power of two or a square, above 1."""
+    is_square = math.isqrt(cardinality) ** 2 == cardinality
+    return cardinality > 1 and (is_square or has_labels(cardinality))
 
 
 def psk(cardinality: int) -> Constellation:
@@ -134,19 +140,19 @@ def apsk(
     sizes = tuple(limits.RATED_POINTS.integer("each of ring_sizes", size) for size in ring_sizes)
     limits.RATED_POINTS.integer("the sum of ring_sizes", sum(sizes))
     r = as_vector("radii", radii)
-    first = np.zeros(len(sizes)) if phases is None else as_vector("phases", phases)
-    for name, values in ("radii", r), ("phases", first):
+    first_phases = np.zeros(len(sizes)) if phases is None else as_vector("phases", phases)
+    for name, values in ("radii", r), ("phases", first_phases):
         if len(values) != len(sizes):
             raise argument_error(name, f"must be one a ring: {len(values)} for {len(sizes)} rings")
     if r.min() < 0 or not r.max():
         raise argument_error("radii", f"must be 0 or more, and not all 0, not {r.tolist()}")
     rings = [
         radius * np.exp(1j * (phase + 2 * np.pi * np.arange(size) / size))
-        for size, radius, phase in zip(sizes, r, first, strict=True)
+        for size, radius, phase in zip(sizes, r, first_phases, strict=True)
     ]
     labels = None
     if sizes in _DVB_LABELS:  # the diagonal is where the innermost ring begins
-        turns = np.rint((first[0] - first) * sizes / (2 * np.pi)).astype(int)
+        turns = np.rint((first_phases[0] - first_phases) * sizes / (2 * np.pi)).astype(int)
         labels = np.concatenate(list(map(np.roll, _DVB_LABELS[sizes], turns)))
     elif has_labels(sum(sizes)) and len(set(sizes)) == 1:
         labels = _gray_product(len(sizes), sizes[0])
@@ -156,14 +162,21 @@ def apsk(
 def _shaped(
     points: NDArray[Any], labels: NDArray[np.int64] | None, entropy: object
 ) -> Constellation:
-    """As ν rises from 0, H(X) falls from log₂ N to that of the innermost points alone."""
+    """Return the points at unit power, with Maxwell-Boltzmann probabilities of this `entropy`.
+
+    They are equally likely if `entropy` is None. In p ∝ exp(-ν|x|²), as ν rises from 0, H(X) falls
+    from log₂ N to the entropy of the innermost points alone. An entropy outside that range is
+    refused.
+    """
     uniform = Constellation(points, labels=labels)
     most = math.log2(len(points))
-    if entropy is None or abs((bits := _ANY_BITS.number("entropy", entropy)) - most) < 1e-12:
+    bits = most if entropy is None else _ANY_BITS.number("entropy", entropy)
+    if abs(bits - most) < 1e-12:
         return scaled(uniform)
     excess = points.real**2 + points.imag**2
     excess -= excess.min()
-    if not (least := math.log2(np.count_nonzero(excess == 0))) < bits < most:
+    least = math.log2(np.count_nonzero(excess == 0))
+    if not least < bits < most:
         allowed = f"above {least:g} and at most {most:g}" if least < most else f"{most:g}"
         raise argument_error(
             "entropy", f"must be {allowed} bits for these {len(points):,} points, not {bits:g}"
@@ -177,6 +190,7 @@ def _shaped(
 
 
 def _levels(count: int) -> NDArray[np.int64]:
+    """Return `count` integers that are 2 apart and centred on 0, such as -3, -1, 1, 3."""
     return np.arange(1 - count, count, 2)
 
 
@@ -185,4 +199,5 @@ def _gray_or_none(count: int) -> NDArray[np.int64] | None:
 
 
 def _gray_product(outer: int, inner: int) -> NDArray[np.int64]:
+    """Return the labels of a grid, row by row: the row's Gray code, and then the column's."""
     return (gray_code(outer)[:, None] * inner + gray_code(inner)).ravel()

@@ -94,7 +94,7 @@ def divergence(solution: Solution | ChannelSolution, points: ArrayLike) -> Float
 
 
 def highest_output_density(solution: Solution) -> float:
-    """The top of f(y), as the nodes of the rule see it, per unit of the points."""
+    """Return the maximum of f(y) over the quadrature's nodes, per unit of the points."""
     pmf = solution.pmf
     sigma = solution.noise_variance**0.5
     return float(NodeWindows(pmf.points, sigma).density(pmf.probabilities).max() / sigma)

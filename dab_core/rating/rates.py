@@ -31,7 +31,7 @@ from dab_core.rating.bit_metric import bit_metric_rate
 from dab_core.rating.bounds import shannon_capacity
 from dab_core.rating.ergodic import entropies, mean_equivocations
 
-_ACCURACY = 1e-6  # bits, of a rate under fading
+_ACCURACY = 1e-6  # in bits: the error that a rate under fading may have
 
 
 def rate_constellation(
@@ -67,7 +67,7 @@ def rate_constellation(
         >>> rating = rate_constellation(psk(8), 12)
         >>> round(rating.rate, 6), round(rating.bit_metric_rate, 6)
         (2.878654, 2.878652)
-        >>> [round(rate_constellation(shape, 10).rate, 6) for shape in (pam(4), qam(16))]
+        >>> [round(rate_constellation(plain, 10).rate, 6) for plain in (pam(4), qam(16))]
         [1.581972, 3.163943]
     """
     constellation = as_constellation("constellation", constellation)
@@ -80,7 +80,8 @@ def rate_constellation(
         return rating_at(scaled(constellation), snr_db, fading=fading)
     peak_snr_db = limits.SNR_DB.number("peak_snr_db", peak_snr_db)
     at_unit_peak = scaled(constellation, to_unit_peak=True)
-    if not (amplitude := root_mean_square(at_unit_peak.points, at_unit_peak.probabilities)):
+    amplitude = root_mean_square(at_unit_peak.points, at_unit_peak.probabilities)
+    if not amplitude:
         raise InputError("the constellation has all its probability at 0, and so no SNR")
     rating = rating_at(at_unit_peak, peak_snr_db, fading=fading)
     true_snr_db = peak_snr_db + 2 * to_db(amplitude)
@@ -94,17 +95,17 @@ def rating_at(
     design: str = "custom",
     fading: Fading | None = None,
 ) -> Rating:
-    """The rating of `constellation` as it stands, whose power must be at most 1."""
-    unknown = mean_equivocations(constellation, snr_db, fading)
+    """Return the rating of `constellation` without scaling it. Its power must be at most 1."""
+    equivocations = mean_equivocations(constellation, snr_db, fading)
     entropy = constellation.entropy
-    by_bits = max(entropy - float(unknown[1:].sum()) / LN2, 0.0)
+    gmi = max(entropy - float(equivocations[1:].sum()) / LN2, 0.0)
     rating = Rating(
         constellation=constellation,
         noise_variance=from_db(-snr_db),
         snr_db=snr_db,
         peak_snr_db=snr_db + 2 * to_db(peak_of(constellation.points)),
-        rate=max(entropy - float(unknown[0]) / LN2, 0.0),
-        bit_metric_rate=None if constellation.labels is None else by_bits,
+        rate=max(entropy - float(equivocations[0]) / LN2, 0.0),
+        bit_metric_rate=None if constellation.labels is None else gmi,
         upper_bound=math.inf,
         design=design,
         fading=fading,
@@ -113,34 +114,36 @@ def rating_at(
 
 
 def rating_of_solution(solution: Solution) -> Rating:
-    """The same result as a rating, with Gray labels where the cardinality allows them."""
+    """Return `solution` as a `Rating`, with Gray labels if it has 2, 4, 8, ... points."""
     constellation = gray_labelled(solution.pmf)
-    by_bits = None
+    gmi = None
     if constellation.labels is not None:
-        by_bits = min(bit_metric_rate(solution.pmf, solution.noise_variance), solution.rate)
+        gmi = min(bit_metric_rate(solution.pmf, solution.noise_variance), solution.rate)
     shared = {
         key: value for key, value in vars(solution).items() if key not in ("pmf", "iterations")
     }
-    return Rating(constellation=constellation, bit_metric_rate=by_bits, **shared)
+    return Rating(constellation=constellation, bit_metric_rate=gmi, **shared)
 
 
 def solution_of_rating(rating: Rating) -> Solution:
-    """The reverse, for a 1D rating on AWGN."""
-    shape = rating.constellation
+    """Return a 1D `rating` on AWGN as a `Solution`, which has no labels."""
+    constellation = rating.constellation
     shared = "design", "noise_variance", "snr_db", "peak_snr_db", "rate", "upper_bound"
     fields = {name: getattr(rating, name) for name in shared}
-    return Solution(pmf=PMF(shape.points, shape.probabilities), **fields)
+    return Solution(pmf=PMF(constellation.points, constellation.probabilities), **fields)
 
 
 def rate_of(rating: Rating, metric: str) -> float:
-    """The rate that a "symbol" or a "bit" decoder gets."""
-    return rating.rate if metric == "symbol" else rating.bit_metric_rate or 0.0
+    """Return the MI for the metric "symbol", and the GMI for "bit", which is 0 without labels."""
+    if metric == "symbol":
+        return rating.rate
+    return rating.bit_metric_rate or 0.0
 
 
 def carried_bits(
     constellation: Constellation, snr_db: float, fading: Fading | None = None
 ) -> Floats:
-    """I(Bᵢ; Y) for each bit of the label, in bits, for a constellation at unit power."""
+    """Return I(Bᵢ; Y) in bits for each bit of the label, for a constellation at unit power."""
     nats = entropies(constellation) - mean_equivocations(constellation, snr_db, fading)
     return np.asarray(nats[1:].clip(min=0) / LN2)
 
@@ -172,30 +175,34 @@ def threshold_snr_db(
         >>> [round(threshold_snr_db(qam(256), 6.4, metric=m), 2) for m in ("symbol", "bit")]
         [20.46, 20.49]
     """
-    shape = scaled(as_constellation("constellation", constellation))
-    if limits.one_of("metric", metric, limits.METRICS) == "bit" and shape.labels is None:
+    unit_power = scaled(as_constellation("constellation", constellation))
+    if limits.one_of("metric", metric, limits.METRICS) == "bit" and unit_power.labels is None:
         raise InputError('metric "bit" needs a constellation with labels, and this has none')
     faded = checked_fading("fading", fading)
-    if metric == "symbol" and not faded:  # under fading, the labelled curve is shared with the GMI
-        shape = Constellation(shape.points, shape.probabilities)  # which is quicker to rate
+    # The MI is quicker to rate without labels. Under fading they stay, since the labelled curve is
+    # cached and shared with the GMI.
+    if metric == "symbol" and not faded:
+        unit_power = Constellation(unit_power.points, unit_power.probabilities)
     return snr_for_rate(
-        lambda snr_db: rate_of(rating_at(shape, snr_db, fading=faded), metric),
+        lambda snr_db: rate_of(rating_at(unit_power, snr_db, fading=faded), metric),
         rate,
-        shape.entropy,
-        shape.dimensions,
+        unit_power.entropy,
+        unit_power.dimensions,
     )
 
 
 def capacity_at(dimensions: int, snr_db: float, fading: Fading | None) -> float:
-    """Shannon's, or under fading its mean."""
+    """Return Shannon capacity, or under fading the ergodic capacity, in bits per use."""
     if fading:
         return dimensions / 2 * ergodic_capacity(fading, snr_db)
     return dimensions * shannon_capacity(snr_db)
 
 
 def _under(bound: float, rating: Rating) -> Rating:
-    """Rounding must not lift the MI past the bound, nor the GMI past that."""
+    """Return `rating` with this upper `bound`, and with any rounding past GMI ≤ MI ≤ bound cut."""
     check_rate_under_bound(rating.rate, bound, _ACCURACY)
     rate = min(rating.rate, bound)
-    by_bits = rating.bit_metric_rate and min(rating.bit_metric_rate, rate)
-    return replace(rating, rate=rate, bit_metric_rate=by_bits, upper_bound=bound)
+    gmi = rating.bit_metric_rate
+    if gmi:
+        gmi = min(gmi, rate)
+    return replace(rating, rate=rate, bit_metric_rate=gmi, upper_bound=bound)

@@ -11,6 +11,8 @@ from dab_core.rating.families import apsk, pam, psk, qam
 
 
 class Standard(NamedTuple):
+    """A standard constellation: its name for a reader, a note on it, and how to make it."""
+
     name: str
     note: str
     make: Callable[[], Constellation]
@@ -43,16 +45,25 @@ STANDARD_NAMES = "bpsk, qpsk, 16apsk, 32apsk, or any like 8psk, 4pam, 64qam and 
 
 
 def standard_named(name: str) -> Standard | None:
-    """Any size of QAM, PAM or PSK. After a colon stands H(X), for Maxwell-Boltzmann shaping."""
+    """Return the standard constellation called `name`, or None if there is none.
+
+    Besides `STANDARDS`, a name may be any size of QAM, PAM or PSK, as "64qam" or "qam-64". A number
+    after a colon, as in "64qam:5.5", is H(X) in bits, for Maxwell-Boltzmann shaping.
+    """
     key = name.strip().lower().replace("bpsk", "2psk").replace("-apsk", "apsk")
-    if key in STANDARDS or not (match := _BY_SIZE.fullmatch(key)):
-        return STANDARDS.get(key)
-    count, kind = int(match[1] or match[4]), match[2] or match[3]
+    if key in STANDARDS:
+        return STANDARDS[key]
+    match = _BY_SIZE.fullmatch(key)
+    if not match:
+        return None
+    count_before, kind_after, kind_before, count_after, entropy = match.groups()
+    count = int(count_before or count_after)
+    kind = kind_after or kind_before
     title = f"{count}{kind.upper()}"
     family = qam if kind == "qam" else pam
-    if not match[5]:
+    if not entropy:
         return Standard(title, "", lambda: psk(count) if kind == "psk" else family(count))
     if kind == "psk":
         raise InputError("a PSK has one ring, and so takes no entropy")
     note = "It has Maxwell-Boltzmann probabilities."
-    return Standard(f"{title}:{match[5]}", note, lambda: family(count, entropy=float(match[5])))
+    return Standard(f"{title}:{entropy}", note, lambda: family(count, entropy=float(entropy)))

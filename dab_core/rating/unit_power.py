@@ -44,7 +44,10 @@ def evaluate(pmf: PMF | Constellation, snr_db: float) -> Solution:
 def power_solution(
     design: str, pmf: PMF, snr_db: float, rate: float, converged: bool = True, iterations: int = 0
 ) -> Solution:
-    """`pmf`, whose power is at most 1 and whose `rate` is in bits, under Shannon's bound."""
+    """Return the `Solution` for `pmf`, with Shannon capacity as its upper bound.
+
+    The power of `pmf` must be at most 1, and `rate` is its MI in bits.
+    """
     capacity = shannon_capacity(snr_db)
     check_rate_under_bound(rate, capacity)
     return Solution(
