@@ -18,9 +18,9 @@ from dab_core.model import LN2, PMF, Observer, Solution
 from dab_core.numerics import NEGLIGIBLE_GAIN
 from dab_core.numerics.quadrature import Mixture, fold
 
-_BINARY_DB = 3.0  # up to here two points are certainly optimal
+_BINARY_DB = 3.0  # up to this peak SNR two points are certainly optimal
 _CLASSIC_STEP_DB = 0.1
-_MOST_ADDED = 12
+_MOST_ADDED = 12  # a solve gives up before it has added this many points to its first guess
 
 
 def solve_ac(
@@ -96,7 +96,11 @@ def sweep_ac(
 
 
 def _newton(tol: float, recorder: Recorder) -> Solution:
-    """DAB's outer loop: optimise, bound, and add a point until the bound is met."""
+    """Return the AC solution of the fewest points whose gap is within `tol` bits.
+
+    This is DAB's outer loop: optimise, bound, and add a point until the bound is met. If the first
+    guess of the count meets it already, points are taken away until one count misses.
+    """
     peak = recorder.channel.unit
     pinned = Constraints(pin_peak=True)
     # The error of the bound is the square root of that of the rate.
@@ -120,8 +124,10 @@ def _newton(tol: float, recorder: Recorder) -> Solution:
     # Only a count that misses shows that the next one is the fewest.
     solution = start_with(guess_ac_cardinality(peak, tol))
     while solution.gap <= tol:
-        fewer = start_with(len(solution.pmf) - 1) if len(solution.pmf) > 2 else None
-        if fewer is None or fewer.gap > tol:
+        if len(solution.pmf) <= 2:
+            return solution
+        fewer = start_with(len(solution.pmf) - 1)
+        if fewer.gap > tol:
             return solution
         solution = fewer
     for cardinality in range(len(solution.pmf) + 1, len(solution.pmf) + _MOST_ADDED):
@@ -133,7 +139,7 @@ def _newton(tol: float, recorder: Recorder) -> Solution:
 
 
 def classic_start_snrs(peak_snr_db: float) -> list[float]:
-    """The peak SNRs, 0.1 dB apart and ascending, that the classic method solves before this one.
+    """Return the ascending peak SNRs, 0.1 dB apart, that the classic method solves on its way.
 
     Each solve starts from the solution before it, and the first from two points.
     """
@@ -144,7 +150,11 @@ def classic_start_snrs(peak_snr_db: float) -> list[float]:
 def solve_ac_classic(
     below: Solution | None, peak_snr_db: float, tol: float, observer: Observer | None = None
 ) -> Solution:
-    """The classic method at one peak SNR, given its solution at the last `classic_start_snrs`."""
+    """Return the classic method's solution at one peak SNR.
+
+    It starts from `below`, the solution at the last of `classic_start_snrs`, or from two points if
+    that is None.
+    """
     recorder = Recorder(AmplitudeChannel(peak_snr_db), observer)
     pmf = below.pmf if below else PMF([-1, 1], [0.5, 0.5])
     start = Mixture(*fold(pmf.points * recorder.channel.unit, pmf.probabilities))
@@ -156,7 +166,10 @@ def solve_ac_classic(
 def _classic_start(
     peak_snr_db: float, tol: float, solved: dict[float, Solution]
 ) -> Solution | None:
-    """The solution to start from. What has to be solved for it is added to `solved`."""
+    """Return the classic solution at the step below `peak_snr_db`, or None if there is no step.
+
+    `solved` is a cache by peak SNR. Each step that has to be solved on the way is added to it.
+    """
     below = None
     for snr in classic_start_snrs(peak_snr_db):
         if snr not in solved:
@@ -166,6 +179,7 @@ def _classic_start(
 
 
 def _classic_sweep(snrs: list[float], tol: float) -> Iterator[Solution]:
+    """Yield the classic solution at each peak SNR. The steps that they share are solved once."""
     solved: dict[float, Solution] = {}
     for snr in snrs:
         if snr not in solved:

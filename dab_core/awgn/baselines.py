@@ -78,32 +78,36 @@ def gauss_quadrature(snr_db: float, cardinality: int) -> Solution:
 
 
 def best_lattice(snr_db: float, cardinality: int) -> Mixture:
-    """The best Maxwell-Boltzmann lattice."""
+    """Return the Maxwell-Boltzmann lattice of the highest MI, by a search over its cutoff κ²."""
     # Where every large ν reaches capacity, a search would pick among them by rounding error.
     widest = _lattice(snr_db, cardinality, WIDEST_CUTOFF**2)
     if 0.5 * math.log1p(from_db(snr_db)) - widest.rate < NEGLIGIBLE_GAIN:
         return widest
     # The optimum balances the cut-off tails, exp(-κ²/2), against the lattice's ripple,
     # exp(-π²N²/κ²σ²): κ² is about 4.4 N/σ, with σ that of the output.
-    most = min(9 * cardinality / math.sqrt(1 + from_db(snr_db)), WIDEST_CUTOFF**2)
-    found = minimize_scalar(
+    most_cutoff_squared = min(9 * cardinality / math.sqrt(1 + from_db(snr_db)), WIDEST_CUTOFF**2)
+    optimum = minimize_scalar(
         lambda cutoff_squared: -_lattice(snr_db, cardinality, cutoff_squared).rate,
-        bounds=(0, most),
+        bounds=(0, most_cutoff_squared),
         method="bounded",
         options={"xatol": 1e-7},
     )
-    shaped = _lattice(snr_db, cardinality, float(found.x))
+    shaped = _lattice(snr_db, cardinality, float(optimum.x))
     flat = _lattice(snr_db, cardinality, 0.0)
     return shaped if shaped.rate > flat.rate + 1e-14 else flat
 
 
 def _lattice(snr_db: float, cardinality: int, cutoff_squared: float) -> Mixture:
-    """A lattice under a Gaussian that is cut off at κ standard deviations."""
+    """Return equally spaced points at the SNR's power, weighted by a Gaussian cut off at ±κ.
+
+    κ is in standard deviations, and `cutoff_squared` is κ². At 0 the points are equally likely.
+    """
     points = np.arange(1 - cardinality, cardinality, 2) / cardinality
     return _at_power(snr_db, points, np.exp(-cutoff_squared / 2 * points**2))
 
 
 def _at_power(snr_db: float, points: Floats, weights: Floats) -> Mixture:
+    """Return the mixture of the symmetric `points` and `weights`, scaled to the SNR's power."""
     return Constraints(power=from_db(snr_db)).restore(*fold(points, weights))
 
 

@@ -16,7 +16,7 @@ class Excess(NamedTuple):
 
 
 def highest_excess(solution: Solution) -> Excess:
-    """The maximum of that curve between the outermost points, for a solution of "ac" or "pc".
+    """Return the maximum of D(x) - λ(x² - 1) - rate between the solution's outermost points.
 
     The Lagrange multiplier is 0 under an amplitude limit. Under a power limit it is the one that
     best levels the curve at the points.

@@ -111,13 +111,13 @@ PC_DESIGNS: dict[str, Callable[[float, int], Solution]] = {
 
 
 def newton_pc(snr_db: float, cardinality: int, observer: Observer | None = None) -> Solution:
-    """`solve_pc` by Newton's method, with no check of the limits."""
+    """Return what `solve_pc` does by Newton's method, without checking the arguments' limits."""
     recorder = Recorder(PowerChannel(snr_db), observer)
     return recorder.solution(*_best_mixture(from_db(snr_db), cardinality, recorder))
 
 
 def _best_mixture(snr: float, cardinality: int, recorder: Recorder) -> tuple[Mixture, bool]:
-    """The best mixture of power `snr`, and whether the ascent converged."""
+    """Return the best mixture of power `snr`, and whether the ascent converged."""
     start = power_start(snr, cardinality)
     recorder.record("start", start, "Start from Gaussian weights on a lattice that widens outward.")
     if cardinality == 2:  # the power alone fixes two points
@@ -130,6 +130,7 @@ def _best_mixture(snr: float, cardinality: int, recorder: Recorder) -> tuple[Mix
 def _peak_limited(
     snr_db: float, cardinality: int, limit_db: float, observer: Observer | None
 ) -> Solution:
+    """Return the PC solution under a PAPR limit. It is the free one if that keeps the limit."""
     recorder = Recorder(PowerChannel(snr_db), observer)
     snr = from_db(snr_db)
     peak = math.sqrt(snr * from_db(limit_db))
@@ -140,7 +141,7 @@ def _peak_limited(
 
 
 def rough_peak_limited_rate(snr_db: float, cardinality: int, limit_db: float) -> float:
-    """The rate of `solve_pc` under a PAPR limit, to 1e-4 bit: for a curve with many points."""
+    """Return the rate of `solve_pc` under a PAPR limit, quickly and to 1e-4 bit, for a curve."""
     recorder = Recorder(PowerChannel(snr_db))
     snr = from_db(snr_db)
     peak = math.sqrt(snr * from_db(limit_db))
@@ -148,6 +149,7 @@ def rough_peak_limited_rate(snr_db: float, cardinality: int, limit_db: float) ->
 
 
 def _classic(snr_db: float, cardinality: int, observer: Observer | None) -> Solution:
+    """Return the PC solution by the paper's method, from the best Maxwell-Boltzmann lattice."""
     recorder = Recorder(PowerChannel(snr_db), observer)
     start = best_lattice(snr_db, cardinality)
     recorder.record("start", start, "Start from the best Maxwell-Boltzmann lattice.")

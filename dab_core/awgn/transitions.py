@@ -8,7 +8,8 @@ from dab_core import limits
 from dab_core.awgn.solvers import AmplitudeChannel, Constraints, Recorder, amplitude_start, ascend
 from dab_core.numerics.quadrature import Mixture
 
-_BRANCH_STEPS = 6
+_BRANCH_STEPS = 6  # the number of SNRs that a branch is solved at, between two transitions
+# Peak SNRs on either side of the transitions from 2 points and from 3.
 _FIRST_BRACKETS_DB = {2: (4.0, 5.0), 3: (8.0, 10.0)}
 
 
@@ -29,15 +30,15 @@ def ac_transitions(up_to_db: float) -> list[float]:
         [4.433, 9.27, 12.087]
     """
     up_to_db = limits.TRANSITIONS_UP_TO_DB.number("up_to_db", up_to_db)
-    found: list[float] = []
-    while (snr_db := _transition(len(found) + 2)) <= up_to_db:
-        found.append(snr_db)
-    return found
+    transitions: list[float] = []
+    while (snr_db := _transition(len(transitions) + 2)) <= up_to_db:
+        transitions.append(snr_db)
+    return transitions
 
 
 @cache
 def _transition(cardinality: int) -> float:
-    """Where `cardinality` points stop being optimal."""
+    """Return the peak SNR in dB at which `cardinality` points stop being optimal."""
     if cardinality in _FIRST_BRACKETS_DB:
         low, high = _FIRST_BRACKETS_DB[cardinality]
     else:  # each interval between transitions is a little shorter than the last
@@ -49,7 +50,7 @@ def _transition(cardinality: int) -> float:
 
 
 def _gain_at_centre(peak_snr_db: float, cardinality: int) -> float:
-    """Positive once the best PMF of `cardinality` points would gain from one more at the centre.
+    """Return a number that turns positive when the best PMF of so many points needs one more.
 
     That is D(0) - I for an even count, and D''(0) for an odd one.
     """
@@ -60,26 +61,31 @@ def _gain_at_centre(peak_snr_db: float, cardinality: int) -> float:
 
 
 def ac_branches(cardinality: int) -> list[tuple[float, list[float]]]:
-    """The exact optimum's points while it has that many: some peak SNRs, with the points at each.
+    """Return pairs of a peak SNR and the optimum's points, over the range where it has so many.
 
-    The first has them as they are born, with two of them at 0 for a split.
+    The SNRs ascend. The first pair has the points as they are born, so after a split two are at 0.
     """
     end = _transition(cardinality)
     if cardinality == 2:
         return [(limits.SNR_DB.low, [-1, 1]), (end, [-1, 1])]
     birth = _transition(cardinality - 1)
-    found = []
+    branch = []
     above = None
-    for step in range(_BRANCH_STEPS, 0, -1):  # a split opens as a square root does
+    # The SNRs crowd toward the birth, since a split opens as the square root of the distance.
+    for step in range(_BRANCH_STEPS, 0, -1):
         snr_db = birth + (end - birth) * (step / _BRANCH_STEPS) ** 2
         above = _optimum(snr_db, cardinality, above)
-        found.append((snr_db, above.unfold(above.amplitudes[-1]).points.tolist()))
+        branch.append((snr_db, above.unfold(above.amplitudes[-1]).points.tolist()))
     before = _optimum(birth, cardinality - 1)
-    found.append((birth, sorted([0.0, *before.unfold(before.amplitudes[-1]).points.tolist()])))
-    return found[::-1]
+    branch.append((birth, sorted([0.0, *before.unfold(before.amplitudes[-1]).points.tolist()])))
+    return branch[::-1]
 
 
 def _optimum(peak_snr_db: float, cardinality: int, near: Mixture | None = None) -> Mixture:
+    """Return the best AC mixture of `cardinality` points, converged as far as rounding allows.
+
+    It starts from `near`, the optimum at a nearby SNR, if that is given.
+    """
     recorder = Recorder(AmplitudeChannel(peak_snr_db))
     peak = recorder.channel.unit
     start = amplitude_start(peak, cardinality, 1e-12)

@@ -14,18 +14,20 @@ _Next = TypeVar("_Next", covariant=True)
 
 
 class Proposal(NamedTuple):
+    """A step in a model's variables, and the gain that the model predicts for it."""
+
     step: Floats
     predicted_gain: float
 
 
 class Model(Protocol[_Next]):
-    """g·s - ½ s·Hs: the gain of a step s, for the gradient g and the Hessian -H at an iterate."""
+    """A quadratic model at an iterate: with the gradient g and Hessian -H, s gains g·s - ½ s·Hs."""
 
     def propose(self, damping: float) -> Proposal | None:
-        """The maximum of the model with H + `damping` I for H. None if it has no maximum."""
+        """Return the step to the model's maximum, with H + `damping` I for H, or None if none."""
 
     def attempt(self, proposal: Proposal) -> tuple[_Next, float] | None:
-        """The iterate that the step leads to, and its true gain. None if it is not feasible."""
+        """Return the iterate after the step and its true gain, or None if it is not feasible."""
 
 
 def damped_newton(
@@ -39,7 +41,7 @@ def damped_newton(
     damping_range: tuple[float, float] = (1e-14, 1e6),
     on_step: Callable[[_Iterate], object] = lambda _: None,
 ) -> tuple[_Iterate, bool, int]:
-    """The local maximum above `iterate`, whether it converged, and the number of steps taken.
+    """Climb from `iterate`, and return the local maximum, whether it converged, and the steps.
 
     1. Build the model. If `model_at` gives None, the problem's own stopping rule is met.
     2. Propose a step. Stop if it predicts less than `least_gain`. The rule is on the gain because
@@ -53,27 +55,32 @@ def damped_newton(
     """
     least_damping, most_damping = damping_range
     for iteration in range(max_iterations):
-        if (model := model_at(iterate)) is None:
+        model = model_at(iterate)
+        if model is None:
             return iterate, True, iteration
         while True:
             if proposal := model.propose(damping):
                 if proposal.predicted_gain < least_gain:
                     return iterate, True, iteration
-                if (outcome := model.attempt(proposal)) and outcome[1] > 0:
+                outcome = model.attempt(proposal)
+                if outcome and outcome[1] > 0:  # the step is feasible, and it gains
                     break
             damping *= damping_growth
             if damping > most_damping:
                 return iterate, False, iteration
         iterate, gain = outcome
         agreement = gain / proposal.predicted_gain
-        damping *= 0.03 if agreement > 0.9 else 0.3 if agreement > 0.5 else 1
+        if agreement > 0.9:
+            damping *= 0.03
+        elif agreement > 0.5:
+            damping *= 0.3
         damping = max(damping, least_damping)
         on_step(iterate)
     return iterate, False, max_iterations
 
 
 def constrained_step(band: Floats, columns: Floats, damping: float) -> Proposal | None:
-    """The damped Newton step s along linear constraints, by Cholesky and the Schur complement.
+    """Return the damped Newton step s that keeps linear constraints, by a Schur complement.
 
         (H + `damping` I) s = g - A ν,    with the multipliers ν such that Aᵀs = 0
 

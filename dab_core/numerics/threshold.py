@@ -12,7 +12,7 @@ from dab_core.model import LN2, to_db
 
 
 def shannon_snr_db(rate: float) -> float:
-    """The SNR at which Shannon capacity is `rate`: 2^(2 `rate`) - 1, in dB."""
+    """Return the SNR in dB at which ½ log₂(1 + SNR) is `rate`, which is 2^(2 `rate`) - 1."""
     return to_db(math.expm1(2 * LN2 * rate))
 
 
@@ -25,7 +25,7 @@ def snr_for_rate(
     margin: float = 1e-6,
     within_db: float = 1e-8,
 ) -> float:
-    """The SNR in dB at which the rising curve `rate_at` is `rate`, in bits.
+    """Return the SNR in dB at which the rising curve `rate_at` reaches `rate` bits.
 
     The root lies above Shannon's limit, and mostly near it. Strides of 1, 2, 4, ... dB from there
     bracket it, and Brent's method finds it. Within `margin` of its `ceiling` the curve is too flat

@@ -37,7 +37,10 @@ def composition(probabilities: ArrayLike, block_length: int) -> NDArray[np.int64
     counts: NDArray[np.int64] = np.floor(length * p / p.sum()).astype(np.int64)
 
     def cost_of_next(c: NDArray[np.int64]) -> Floats:
-        """(c + 1) ln(c + 1) - c ln c - ln p, without the cancellation."""
+        """Return what one more of each symbol adds to the divergence, up to shared constants.
+
+        That is (c + 1) ln(c + 1) - c ln c - ln p, computed without the cancellation.
+        """
         with np.errstate(divide="ignore"):
             return np.asarray(np.log1p(c) + xlog1py(c, 1 / np.maximum(c, 1)) - np.log(p))
 

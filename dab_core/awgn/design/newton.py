@@ -17,7 +17,10 @@ _DIFFERENCE_STEP = 1e-4  # in the logarithm of the scale
 
 
 def maximize_probabilities(x: Floats, p: Floats, snr: float) -> tuple[Floats, bool, int]:
-    """The probabilities of the local maximum above `p`, whether it converged, and the steps."""
+    """Climb from the probabilities `p` on the points `x` to a local maximum of the MI.
+
+    Return the probabilities there, whether Newton's method converged, and its number of steps.
+    """
     start = np.maximum(p, 1e-16 / (1 + x**2))
     return damped_newton(start, lambda p: _Model(x, p, snr), damping=1e-6, max_iterations=200)
 
@@ -32,17 +35,17 @@ class _Model:
         self._x, self._p, self._snr = x, p, snr
         h = _DIFFERENCE_STEP
         windows = _windows(x, p, snr)
-        here = windows.divergences(p)
+        divergences = windows.divergences(p)
         smaller, larger = (_windows(x, p, snr * math.exp(2 * s)).divergences(p) for s in (-h, h))
         by_scale = (larger - smaller) / (2 * h)  # ∂D/∂s
         slope = p @ by_scale  # ∂I/∂s
-        curvature = p @ (larger - 2 * here + smaller) / h**2  # ∂²I/∂s²
+        curvature = p @ (larger - 2 * divergences + smaller) / h**2  # ∂²I/∂s²
         shrinking = (1 - x**2 / (p @ x**2)) / 2  # ∂s/∂p
-        gradient = here - p @ here + slope * shrinking
+        gradient = divergences - p @ divergences + slope * shrinking
         root = np.sqrt(p)
         mixed = by_scale - slope + (curvature / 2 + slope) * shrinking
         cross = np.outer(root * mixed, root * shrinking)
-        self._rate = float(p @ here)
+        self._rate = float(p @ divergences)
         self._gradient = root * gradient
         self._minus_hessian = (
             windows.overlaps(p) - cross - cross.T + np.diag(np.maximum(-gradient, 0))
@@ -57,11 +60,15 @@ class _Model:
         return Proposal(step, float(self._gradient @ step / 2))
 
     def attempt(self, proposal: Proposal) -> tuple[Floats, float]:
-        """A straight step in p, not in ln p, since the flat directions are straight in p."""
+        """Return the probabilities after the step, and the MI that it gains, in nats.
+
+        The step is straight in p, not in ln p, since the flat directions are straight in p.
+        """
         p = self._p * np.maximum(1 + proposal.step / np.sqrt(self._p), 0.01)
         p /= p.sum()
         return p, float(p @ _windows(self._x, p, self._snr).divergences(p)) - self._rate
 
 
 def _windows(x: Floats, p: Floats, snr: float) -> NodeWindows:
+    """Return the quadrature for the points `x`, under the noise that gives this input `snr`."""
     return NodeWindows(x, math.sqrt(p @ x**2 / snr))

@@ -11,7 +11,7 @@ from dab_core.limits import argument_error
 from dab_core.model import Floats
 from dab_core.numerics import snr_for_rate
 
-_RESOLVED = 1e-9  # nearer than this to its ceiling, the rate no longer fixes the SNR
+_RESOLVED = 1e-9  # in bits: a rate nearer than this to its ceiling no longer fixes the SNR
 _CURVE_DB = np.arange(limits.SNR_DB.low, limits.SNR_DB.high + 0.1, 0.5)
 
 
@@ -54,18 +54,19 @@ def required_snr_db(rate: float, cardinality: int, *, design: str = "pc") -> flo
 
 
 def rate_curve(design: str, cardinality: int) -> list[float]:
-    """The rate of one of `PC_DESIGNS` across all SNRs, for `snrs_on_curve`."""
+    """Return the rate of one of `PC_DESIGNS` at every 0.5 dB of SNR, for `snrs_on_curve`."""
     return [PC_DESIGNS[design](snr_db, cardinality).rate for snr_db in _CURVE_DB.tolist()]
 
 
 def snrs_on_curve(curve: Sequence[float], cardinality: int, rates: Sequence[float]) -> Floats:
-    """`required_snr_db` for many rates at once, or NaN where a rate is out of reach.
+    """Return the SNR in dB that each of `rates` needs on a `rate_curve`, or NaN if out of reach.
 
     The SNR is a cubic spline in ln(R / (log₂ N - R)), which is nearly straight at both ends.
     """
     from scipy.interpolate import CubicSpline  # slow to import, and rarely needed
 
     def stretched(values: Sequence[float], least_room: float) -> Floats:
+        """Return ln(R / (log₂ N - R)) of each rate, or NaN within `least_room` of log₂ N."""
         room = math.log2(cardinality) - np.array(values)
         return np.asarray(np.log(np.array(values) / np.where(room > least_room, room, np.nan)))
 

@@ -12,9 +12,10 @@ from dab_core.model import PMF, Constellation, Floats, Solution, as_pmf, from_db
 from dab_core.numerics.quadrature import NodeWindows
 from dab_core.rating import evaluate, power_solution
 
-_FARTHEST = 1e150  # at unit power; the square of more would overflow
-_STARTS = 3
-_MAX_ITERATIONS = 500  # tens suffice, unless some points are very near and others far
+_FARTHEST = 1e150  # points are clipped to this at unit power, since a larger square could overflow
+_STARTS = 3  # the number of starting distributions that are climbed, the best first
+# Tens of L-BFGS steps suffice, unless some points are very near and others far.
+_MAX_ITERATIONS = 500
 
 
 def optimize_probabilities(pmf: PMF | Constellation, snr_db: float) -> Solution:
@@ -46,14 +47,14 @@ def optimize_probabilities(pmf: PMF | Constellation, snr_db: float) -> Solution:
     limits.CARDINALITY.integer("the number of points of pmf", len(pmf))
     starts = [given, *(evaluate(start, snr_db) for start in _gaussian_starts(given.pmf.points))]
     starts.sort(key=lambda start: -start.rate)
-    best = max((_best_from(start) for start in starts[:_STARTS]), key=lambda found: found.rate)
+    best = max((_best_from(start) for start in starts[:_STARTS]), key=lambda maximum: maximum.rate)
     if best.iterations == _MAX_ITERATIONS:
         best = _finished(best)
     return best if best.rate > given.rate else given
 
 
 def _gaussian_starts(points: Floats) -> list[PMF]:
-    """Gaussian weights on `points`, from so narrow that they hold a few of them to flat."""
+    """Return PMFs with Gaussian weights on `points`, from very narrow ones to nearly flat ones."""
     sizes = np.unique(np.abs(points[points != 0]))
     widths = np.quantile(sizes, np.linspace(0, 1, 9), method="nearest")[:, None] * [0.2, 0.5, 5]
     starts = []
@@ -64,12 +65,16 @@ def _gaussian_starts(points: Floats) -> list[PMF]:
 
 
 def _best_from(start: Solution) -> Solution:
-    """L-BFGS on the roots of the probabilities, in which the rate is well conditioned."""
+    """Return the local maximum of the MI over the probabilities, climbing from `start`.
+
+    L-BFGS works on the square roots of the probabilities, in which the MI is well conditioned.
+    """
     snr = from_db(start.snr_db)
     x = start.pmf.points.clip(-_FARTHEST, _FARTHEST)
     scales = 1 / (1 + x**2)  # a far point takes a little probability to spend much power
 
     def loss(roots: Floats) -> tuple[float, Floats]:
+        """Return minus the MI in nats, and its gradient in `roots`."""
         total = roots**2 @ scales
         p = roots**2 * scales / total
         power = p @ x**2
@@ -81,20 +86,23 @@ def _best_from(start: Solution) -> Solution:
         return -float(rate), -2 * roots * gradient / total
 
     # A root of exactly 0 has no gradient, and could never grow.
-    first = np.sqrt(start.pmf.probabilities / scales + 1e-8 / len(x))
+    first_roots = np.sqrt(start.pmf.probabilities / scales + 1e-8 / len(x))
     options = {"ftol": 1e-14, "gtol": 1e-9, "maxcor": 30, "maxiter": _MAX_ITERATIONS}
-    found = minimize(loss, first, jac=True, method="L-BFGS-B", options=options)  # type: ignore[call-overload]
-    weights = found.x**2 * scales
+    optimum = minimize(loss, first_roots, jac=True, method="L-BFGS-B", options=options)  # type: ignore[call-overload]
+    weights = optimum.x**2 * scales
     best = evaluate(PMF(start.pmf.points, weights / weights.sum()), start.snr_db)
-    converged = found.nit < _MAX_ITERATIONS or bool(np.linalg.norm(found.jac) < 1e-5)
-    return power_solution("custom", best.pmf, start.snr_db, best.rate, converged, int(found.nit))
+    converged = optimum.nit < _MAX_ITERATIONS or bool(np.linalg.norm(optimum.jac) < 1e-5)
+    return power_solution("custom", best.pmf, start.snr_db, best.rate, converged, int(optimum.nit))
 
 
-def _finished(found: Solution) -> Solution:
-    """`found`, taken by Newton's method to where L-BFGS would need far longer to go."""
-    x = found.pmf.points.clip(-_FARTHEST, _FARTHEST)
-    p, converged, steps = maximize_probabilities(x, found.pmf.probabilities, from_db(found.snr_db))
-    top = max(
-        evaluate(PMF(found.pmf.points, p / p.sum()), found.snr_db), found, key=lambda s: s.rate
+def _finished(unfinished: Solution) -> Solution:
+    """Return `unfinished` improved by Newton's method, where L-BFGS would need far longer."""
+    x = unfinished.pmf.points.clip(-_FARTHEST, _FARTHEST)
+    p, converged, steps = maximize_probabilities(
+        x, unfinished.pmf.probabilities, from_db(unfinished.snr_db)
     )
-    return replace(top, converged=converged or found.converged, iterations=found.iterations + steps)
+    polished = evaluate(PMF(unfinished.pmf.points, p / p.sum()), unfinished.snr_db)
+    best = max(polished, unfinished, key=lambda solution: solution.rate)
+    return replace(
+        best, converged=converged or unfinished.converged, iterations=unfinished.iterations + steps
+    )

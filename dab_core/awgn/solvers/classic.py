@@ -11,14 +11,17 @@ from dab_core.awgn.solvers.recorder import Recorder
 from dab_core.numerics.quadrature import Mixture, highest_divergence
 
 AC_MAX_ITERATIONS = 5000
-PC_MAX_ITERATIONS = 400  # this and the next are the paper's
-POWER_TOLERANCE = 1e-8
-_NEWBORN_MASS = 1e-3
-_LEAST_DISTANCE = 1e-6  # of two points, in σ
+PC_MAX_ITERATIONS = 400  # as in the paper
+POWER_TOLERANCE = 1e-8  # the relative error of the power that the paper allows
+_NEWBORN_MASS = 1e-3  # of a new point at the centre, before Blahut-Arimoto adjusts it
+_LEAST_DISTANCE = 1e-6  # the least distance between two points, in σ
 
 
 def classic_ac(mixture: Mixture, tol: float, recorder: Recorder) -> tuple[Mixture, bool]:
-    """The paper's Algorithm 1 at one SNR. `tol` is in nats."""
+    """Run the paper's Algorithm 1 from `mixture` at one SNR, until the gap is under `tol` nats.
+
+    Return the last mixture, and whether it met `tol`.
+    """
     cardinality = mixture.cardinality
     for _ in range(AC_MAX_ITERATIONS):
         recorder.iterations += 1
@@ -28,7 +31,7 @@ def classic_ac(mixture: Mixture, tol: float, recorder: Recorder) -> tuple[Mixtur
         if maximum.value - mixture.rate < tol:
             return mixture, True
         pair = _pair_to_move(mixture, maximum.position)
-        if pair is None and mixture.cardinality > cardinality:  # one new point an SNR, at most
+        if pair is None and mixture.cardinality > cardinality:  # an SNR adds one point at most
             pair = min(int(mixture.has_centre), len(mixture.masses) - 2)
         if pair is None and not mixture.has_centre:
             mixture = mixture.with_centre(_NEWBORN_MASS)
@@ -47,9 +50,10 @@ def classic_ac(mixture: Mixture, tol: float, recorder: Recorder) -> tuple[Mixtur
 def classic_pc(
     mixture: Mixture, power: float, least_gain: float, recorder: Recorder
 ) -> tuple[Mixture, bool]:
-    """The paper's Section IV-A, until an iteration gains less than `least_gain` nats.
+    """Run the paper's Section IV-A from `mixture`, and return the result and if it converged.
 
-    An iteration is Blahut-Arimoto and one round of the pairs.
+    An iteration is Blahut-Arimoto, and then a move of each pair in turn. The method has converged
+    when an iteration gains less than `least_gain` nats.
     """
     count = len(mixture.masses)
     if count == 1:  # the power alone fixes two points
@@ -76,7 +80,10 @@ def classic_pc(
 
 
 def blahut_arimoto(mixture: Mixture, multiplier: float, tol: float, limit: int = 2000) -> Mixture:
-    """The masses that maximise the rate less `multiplier` times the power, to within `tol` nats."""
+    """Return `mixture` with the masses that maximise I - `multiplier` E[X²], to `tol` nats.
+
+    After `limit` iterations it returns the masses that it has.
+    """
     cost = multiplier * mixture.amplitudes**2
     for _ in range(limit):
         net_divergences = mixture.divergences - cost
@@ -91,7 +98,10 @@ def blahut_arimoto(mixture: Mixture, multiplier: float, tol: float, limit: int =
 def _blahut_arimoto_at_power(
     start: Mixture, power: float, multiplier: float
 ) -> tuple[Mixture, float]:
-    """Blahut-Arimoto, with a secant search for the multiplier at which it spends `power`."""
+    """Return `start` with its best masses at `power`, and the Lagrange multiplier for them.
+
+    A secant search from `multiplier` finds the one at which Blahut-Arimoto spends that power.
+    """
     mixture = start
     last_multiplier = math.nan
     last_error = math.nan
@@ -111,7 +121,7 @@ def _blahut_arimoto_at_power(
 
 
 def _pair_to_move(mixture: Mixture, x_max: float) -> int | None:
-    """The pair between the centre and `x_max` that is nearest to `x_max`, if there is one.
+    """Return the index of the nearest pair between the centre and `x_max`, or None if none is.
 
     The paper assumes that points only ever need to move outward. When `x_max` lies just inside
     a pair, as that pair's own local maximum of D(x), its rule would stall; that pair moves instead.
@@ -125,20 +135,25 @@ def _pair_to_move(mixture: Mixture, x_max: float) -> int | None:
 
 
 def _moved(mixture: Mixture, pair: int, amplitude: float) -> Mixture:
+    """Return `mixture` with the pair of that index at ±`amplitude`."""
     amplitudes = mixture.amplitudes.copy()
     amplitudes[pair] = amplitude
     return Mixture(amplitudes, mixture.masses)
 
 
 def _move_pair(mixture: Mixture, pair: int) -> Mixture:
-    """The best position for one pair between its neighbours, with every mass fixed."""
+    """Return `mixture` with one pair at its best place between its neighbours, masses fixed."""
     low = mixture.amplitudes[pair - 1] if pair else 0.0
     high = mixture.amplitudes[pair + 1]
     return _line_search(mixture, lambda amplitude: _moved(mixture, pair, amplitude), low, high)
 
 
 def _move_pair_at_power(mixture: Mixture, pair: int) -> Mixture:
-    """The best position for one pair, while mass flows to or from others to hold the power."""
+    """Return `mixture` with one pair at its best place, at the same power.
+
+    To hold the power, mass flows between the pair and the points outside it, or for the outermost
+    pair the points inside it.
+    """
     x = mixture.amplitudes
     q = mixture.masses
     outermost = pair == len(x) - 1
@@ -167,12 +182,13 @@ def _move_pair_at_power(mixture: Mixture, pair: int) -> Mixture:
 def _line_search(
     current: Mixture, moved: Callable[[float], Mixture], low: float, high: float
 ) -> Mixture:
+    """Return the best `moved(amplitude)` from `low` to `high`, or `current` if none beats it."""
     if high - low < 4 * _LEAST_DISTANCE:
         return current
-    found = minimize_scalar(
+    optimum = minimize_scalar(
         lambda amplitude: -moved(amplitude).rate,
         bounds=(low + _LEAST_DISTANCE, high - _LEAST_DISTANCE),
         method="bounded",
         options={"xatol": _LEAST_DISTANCE},
     )
-    return moved(float(found.x)) if -found.fun > current.rate else current
+    return moved(float(optimum.x)) if -optimum.fun > current.rate else current

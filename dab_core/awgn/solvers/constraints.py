@@ -11,17 +11,20 @@ from dab_core.numerics.quadrature import TINY, Mixture
 
 @dataclass(frozen=True)
 class Constraints:
-    """What the ascent holds fixed, in units of σ."""
+    """What the ascent holds fixed: the `power` in σ², the outermost amplitude, or both."""
 
     power: float | None = None
     pin_peak: bool = False
 
     def can_restore(self, amplitudes: Floats) -> bool:
-        """False if the peak is pinned and no masses on `amplitudes` spend so little power."""
+        """Return False if the peak is pinned and even the innermost point passes the power."""
         return not self.pin_peak or self.power is None or bool(amplitudes[0] ** 2 < self.power)
 
     def restore(self, amplitudes: Floats, masses: Floats) -> Mixture:
-        """A mixture near the given one that meets the constraints exactly."""
+        """Return a mixture near the given one that meets the constraints exactly.
+
+        The power is met by scaling the amplitudes, or if the peak is pinned by tilting the masses.
+        """
         masses = masses / masses.sum()
         if self.power is None:
             return Mixture(amplitudes, masses)
@@ -30,7 +33,7 @@ class Constraints:
         return Mixture(amplitudes * math.sqrt(self.power / (masses @ amplitudes**2)), masses)
 
     def multiplier(self, mixture: Mixture) -> float:
-        """The Lagrange multiplier: rate gained per unit of power, spent as `restore` would."""
+        """Return the Lagrange multiplier: the nats gained per unit of power, spent by `restore`."""
         if self.power is None:
             return 0.0
         if self.pin_peak:
@@ -41,9 +44,10 @@ class Constraints:
 
 
 def tilt(masses: Floats, energies: Floats, power: float) -> Floats:
-    """`masses` times exp(-s `energies`), summing to 1, with s such that the power is `power`."""
+    """Return `masses` times exp(-s `energies`), normalised, with the s that spends `power`."""
     excess = energies / power - 1
-    for _ in range(100):  # Newton's method on s, with no mass that matters changed more than e-fold
+    # Newton's method on s. A step changes no mass that matters by more than a factor of e.
+    for _ in range(100):
         masses = masses / masses.sum()
         mean = masses @ excess
         if abs(mean) < 1e-15:

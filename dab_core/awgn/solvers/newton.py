@@ -23,7 +23,10 @@ def ascend(
     least_gain: float = NEGLIGIBLE_GAIN,
     ceiling: float = math.inf,
 ) -> tuple[Mixture, bool]:
-    """`damped_newton`, which also stops when the rate meets `ceiling`, in nats."""
+    """Climb from `mixture` to a local maximum of the MI, and return it and whether it converged.
+
+    This is `damped_newton`, which here also stops when the rate meets `ceiling`, in nats.
+    """
 
     def model_at(current: Mixture) -> QuadraticModel | None:
         is_at_ceiling = ceiling - current.rate < NEGLIGIBLE_GAIN
@@ -82,10 +85,11 @@ class QuadraticModel:
         return constrained_step(self.band, self.columns, damping)
 
     def attempt(self, proposal: Proposal) -> tuple[Mixture, float] | None:
-        """Take the step. If it makes under 90% of the predicted gain, refit the masses.
+        """Return the mixture after the step and its gain in nats, or None if it is not feasible.
 
-        A flat optimum lies on a narrow, curved ridge. A straight step leaves the ridge, and
-        refitting the masses returns to it, which lets steps be far longer than damping would.
+        If the step makes under 90% of the predicted gain, the masses are refitted. A flat optimum
+        lies on a narrow, curved ridge. A straight step leaves the ridge, and refitting the masses
+        returns to it, which lets steps be far longer than damping would.
         """
         wanted = self.mixture.rate + 0.9 * proposal.predicted_gain - _ROUNDING
         trial = self.take(proposal.step)
@@ -98,7 +102,10 @@ class QuadraticModel:
         return (trial, trial.rate - self.mixture.rate + _ROUNDING) if trial else None
 
     def take(self, step: Floats) -> Mixture | None:
-        """The mixture at the end of `step`, unless points would cross on the way."""
+        """Return the mixture at the end of `step`, or None if that step cannot be taken.
+
+        It cannot if points cross, a mass changes more than e¹⁰-fold, or the power cannot be met.
+        """
         growth = step[::2] / self.root
         shift = step[1::2] / self.root
         x = self.mixture.amplitudes + shift * self.free

@@ -11,15 +11,15 @@ from dab_core.awgn.solvers.starts import amplitude_start, guess_ac_cardinality, 
 from dab_core.numerics import NEGLIGIBLE_GAIN
 from dab_core.numerics.quadrature import Mixture
 
-_LEAST_GAIN = 1e-10  # in nats: what more points must bring
-_ROUGH_GAIN = 1e-7
+_LEAST_GAIN = 1e-10  # in nats: more points are kept only if they gain this much
+_ROUGH_GAIN = 1e-7  # in nats: a rough ascent stops at a step that predicts less
 _MERGE_DISTANCE = 3e-3  # merging points nearer than this costs under 1e-11 nats
 
 
 def best_peak_limited(
     power: float, peak: float, most: int, recorder: Recorder
 ) -> tuple[Mixture, bool]:
-    """The best mixture of at most `most` points, and whether its ascent converged.
+    """Return the best mixture of at most `most` points, and whether its ascent converged.
 
     Under an amplitude limit the optimum has finitely many points. Past that number more points
     only collide, so the count grows from below while it gains.
@@ -37,13 +37,13 @@ def best_peak_limited(
 
 
 def roughly_peak_limited(power: float, peak: float, most: int, recorder: Recorder) -> Mixture:
-    """A mixture whose rate is within about 1e-5 nats of the best, in a tenth of the time."""
+    """Return a mixture within about 1e-5 nats of `best_peak_limited`, in a tenth of its time."""
     cardinality = min(most, guess_ac_cardinality(peak, 1e-4) + 2)
     return _best_with(cardinality, power, peak, recorder, _ROUGH_GAIN)[0]
 
 
 def _merged(mixture: Mixture) -> Mixture:
-    """`mixture` with each cluster of collided points made one point, at the same power."""
+    """Return `mixture` with each cluster of collided points made one point, at the same power."""
     x = np.where(mixture.amplitudes < _MERGE_DISTANCE, 0, mixture.amplitudes)
     cluster = np.cumsum(np.diff(x, prepend=x[0]) > _MERGE_DISTANCE)
     if cluster[-1] == len(x) - 1 and x[0] == mixture.amplitudes[0]:
@@ -55,7 +55,10 @@ def _merged(mixture: Mixture) -> Mixture:
 def _best_with(
     cardinality: int, power: float, peak: float, recorder: Recorder, least_gain: float
 ) -> tuple[Mixture, bool]:
-    """Try each limit alone. If neither answer keeps the other limit, both bind."""
+    """Return the best mixture of `cardinality` points under both limits, and if it converged.
+
+    Each limit is first tried alone. If neither answer keeps the other limit, both bind.
+    """
     ceiling = min(0.5 * math.log1p(power), math.log(cardinality))
 
     def best_from(start: Mixture, constraints: Constraints, limits: str) -> tuple[Mixture, bool]:

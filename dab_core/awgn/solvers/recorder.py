@@ -41,5 +41,5 @@ class Recorder:
         self.record("move", mixture, f"The pair at ±{old:.5f} {event}")
 
     def solution(self, mixture: Mixture, converged: bool) -> Solution:
-        """`mixture` as the result of this solve."""
+        """Return `mixture` as a `Solution` on this channel, with the iterations made so far."""
         return self.channel.solution(mixture, converged, self.iterations)

@@ -10,32 +10,34 @@ from dab_core.rating import power_solution
 
 @dataclass(frozen=True)
 class PowerChannel:
-    """E[X²] = 1."""
+    """The AWGN channel under the power limit E[X²] = 1."""
 
     snr_db: float
 
     @property
     def unit(self) -> float:
-        """The length 1, in σ."""
+        """The root mean square amplitude that is allowed, in units of the noise's σ."""
         return math.sqrt(from_db(self.snr_db))
 
     def solution(self, mixture: Mixture, converged: bool, iterations: int) -> Solution:
+        """Return `mixture` as a `Solution` at unit power, with Shannon capacity as its bound."""
         pmf = mixture.unfold(self.unit)
         return power_solution("pc", pmf, self.snr_db, mixture.rate / LN2, converged, iterations)
 
 
 @dataclass(frozen=True)
 class AmplitudeChannel:
-    """|X| ≤ 1."""
+    """The AWGN channel under the amplitude limit |X| ≤ 1."""
 
     peak_snr_db: float
 
     @property
     def unit(self) -> float:
-        """The length 1, in σ."""
+        """The peak amplitude, in units of the noise's σ."""
         return math.sqrt(from_db(self.peak_snr_db))
 
     def solution(self, mixture: Mixture, converged: bool, iterations: int) -> Solution:
+        """Return `mixture` as a `Solution` on [-1, 1], with the maximum of D(x) as its bound."""
         pmf = mixture.unfold(self.unit)
         rate, bound = mixture.rate / LN2, highest_divergence(mixture).value / LN2
         check_rate_under_bound(rate, bound)

@@ -19,7 +19,7 @@ _EDGE_WEIGHT = 2.6  # fitted to an AC solution's end probabilities; an inner poi
 
 
 def power_start(snr: float, cardinality: int) -> Mixture:
-    """Gaussian weights on points that spread out toward the tails, with the power `snr`."""
+    """Return a PC start of power `snr`: Gaussian weights on points that spread out in the tails."""
     cutoff_squared = _fitted_cutoff_squared(snr, cardinality)
     warp = _fitted_warp(cutoff_squared, cardinality)
     sine = warp / cardinality * np.arange(1 - cardinality, cardinality, 2)
@@ -29,7 +29,7 @@ def power_start(snr: float, cardinality: int) -> Mixture:
 
 
 def _fitted_cutoff_squared(snr: float, cardinality: int) -> float:
-    """κ², for a best PC input whose Gaussian envelope ends κ standard deviations out.
+    """Return κ², where the best PC input's Gaussian envelope ends κ standard deviations out.
 
     It grows in proportion to the points per σ of the output, from 0 where they are so few that
     all are equally likely. It is smaller at low SNR, where much of the output is noise.
@@ -42,16 +42,18 @@ def _fitted_cutoff_squared(snr: float, cardinality: int) -> float:
 
 
 def _fitted_warp(cutoff_squared: float, cardinality: int) -> float:
-    """w, for a best PC input whose points lie as arcsin(w u) does for evenly spaced u in [-1, 1].
+    """Return w, where the best PC input's points lie as arcsin(w u) for u even on [-1, 1].
 
     It is 0, an even lattice, for equally likely points, and rises toward 0.9 with the shaping.
     """
     most = 0.9 - 0.5 / cardinality
-    return most * math.sqrt(cutoff_squared / (cutoff_squared + 1.1)) + 1e-9  # 0 would divide
+    return most * math.sqrt(cutoff_squared / (cutoff_squared + 1.1)) + 1e-9  # asin(w) is a divisor
 
 
 def guess_points_per_sigma(gap: float) -> float:
-    """The N / √(1 + SNR) at which the best PC input has a `gap`, in bits. Fitted at high SNR.
+    """Return about the N / √(1 + SNR) at which the best PC input is `gap` bits from capacity.
+
+    The formulas are fitted at high SNR.
 
     With few points the rate is nearly log₂ N. With many the gap falls exponentially.
     """
@@ -62,7 +64,10 @@ def guess_points_per_sigma(gap: float) -> float:
 
 
 def amplitude_start(peak: float, cardinality: int, tol: float) -> Mixture:
-    """Points from -`peak` to `peak` that are sparser and heavier toward the ends."""
+    """Return an AC start from -`peak` to `peak`, sparser and heavier toward the ends.
+
+    The points are spaced as in a solution whose gap is `tol` bits.
+    """
     spacings = _fitted_spacings(cardinality, tol)
     points = np.concatenate([[0], spacings.cumsum()])
     end = _EDGE_WEIGHT * spacings[:1]
@@ -71,14 +76,14 @@ def amplitude_start(peak: float, cardinality: int, tol: float) -> Mixture:
 
 
 def guess_ac_cardinality(peak: float, tol: float) -> int:
-    """About the most points that still miss an AC gap of `tol` bits."""
+    """Return about the most points that still miss an AC gap of `tol` bits, for a `peak` in σ."""
     enough = int(2 * peak) + 3
     outside_in = _fitted_spacings(2 * enough, tol)[: enough - 1].repeat(2)
     return max(2, int(outside_in.cumsum().searchsorted(2 * peak - 0.5)) + 1)
 
 
 def _fitted_spacings(cardinality: int, tol: float) -> Floats:
-    """The distances between neighbours in an AC solution with a gap of about `tol` bits."""
+    """Return the distances between neighbours in an AC solution with a gap of about `tol` bits."""
     # Not a fit: along a lattice of spacing d, D(x) ripples by 4 exp(-4π²/d²).
     in_the_middle = 2 * math.pi / math.sqrt(math.log(4 / (tol * LN2)))
     # Fitted to the exact optimum's spacings near a peak, by their rank from that peak.

@@ -13,20 +13,21 @@ from dab_core.limits import argument_error
 from dab_core.model import PMF, Floats
 from dab_core.numerics.quadrature.rule import REACH, STEP
 
-_GROUP_WIDTH = 16.0  # in σ: the x within this of each other share their nodes
-_FARTHEST = 1e150  # in σ; the square of more would overflow
-_NEGLIGIBLE = 40.0  # in σ: so much further off, a certain point loses to the rarest float
+_GROUP_WIDTH = 16.0  # in σ: inputs within this distance of each other share their nodes
+_FARTHEST = 1e150  # in σ: the square of a larger distance could overflow
+# In σ: a point this much further off than the nearest adds nothing to f, however likely it is.
+_NEGLIGIBLE = 40.0
 _FINEST_STEP = 5e-4  # enough for points 1,000σ apart; beyond, D(x) is huge and keeps ten digits
 _NODES_AT_ONCE = 512
 _WEIGHTS_AT_ONCE = 20_000
 
 
 def divergences_at(inputs: Floats, pmf: PMF, sigma: float) -> Floats:
-    """D(x) in nats at each of the ascending `inputs`, which have the unit of `pmf` and `sigma`."""
+    """Return D(x) in nats at each of the ascending `inputs`, in the unit of `pmf` and `sigma`."""
     used = pmf.probabilities > 0
     points = pmf.points[used]
     log_probabilities = np.log(pmf.probabilities[used] / pmf.probabilities.sum())
-    found = np.empty(len(inputs))
+    divergences = np.empty(len(inputs))
     start = 0
     while start < len(inputs):
         origin = inputs[start]
@@ -38,13 +39,13 @@ def divergences_at(inputs: Floats, pmf: PMF, sigma: float) -> Floats:
                 "points", f"must be within {_FARTHEST:g} σ of the PMF, not {origin:g}"
             )
         group = (inputs[start:stop] - origin) / sigma
-        found[start:stop] = _of_group(group, centres, log_probabilities)
+        divergences[start:stop] = _of_group(group, centres, log_probabilities)
         start = stop
-    return found
+    return divergences
 
 
 def _of_group(inputs: Floats, centres: Floats, log_probabilities: Floats) -> Floats:
-    """D(x) for `inputs` that ascend from 0, given mass points at `centres`. All in σ."""
+    """Return D(x) for `inputs` that ascend from 0, given mass points at `centres`, all in σ."""
     end = inputs[-1] + REACH
     near = np.abs(centres) <= np.abs(centres).min() + 2 * end + _NEGLIGIBLE
     centres = centres[near]
@@ -63,8 +64,8 @@ def _of_group(inputs: Floats, centres: Floats, log_probabilities: Floats) -> Flo
     parts = np.array_split(nodes, math.ceil(len(nodes) / _NODES_AT_ONCE))
     log_density = np.concatenate([logsumexp(exponents(part), axis=1) for part in parts])
     means = []
-    for few in np.array_split(inputs, math.ceil(len(inputs) * len(nodes) / _WEIGHTS_AT_ONCE)):
-        weights = np.exp(-0.5 * (nodes - few[:, None]) ** 2)
+    for block in np.array_split(inputs, math.ceil(len(inputs) * len(nodes) / _WEIGHTS_AT_ONCE)):
+        weights = np.exp(-0.5 * (nodes - block[:, None]) ** 2)
         means.append(np.vecdot(weights, log_density) / weights.sum(axis=1))
     # The factor 1/√2π of f cancels that of the noise's density.
     return np.asarray(-0.5 - np.concatenate(means))

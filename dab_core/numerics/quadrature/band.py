@@ -5,11 +5,13 @@ from numpy.typing import NDArray
 
 from dab_core.model import Floats
 
-_BLOCK = 16
+_BLOCK = 16  # the fewest points whose products are taken in one matrix product
 
 
 def banded_products(rows: Floats, first: NDArray[np.intp], band: int) -> Floats:
-    """Each row times those of the next `band` points, in LAPACK's lower band form.
+    """Return the inner products of each point's rows with those of the next `band` points.
+
+    The result is a symmetric banded matrix, in LAPACK's lower band form.
 
     `rows` is [point, variable, node of its window], and `first` is where each window begins.
     """
@@ -24,7 +26,7 @@ def banded_products(rows: Floats, first: NDArray[np.intp], band: int) -> Floats:
 
 
 def _overlaps(rows: Floats, starts: NDArray[np.intp], size: int, band: int) -> Floats:
-    """The products of the first `size` points' rows with those of the next `band` points.
+    """Return the products of the first `size` points' rows with those of the next `band` points.
 
     A few points at a time are laid on one grid, so that this is one small matrix product.
     """

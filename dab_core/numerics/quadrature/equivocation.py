@@ -16,11 +16,11 @@ from dab_core.numerics.quadrature.tiles import Grid, Reals, Tile, tiles
 # in line with the grid, so the grid is turned by an angle that no usual lattice has.
 _FOR_FEW = Grid(step=0.25, reach=6.3, side=72)
 _FOR_MANY = Grid(step=0.32, reach=6.1, side=44)
-_MANY = 64  # equally likely points, or as many by 1 / Σ p²
+_MANY = 64  # an input has many points if 1 / Σ p², their effective number, is above this
 _TURN = np.array([[np.cos(0.37), np.sin(0.37)], [-np.sin(0.37), np.cos(0.37)]])
 _FOR_1D = Grid(step=STEP, reach=7.7, side=512)
-_WIDEST_GAP = 40.0
-_ALONE = 14.0  # a point this far from every other adds under 1e-10 bit
+_WIDEST_GAP = 40.0  # in σ: no node sees across such a gap, so wider ones are cut to it
+_ALONE = 14.0  # in σ: a point this far from every other adds under 1e-10 bit
 _LIGHT = 0.3  # the share of the output on a tile up to which its rounding errors average out
 
 
@@ -32,7 +32,9 @@ class Equivocations(NamedTuple):
 def equivocations(
     points: Floats, sigma: float, probabilities: Floats, bits: NDArray[np.int64]
 ) -> Equivocations:
-    """For rows of `points` and of `bits`, under noise of `sigma` in each dimension.
+    """Return H(X|Y) and each H(Bᵢ|Y) in nats, under noise of `sigma` in each dimension.
+
+    `points` has a row of coordinates for each point, and `bits` a row for its label.
 
     Neither integrand is negative, and both vanish where one point stands alone. So such a point is
     left out, a tile with one point is skipped, and so is a bit on a tile whose points agree in it.
@@ -64,7 +66,7 @@ def equivocations(
 
 
 def _gaps_closed(positions: Floats, sigma: float) -> Floats:
-    """`positions` in σ, with each gap cut to one that no node sees across."""
+    """Return `positions` in units of σ, with each gap between them cut to `_WIDEST_GAP`."""
     order = positions.argsort()
     with np.errstate(over="ignore"):
         gaps = np.diff(positions[order], prepend=positions[order[0]]) / sigma
@@ -74,7 +76,11 @@ def _gaps_closed(positions: Floats, sigma: float) -> Floats:
 
 
 def _has_a_neighbour(points: Floats) -> NDArray[np.bool]:
-    """In a crowd few are alone, and it does not pay to look for them."""
+    """Return which points may have another within `_ALONE`.
+
+    In a crowded constellation few are alone and it does not pay to look, so all count as having
+    one.
+    """
     if np.ptp(points, axis=0).prod() < len(points) * _ALONE**2 / 4:
         return np.ones(len(points), bool)
     distances, _ = KDTree(points).query(points, k=[2])
@@ -82,13 +88,15 @@ def _has_a_neighbour(points: Floats) -> NDArray[np.bool]:
 
 
 def _entropies(masses: Reals) -> Floats:
-    """-Σ m ln m along each row. Rounding may have left a mass just below 0."""
+    """Return -Σ m ln m along each row of `masses`, which rounding may have left just below 0."""
     logs = np.maximum(masses, TINY)
     return np.asarray(-np.vecdot(masses, np.log(logs, out=logs)))
 
 
 def _split_entropies(whole: Reals, with_one: Reals) -> Floats:
-    """`_entropies` of each row of `with_one`, plus those of the rest of `whole`.
+    """Return, for each bit, -Σ m ln m over the masses with the bit 1 and those with the bit 0.
+
+    `whole` is the output's mass at each node, and each row of `with_one` the part whose bit is 1.
 
     Logarithms are most of the work, and are five times faster in single precision. Scaled so that
     the masses that matter are near 1, they then add about 1e-9 bit a row to the error.
@@ -98,16 +106,19 @@ def _split_entropies(whole: Reals, with_one: Reals) -> Floats:
     if not 1e-30 < total < _LIGHT:
         return _entropies(with_one) + _entropies(with_zero)
     unit = whole @ whole / total
-    found = np.full(len(with_one), -total * np.log(unit))
+    entropies = np.full(len(with_one), -total * np.log(unit))
     for masses in with_one, with_zero:
         logs = (masses * (1 / unit)).astype(np.float32)
         logs += np.float32(1e-12)  # more than the rounding of the subtraction
-        found -= np.vecdot(masses, np.log(logs, out=logs).astype(np.float64))
-    return found
+        entropies -= np.vecdot(masses, np.log(logs, out=logs).astype(np.float64))
+    return entropies
 
 
 def _joint_entropy(tile: Tile, p: Floats, log_peak: float) -> float:
-    """The same sum over each point's own mass at each node, whose logarithm is a parabola."""
+    """Return the tile's part of H(X, Y): -Σ m ln m over each point's mass m at each node.
+
+    ln m is ln p + `log_peak` - offset²/2, so the sum needs only the kernels' moments.
+    """
     in_i, in_q = (axis.kernel.sum(axis=1) for axis in (tile.i, tile.q))
     spread_i, spread_q = (np.vecdot(axis.kernel, axis.offsets**2) for axis in (tile.i, tile.q))
     spreads = spread_i * in_q + in_i * spread_q

@@ -13,7 +13,7 @@ from dab_core.numerics.quadrature.tiles import Grid, Reals, Tile, tiles
 
 
 class Gradient(NamedTuple):
-    """The rate is the mean of `shares`, which are also its slopes in the probabilities."""
+    """A rate and its derivatives. The rate is the mean of `shares`, its slopes in each p."""
 
     rate: float
     shares: Floats
@@ -27,7 +27,9 @@ def rate_gradient(
     grid: Grid,
     folded: int = 0,
 ) -> Gradient:
-    """The MI, or with `bits` the GMI, H(X) - Σ H(Bᵢ|Y). `points` are rows, in σ.
+    """Return the MI, or with `bits` the GMI H(X) - Σ H(Bᵢ|Y), with its gradient.
+
+    `points` has a row of coordinates for each point, in σ.
 
     If the input is symmetric in its first `folded` axes, only their positive side is integrated.
     The shares and forces are then right once they are averaged over each point's mirror images.
@@ -54,7 +56,7 @@ def rate_gradient(
 
 
 def _symbol_sums(tile: Tile, weights: Reals) -> Reals:
-    """Each point's sums of ln f."""
+    """Return three integrals over the tile for each point: of ln f, and of it times each offset."""
     logs = np.log(tile.masses(weights)[0] + np.finfo(weights.dtype).tiny)
     along_i = tile.q.kernel @ logs.T
     along_i_by_offset = (tile.q.kernel * tile.q.offsets) @ logs.T
@@ -62,9 +64,10 @@ def _symbol_sums(tile: Tile, weights: Reals) -> Reals:
 
 
 def _bit_sums(tile: Tile, weights: Reals, columns: Reals) -> Reals:
-    """Each point's sums of Σ ln P(its own bit | y), which is linear in its bits.
+    """Return the three integrals of `_symbol_sums`, with Σ ln P(the point's bit | y) for ln f.
 
-    Column 0 is all ones. It takes Σ ln P(0 | y), and each bit's column ln P(1 | y) - ln P(0 | y).
+    That sum is linear in the bits, so `columns` has a row for each point: a 1, and then its bits.
+    The 1 multiplies Σ ln P(0 | y), and each bit multiplies its ln P(1 | y) - ln P(0 | y).
     """
     is_mixed = (columns != columns[0]).any(axis=0)
     is_mixed[0] = True
@@ -87,7 +90,7 @@ def _bit_sums(tile: Tile, weights: Reals, columns: Reals) -> Reals:
 
 
 def _over_i(tile: Tile, along_i: Reals, along_i_by_offset: Reals) -> Reals:
-    """Finish the three sums, of which the part over Q is done."""
+    """Return each point's three integrals, by summing over I what is already summed over Q."""
     kernel = tile.i.kernel
     sums = np.empty((len(kernel), 3), kernel.dtype)
     np.vecdot(kernel, along_i, out=sums[:, 0])

@@ -22,7 +22,7 @@ from dab_core.numerics.quadrature.work import count_work
 
 # Nodes lie half a step off the centre, so folding the axis needs no special weight at 0.
 _NODES = (WINDOW + 0.5) * STEP
-_HESSIAN_WORK = 8  # with its Newton step, it takes about as long as so many rates
+_HESSIAN_WORK = 8  # a Hessian and its Newton step take about as long as this many rates
 _OVERLAP = 13.0  # two points further apart than this share under 1e-18 of curvature
 
 
@@ -37,16 +37,17 @@ class Mixture:
         self.first = np.maximum((amplitudes / STEP).astype(np.intp) - WIDTH // 2, 0)
         self.nodes = self.first[:, None] + WINDOW
         self._offset = (self.first * STEP - amplitudes)[:, None] + _NODES
-        self._own = np.exp(-0.5 * self._offset**2)
+        self._direct = np.exp(-0.5 * self._offset**2)
         # Only the points near the centre have a mirror image that reaches y > 0.
         self._inner = int(amplitudes.searchsorted(REACH))
         self._mirror_offset = amplitudes[: self._inner, None] + _NODES
         self._mirror = np.exp(-0.5 * self._mirror_offset**2)
-        self.kernel = self._own.copy()
+        self.kernel = self._direct.copy()
         self.kernel[: self._inner] += self._mirror
         self._weigh(masses)
 
     def _weigh(self, masses: Floats) -> None:
+        """Set the masses, and compute the output density, each D(x) and the rate from them."""
         count_work(1)
         self.masses = masses
         self._slopes: Floats | None = None
@@ -57,18 +58,18 @@ class Mixture:
         self.rate = float(masses @ self.divergences)
 
     def reweighted(self, masses: Floats) -> Self:
-        """The same amplitudes with other masses, at a fraction of the cost of a new mixture."""
+        """Return the same amplitudes with other masses, far more cheaply than a new mixture."""
         other = copy.copy(self)
         other._weigh(masses)
         return other
 
     def with_centre(self, mass: float) -> "Mixture":
-        """This mixture with one more point, of `mass`, at 0."""
+        """Return this mixture with one more point, of `mass`, at 0."""
         masses = np.insert(self.masses * (1 - mass), 0, mass)
         return Mixture(np.insert(self.amplitudes, 0, 0), masses)
 
     def unfold(self, unit: float) -> PMF:
-        """The whole PMF, with `unit` (in σ) as its unit of length."""
+        """Return the whole PMF, on both sides of 0, with its points divided by `unit`."""
         x = self.amplitudes / unit
         p = self.masses / 2
         if self.has_centre:
@@ -89,7 +90,7 @@ class Mixture:
 
     @cached_property
     def _kernel_slope(self) -> Floats:
-        slope = self._offset * self._own
+        slope = self._offset * self._direct
         slope[: self._inner] -= self._mirror_offset * self._mirror
         return slope
 
@@ -103,12 +104,14 @@ class Mixture:
     @property
     def curvatures(self) -> Floats:
         """D''(x) at each amplitude."""
-        moment = self._offset**2 * self._own
+        moment = self._offset**2 * self._direct
         moment[: self._inner] += self._mirror_offset**2 * self._mirror
         return np.asarray(np.vecdot(moment - self.kernel, self._log_weights))
 
     def fisher_band(self, free: Floats) -> Floats:
-        """∫ ∂f ∂f / f in LAPACK's lower band form, for the amplitudes where `free` is 1.
+        """Return the Fisher information ∫ ∂f ∂f / f, in LAPACK's lower band form.
+
+        An amplitude counts as a variable only where `free` is 1.
 
         The variables alternate: log-mass, amplitude, log-mass, ... Each is scaled by the
         root of its mass, so that a rare point in the tail is as well conditioned as any.
@@ -126,7 +129,10 @@ class Mixture:
 
 
 def fold(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """Amplitudes and masses of symmetric `points`, with probabilities in ratio of `weights`."""
+    """Return the amplitudes and masses of the half x ≥ 0 of ascending, symmetric `points`.
+
+    The masses are in proportion to `weights`, and sum to 1.
+    """
     middle = len(points) // 2
     amplitudes = points[middle:].copy()
     masses = weights[middle:].copy()

@@ -41,7 +41,7 @@ class Tile(NamedTuple):
     q: Axis
 
     def masses(self, weights: Reals) -> Reals:
-        """For each column of `weights`, the output's mass at each node: [column, I, Q]."""
+        """Return the output's mass at each node for each column of `weights`, as [column, I, Q]."""
         count, columns = weights.shape
         weighted = np.einsum("pc,pn->pcn", weights, self.i.kernel, order="C")
         flat = weighted.reshape(count, -1).T @ self.q.kernel
@@ -49,7 +49,9 @@ class Tile(NamedTuple):
 
 
 def tiles(points: Floats, grid: Grid, folded: int = 0, least: int = 1) -> Iterator[Tile]:
-    """The tiles that `least` of the `points` reach. These are rows of I and Q, or of I alone.
+    """Yield the tiles that at least `least` of the `points` reach.
+
+    `points` has rows of I and Q, or of I alone.
 
     Along the first `folded` axes only the positive side is covered.
     """
@@ -75,7 +77,9 @@ def tiles(points: Floats, grid: Grid, folded: int = 0, least: int = 1) -> Iterat
 def _strips(
     positions: Floats, grid: Grid, is_folded: bool, least: int
 ) -> Iterator[tuple[NDArray[np.intp], Floats]]:
-    """Which points reach each strip of one axis, from the lowest up, and its nodes. None is at 0.
+    """Yield each strip of one axis, from the lowest up: the points that reach it, and its nodes.
+
+    A strip that fewer than `least` points reach is skipped. Nodes lie half a step off 0.
 
     A search calls this millions of times on a few points, where lists are faster than arrays.
     """
@@ -99,6 +103,7 @@ def _strips(
 
 
 def _axis(positions: Floats, nodes: Floats, grid: Grid) -> Axis:
+    """Return the offset from each position to each node, and the noise's mass on that node."""
     offsets = (nodes - positions[:, None]).astype(grid.dtype, copy=False)
     np.minimum(np.maximum(offsets, -_FARTHEST), _FARTHEST, out=offsets)  # `clip` is slow to call
     kernel = np.exp(-0.5 * offsets**2)

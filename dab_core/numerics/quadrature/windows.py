@@ -32,22 +32,22 @@ class NodeWindows:
         self.kernel: Floats = np.exp(-0.5 * self._offsets**2)
 
     def density(self, probabilities: Floats) -> Floats:
-        """The output density at every node."""
+        """Return the output density f at every node."""
         terms = self.kernel * probabilities[:, None]
         return DENSITY * np.bincount(self.nodes.ravel(), terms.ravel()) + TINY
 
     def divergences(self, probabilities: Floats) -> Floats:
-        """D(x) at each point, in nats."""
+        """Return D(x) at each point, in nats."""
         return self._divergences(self._log_density(probabilities))
 
     def divergences_and_slopes(self, probabilities: Floats) -> tuple[Floats, Floats]:
-        """D(x) at each point, in nats, and D'(x), in nats per σ."""
+        """Return D(x) at each point, in nats, and D'(x), in nats per σ."""
         log_density = self._log_density(probabilities)
         slopes = -WEIGHT * np.vecdot(self.kernel * self._offsets, log_density)
         return self._divergences(log_density), slopes
 
     def overlaps(self, probabilities: Floats) -> Floats:
-        """√(pᵢ pⱼ) ∫ φᵢ φⱼ / f for each pair of points: minus the Hessian of the rate."""
+        """Return √(pᵢ pⱼ) ∫ φᵢ φⱼ / f for each pair of points: minus the scaled Hessian of I."""
         count = len(probabilities)
         shares = WEIGHT * DENSITY * probabilities[:, None] / self.density(probabilities)[self.nodes]
         first = self.nodes[:, 0]
@@ -59,7 +59,7 @@ class NodeWindows:
         return np.asarray(lower[:count] + np.tril(lower[:count], -1).T)
 
     def _log_density(self, probabilities: Floats) -> Floats:
-        """On each point's window."""
+        """Return ln f on each point's window of nodes, as [point, node]."""
         return np.log(self.density(probabilities)).take(self.nodes)
 
     def _divergences(self, log_density: Floats) -> Floats:

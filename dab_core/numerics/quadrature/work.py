@@ -16,7 +16,7 @@ _counted: ContextVar[Work | None] = ContextVar("work", default=None)
 
 @contextmanager
 def counting_work() -> Iterator[Work]:
-    """Counts what this thread integrates inside the block."""
+    """Yield a `Work` that counts the integrals which this thread computes inside the block."""
     work = Work()
     token = _counted.set(work)
     try:
@@ -26,5 +26,6 @@ def counting_work() -> Iterator[Work]:
 
 
 def count_work(integrals: int) -> None:
+    """Add `integrals` to the count, if the caller is inside `counting_work`."""
     if work := _counted.get():
         work.integrals += integrals
