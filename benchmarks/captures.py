@@ -82,9 +82,7 @@ def equalising(polarisations: int, rate: int, taps: int, count: int = 200_000) -
 
     def snr_db_of(output: NDArray[Any]) -> float:
         half = (count // 2, count - taps)
-        ratings = [
-            rate_capture(x, y, qam(16), span=half) for x, y in zip(sent, output, strict=True)
-        ]
+        ratings = [measured(x, y, qam(16), span=half)[0] for x, y in zip(sent, output, strict=True)]
         return float(np.mean([rating.snr_db for rating in ratings]))
 
     theirs_db, step_size = max((snr_db_of(peer(size)), size) for size in STEP_SIZES)

@@ -80,11 +80,10 @@ def measured(rows: Sequence[Row], *, by_eb_n0: bool = False, as_gaps: bool = Fal
 
 def snr_over_time(curves: Sequence[Sequence[Sequence[float]]]) -> Figure:
     """Return the SNR against the sample's place. A curve is its places, and then its SNRs."""
+    names = ["SNR"] if len(curves) == 1 else ["Polarisation 1", "Polarisation 2"]
     traces = [
-        line(f"Polarisation {number}", places, snrs, colour, yhoverformat=".2f", xhoverformat="d")
-        for number, ((places, snrs), colour) in enumerate(
-            zip(curves, (_INK, BLUE), strict=False), 1
-        )
+        line(name, places, snrs, colour, yhoverformat=".2f", xhoverformat="d")
+        for name, (places, snrs), colour in zip(names, curves, (_INK, BLUE), strict=False)
     ]
     every_snr = [snr for _, snrs in curves for snr in snrs]
     margin = max(_LEAST_RANGE_DB - (max(every_snr) - min(every_snr)), 1) / 2

@@ -11,7 +11,11 @@ from dab_core import limits
 from dab_core.capture.arrays import LEAST_SYMBOLS, as_samples, check_finite, checked_span
 from dab_core.capture.checks.drift import check_coherent
 from dab_core.capture.checks.neighbours import check_neighbours, try_taps
-from dab_core.capture.checks.other_polarisation import Excerpt, check_other_polarisation
+from dab_core.capture.checks.other_polarisation import (
+    Excerpt,
+    are_one_signal,
+    check_other_polarisation,
+)
 from dab_core.capture.checks.own_value import check_own_value
 from dab_core.capture.checks.stretches import Runs
 from dab_core.capture.checks.time import Steadiness, check_time, snr_against_time
@@ -88,7 +92,10 @@ def measure(
             polarisation = _Polarisation(symbols[index], samples[:: 1 - 2 * index], request)
             return polarisation.measured(lambda done: tell((index + done) / 2), is_drawn)
         except InputError as error:
-            raise in_context(f"in polarisation {index + 1}, ", error) from None
+            hint = ""
+            if error.argument == "received" and not error.offers and are_one_signal(*samples):
+                hint = ". Both received polarisations are one signal twice"
+            raise in_context(f"in polarisation {index + 1}, ", error, hint) from None
 
     first, second = measured(0), measured(1)
     assert first.excerpt is not None

@@ -31,6 +31,16 @@ class Excerpt:
         return cls(standardised(part.points[part.numbers]), standardised(part.residuals(fit)))
 
 
+def are_one_signal(first: NDArray[Any], second: NDArray[Any]) -> bool:
+    """Return whether two arrays of samples are mostly the same, at some gain and delay."""
+    first, second = (
+        standardised(np.nan_to_num(samples[:_KEPT], posinf=0, neginf=0))
+        for samples in (first, second)
+    )
+    shared = np.abs(correlations(first, second)).max() / min(len(first), len(second))
+    return bool(shared**2 > _SAME_SYMBOLS)
+
+
 def check_other_polarisation(first: Excerpt, second: Excerpt) -> Doubt | None:
     """Return a doubt if the two share their noise and their symbols, so that no sum holds.
 

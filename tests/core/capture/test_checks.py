@@ -163,6 +163,12 @@ def test_one_polarisation_twice_is_not_summed():
         assert len(both.doubts) == ("sum" not in rows)
 
 
+def test_a_polarisation_that_was_lost_is_named():
+    other_sent, _ = link(QAM16, 20, len(SENT), seed=5)
+    with pytest.raises(InputError, match=r"in polarisation 2, .* one signal twice"):
+        measure([SENT, other_sent], [RECEIVED, 1j * RECEIVED], Request())
+
+
 def test_nan_is_refused_with_a_span_that_has_none():
     sent, received = link(pam(2), 5, 3000)
     received[[100, 2000]] = np.nan
