@@ -28,6 +28,7 @@ EXAMPLES = {
 
 
 def ending(study: AlgorithmStudy) -> str:
+    """Return the sentence that says why the solver stopped, to follow that of its last step."""
     if not (study.result and study.result.converged):
         return " The solver ran out of steps here: it did not converge."
     if len(study.steps) == 1:
@@ -40,19 +41,25 @@ def ending(study: AlgorithmStudy) -> str:
 
 
 def slider_frames(study: AlgorithmStudy) -> SliderFrames:
+    """Return a frame for each step of the solver, with the plot that they fill."""
     frames = []
     work = study.work.get(study.method) or [0] * len(study.steps)
-    for step, done in zip(study.steps, work, strict=False):
-        s = step.solution
-        facts = f"{s.iterations}", f"{len(s.pmf)}", f"{s.rate:.8f}", f"{s.gap:.2e}"
-        frames.append(Frame([s], facts, step.description, step.excess, cursor=done))
+    for step, integrals in zip(study.steps, work, strict=False):
+        solution = step.solution
+        facts = (
+            f"{solution.iterations}",
+            f"{len(solution.pmf)}",
+            f"{solution.rate:.8f}",
+            f"{solution.gap:.2e}",
+        )
+        frames.append(Frame([solution], facts, step.description, step.excess, cursor=integrals))
     if frames:
         frames[-1].text += ending(study)
     solutions = [step.solution for step in study.steps]
     first_and_last = solutions[:1] + solutions[-1:]
     scale = 10 * study.tol if study.is_ac else 5e-3
     live = pmf_and_divergence(
-        reach=1.25 * max((float(s.pmf.points[-1]) for s in solutions), default=1),
+        reach=1.25 * max((float(solution.pmf.points[-1]) for solution in solutions), default=1),
         tallest=tallest_of(solutions, 0.5),
         scale=scale,
         above=3 * max([scale, *(step.excess.height for step in study.steps)]),
@@ -70,6 +77,7 @@ def slider_frames(study: AlgorithmStudy) -> SliderFrames:
 
 
 def draw(study: AlgorithmStudy) -> dict[str, Any]:
+    """Return the page's figures, by the names that `layout` gives them."""
     return {
         "convergence": convergence(study.runs, study.work, study.tol, is_ac=study.is_ac),
         "slider": slider_frames(study),
@@ -80,6 +88,7 @@ view = View(AlgorithmStudy, draw)
 
 
 def layout(**query: str) -> html.Section:
+    """Return the page, with its controls set from the link's `query`."""
     links = [
         html.A(label, href=get_relative_path(f"/algorithm?{link}"))
         for label, link in EXAMPLES.items()

@@ -27,7 +27,10 @@ GAIN_HEADINGS = {"maxwell_boltzmann": "over Maxwell", "gauss_quadrature": "over 
 
 
 def slider_frames(study: EquilatticeStudy) -> SliderFrames:
+    """Return a frame for each SNR: every design's PMFs, and what DAB gains over them."""
+
     def facts(index: int, count: int, best: Solution, *others: Solution) -> list[str]:
+        """Return the table's row for `count` points, at the SNR numbered `index`."""
         if study.in_db:
             saved = (study.savings[design, count][index] for design in study.designs[1:])
             gains = [cell(saving if math.isfinite(saving) else None, 3) for saving in saved]
@@ -36,17 +39,18 @@ def slider_frames(study: EquilatticeStudy) -> SliderFrames:
         return [f"{best.rate:.4f}", f"{others[0].rate:.4f}", *gains]
 
     def frame(index: int) -> Frame | None:
+        """Return the frame of the SNR numbered `index`, or None until all is solved."""
         rows = [solved(study.sweeps[d, n][index] for d in study.designs) for n in study.counts]
         lacks_curves = study.in_db and len(study.savings) < len(study.sweeps) - len(study.counts)
-        if lacks_curves or any(len(found) < len(study.designs) for found in rows):
+        if lacks_curves or any(len(solutions) < len(study.designs) for solutions in rows):
             return None
         pairs = zip(study.counts, rows, strict=True)
-        cells = [text for count, found in pairs for text in facts(index, count, *found)]
-        return Frame([solution for found in rows for solution in found], cells)
+        cells = [text for count, solutions in pairs for text in facts(index, count, *solutions)]
+        return Frame([solution for solutions in rows for solution in solutions], cells)
 
     def tallest(count: int) -> float:
-        found = (s for design in study.designs for s in solved(study.sweeps[design, count]))
-        return tallest_of(found, 1)
+        solutions = (s for design in study.designs for s in solved(study.sweeps[design, count]))
+        return tallest_of(solutions, 1)
 
     labels = [str(count) for count in study.counts]
     live = pmf_grid(study.designs, labels, [tallest(count) for count in study.counts])
@@ -62,6 +66,7 @@ def slider_frames(study: EquilatticeStudy) -> SliderFrames:
 
 
 def draw(study: EquilatticeStudy) -> dict[str, Any]:
+    """Return the page's figures, by the names that `layout` gives them."""
     return {
         "gaps": gaps(study.comparison, study.designs, in_db=study.in_db),
         "rates": rates(study.comparison, study.designs),
@@ -73,6 +78,7 @@ view = View(EquilatticeStudy, draw)
 
 
 def layout(**query: str) -> html.Section:
+    """Return the page, with its controls set from the link's `query`."""
     return view.section(
         row(
             "top",

@@ -53,7 +53,7 @@ class Drawings:
     def get(
         self, key: bytes, store: Store, draw: Callable[[], Drawing], *, is_doubted: bool = False
     ) -> bytes:
-        """The view `key`, by `draw` unless a drawing is at hand that is still true.
+        """Return the view `key`: a kept drawing that is still true, or else a new one by `draw`.
 
         Those who ask at once share one drawing, even of a view that is not whole. One that
         `is_doubted`, as after a failed download, is compared with the store at once.
@@ -72,7 +72,10 @@ class Drawings:
             return slot.drawing.content
 
     def _renew(self, slot: _Slot, store: Store, draw: Callable[[], Drawing]) -> None:
-        """Entries can be evicted or damaged. The view must then say so, for a job to solve them."""
+        """Draw the view again, unless its entries in the store are as they were.
+
+        Entries can be evicted or damaged. The view must then say so, for a job to solve them.
+        """
         began_at = self._clock()
         if slot.checksum is None or slot.checksum != _checksum(store, slot.drawing.keys):
             drawing = draw()
@@ -81,6 +84,7 @@ class Drawings:
         slot.true_at = began_at
 
     def _trim(self, newest: bytes) -> None:
+        """Drop the oldest drawings until the rest fit, or the `newest` if it is too large."""
         with self._lock:
             if newest in self._slots and self._slots[newest].size > self._most_bytes / 2:
                 del self._slots[newest]  # or it would push out all the others
@@ -90,7 +94,7 @@ class Drawings:
 
 
 def _checksum(store: Store, keys: Sequence[str] | None) -> int | None:
-    """None unless every entry is there."""
+    """Return one checksum of the entries `keys`, or None unless every one is in the store."""
     if keys is None:
         return None
     checksum = 0

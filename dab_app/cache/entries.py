@@ -16,13 +16,17 @@ _DIGEST_SIZE = 32
 
 
 def encode(key: str, value: object) -> bytes:
-    """`value` is a number, a text, a result, a constellation, a refusal, a doubt, or a list."""
+    """Return the entry for `value` under `key`.
+
+    The value is a number, a text, a result, a constellation, a refusal, a doubt, or a list of
+    these.
+    """
     body = orjson.dumps(_plain(value), option=orjson.OPT_SERIALIZE_NUMPY)
     return _digest(key, body) + body
 
 
 def decode(key: str, entry: bytes) -> Any:
-    """The value of `entry`. Raises `ValueError` if it is not what was written under `key`."""
+    """Return the value of `entry`, or raise `ValueError` if it was not written under `key`."""
     body = entry[_DIGEST_SIZE:]
     if entry[:_DIGEST_SIZE] != _digest(key, body):
         raise ValueError("its checksum is wrong")
@@ -34,6 +38,7 @@ def _digest(key: str, body: bytes) -> bytes:
 
 
 def _plain(value: object) -> object:
+    """Return `value` in the types that JSON has, with arrays of floats as base 64."""
     if isinstance(value, InputError):
         fields = {name: vars(value)[name] for name in vars(InputError(""))}  # and no subclass's
         return {"refusal": fields, "is_too_large": isinstance(value, TooLargeError)}
@@ -58,6 +63,7 @@ def _plain(value: object) -> object:
 
 
 def _rich(value: object) -> Any:
+    """Return the value that `_plain` has turned into `value`. A dict is known by its keys."""
     if isinstance(value, dict) and "refusal" in value:
         kind_of_error = TooLargeError if value["is_too_large"] else InputError
         error = kind_of_error(value["refusal"]["reason"])

@@ -27,18 +27,21 @@ class Task(Generic[T]):
 
 
 def task_key(kind: str, *arguments: object) -> str:
-    """The name of a cache entry, for good. It must hold all that the result depends on."""
+    """Return the name of a cache entry. It is kept for good, and must hold every argument."""
     return "/".join(map(str, (kind, *arguments)))
 
 
 def sweep_task(kind: str, snr: float, *arguments: object, solve: Callable[[], T]) -> Task[T]:
-    """One SNR of a sweep. Whole decibels go first, so a plot takes shape and then fills in."""
+    """Return the task for one SNR of a sweep.
+
+    Whole decibels are solved first, so that a plot takes shape and then fills in.
+    """
     rank = 0 if snr % 1 == 0 else 1 if snr % 0.5 == 0 else 2
     return Task(task_key(kind, float(snr), *arguments), lambda _: solve(), rank, snr)
 
 
 def solved(values: Iterable[T | None]) -> list[T]:
-    """Those of the results of `Results.peek_all` that are there."""
+    """Return those results of `Results.peek_all` that are there."""
     return [value for value in values if value is not None]
 
 
@@ -53,11 +56,11 @@ class Results:
         self.missing: dict[str, Task[Any]] = {}
 
     def peek(self, task: Task[T]) -> T | None:
-        """The result of `task`, or None if it is yet to be solved."""
+        """Return the result of `task`, or None if it is yet to be solved."""
         return self.peek_all([task])[0]
 
     def peek_all(self, tasks: Iterable[Task[T]]) -> list[T | None]:
-        """`peek` at many tasks, in one visit to the store."""
+        """Return the result of each task or None, from one visit to the store."""
         tasks = list(tasks)
         wanted = {task.key: task for task in tasks if task.key not in self.held}
         entries = self._store.read([*wanted]) if self._store and wanted else []
@@ -72,7 +75,7 @@ class Results:
         return [self.held.get(task.key) for task in tasks]
 
     def solve(self, task: Task[T]) -> T:
-        """The result of `task`: from the store if anyone has put it there by now."""
+        """Return the result of `task`, which is solved unless the store has it by now."""
         if (value := self.peek(task)) is None:
             self.held[task.key] = value = task.solve(self)
             del self.missing[task.key]

@@ -23,7 +23,7 @@ _MOST_LOG_BYTES = 8_000_000  # of SQLite's write-ahead log, which counts toward 
 
 class Store(Protocol):
     def read(self, keys: Sequence[str]) -> list[bytes | None]:
-        """The entry under each key, unchecked."""
+        """Return the entry under each key, unchecked, or None where there is none."""
 
     def write(self, key: str, entry: bytes) -> None:
         """Keep `entry`, if there is any way to."""
@@ -31,7 +31,7 @@ class Store(Protocol):
 
 @cache
 def shared_store() -> Store:
-    """The store that the settings ask for."""
+    """Return the store that the settings ask for: Redis, or the disk."""
     return RedisStore() if settings().redis_url else DiskStore()
 
 
@@ -70,6 +70,7 @@ class DiskStore:
         return [first or second for first, second in zip(spare, self._main.read(keys), strict=True)]
 
     def write(self, key: str, entry: bytes) -> None:
+        """Keep `entry` in the cache folder, or in the spare if that fails or holds an old copy."""
         in_spare = self._spare.file.exists() and self._spare.read([key]) != [None]
         # A corrupt database is replaced when a write fails, so a second try may succeed.
         if not (self._main.write(key, entry) or self._main.write(key, entry)) or in_spare:
@@ -97,7 +98,7 @@ class Database:
         return False
 
     def write(self, key: str, entry: bytes) -> bool:
-        """False after a fault. An entry that is larger than the whole cache is not kept."""
+        """Keep `entry`, and return False after a fault. One larger than the cache is skipped."""
         if len(entry) > self._size:
             return True
         with self._surviving():
@@ -109,6 +110,7 @@ class Database:
         return False
 
     def _opened(self) -> "_ClosingCache":
+        """Return the open database, which is opened again if another process has replaced it."""
         if (database := self._open) is not None and self._inode == self._inode_now():
             return database
         with lock("database"):
@@ -129,6 +131,7 @@ class Database:
 
     @contextmanager
     def _surviving(self) -> Iterator[None]:
+        """Turn any fault of the database into a warning, and replace it if it is corrupt."""
         try:
             yield
         except (OSError, MemoryError, diskcache.Timeout) as error:
@@ -145,6 +148,7 @@ class Database:
         warn_once(f"{self.file} cannot be used ({cause}); new results are kept until a reboot")
 
     def _replace(self, error: Exception) -> None:
+        """Delete a corrupt database, so that the next use starts an empty one."""
         warn_once(f"{self.file} is corrupt ({error}); its results will be solved again")
         with suppress(OSError), lock("database"):
             if self._open is not None:
@@ -179,12 +183,12 @@ class _ClosingCache(diskcache.Cache):  # type: ignore[misc]
         self._sql("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
 
     def get_many(self, keys: Sequence[str]) -> list[bytes | None]:
-        """As one row for many keys.
+        """Return the entry under each key, with one row of SQL for many keys.
 
         SQLite gives up Python's lock at every row, and in a busy worker it takes milliseconds to
         get it back. A view can have thousands of entries.
         """
-        found = {}
+        entries = {}
         for start in range(0, len(keys), _KEYS_A_QUERY):
             some = keys[start : start + _KEYS_A_QUERY]
             pairs = "group_concat(hex(key) || ' ' || hex(value))"
@@ -192,8 +196,8 @@ class _ClosingCache(diskcache.Cache):  # type: ignore[misc]
             ((row,),) = self._sql(query, some).fetchall()
             for pair in row.split(",") if row else ():
                 key, entry = map(bytes.fromhex, pair.split(" "))
-                found[key] = entry
-        return [found.get(key.encode()) for key in keys]
+                entries[key] = entry
+        return [entries.get(key.encode()) for key in keys]
 
 
 class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
@@ -206,4 +210,4 @@ class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
         return value if isinstance(value, bytes) else b"damaged"
 
     def remove(self, file_path: str) -> None:
-        """There are no files, whatever a row may say."""
+        """Do nothing: no entry has a file, whatever a damaged row may say."""

@@ -70,7 +70,9 @@ class RedisCaptures:
     def read(self, name: str) -> bytes | None:
         with connected() as redis:
             starts = range(0, redis.strlen(_key(name)), _PIECE_BYTES)
-            pieces = [redis.getrange(_key(name), at, at + _PIECE_BYTES - 1) for at in starts]
+            pieces = [
+                redis.getrange(_key(name), start, start + _PIECE_BYTES - 1) for start in starts
+            ]
         return b"".join(cast("list[bytes]", pieces)) if pieces else None
 
     def holds(self, name: str) -> bool:

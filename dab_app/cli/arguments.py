@@ -19,7 +19,7 @@ def add_output(parser: ArgumentParser, text: str = _OUTPUT_HELP) -> None:
 
 
 def add_report(parser: ArgumentParser, **output: str) -> None:
-    """The flags that `report` reads."""
+    """Add the flags that say where results go, which `report` reads."""
     add_output(parser, **output)
     parser.add_argument("--summary", action="store_true", help="one row a result, not one a point")
     parser.add_argument("--csv", action="store_true", help="write CSV even to a terminal")
@@ -49,6 +49,7 @@ def add_tol(parser: ArgumentParser) -> None:
 
 
 def add_fading(parser: ArgumentParser) -> None:
+    """Add the flags that choose a fading, by its name or from a file of gains."""
     parser.add_argument(
         "--fading",
         action="append",
@@ -66,7 +67,10 @@ def add_fading(parser: ArgumentParser) -> None:
 
 
 def fadings_of(options: Namespace) -> list[Fading | None]:
-    """One for each `--fading`, or AWGN alone. A file is read here, and its notes are told."""
+    """Return a channel for each `--fading`, or AWGN alone, where None stands for AWGN.
+
+    A file of gains is read here, and its notes are printed.
+    """
     fadings: list[Fading | None] = []
     names = options.fading or ["awgn"]
     files = [name for name in names if Path(name).exists() and not Path(name).is_dir()]
@@ -86,22 +90,25 @@ def fadings_of(options: Namespace) -> list[Fading | None]:
 
 
 def add_snrs(add_argument: Callable[..., object], flag: str, *, required: bool = True) -> None:
-    """A flag for one SNR or a range of them, which gives a list either way."""
+    """Add a flag for one SNR or a range of them. Its value is a list either way."""
     add_argument(flag, type=number_range, required=required, metavar="DB", help=_RANGE_HELP)
 
 
 def path(text: str) -> str:
-    """Without the space that `main` has put before a minus sign."""
+    """Return a file's name without the space that `main` puts before a minus sign."""
     return text[1:] if text.startswith(" -") else text
 
 
 def checked_snrs(flag: str, snrs: list[float], allowed: limits.Interval) -> list[float]:
-    """`snrs`, or an error that names the flag and the first that is not allowed."""
+    """Return `snrs`, or raise an error that names `flag` and the first that is not allowed."""
     return [allowed.number(flag, snr) for snr in snrs]
 
 
 def number_range(text: str) -> list[float]:
-    """In decimal arithmetic, so that 0:33:0.1 holds 15.1 and not 15.100000000000001."""
+    """Return the numbers of one value, or of a range FIRST:LAST:STEP.
+
+    They are worked out in decimal, so that 0:33:0.1 holds 15.1 and not 15.100000000000001.
+    """
     text = text.strip()
     try:
         numbers = [Decimal(part) for part in text.replace("\u2212", "-").split(":")]

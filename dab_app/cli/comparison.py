@@ -11,7 +11,10 @@ from dab_core.rating import Compared
 
 
 def report_comparison(cases: Iterable[Sequence[Compared]], total: int, options: Namespace) -> int:
-    """A case is one constellation on one channel, with a row for each SNR."""
+    """Rate and write each of `total` cases, and return the exit status.
+
+    A case is one constellation on one channel, with a row for each SNR.
+    """
     check_outputs(options)
     solved = []
     with progress_bar("Rating", is_wanted=total > 1) as advance:
@@ -34,6 +37,7 @@ def report_comparison(cases: Iterable[Sequence[Compared]], total: int, options: 
 
 
 def _show(rows: list[Compared], options: Namespace) -> None:
+    """Print the rows as a table for a person, under a sentence that gives their units."""
     from dab_app.cli.terminal import show_table
 
     dimensions = sorted({row.dimensions for row in rows})

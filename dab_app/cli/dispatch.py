@@ -22,7 +22,10 @@ dab capacity poisson --peak 10
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Exit status: 0; 1 if a solve did not converge; 2 for bad input; 130 after Ctrl+C."""
+    """Run a command line, and return its exit status.
+
+    That is 0; 1 if a solve did not converge; 2 for bad input; or 130 after Ctrl+C.
+    """
     given = sys.argv[1:] if arguments is None else arguments
     # A space in front keeps argparse from taking -5:5:1 or -1e1 for an option.
     words = [f" {word}" if re.match(r"-\.?\d", word) else word for word in given]
@@ -39,12 +42,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         problem = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except (ValueError, TypeError) as error:
         problem = str(error)
-    line = "".join(char if char.isprintable() else " " for char in problem)
+    line = "".join(character if character.isprintable() else " " for character in problem)
     print(f"dab: {line}", file=sys.stderr)
     return 2
 
 
 def _run(options: argparse.Namespace) -> int:
+    """Run the subcommand. A refusal leaves as a `ValueError` that is worded in flags."""
     from threadpoolctl import threadpool_limits  # here, so that the help waits for none
 
     from dab_app.cli.flags import refusal_in_flags
@@ -75,6 +79,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parser(chosen: Sequence[str]) -> _Parser:
+    """Return the parser. Only the `chosen` subcommand is imported, and gets its flags."""
     about = "Few signal points that come close to the capacity of a channel."
     parser = _Parser(_EXAMPLES, prog="dab", description=about)
     parser.add_argument("--version", action="version", version=__version__)

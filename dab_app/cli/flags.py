@@ -28,6 +28,7 @@ def with_flags(reason: str, offers: Sequence[Offer]) -> str:
 
 
 def _setting(argument: str, value: object) -> str:
+    """Return one argument with its value, as it is typed on the command line."""
     if value is None:
         return f"without {_flag(argument)}"
     if isinstance(value, bool) and argument not in _TAKES_YES_OR_NO:

@@ -11,6 +11,7 @@ _PNG_SCALE = 3  # about 300 dots an inch, across a page
 
 
 def check_kaleido(suffix: str) -> None:
+    """Refuse an image of this suffix, if Kaleido or a browser for it is missing."""
     if not find_spec("kaleido"):
         raise ValueError(
             f'--plot needs Kaleido for {suffix}: pip install "dab-awgn[plots]". An .html file'
@@ -24,6 +25,7 @@ def check_kaleido(suffix: str) -> None:
 
 
 def image_bytes(figure: dict[str, Any], suffix: str, height: int) -> bytes:
+    """Return a figure on white as PDF, SVG or PNG, `height` pixels high."""
     import kaleido
 
     on_white = {"paper_bgcolor": "white", "plot_bgcolor": "white"}
@@ -39,8 +41,8 @@ def image_bytes(figure: dict[str, Any], suffix: str, height: int) -> bytes:
 
 
 def _browser() -> str | None:
-    """The one that Kaleido would take, or else Debian's headless one, which it overlooks."""
+    """Return the browser that Kaleido would take, or Debian's headless one, which it misses."""
     from choreographer.browsers import Chromium
 
-    found = os.environ.get("BROWSER_PATH") or Chromium.find_browser(skip_local=False)
-    return shutil.which(found or "chromium-headless-shell")
+    preferred = os.environ.get("BROWSER_PATH") or Chromium.find_browser(skip_local=False)
+    return shutil.which(preferred or "chromium-headless-shell")

@@ -14,7 +14,7 @@ from dab_core.saving import write_all
 
 
 def check_writable(path: str | None) -> None:
-    """Fail before the solves, and leave no trace."""
+    """Raise now, before the solves, if `path` cannot be written. It is left as it was."""
     if path is None:
         return
     if not (file := Path(path)).exists():
@@ -25,12 +25,12 @@ def check_writable(path: str | None) -> None:
 
 
 def write_files(files: Mapping[str, bytes]) -> None:
-    """A command calls this last, once nothing can be refused any more."""
+    """Write the files whole. A command calls this last, once nothing can be refused."""
     write_all(files)
 
 
 def table_file(table: Iterable[Block], path: str | None) -> dict[str, bytes]:
-    """The file for `write_files`. With no `path` there is none, and the table is printed as CSV."""
+    """Return the table's file for `write_files`, or with no `path` print it as CSV."""
     if path is not None:
         if warning := table_suffix_warning(path):
             warn(warning)
@@ -43,7 +43,7 @@ def table_file(table: Iterable[Block], path: str | None) -> dict[str, bytes]:
 
 @contextmanager
 def progress_bar(title: str, *, is_wanted: bool = True) -> Iterator[Callable[..., None]]:
-    """Yields a function of the work done, the work in all, and perhaps a new title.
+    """Yield a function that takes the work done, the work in all, and perhaps a new title.
 
     The bar shows on a terminal only, and goes when the work ends.
     """
@@ -63,6 +63,7 @@ def progress_bar(title: str, *, is_wanted: bool = True) -> Iterator[Callable[...
 
 
 def refuse_to_overwrite(inputs: list[str | None], outputs: list[str | None]) -> None:
+    """Refuse an output that is the same file as one of the inputs."""
     read = {Path(name).resolve() for name in inputs if name}
     for name in outputs:
         if name and Path(name).resolve() in read:

@@ -23,7 +23,10 @@ _PANEL_HEIGHT = 420  # pixels
 
 
 def results_plot(results: Sequence[Result], options: Namespace) -> bytes:
-    """The page of a sweep has a slider, and its image the plots that need none."""
+    """Return the file of `--plot` for one result, or for a sweep.
+
+    The web page of a sweep has a slider, and its image has the plots that need none.
+    """
     if len(results) == 1:
         drawn = results[0].plot()
         title = drawn.layout.title.text.replace(": ", ":<br>", 1)
@@ -44,7 +47,10 @@ def results_plot(results: Sequence[Result], options: Namespace) -> bytes:
 
 
 def comparison_plot(sweeps: Sequence[tuple[str, Sequence[Rating]]], options: Namespace) -> bytes:
-    """Rates are in the unit of `--dimensions`, or else of the first constellation."""
+    """Return the file of `--plot` for several named sweeps of ratings.
+
+    Rates are in the unit of `--dimensions`, or else in that of the first constellation.
+    """
     sweeps = [(name, sorted(sweep, key=attrgetter("snr_db"))) for name, sweep in sweeps]
     first = sweeps[0][1]
     dimensions = options.dimensions or first[0].constellation.dimensions
@@ -54,9 +60,14 @@ def comparison_plot(sweeps: Sequence[tuple[str, Sequence[Rating]]], options: Nam
         setting = "peak_snr_db" if options.peak_snr_db else "snr_db"
         snrs = {name: [getattr(rating, setting) for rating in sweep] for name, sweep in as_text}
         traces = [
-            dots(each.name, snrs[each.group], each.rates, each.colour, size=8)
-            | {"marker": {"color": each.colour, "symbol": "x" if each.dash == "dot" else "circle"}}
-            for each in series
+            dots(curve.name, snrs[curve.group], curve.rates, curve.colour, size=8)
+            | {
+                "marker": {
+                    "color": curve.colour,
+                    "symbol": "x" if curve.dash == "dot" else "circle",
+                }
+            }
+            for curve in series
         ]
         x = axis("Peak SNR (dB)" if options.peak_snr_db else "SNR (dB)")
         y = axis(rate_unit(dimensions).capitalize())
@@ -72,7 +83,7 @@ def comparison_plot(sweeps: Sequence[tuple[str, Sequence[Rating]]], options: Nam
 
 
 def figure_file(panels: Sequence[Figure], path: str) -> bytes:
-    """One above the other, in the format of `path`."""
+    """Return the panels one above another, in the format that the suffix of `path` asks for."""
     drawn = panels[0] if len(panels) == 1 else stacked(*panels)
     if _is_image(path):
         return image_bytes(drawn, Path(path).suffix.lower(), 60 + _PANEL_HEIGHT * len(panels))
@@ -88,7 +99,7 @@ def _encoded(pieces: Iterable[str]) -> bytes:
 
 
 def settings_of(options: Namespace) -> Iterator[tuple[str, str]]:
-    """Each argument that the results depend on, with the defaults."""
+    """Yield the name and the text of each argument that the results depend on."""
     yield "command", f"dab {options.command}"
     for name, value in vars(options).items():
         if name not in _NO_SETTINGS and value is not None and value is not False:
@@ -96,6 +107,7 @@ def settings_of(options: Namespace) -> Iterator[tuple[str, str]]:
 
 
 def _text(value: Any) -> str:
+    """Return an argument's value as it could be typed again."""
     if isinstance(value, float):
         return f"{value:.12g}"
     if not isinstance(value, list):

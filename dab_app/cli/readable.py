@@ -41,9 +41,10 @@ class Readable(NamedTuple):
 
 
 def in_order(results: Sequence[Result], options: Namespace) -> tuple[list[Result], list[Readable]]:
-    """The results of a sweep with their words, by the setting that a plot has on its axis."""
+    """Return the results of a sweep and their words, sorted by the setting that is swept."""
 
     def in_words(result: Result) -> Readable:
+        """Return a result's words, with the peak SNR as its setting if that is swept."""
         words = readable(result, options)
         title, value = words.setting
         if isinstance(result, Rating) and options.peak_snr_db:
@@ -55,7 +56,7 @@ def in_order(results: Sequence[Result], options: Namespace) -> tuple[list[Result
 
 
 def readable(result: Result, options: Namespace | None = None) -> Readable:
-    """The command's `options` tell what a result does not: its limits, and the digits to show."""
+    """Return a result in words. `options` give its limits, and the digits to show."""
     flags = vars(options) if options else {}
     if isinstance(result, Rating):
         return _of_rating(result, flags)
@@ -93,6 +94,7 @@ def readable(result: Result, options: Namespace | None = None) -> Readable:
 
 
 def _of_channel(result: ChannelSolution, tol: float, swept: str) -> Readable:
+    """Return a channel's result in words. `swept` names the argument that a sweep changes."""
     channel, unit = result.channel, "bits per use"
     most, what, standing = "", "capacity", _enough_for(tol)
     if result.max_cardinality:
@@ -124,6 +126,10 @@ def _of_capacity(
     unit: str,
     what: str = "capacity",
 ) -> tuple[str, dict[str, str]]:
+    """Return a sentence on a rate with its bound, and the cells of its row in a table.
+
+    `where` names the channel, `count` is the number of points, and `what` names the rate.
+    """
     rate = f"{result.rate:.{digits_for(tol)}f}"
     is_capacity = what == "capacity"
     cells = {
@@ -143,11 +149,12 @@ def _enough_for(tol: float) -> str:
 
 
 def _of_rating(rating: Rating, flags: Mapping[str, Any]) -> Readable:
-    shape = rating.constellation
-    unit = rate_unit(shape.dimensions)
-    snr = "SNR" if shape.dimensions == 1 else "Es/N0"
+    """Return a constellation's rating in words."""
+    constellation = rating.constellation
+    unit = rate_unit(constellation.dimensions)
+    snr = "SNR" if constellation.dimensions == 1 else "Es/N0"
     channel = [fading_title(rating.fading)] if rating.fading or flags.get("fading") else []
-    subject = ", ".join([described(shape), *_search_settings(rating, flags), *channel])
+    subject = ", ".join([described(constellation), *_search_settings(rating, flags), *channel])
     cells = {"Peak SNR (dB)": f"{rating.peak_snr_db:z.3f}", "MI": f"{rating.rate:.6f}"}
     sentence = (
         f"{subject}, at {snr} {round(rating.snr_db, 4):g} dB (peak {cells['Peak SNR (dB)']} dB):"
@@ -158,11 +165,13 @@ def _of_rating(rating: Rating, flags: Mapping[str, Any]) -> Readable:
         sentence += f" The GMI (bit-metric rate) is {rating.bit_metric_rate:.6f}."
     cells["Gap (dB)"] = f"{rating.gap_db:z.3f}"
     standing = "" if rating.design == "custom" else _BEST_FOUND
-    return Readable(sentence, subject, (f"{snr} (dB)", rating.snr_db), cells, shape, unit, standing)
+    return Readable(
+        sentence, subject, (f"{snr} (dB)", rating.snr_db), cells, constellation, unit, standing
+    )
 
 
 def _search_settings(rating: Rating, flags: Mapping[str, Any]) -> Iterator[str]:
-    """The start, the effort and the seed are named only where they were given."""
+    """Yield the settings of a design's search. Those left at their defaults are omitted."""
     if rating.design == "custom":
         return
     goal = {"symbol": " for MI", "bit": " for GMI"}.get(flags.get("metric", ""), "")

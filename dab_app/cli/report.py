@@ -24,6 +24,7 @@ R = TypeVar("R", bound=Result)
 
 
 def is_for_a_person(options: Namespace) -> bool:
+    """Return whether the results go to a terminal, and no CSV is asked for."""
     return sys.stdout.isatty() and not (options.output or options.csv)
 
 
@@ -35,13 +36,18 @@ def report(
     miss: Callable[[R], str] = lambda _: "the solve did not converge",
     more_files: Mapping[str, bytes] = {},
 ) -> int:
-    """Write `total` results as they are solved. Returns the exit status."""
+    """Write `total` results as they are solved, and return the exit status.
+
+    `as_table` makes their table, and `miss` says why one has not converged. `more_files` are
+    written with the table, or not at all.
+    """
     check_outputs(options)
     is_kept = is_for_a_person(options) or options.plot
     kept: list[R] = []
     missed: list[R] = []
 
     def watched() -> Iterator[R]:
+        """Yield the results under a progress bar, and note those that must be kept."""
         is_streaming = sys.stdout.isatty() and options.csv and not options.output
         with progress_bar("Solving", is_wanted=total > 1 and not is_streaming) as advance:
             for done, result in enumerate(results, 1):
@@ -70,7 +76,7 @@ def report(
 
 
 def check_outputs(options: Namespace) -> None:
-    """Fail now, and not after the solves."""
+    """Refuse a table or a plot that could not be written, before anything is solved."""
     if options.plot:
         suffix = Path(options.plot).suffix.lower()
         if suffix in IMAGE_SUFFIXES:
@@ -83,6 +89,7 @@ def check_outputs(options: Namespace) -> None:
 
 
 def solutions_table(options: Namespace) -> Callable[[Iterable[Solution]], Iterable[Block]]:
+    """Return the function that makes the table, or the summary, of some solutions."""
     if options.summary:
         return lambda solutions: results_table(map(rating_of_solution, solutions), is_summary=True)
     return results_table

@@ -16,6 +16,7 @@ _MOST_POINTS = 32
 
 
 def show(results: Sequence[Result], options: Namespace) -> None:
+    """Print one result as a sentence and its points, or a sweep as a table."""
     console = Console(highlight=False, markup=False)
     shown = [readable(result, options) for result in results]
     first = shown[0]
@@ -33,7 +34,7 @@ def show(results: Sequence[Result], options: Namespace) -> None:
             console.print(first.standing)
         return
     columns = [first.setting[0], *first.cells]
-    rows = [[f"{each.setting[1]:g}", *each.cells.values()] for each in shown]
+    rows = [[f"{words.setting[1]:g}", *words.cells.values()] for words in shown]
     if not all(result.converged for result in results):
         columns.append("converged")
         for row, result in zip(rows, results, strict=True):
@@ -45,10 +46,10 @@ def show(results: Sequence[Result], options: Namespace) -> None:
     console.print(f"{weakest} --csv gives the points too.".strip())
 
 
-def show_points(sentence: str, shape: Constellation, remark: str) -> None:
+def show_points(sentence: str, constellation: Constellation, remark: str) -> None:
     console = Console(highlight=False, markup=False)
     console.print(sentence, style="bold")
-    console.print(_points(shape, None), remark)
+    console.print(_points(constellation, None), remark)
 
 
 def show_table(sentence: str, columns: Iterable[str], rows: Iterable[Sequence[str]]) -> None:
@@ -57,17 +58,22 @@ def show_table(sentence: str, columns: Iterable[str], rows: Iterable[Sequence[st
     console.print(_table(columns, rows))
 
 
-def _points(shape: PMF | Constellation, channel: object, input_names: Sequence[str] = ()) -> Table:
-    x = shape.points
+def _points(
+    constellation: PMF | Constellation, channel: object, input_names: Sequence[str] = ()
+) -> Table:
+    """Return a table of the points. Of many, it has only the first and the last few."""
+    x = constellation.points
     columns = {"Point": x} if x.dtype.kind == "f" else {"I": x.real, "Q": x.imag}
     cells = {name: [f"{value:z.4f}" for value in values] for name, values in columns.items()}
     if isinstance(channel, MatrixChannel):
         cells = {"Row, from 0": [f"{row:.0f}" for row in x]}
     if input_names:
         cells["Input"] = [printable(input_names[int(row)]) for row in x]
-    cells["Probability"] = [f"{p:.4f}" if p > 5e-5 else f"{p:.1e}" for p in shape.probabilities]
-    if isinstance(shape, Constellation) and shape.labels is not None:
-        cells["Label"] = label_texts(shape)
+    cells["Probability"] = [
+        f"{p:.4f}" if p > 5e-5 else f"{p:.1e}" for p in constellation.probabilities
+    ]
+    if isinstance(constellation, Constellation) and constellation.labels is not None:
+        cells["Label"] = label_texts(constellation)
     rows = list(zip(*cells.values(), strict=True))
     if len(rows) <= _MOST_POINTS:
         return _table(cells, rows)
@@ -77,6 +83,7 @@ def _points(shape: PMF | Constellation, channel: object, input_names: Sequence[s
 
 
 def _table(columns: Iterable[str], rows: Iterable[Sequence[str]]) -> Table:
+    """Return a table for the terminal, with its columns flush right."""
     table = Table(box=box.SIMPLE_HEAD)
     for column in columns:
         table.add_column(column, justify="right", overflow="fold")

@@ -20,14 +20,14 @@ class Download(NamedTuple):
 
 
 def table_download(name: str, solutions: Sequence[Solution]) -> Download | None:
-    """`solutions` in the table format, if there are any."""
+    """Return `solutions` as a file in the table format, or None if there are none."""
     return Download(name, table_text(solutions)) if solutions else None
 
 
 def ratings_download(
     name: str, what: str, ratings: Sequence[Rating], snr: float
 ) -> Download | None:
-    """Of a sweep: the "pmf" at the slider's `snr`, the whole "table" or the "summary"."""
+    """Return the "pmf" at the slider's `snr`, or the "table" or "summary" of the sweep."""
     if what == "pmf" and (at_slider := [rating for rating in ratings if rating.snr_db == snr]):
         return Download(f"{name}-pmf-{snr:g}dB.csv", table_text(at_slider))
     if what == "table":
@@ -53,6 +53,7 @@ def latex_download(
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> Iterator[str]:
+    """Yield the rows as CSV, in pieces of a bounded size."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for row in rows:
@@ -65,7 +66,7 @@ def csv_text(rows: Iterable[Iterable[object]]) -> Iterator[str]:
 
 
 def figure_rows(panels: Sequence[Mapping[str, Any]]) -> Iterator[Sequence[object]]:
-    """A header, and a row for each vertex or marker that is drawn."""
+    """Yield a header, and a row for each vertex or marker that the panels draw."""
     yield "panel", "series", "x_axis", "x", "y_axis", "y", "probability"
     for number, panel in enumerate(panels, 1):
         x_axis = panel["layout"]["xaxis"]["title"]["text"]

@@ -42,7 +42,11 @@ def ac_evolution(
     transitions: Sequence[float],
     branches: Sequence[Branches] = (),
 ) -> Figure:
-    """The PMFs, with the changes of cardinality at the tolerance and those of the exact optimum."""
+    """Return the paper's Fig. 1: the points of each PMF against the peak SNR.
+
+    Dotted lines stand where the cardinality changes at the tolerance. Triangles mark the
+    `transitions` of the exact optimum, in dB, and its `branches` are drawn behind the points.
+    """
     solutions = [solution for solution in sweep if solution]
     width = max(snrs[-1] - snrs[0], 1)
     changes = [
@@ -81,6 +85,7 @@ def ac_evolution(
 
 
 def _tree(branches: Sequence[Branches]) -> Trace:
+    """Return one trace that follows each point of the exact optimum across the SNRs."""
     x: list[float | None] = []
     y: list[float | None] = []
     for span in branches:
@@ -93,7 +98,10 @@ def _tree(branches: Sequence[Branches]) -> Trace:
 
 
 def _cardinality_labels(solutions: Sequence[Solution], width: float) -> list[dict[str, object]]:
-    """The cardinality over each span, as often as there is room for it."""
+    """Return a label with the cardinality over each span of SNRs that has room for it.
+
+    `width` is that of the whole axis, in dB.
+    """
     labels: list[dict[str, object]] = []
     last = -math.inf
     for count, group in groupby(solutions, key=lambda solution: len(solution.pmf)):
@@ -113,7 +121,10 @@ def ac_rates(
     *,
     less_capacity: bool = False,
 ) -> Figure:
-    """Capacity and what lies above it, or how far above it each lies."""
+    """Return the capacity with the curves that lie above it, among them the named `bounds`.
+
+    With `less_capacity`, each curve is drawn as its distance above the capacity.
+    """
     peaks = [solution.peak_snr_db for solution in solutions]
     curves: list[tuple[str, Numbers, str, str]] = [
         ("log₂|X|", [math.log2(len(s.pmf)) for s in solutions], AMBER, "solid"),
@@ -137,7 +148,7 @@ def ac_rates(
 
 
 def true_snr(snrs: Sequence[float], solutions: Sequence[Solution]) -> Figure:
-    """E[X²] over the noise variance, against the peak SNR."""
+    """Return a plot of the true SNR, E[X²] over the noise variance, against the peak SNR."""
     ends = [snrs[0], snrs[-1]]
     peaks = [solution.peak_snr_db for solution in solutions]
     return figure(

@@ -18,9 +18,11 @@ def convergence(
     *,
     is_ac: bool,
 ) -> Figure:
-    """The gap after each iteration. Under a power limit it stays open, so there: the gain.
+    """Return a plot of each method's progress against the `work` that it has done.
 
-    An iteration of one method may cost a thousand of the other's, so the axis is the `work`.
+    Under an amplitude limit, progress is the gap after each iteration. Under a power limit the gap
+    never closes, so it is the rate that each iteration gains. The axis counts integrals, since an
+    iteration of one method may cost a thousand of the other's.
     """
     traces = []
     for method, steps in runs.items():

@@ -34,6 +34,10 @@ def channel_evolution(
     columns: Sequence[Column],
     ends: Sequence[float],
 ) -> Figure:
+    """Return the points of each PMF against the channel's first parameter.
+
+    `stops` are that parameter's values, and `ends` are the least and the greatest input.
+    """
     first = kind.parameters[0]
     margin = (ends[1] - ends[0]) / 25
     points = markers(columns, first.allowed.unit)
@@ -48,16 +52,19 @@ def channel_evolution(
 def channel_rates(
     kind: type[BuiltInChannel], stops: Sequence[float], solutions: Mapping[float, ChannelSolution]
 ) -> Figure:
-    x, found = [*solutions], [*solutions.values()]
+    """Return the capacity, H(X) and log₂|X| against the channel's first parameter."""
+    x, solved = [*solutions], [*solutions.values()]
     entropy, size = ("H(radius)", "log₂(rings)") if kind.are_points_radii else ("H(X)", "log₂|X|")
     traces = [
-        line("Capacity C", x, [each.rate for each in found], BLUE),
-        line(entropy, x, [each.pmf.entropy for each in found], GREEN),
-        line(size, x, [math.log2(len(each.support)) for each in found], AMBER),
+        line("Capacity C", x, [solution.rate for solution in solved], BLUE),
+        line(entropy, x, [solution.pmf.entropy for solution in solved], GREEN),
+        line(size, x, [math.log2(len(solution.support)) for solution in solved], AMBER),
     ]
-    if found and (most := found[0].max_cardinality):
+    if solved and (most := solved[0].max_cardinality):
         traces[0]["name"] = f"MI of at most {most:,} points"
-        traces.insert(0, line("Capacity C", x, [each.upper_bound for each in found], GREY, "dash"))
+        traces.insert(
+            0, line("Capacity C", x, [solution.upper_bound for solution in solved], GREY, "dash")
+        )
     return figure(
         traces, snr_axis(stops, kind.parameters[0].title), axis("Bits per use", rangemode="tozero")
     )
@@ -73,7 +80,11 @@ def certificate(
     has_rings: bool,
     above: float | None = None,
 ) -> Figure:
-    """The PMF under D(x). Each frame brings a `certificate_patch`, and for rings `ring_shapes`."""
+    """Return empty axes for a PMF, with the divergence D(x) above it.
+
+    Each frame of the slider fills them with a `certificate_patch`, and with `ring_shapes` if the
+    points are the radii of rings. `scale` and `above` are as for `stretched_axis`.
+    """
     upper = {"yaxis": "y2", "hoverinfo": "skip"}
     stems = {"type": "percent", "value": 0, "valueminus": 100, "width": 0, "color": BLUE}
     traces = [
@@ -105,8 +116,11 @@ def certificate(
 def certificate_patch(
     pmf: PMF, x: Sequence[float], excess: Sequence[float], scale: float, unit: float
 ) -> dict[str, Trace]:
-    """Inputs are drawn over `unit`."""
-    along = [round(at / unit, 5) for at in x]
+    """Return the data that one PMF puts into the traces of `certificate`.
+
+    `excess` is D(x) less the rate, in bits, at the inputs `x`. Every input is divided by `unit`.
+    """
+    along = [round(place / unit, 5) for place in x]
     heights = [round(math.asinh(value / scale), 3) for value in excess]
     points = (pmf.points / unit).round(5).tolist()
     nearest = np.abs(np.array(x) - pmf.points[:, None]).argmin(axis=1)
@@ -118,7 +132,10 @@ def certificate_patch(
 
 
 def ring_shapes(pmf: PMF) -> list[dict[str, Any]]:
-    """The area of a ring's line is its probability, until it would be too thin or too thick."""
+    """Return a circle for each radius of `pmf`, as Plotly's shapes.
+
+    The area of a circle's line shows its probability, within the widths that can be seen.
+    """
     shapes = []
     for radius, probability in zip(pmf.points.tolist(), pmf.probabilities.tolist(), strict=True):
         drawn = round(max(radius, 0.012), 4)

@@ -14,32 +14,39 @@ _CLOUD = [[0, "rgba(125,133,144,0)"], [1, "rgba(125,133,144,0.6)"]]
 _REGIONS = [[0, "rgba(26,127,193,0.2)"], [0.5, "rgba(125,133,144,0)"], [1, "rgba(213,94,0,0.2)"]]
 
 
-def reach_of(shape: Constellation) -> float:
-    """How far along I or Q the points go that are not too rare to see."""
-    x = shape.points[shape.probabilities >= _RARE * shape.probabilities.max()]
+def reach_of(signal_set: Constellation) -> float:
+    """Return the largest |I| or |Q| among the points that are not too rare to see."""
+    x = signal_set.points[signal_set.probabilities >= _RARE * signal_set.probabilities.max()]
     return float(max(np.abs(x.real).max(), np.abs(x.imag).max()))
 
 
-def points_patch(shape: Constellation, bit: int | None = None) -> Trace:
-    """The data of the trace "points". Area is probability, and `bit` chooses the colours."""
-    p = shape.probabilities
-    mean_size = min(13, 125 / len(shape) ** 0.5 + 0.6)
-    sizes = (mean_size * np.sqrt(len(shape) * p)).clip(1.5, 60)
+def points_patch(signal_set: Constellation, bit: int | None = None) -> Trace:
+    """Return the data of the trace "points", whose areas are the probabilities.
+
+    With `bit`, each point is coloured by that bit of its label.
+    """
+    p = signal_set.probabilities
+    mean_size = min(13, 125 / len(signal_set) ** 0.5 + 0.6)
+    sizes = (mean_size * np.sqrt(len(signal_set) * p)).clip(1.5, 60)
     marker = {"size": sizes.round(1).tolist() if np.ptp(p) else mean_size}
     patch: Trace = {
-        "x": shape.points.real.clip(-1e9, 1e9).round(4).tolist(),
-        "y": shape.points.imag.clip(-1e9, 1e9).round(4).tolist(),
+        "x": signal_set.points.real.clip(-1e9, 1e9).round(4).tolist(),
+        "y": signal_set.points.imag.clip(-1e9, 1e9).round(4).tolist(),
         "customdata": [float(f"{value:.4g}") for value in p],
-        "text": label_texts(shape) or [""] * len(shape),
+        "text": label_texts(signal_set) or [""] * len(signal_set),
         "marker": marker,
     }
     if bit is not None:
-        marker["color"] = bits_of(shape)[:, bit].tolist()
+        marker["color"] = bits_of(signal_set)[:, bit].tolist()
     return patch
 
 
 def constellation(reach: float, colour: str, *, shade: str = "", is_labelled: bool) -> Figure:
-    """`shade` is "cloud" for the density of the output, or "regions" for the likelier bit."""
+    """Return empty square axes from -`reach` to `reach`, which a `points_patch` fills.
+
+    `shade` puts a picture behind the points: "cloud" is the density of the output, and "regions"
+    shows where each value of a bit is the likelier.
+    """
     points = dots("Points", [], [], colour, opacity=0.85, line={"width": 0})
     points["marker"] |= {"colorscale": [[0, BLUE], [1, RED]], "cmin": 0, "cmax": 1}
     points |= {
@@ -67,16 +74,16 @@ def constellation(reach: float, colour: str, *, shade: str = "", is_labelled: bo
     )
 
 
-def noisy_line(shape: Constellation, reach: float, colour: str) -> Figure:
-    """1D points as stems, over the shape of the output's density."""
-    patch = points_patch(shape)
-    top = float(shape.probabilities.max())
+def noisy_line(signal_set: Constellation, reach: float, colour: str) -> Figure:
+    """Return 1D points as stems, over the density of the output."""
+    patch = points_patch(signal_set)
+    top = float(signal_set.probabilities.max())
     stems = {"type": "percent", "value": 0, "valueminus": 100, "width": 0, "color": colour}
     points = dots(
-        "Points", patch["x"], patch["customdata"], colour, size=7 if len(shape) < 65 else 3
+        "Points", patch["x"], patch["customdata"], colour, size=7 if len(signal_set) < 65 else 3
     )
     points |= {
-        "mode": "markers+text" if len(shape) <= 16 else "markers",
+        "mode": "markers+text" if len(signal_set) <= 16 else "markers",
         "text": patch["text"],
         "customdata": patch["customdata"],
         "textposition": "top center",
@@ -92,7 +99,10 @@ def noisy_line(shape: Constellation, reach: float, colour: str) -> Figure:
 
 
 def with_bit_bars(picture: Figure, width: int, colour: str) -> Figure:
-    """`picture` over a bar for each bit of the label, whose heights are the patch "bits"."""
+    """Return `picture` with a bar under it for each of the `width` bits of a label.
+
+    Each frame sets their heights, the rate that the bit carries, with the patch "bits".
+    """
     bars: dict[str, Any] = {
         "type": "bar",
         "name": "Carried",

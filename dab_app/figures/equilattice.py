@@ -20,7 +20,7 @@ class DesignSweeps(NamedTuple):
 
 
 def curve(design: str, sweep: Sweep, of: Callable[[Solution], float]) -> Trace:
-    """One design across SNR, in its colour."""
+    """Return a line of one design across the SNRs, whose heights are `of` each solution."""
     name, colour = DESIGNS[design]
     solutions = [solution for solution in sweep if solution]
     dash = "dash" if design == "optimized" else "solid"  # it often lies on DAB's curve
@@ -32,7 +32,7 @@ def shannon(snrs: Sequence[float]) -> Trace:
 
 
 def rates(comparison: DesignSweeps, designs: Sequence[str]) -> Figure:
-    """Each design's rates, with the cardinality at the end of its curve."""
+    """Return the rates of `designs` against the SNR, with each cardinality at its curve's end."""
     snrs, counts, sweeps = comparison
     top = shannon_capacity(snrs[-1])
     traces = [*_curves(comparison, designs, lambda solution: solution.rate), shannon(snrs)]
@@ -50,7 +50,7 @@ def rates(comparison: DesignSweeps, designs: Sequence[str]) -> Figure:
 
 
 def gaps(comparison: DesignSweeps, designs: Sequence[str], *, in_db: bool = False) -> Figure:
-    """Each design's distance from Shannon capacity, up to where it runs out of points."""
+    """Return how far `designs` are from Shannon's capacity, in bits or `in_db`."""
     snrs, counts, sweeps = comparison
     loss = to_db(4**SHAPING_LOSS) if in_db else SHAPING_LOSS
     traces = _curves(comparison, designs, gap_db if in_db else lambda solution: solution.gap)
@@ -72,6 +72,7 @@ def gaps(comparison: DesignSweeps, designs: Sequence[str], *, in_db: bool = Fals
 def _curves(
     comparison: DesignSweeps, designs: Sequence[str], of: Callable[[Solution], float]
 ) -> list[Trace]:
+    """Return a `curve` for each design at each cardinality, with one legend entry a design."""
     return [
         curve(design, comparison.sweeps[design, count], of)
         | {

@@ -25,7 +25,11 @@ class Column(NamedTuple):
 def evolution(
     solutions: Sequence[Solution], reach: float, *, is_thinned: bool = True
 ) -> list[Trace]:
-    """Markers for PMFs that have few points, and a shade from -`reach` to `reach` for the rest."""
+    """Return the traces of the PMFs of `solutions` against their SNRs.
+
+    A PMF of few points is drawn as markers, and a crowded one as a shade from -`reach` to `reach`.
+    If `is_thinned`, SNRs are skipped until a browser can draw the markers quickly.
+    """
     columns = [Column(asked_snr_db(solution), solution.pmf) for solution in solutions]
     sparse = [column for column in columns if len(column.pmf) <= _CROWDED]
     crowded = [column for column in columns if len(column.pmf) > _CROWDED]
@@ -36,6 +40,7 @@ def evolution(
 
 
 def markers(columns: Sequence[Column], unit: str) -> Trace:
+    """Return one trace with a marker for each point of each PMF, whose area is its probability."""
     probabilities = [p for column in columns for p in column.pmf.probabilities.tolist()]
     trace = dots(
         "Mass point",
@@ -53,6 +58,7 @@ def markers(columns: Sequence[Column], unit: str) -> Trace:
 
 
 def _shade(columns: list[Column], reach: float) -> Trace:
+    """Return a heatmap of the probability density of each PMF, from -`reach` to `reach`."""
     edges = np.linspace(-reach, reach, _ROWS + 1)
     # Each point's probability is spread out to its neighbours, or the rows would show a moiré.
     below = [

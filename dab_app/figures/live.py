@@ -31,11 +31,12 @@ _COLUMN = 2 * REACH + 0.8
 
 
 def tallest_of(solutions: Iterable[Solution], default: float) -> float:
-    """The highest probability, which an axis that stays still must have room for."""
+    """Return the highest probability in any of `solutions`, or `default` if there are none."""
     return max((float(s.pmf.probabilities.max()) for s in solutions), default=default)
 
 
 def _stems(name: str, colour: str, size: float = 7, **meta: Any) -> list[Trace]:
+    """Return the two empty traces of a stem plot: its lines and their heads."""
     stems = line(name, [], [], colour, showlegend=False, hoverinfo="skip")
     heads = dots(name, [], [], colour, size=size) | {"hovertemplate": _HOVER}
     stems["line"]["width"] = size / 4
@@ -46,6 +47,7 @@ def _stems(name: str, colour: str, size: float = 7, **meta: Any) -> list[Trace]:
 
 
 def _area(name: str, **more: Any) -> Trace:
+    """Return an empty trace that is shaded down to zero, for a density."""
     edge = {"color": GREY, "width": 1}
     return line(name, [], [], GREY, fill="tozeroy", fillcolor=SHADE, hoverinfo="skip", **more) | {
         "line": edge
@@ -62,9 +64,11 @@ def pmf_and_divergence(
     densest: float = 1.07,
     mark_top: bool = False,
 ) -> Figure:
-    """The PMF and its output density, under D(x).
+    """Return empty axes for a PMF and its output density, with D(x) above them.
 
-    D(x) dips by tenths of a bit and decides by millionths, so its axis is asinh(bits / `scale`).
+    D(x) dips by tenths of a bit and decides by millionths, so it has a `stretched_axis` of `scale`
+    and `above`. The other axes hold points within ±`reach`, probabilities up to `tallest` and
+    densities up to `densest`. `mark_top` adds a marker at the maximum of D(x).
     """
     upper = {"yaxis": "y2", "hoverinfo": "skip"}
     traces = [
@@ -90,7 +94,10 @@ def pmf_and_divergence(
 
 
 def stretched_axis(title: str, scale: float, above: float) -> dict[str, Any]:
-    """For asinh(bits / `scale`), from -1.5 bits to `above`."""
+    """Return an axis for values drawn as asinh(bits / `scale`), with its ticks in bits.
+
+    It runs from -1.5 bits to `above` bits.
+    """
     powers = range(0, math.floor(math.log10(scale)), -1 if scale >= 1e-4 else -2)
     ticks = {0.0: "0"} | {
         math.asinh(sign * 10.0**power / scale): ("−" if sign < 0 else "") + _power_of_ten(power)
@@ -107,9 +114,12 @@ def _power_of_ten(power: int) -> str:
 
 
 def pmf_over_gaussian() -> Figure:
-    """Probability over the distance between neighbours, which is what tends to the density."""
+    """Return axes with the Gaussian density, and empty stems for a PMF over it.
+
+    A stem shows its probability divided by the spacing of the points, which tends to the density.
+    """
     x = [REACH * step / 60 for step in range(-60, 61)]
-    bell = [math.exp(-(at**2) / 2) / math.sqrt(2 * math.pi) for at in x]
+    bell = [math.exp(-(point**2) / 2) / math.sqrt(2 * math.pi) for point in x]
     traces = [_area("Gaussian") | {"x": x, "y": bell}, *_stems("PMF", BLUE, 6, per_spacing=True)]
     y = axis("Probability ÷ spacing", [0, 0.48])
     return figure(traces, axis("Point", [-REACH, REACH], showgrid=False), y, dragmode=False)
@@ -118,9 +128,11 @@ def pmf_over_gaussian() -> Figure:
 def pmf_grid(
     designs: Sequence[str], rows: Sequence[str], tallest: Sequence[float], reach: float = REACH
 ) -> Figure:
-    """A column for each design and a row for each cardinality; a frame lists them row by row.
+    """Return empty stems for a grid of PMFs: `designs` across, and cardinalities down.
 
-    They share one pair of axes, since Plotly redraws twenty subplots too slowly for a drag.
+    `rows` are the captions of the rows, and `tallest` the highest probability in each. A frame
+    lists its PMFs row by row. All share one pair of axes, since Plotly redraws twenty subplots too
+    slowly for a drag.
     """
     traces = []
     width = _COLUMN * reach / REACH
@@ -133,7 +145,7 @@ def pmf_grid(
     step = 2 if reach == REACH else float(f"{reach / 2:.1g}")
     marks = [(column * width + x, x) for column in range(len(designs)) for x in (-step, 0, step)]
     x = axis("Point", [-width / 2, width * (len(designs) - 0.5)], showgrid=False)
-    x |= {"tickvals": [at for at, _ in marks], "tickangle": 0}
+    x |= {"tickvals": [place for place, _ in marks], "tickangle": 0}
     x |= {"ticktext": [f"{label:g}".replace("-", "−") for _, label in marks]}
     y = axis("Points" if rows[0] else "Probability", [0, len(rows)], tickvals=[*range(len(rows))])
     y |= {"ticktext": list(rows)[::-1], "ticks": "", "ticklabelshift": -8 if rows[0] else 0}

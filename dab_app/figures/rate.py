@@ -41,7 +41,10 @@ class Series(NamedTuple):
 def series_of(
     sweeps: Sequence[tuple[str, Sequence[Rating | None]]], dimensions: int
 ) -> Iterator[Series]:
-    """The MI of each named sweep, and dotted its GMI, as bits per `dimensions` real uses."""
+    """Yield the MI of each named sweep, and its GMI as a dotted line if it has labels.
+
+    The rates are in bits per `dimensions` real uses.
+    """
     for (name, sweep), colour in zip(sweeps, cycle(_COLOURS)):
         first = next(filter(None, sweep), None)
         rows = [Compared(rating, unit=dimensions) if rating else None for rating in sweep]
@@ -60,18 +63,21 @@ class Scale(NamedTuple):
     by_eb_n0: bool = False
 
     def at(self, snr: float, rate: float) -> float:
+        """Return where an SNR in dB lies on the axis, which for Eb/N0 depends on the `rate`."""
         return eb_n0_db_of(snr, rate, self.dimensions) if self.by_eb_n0 else snr
 
     def trace(self, series: Series, of: Callable[[Series, float, float], float]) -> Trace:
-        found = [(snr, rate) for snr, rate in zip(self.snrs, series.rates, strict=True) if rate]
-        x = [self.at(*pair) for pair in found]
-        y = [of(series, *pair) for pair in found]
+        """Return the line of `series`, whose height is `of(series, snr, rate)` where it is solved."""
+        solved = [(snr, rate) for snr, rate in zip(self.snrs, series.rates, strict=True) if rate]
+        x = [self.at(*pair) for pair in solved]
+        y = [of(series, *pair) for pair in solved]
         trace = line(series.name, x, y, series.colour, series.dash)
         if series.group:
             trace |= {"legendgroup": series.group, "showlegend": series.name == series.group}
         return trace
 
     def figure(self, traces: Sequence[Trace], title: str, top: float) -> Figure:
+        """Return `traces` over this axis, with a vertical one called `title` from 0 to `top`."""
         x = snr_axis(self.snrs, "SNR (dB)" if self.dimensions == 1 else "SNR = Es/N0 (dB)")
         if self.by_eb_n0:
             ends = [-1.8, max([2, *traces[0]["x"]]) + 0.2]
@@ -80,13 +86,16 @@ class Scale(NamedTuple):
         return figure(traces, x, axis(title, [-top / 100, top]))
 
 
-def most_bits_of(shapes: Iterable[Constellation], dimensions: int) -> float:
-    """The most that any of them can carry, per `dimensions` real uses."""
-    return max(math.log2(len(shape)) * dimensions / shape.dimensions for shape in shapes)
+def most_bits_of(signal_sets: Iterable[Constellation], dimensions: int) -> float:
+    """Return log₂ of the size of the largest constellation, per `dimensions` real uses."""
+    return max(
+        math.log2(len(signal_set)) * dimensions / signal_set.dimensions
+        for signal_set in signal_sets
+    )
 
 
 def rates_figure(scale: Scale, series: Sequence[Series], most_bits: float) -> Figure:
-    """With the capacity of each channel that is in it."""
+    """Return the rates of `series`, with the capacity of each channel that they are on."""
     bounds = [
         Series(
             f"Capacity, {fading_title(fading)}" if fading else "Shannon capacity",
@@ -94,7 +103,7 @@ def rates_figure(scale: Scale, series: Sequence[Series], most_bits: float) -> Fi
             "dash",
             [capacity_at(scale.dimensions, snr, fading) for snr in scale.snrs],
         )
-        for fading in dict.fromkeys(each.fading for each in series)
+        for fading in dict.fromkeys(rated.fading for rated in series)
     ]
     traces = [scale.trace(curve, lambda _, __, rate: rate) for curve in [*series, *bounds]]
     top = min(max(bound.rates[-1] or 0 for bound in bounds), most_bits + 0.5)
@@ -103,7 +112,11 @@ def rates_figure(scale: Scale, series: Sequence[Series], most_bits: float) -> Fi
 
 
 def gaps_figure(scale: Scale, series: Sequence[Series]) -> Figure:
-    """In dB, up to where the first one's points run out and its gap grows without end."""
+    """Return the gap of each of `series` to Shannon's capacity, in dB.
+
+    The axis ends about where the first constellation runs out of points, since from there its gap
+    grows without end.
+    """
 
     def gap(curve: Series, snr: float, rate: float) -> float:
         return gap_db_of(snr, rate, scale.dimensions, curve.fading)

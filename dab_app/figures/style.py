@@ -68,7 +68,7 @@ def blank() -> Figure:
 
 
 def axis(title: str, ends: Sequence[float] | None = None, **more: Any) -> dict[str, Any]:
-    """With `ends`, the axis stays still while results arrive."""
+    """Return an axis called `title`. With `ends`, it stays still while results arrive."""
     return {"title": {"text": title}, **({"range": list(ends)} if ends else {}), **more}
 
 
@@ -78,6 +78,7 @@ def snr_axis(snrs: Sequence[float], title: str = "SNR (dB)") -> dict[str, Any]:
 
 
 def line(name: str, x: Numbers, y: Numbers, colour: str, dash: str = "solid", **more: Any) -> Trace:
+    """Return a curve through `x` and `y`, or a marker if there is only one point."""
     return {
         "type": "scatter",
         "mode": "lines" if len(x) != 1 else "markers",
@@ -100,7 +101,7 @@ def dots(name: str, x: Numbers, y: Numbers, colour: str, **marker: Any) -> Trace
 
 
 def stacked(*panels: Figure) -> Figure:
-    """One figure of `panels`, top to bottom, each with its own axes and legend."""
+    """Return one figure of `panels`, top to bottom, each with its own axes and legend."""
     whole = figure([], {}, {})
     share = 1 / len(panels)
     for index, panel in enumerate(panels):

@@ -21,6 +21,7 @@ def sweep_rates(
     results: Sequence[Solution | Rating | ChannelSolution],
     unit: str,
 ) -> Figure:
+    """Return the MI, any GMI and the upper bound of `results` against the `stops` swept."""
     by_bits = [result.bit_metric_rate for result in results if isinstance(result, Rating)]
     traces = [
         line("Mutual information (MI)", stops, [result.rate for result in results], BLUE),
@@ -38,7 +39,7 @@ def sweep_points(title: str, stops: Sequence[float], pmfs: Sequence[PMF]) -> Fig
 
 
 def swept_pmf(pmfs: Sequence[PMF]) -> tuple[Figure, list[dict[str, Trace]]]:
-    """Stems on axes that hold every PMF, and the patch of each."""
+    """Return empty stems on axes that hold every PMF, and the patch that draws each."""
     stems = {"type": "percent", "value": 0, "valueminus": 100, "width": 0, "color": BLUE}
     heads = dots("Probability", [], [], BLUE, size=7) | {
         "error_y": stems,
@@ -50,14 +51,20 @@ def swept_pmf(pmfs: Sequence[PMF]) -> tuple[Figure, list[dict[str, Trace]]]:
     return figure([heads], _point_axis(pmfs), y, showlegend=False), patches
 
 
-def in_noise(shape: Constellation, colour: str = BLUE) -> Figure:
-    """A constellation, over the output's density at the slider's SNR."""
-    reach = max(1.25 * reach_of(shape), 1.5) if len(shape) <= 32 else 1.13 * reach_of(shape)
-    if shape.dimensions == 1:
-        return noisy_line(shape, reach, colour)
-    picture = constellation(reach, colour, shade="cloud", is_labelled=len(shape) <= MOST_LABELLED)
+def in_noise(signal_set: Constellation, colour: str = BLUE) -> Figure:
+    """Return a picture of a constellation over the output's density at the slider's SNR."""
+    reach = (
+        max(1.25 * reach_of(signal_set), 1.5)
+        if len(signal_set) <= 32
+        else 1.13 * reach_of(signal_set)
+    )
+    if signal_set.dimensions == 1:
+        return noisy_line(signal_set, reach, colour)
+    picture = constellation(
+        reach, colour, shade="cloud", is_labelled=len(signal_set) <= MOST_LABELLED
+    )
     points = picture["data"][0]
-    patch = points_patch(shape)
+    patch = points_patch(signal_set)
     points |= patch | {"marker": points["marker"] | patch["marker"]}
     return picture
 

@@ -19,7 +19,10 @@ _one_thread = ThreadPoolExecutor(1, "queue")  # started by its first use, which 
 
 
 def change_queue(change: Callable[[JobQueue], T]) -> T:
-    """What `change` returns, once the queue is saved. If it cannot be, the whole batch raises."""
+    """Apply `change` to the queue, and return its result once the queue is saved.
+
+    If the queue cannot be saved, every change of the same batch raises.
+    """
     answer: Future[T] = Future()
     _waiting.append((change, answer))
     _one_thread.submit(_make_waiting_changes)
@@ -27,6 +30,7 @@ def change_queue(change: Callable[[JobQueue], T]) -> T:
 
 
 def _make_waiting_changes() -> None:
+    """Apply every waiting change under one lock, and hand each its result."""
     batch = [_waiting.popleft() for _ in range(len(_waiting))]
     if not batch:
         return

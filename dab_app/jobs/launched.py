@@ -12,6 +12,7 @@ from dab_app.studies import all_studies
 
 
 def main() -> None:
+    """Run the one job that the arguments name, or launch those that come on standard input."""
     mode, *job = sys.argv[1:]
     if mode == "job":
         run_job(job[0], job[1])
@@ -23,7 +24,7 @@ def main() -> None:
 
 
 def launch_jobs(link: socket.socket) -> None:
-    """Fork for each job that comes through `link`, until nobody has its other end."""
+    """Fork a process for each job that comes through `link`, until its other end closes."""
     all_studies()
     gc.freeze()  # or a job's first collection would copy every page that it shares
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # the system clears away what has ended

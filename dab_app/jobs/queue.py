@@ -72,6 +72,7 @@ class Job:
         return self.seconds / max(len(self.tickets), 1)
 
     def end(self, state: str, message: str = "") -> None:
+        """Put the job into `state`, and forget its runs and their claims."""
         self.state = state
         self.message = message
         self.runs = {}
@@ -79,7 +80,7 @@ class Job:
         self.unclaimed = 0
 
     def drop(self, run: str) -> None:
-        """Go on without `run`: with the other runs, or else from the queue."""
+        """Remove `run` from the job, which goes on with its other runs, or else waits again."""
         del self.runs[run]
         self.claims = {key: owner for key, owner in self.claims.items() if owner != run}
         if not self.runs:
@@ -96,7 +97,7 @@ class JobQueue:
     workers: dict[str, tuple[float, int]] = field(default_factory=dict)
 
     def join(self, name: str, ticket: str) -> bool:
-        """Ask for the job `name`, sharing it if someone has already. False if the queue is full."""
+        """Ask for the job `name`, which others may share. Return False if the queue is full."""
         self._expire_leases()
         job = self.jobs.get(name)
         if job is None or job.state not in ("waiting", "running"):
@@ -114,7 +115,7 @@ class JobQueue:
             job.tickets.pop(ticket, None)
 
     def poll(self, ticket: str) -> Status:
-        """The state of the job that `ticket` is for, which this keeps alive."""
+        """Return the status of the job that `ticket` is for, and renew that ticket."""
         for name, job in self.jobs.items():
             if ticket in job.tickets:
                 job.tickets[ticket] = self.now
@@ -135,10 +136,9 @@ class JobQueue:
         if warm_up and warm_up.runs and self._unfinished():
             warm_up.end("waiting")  # its slot is free now, and its next heartbeat stops it
         idle = [WARM_UP] if warm_up and warm_up.state == "waiting" else []
+        in_line = self._waiting() + extra_runs if self._unfinished() else idle
         admitted = []
-        for name in (self._waiting() + extra_runs if self._unfinished() else idle)[
-            : self._free_slots()
-        ]:
+        for name in in_line[: self._free_slots()]:
             job = self.jobs[name]
             job.unclaimed = max(job.unclaimed - 1, 0)
             job.is_asked_anew = False
@@ -149,7 +149,10 @@ class JobQueue:
         return admitted
 
     def heartbeat(self, name: str, run: str, done: int, total: int) -> str:
-        """Record a run's progress. It is to "go" on, to "give way" after this solve, or "stop"."""
+        """Record a run's progress, and return its order: "go", "give way" or "stop".
+
+        A run that is to give way ends after its current solve.
+        """
         self._expire_leases()
         if not (job := self._running(name, run)) or not job.tickets:
             return "stop"
@@ -185,7 +188,10 @@ class JobQueue:
                 job.end(state, message)
 
     def _status(self, name: str, job: Job) -> Status:
-        """A crowd is told to poll and to draw less often, or it would starve the solvers."""
+        """Return what a visitor of the job is told.
+
+        A crowd is told to poll and to draw less often, or it would starve the solvers.
+        """
         line = self._waiting()
         place = line.index(name) + 1 if name in line else 0
         message = f"Waiting for a free solver: number {place} in line." if place else job.message
@@ -204,11 +210,12 @@ class JobQueue:
         return sum(job.state in ("waiting", "running") for _, job in self._visitors_jobs())
 
     def _waiting(self) -> list[str]:
-        """The waiting jobs. First is the one with the least `share`, then the earliest."""
+        """Return the names of the waiting jobs: the least `share` first, and then the earliest."""
         waiting = [name for name, job in self._visitors_jobs() if job.state == "waiting"]
         return sorted(waiting, key=lambda name: self.jobs[name].share)
 
     def _slots(self) -> int:
+        """Return how many runs there is room for. With Redis, that depends on the workers."""
         if not self.limits.redis_url:
             return self.limits.max_jobs
         return min(self.limits.max_jobs, sum(slots for _, slots in self.workers.values()))
@@ -217,6 +224,7 @@ class JobQueue:
         return max(self._slots() - sum(len(job.runs) for job in self.jobs.values()), 0)
 
     def _expire_leases(self) -> None:
+        """Drop the workers, tickets and runs that were not renewed, and jobs nobody wants."""
         dead = self.now - SILENCE_SECONDS
         gone = self.now - TICKET_SECONDS
         self.workers = {name: entry for name, entry in self.workers.items() if entry[0] > dead}

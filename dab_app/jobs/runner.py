@@ -44,6 +44,7 @@ class _Run:
         self.outcome: tuple[str, str] | None = None  # a state and a message
 
     def watch(self, is_orphan: Callable[[], bool]) -> None:
+        """Start the solving thread, and send heartbeats until it ends or the run must stop."""
         solver = threading.Thread(target=self._solve, daemon=True)
         while not self.outcome and not is_orphan():
             self.order = _in_queue(lambda queue: queue.heartbeat(*self.ids, *self.progress))
@@ -56,13 +57,14 @@ class _Run:
         _in_queue(lambda queue: queue.finish(*self.ids, state, message))
 
     def _solve(self) -> None:
+        """Solve the job's request, and leave its final state and message in `outcome`."""
         try:
             request = patiently(lambda: read_request(self.ids[0]))
             store = _PatientStore(shared_store())
             if isinstance(request, list):  # the warm-up's
-                for each in request:
+                for default_view in request:
                     with suppress(FormError):  # a short time limit can refuse a default view
-                        solve_request(each, store)
+                        solve_request(default_view, store)
             elif request:
                 solve_request(request, store, self._report, self._claim)
             self.outcome = ("done" if request else "lost", "")
@@ -77,6 +79,7 @@ class _Run:
             self.outcome = "failed", FAILED
 
     def _report(self, done: int, total: int) -> None:
+        """Note the progress, and raise `GiveWay` if the queue asks that and a task was gained."""
         has_gained = self.progress[1] > 0 and self.progress[0] < done
         self.progress = done, total
         if has_gained and done < total and self.order == "give way":
@@ -100,6 +103,8 @@ class _PatientStore:
 
 
 def _in_queue(change: Callable[[JobQueue], T]) -> T:
+    """Apply `change` to the open queue, and wait out a pause of Redis."""
+
     def attempt() -> T:
         with open_queue() as queue:
             return change(queue)

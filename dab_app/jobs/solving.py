@@ -18,7 +18,7 @@ class GiveWay(Exception):
 
 
 def job_name(kind: type[Study], form: Form) -> str:
-    """A name that two forms share if they need the same solves, however they were spelled."""
+    """Return a name that two forms share if they need the same solves, however they are typed."""
     results = Results(None)
     later = kind(Form(kind.fields, form.given), results).later_settings()
     return hashlib.sha256(repr([kind.name, later, *results.missing]).encode()).hexdigest()[:24]
@@ -49,7 +49,10 @@ def solve_request(
 
 
 def _solve_each(tasks: list[Task[Any]], results: Results, claim: Claim) -> None:
-    """One solve that fails does not hold up the others."""
+    """Solve each task that no other process has claimed.
+
+    One that fails does not hold up the others. Its error is raised at the end.
+    """
     failure = None
     known = len(results.held)
     shared = [task.key for task in tasks if task.is_shared]

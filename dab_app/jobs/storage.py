@@ -21,7 +21,7 @@ _LONGEST_TICK = 1.5  # in seconds; a live worker opens the queue more often than
 
 @contextmanager
 def open_queue() -> Iterator[JobQueue]:
-    """The queue, locked for the length of the block and saved at its end."""
+    """Yield the queue, which is locked for the length of the block and saved at its end."""
     with _locked() as clock:
         last_clock, last_now, jobs, workers = _read(QUEUE) or (clock, clock, {}, {})
         tick = max(clock - last_clock, 0)
@@ -36,12 +36,12 @@ def open_queue() -> Iterator[JobQueue]:
 
 
 def read_request(name: str) -> object:
-    """What the job `name` is to solve, or None if that is not there."""
+    """Return what the job `name` is to solve, or None if that is not stored."""
     return _read(name)
 
 
 def write_request(name: str, request: object) -> None:
-    """Call this with the queue open."""
+    """Store what the job `name` is to solve. The queue must be open."""
     _write(name, request)
 
 
@@ -50,6 +50,7 @@ def _checksum(body: bytes) -> bytes:
 
 
 def _read(name: str) -> Any:
+    """Return the value stored as `name`, or None if it is missing or its checksum is wrong."""
     content = b""
     if settings().redis_url:
         with connected() as redis:
@@ -62,6 +63,7 @@ def _read(name: str) -> Any:
 
 
 def _write(name: str, value: object) -> None:
+    """Store `value` as JSON behind a checksum, in Redis or in a file that is replaced whole."""
     body = orjson.dumps(value)
     if settings().redis_url:
         with connected() as redis:
@@ -74,6 +76,7 @@ def _write(name: str, value: object) -> None:
 
 
 def _delete(name: str) -> None:
+    """Remove the value stored as `name`, if there is one."""
     if settings().redis_url:
         with connected() as redis:
             redis.delete(f"dab:{QUEUE}:{name}")
@@ -83,7 +86,7 @@ def _delete(name: str) -> None:
 
 @contextmanager
 def _locked() -> Iterator[float]:
-    """Yields the time by the one clock that all the processes have."""
+    """Hold the queue's lock, and yield the time by the one clock that all processes share."""
     if settings().redis_url:
         with (
             connected() as redis,

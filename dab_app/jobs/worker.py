@@ -26,6 +26,7 @@ _TASK = "dab.job"
 
 @cache
 def _celery() -> Celery:
+    """Return the Celery app, whose one task runs a job."""
     app = Celery("dab", broker=verified_url())
     app.conf.update(
         accept_content=["json"],
@@ -43,10 +44,10 @@ def _celery() -> Celery:
 
 
 def send(name: str, run: str) -> None:
-    """Have the first free worker run a job.
+    """Ask the first free worker to run a job.
 
-    The message never expires, since Celery would compare two machines' clocks. A run that comes
-    too late finds that the queue has forgotten it, and stops.
+    The message never expires, since Celery would compare two machines' clocks. A run that comes too
+    late finds that the queue has forgotten it, and stops.
     """
     try:
         _celery().send_task(_TASK, (name, run), retry=False)
@@ -55,13 +56,14 @@ def send(name: str, run: str) -> None:
 
 
 def work_forever() -> None:
-    """Be a worker, and keep saying so in the queue."""
+    """Run jobs from Celery until stopped, and keep this worker's lease in the queue alive."""
     name = f"dab-{secrets.token_hex(3)}@{socket.gethostname()}"
     slots = min(CORES, settings().max_jobs)
     stopping = threading.Event()
     start_launcher()
 
     def announce() -> None:
+        """Renew this worker's lease, with its number of slots, until it stops."""
         while not stopping.is_set():
             with suppress(RedisDownError), open_queue() as queue:
                 queue.workers[name] = queue.now, slots

@@ -26,7 +26,7 @@ SITE = _PACKAGE / "site" if (_PACKAGE / "site").is_dir() else _PACKAGE.parent
 
 @dataclass(frozen=True)
 class Settings:
-    """docs/serving.md describes each."""
+    """The server's settings, which docs/serving.md describes."""
 
     cache_dir: Path
     cache_bytes: int
@@ -39,7 +39,7 @@ class Settings:
 
 @cache
 def settings() -> Settings:
-    """The settings of this process. A bad one raises `ValueError`."""
+    """Return the settings from the environment, or raise `ValueError` for a bad one."""
     folder = os.environ.get("DAB_CACHE_DIR") or user_cache_path("dab-awgn", appauthor=False)
     redis_url = os.environ.get("DAB_REDIS_URL", "")
     if redis_url and not redis_url.startswith(("redis://", "rediss://")):
@@ -61,9 +61,10 @@ def _whole(name: str, default: int, allowed: Interval) -> int:
 
 
 def runtime_dir() -> Path:
-    """A private folder for the job queue, the secret and a spare cache.
+    """Return a private folder for the job queue, the secret and a spare cache.
 
-    It is apart from the cache, in memory where possible, so it outlasts a fault of that disk.
+    It is apart from the cache, and in memory where possible, so that it outlasts a fault of that
+    disk.
     """
     memory = Path("/dev/shm")
     base = memory if os.access(memory, os.W_OK) else Path(tempfile.gettempdir())
@@ -71,19 +72,22 @@ def runtime_dir() -> Path:
     server = hashlib.sha256(bytes(settings().cache_dir)).hexdigest()[:12]
     folder = Path(os.environ.get("DAB_RUNTIME_DIR") or base) / f"dab-awgn-{user}-{server}"
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    found = folder.lstat()
-    if sys.platform != "win32" and (found.st_uid != user or not stat.S_ISDIR(found.st_mode)):
+    status = folder.lstat()
+    if sys.platform != "win32" and (status.st_uid != user or not stat.S_ISDIR(status.st_mode)):
         raise PermissionError(f"{folder} is not this user's own folder; set DAB_RUNTIME_DIR")
     return folder
 
 
 def lock(name: str) -> FileLock:
-    """A lock across this server's processes, which the system frees if its holder dies."""
+    """Return a lock across this server's processes, which is freed if its holder dies."""
     return FileLock(runtime_dir() / f"{name}.lock", timeout=10, poll_interval=0.002)
 
 
 def signing_secret() -> str:
-    """The key with which Dash signs job handles: the same in every worker, and after a restart."""
+    """Return the key with which Dash signs job handles.
+
+    It is the same in every worker, and after a restart.
+    """
     if given := os.environ.get("DASH_SECRET_KEY"):
         return given
     with lock("secret"):

@@ -33,7 +33,11 @@ def prepare_server() -> None:
 
 
 def start_launcher(*, is_the_servers: bool = True) -> None:
-    """It ends with this process and its forks. The server's own launcher then ends its jobs."""
+    """Start the process that forks for each job, where forking is safe.
+
+    It ends when this process and its forks have ended. If it `is_the_servers` own launcher, its
+    jobs end with it. Otherwise it waits for them.
+    """
     global _link
     if CAN_FORK:
         _link, far_end = socket.socketpair(type=socket.SOCK_SEQPACKET)
@@ -43,7 +47,10 @@ def start_launcher(*, is_the_servers: bool = True) -> None:
 
 
 def fork_launcher(launch_jobs: Callable[[socket.socket], None]) -> None:
-    """`start_launcher` with no second import of the solver, for a process that has no threads."""
+    """Start the launcher as a fork, which spares it importing the solver again.
+
+    Only a process that has no threads may do this.
+    """
     global _link
     _link, far_end = socket.socketpair(type=socket.SOCK_SEQPACKET)
     if os.fork() == 0:
@@ -72,13 +79,14 @@ def run_in_process(name: str, run: str) -> None:
 
 
 def _hand_over(job: str, far_end: socket.socket) -> bool:
+    """Send a job and its end of a socket to the launcher, and return whether it took them."""
     with suppress(ConnectionError):
         return bool(_link and socket.send_fds(_link, [job.encode()], [far_end.fileno()]))
     return False
 
 
 def _interpreter(arguments: Sequence[str], stdin: int) -> "subprocess.Popen[bytes]":
-    """One that finds the same modules as this one."""
+    """Start a Python that runs jobs/launched.py, and finds the same modules as this one."""
     path = os.pathsep.join(folder or os.curdir for folder in sys.path)
     environment = os.environ | ONE_BLAS_THREAD | {"PYTHONPATH": path}
     command = [sys.executable, "-P", "-c", _SCRIPT, *arguments]

@@ -45,7 +45,7 @@ def require_extra() -> None:
 
 
 def verified_url() -> str:
-    """`DAB_REDIS_URL`. For TLS it asks for both checks, which Celery would leave out."""
+    """Return `DAB_REDIS_URL`. For TLS it gains the two checks that Celery would leave out."""
     url = urlsplit(settings().redis_url)
     if url.scheme != "rediss":
         return settings().redis_url
@@ -55,7 +55,7 @@ def verified_url() -> str:
 
 @contextmanager
 def connected() -> Iterator["Redis"]:
-    """The client. Any failure of Redis inside the block becomes `RedisDownError`."""
+    """Yield the client. Any failure of Redis within the block becomes `RedisDownError`."""
     from redis import RedisError
 
     try:
@@ -78,6 +78,7 @@ def patiently(action: Callable[[], T]) -> T:
 
 @cache
 def _client() -> "Redis":
+    """Return this process's one client of Redis."""
     from redis import Redis
     from redis.backoff import NoBackoff
     from redis.retry import Retry

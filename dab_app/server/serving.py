@@ -43,6 +43,7 @@ def _application() -> Any:
 
 
 def _waitress(address: str) -> None:
+    """Serve with waitress, in one process, as on Windows."""
     import waitress
 
     prepare_server()
@@ -57,11 +58,13 @@ def _waitress(address: str) -> None:
 
 
 def _gunicorn(address: str) -> None:
+    """Serve with gunicorn, under the settings of gunicorn_settings.py."""
     from gunicorn.app.base import BaseApplication
 
     is_under_nohup = signal.getsignal(signal.SIGHUP) is signal.SIG_IGN
 
     def when_ready(arbiter: Any) -> None:
+        """Make a closed terminal stop the server, and build the app before the workers fork."""
         if not is_under_nohup:  # gunicorn would take a closed terminal for "reload"
             arbiter.handle_hup = arbiter.handle_int
         if sys.platform == "linux":

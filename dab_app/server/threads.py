@@ -26,11 +26,15 @@ class Worker(ThreadWorker):  # type: ignore[misc]
         signal.signal(signal.SIGHUP, signal.SIG_IGN)  # what it means is for the arbiter to say
 
     def handle_quit(self, *_: object) -> None:
-        """Ctrl+C comes twice, from the terminal and the arbiter. The second would raise in exit."""
+        """Exit at once.
+
+        Ctrl+C comes twice, from the terminal and from the arbiter, and the second would raise
+        during an orderly exit.
+        """
         os._exit(0)
 
     def handle(self, connection: Any) -> object:
-        """One request, from its first byte to the last of its answer."""
+        """Serve one request under a deadline, and return whether the connection stays open."""
         client = connection.sock
         self._deadlines[client] = time.monotonic() + REQUEST_SECONDS
         try:
@@ -42,7 +46,7 @@ class Worker(ThreadWorker):  # type: ignore[misc]
         return stays_open
 
     def notify(self) -> None:
-        """The main loop calls this at least once a second."""
+        """Cut off each client that is past its deadline. gunicorn calls this every second."""
         super().notify()
         for client, deadline in self._deadlines.copy().items():
             if time.monotonic() > deadline:

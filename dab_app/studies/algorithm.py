@@ -54,7 +54,9 @@ class AlgorithmStudy(Study):
             self.tol = form.number("tol", limits.TOL)
             runs = {method: _ac_run(snr, self.tol, method) for method in limits.METHODS}
             if has_classic:  # asked for here so that the progress bar counts them
-                results.peek_all(ac_task(at, self.tol, "classic") for at in classic_start_snrs(snr))
+                results.peek_all(
+                    ac_task(start_snr, self.tol, "classic") for start_snr in classic_start_snrs(snr)
+                )
         else:
             self.tol = CLASSIC_PC_LEAST_GAIN
             count = form.integer("points", limits.PC_CARDINALITY[self.method])
@@ -68,9 +70,8 @@ class AlgorithmStudy(Study):
         self.result: Solution | None = None
         self.work: dict[str, list[int]] = {}
         for method, run in runs.items():
-            rank = (
-                -2 if method == self.method else 1
-            )  # before the classic method's starts, or after
+            # The method shown is solved before the classic method's starts, and the other after.
+            rank = -2 if method == self.method else 1
             if work := results.peek(_work_task(run, rank + 1)):
                 self.work[method] = work
             if stored := results.peek(_steps_task(run, rank)):
@@ -84,6 +85,7 @@ class AlgorithmStudy(Study):
         return bool(self.steps)
 
     def download(self, what: str, snr: float) -> Download | None:
+        """Return the PMF of the step numbered `snr` for "pmf", or every step for "steps"."""
         if what == "pmf" and snr in range(len(self.steps)):  # the slider counts steps
             name = f"{self.method}-pmf-step-{snr:g}.csv"
             solution = self.steps[int(snr)].solution
@@ -96,7 +98,11 @@ class AlgorithmStudy(Study):
 
 
 class _Run(NamedTuple):
-    """`prepared` gives the solve, once what it starts from is solved. It takes the observer."""
+    """One method's solve of the problem that was asked for.
+
+    `prepared` first solves whatever the method starts from. It returns the solve itself, a function
+    of the observer that is told each step.
+    """
 
     key: str
     method: str
@@ -104,6 +110,8 @@ class _Run(NamedTuple):
 
 
 def _ac_run(snr: float, tol: float, method: str) -> _Run:
+    """Return the run of `method` under an amplitude limit, at the peak SNR `snr` in dB."""
+
     def prepared(results: Results) -> Callable[[Observer], Solution]:
         if method == "newton":
             return lambda observer: solve_ac(snr, tol=tol, observer=observer)
@@ -113,6 +121,8 @@ def _ac_run(snr: float, tol: float, method: str) -> _Run:
 
 
 def _pc_run(snr: float, count: int, method: str) -> _Run:
+    """Return the run of `method` for `count` points under a power limit, at `snr` in dB."""
+
     def solve(observer: Observer) -> Solution:
         return solve_pc(snr, count, method=method, observer=observer)
 
@@ -120,6 +130,8 @@ def _pc_run(snr: float, count: int, method: str) -> _Run:
 
 
 def _steps_task(run: _Run, rank: int) -> Task[_StoredRun]:
+    """Return the task whose result is the run's solution and each of its steps."""
+
     def solve(results: Results) -> _StoredRun:
         steps: list[Step[Solution]] = []
         result = run.prepared(results)(steps.append)
@@ -129,7 +141,7 @@ def _steps_task(run: _Run, rank: int) -> Task[_StoredRun]:
 
 
 def _work_task(run: _Run, rank: int) -> Task[list[int]]:
-    """The integrals that the run has taken by each of its steps."""
+    """Return the task that counts how many integrals the run has taken by each step."""
 
     def solve(results: Results) -> list[int]:
         solver = run.prepared(results)
@@ -146,6 +158,7 @@ def _stored(step: Step[Solution]) -> _StoredStep:
 
 
 def _restored(stored: _StoredStep) -> StepWithExcess:
+    """Return the step that `_stored` turned into a tuple for the cache."""
     action, description, solution, *excess = stored
     return StepWithExcess(
         action=action, description=description, solution=solution, excess=Excess(*excess)
@@ -153,9 +166,12 @@ def _restored(stored: _StoredStep) -> StepWithExcess:
 
 
 def _step_rows(steps: Sequence[Step[Solution]]) -> Iterator[Sequence[object]]:
-    """Each step's own columns, then those of the table but `converged`."""
+    """Yield a CSV's heading, and then a row for each point of each step.
+
+    A row names its step, and has the columns of the usual table except `converged`.
+    """
     yield "step", "iteration", "action", "description", *TABLE_COLUMNS[:-1]
     for index, step in enumerate(steps):
-        own = index, step.solution.iterations, step.action, step.description
+        about_step = index, step.solution.iterations, step.action, step.description
         for row in table_rows(step.solution).splitlines():
-            yield *own, *row.split(",")[:-1]
+            yield *about_step, *row.split(",")[:-1]

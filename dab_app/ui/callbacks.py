@@ -32,4 +32,4 @@ def connect(view: str) -> None:
 
 
 def _solved_by_a_job(set_progress: object, request: object) -> None:
-    """Dash wants a function here. dab_app/web/job_manager.py queues the request in its place."""
+    """Do nothing: Dash needs a function, but web/job_manager.py queues the request instead."""

@@ -14,7 +14,7 @@ _SOLVING = "…"
 
 
 def rating_cells(rating: Rating | None, dimensions: int) -> list[str]:
-    """With rates in bits per `dimensions` real uses."""
+    """Return the texts under `RATING_COLUMNS`, with rates per `dimensions` real uses."""
     if not rating:
         return [_SOLVING] * len(RATING_COLUMNS)
     row = Compared(rating, unit=dimensions)
@@ -27,23 +27,24 @@ def rating_cells(rating: Rating | None, dimensions: int) -> list[str]:
     ]
 
 
-def thresholds_table(found: Thresholds | None, dimensions: int) -> list[Component]:
-    if not found:
+def thresholds_table(thresholds: Thresholds | None, dimensions: int) -> list[Component]:
+    """Return the table of thresholds and a sentence that explains it, or ask for a rate."""
+    if not thresholds:
         return [html.P("Give a rate to see the SNR that it takes.", className="remark")]
     plain = "PAM" if dimensions == 1 else "QAM"
     columns = [
-        text for fading in found.channels for text in (fading_title(fading), f"Over {plain}")
+        text for fading in thresholds.channels for text in (fading_title(fading), f"Over {plain}")
     ]
     rows = [
         [
             name,
-            *(_SOLVING if x is None else cell(x, 3) for pair in each for x in pair),
+            *(_SOLVING if x is None else cell(x, 3) for pair in by_channel for x in pair),
             cell(papr, 2),
         ]
-        for name, each, papr in found.rows
+        for name, by_channel, papr in thresholds.rows
     ]
     remark = (
-        f"The SNR at which the {'GMI' if found.metric == 'bit' else 'MI'} is {found.rate:g}"
+        f"The SNR at which the {'GMI' if thresholds.metric == 'bit' else 'MI'} is {thresholds.rate:g}"
         f" {rate_unit(dimensions)}, and what that saves over the plain {plain} of the same size. A"
         " dash stands where that rate is out of reach."
     )

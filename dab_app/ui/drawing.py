@@ -14,9 +14,10 @@ from dab_core.model import asked_snr_db
 
 
 def drawing_of(parts: Mapping[str, Any]) -> dict[str, Any]:
-    """`parts` is what a view's `draw` returns.
+    """Return the `parts` that a view's `draw` made, in the form that the browser is sent.
 
-    A figure goes as one string, so that the browser can tell at once whether it has changed.
+    Components become HTML. Each figure becomes one string of JSON, so that the browser can tell at
+    once whether it has changed.
     """
     rest = dict(parts)
     frames = rest.pop("slider", None)
@@ -38,7 +39,7 @@ def drawing_of(parts: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def unconverged(study: Study, results: Results) -> list[str]:
-    """A note on the solves that did not converge, if there are any."""
+    """Return a note that counts the solves that did not converge, or an empty list."""
     short = {s for s in results.held.values() if isinstance(s, Solution) and not s.converged}
     missed = [asked_snr_db(solution) for solution in short.difference(study.out_of_reach)]
     if not missed:

@@ -9,7 +9,10 @@ from dab_app.ui.view import Query, View
 
 
 def fading_controls(view: View[Any], query: Query) -> list[Component]:
-    """A link may name any fading. One that has no button goes into the box."""
+    """Return the buttons for the usual fadings, and the box for any other.
+
+    If the link names a fading that has no button, it is put into the box.
+    """
     named = query.get("fading", "awgn")
     if isinstance(named, str) and named not in USUAL_FADINGS:
         query = {**query, "fading": "other", "other_fading": named}

@@ -10,7 +10,7 @@ _VOID_TAGS = "br", "hr", "img"
 
 
 def markup(node: object) -> str:
-    """A component, a text or a list of them. Every text and attribute is escaped."""
+    """Return the HTML of a component, a text or a list of them, with every text escaped."""
     if isinstance(node, list | tuple):
         return "".join(map(markup, node))
     if not isinstance(node, Component):
@@ -26,6 +26,7 @@ def markup(node: object) -> str:
 
 
 def _attribute(name: str, value: object) -> str:
+    """Return one property of a component as an HTML attribute, or "" if it is unset."""
     if value is None or value is False:
         return ""
     name = "class" if name == "className" else name.lower()
@@ -33,6 +34,7 @@ def _attribute(name: str, value: object) -> str:
 
 
 def children_of(node: object) -> list[Any]:
+    """Return the children of a component, or the items of a list, always as a list."""
     children = node if isinstance(node, list | tuple) else getattr(node, "children", None)
     if children is None:
         return []
@@ -40,7 +42,7 @@ def children_of(node: object) -> list[Any]:
 
 
 def marked(node: object, mark: str) -> Iterator[tuple[str, Any]]:
-    """Each component of the tree that has the attribute `data-<mark>`, after that one's value."""
+    """Yield (value, component) for each component in the tree that has `data-<mark>`."""
     if (value := getattr(node, f"data-{mark}", None)) is not None:
         yield value, node
     for child in children_of(node):

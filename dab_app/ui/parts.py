@@ -19,26 +19,27 @@ NO_VALUE = "—"
 
 
 def data(**attributes: object) -> dict[str, Any]:
-    """`data-` attributes, by which the scripts in assets/ find an element."""
+    """Return `attributes` as `data-` attributes, by which the scripts find an element."""
     return {f"data-{name}": str(value) for name, value in attributes.items()}
 
 
 def row(kind: str, *children: Component) -> html.Div:
-    """`children` in one of the style sheet's arrangements."""
+    """Return `children` in a box of the class `kind`, which the style sheet arranges."""
     return html.Div(list(children), className=kind)
 
 
 def heading(title: str, notice: str, level: type[html.H1 | html.H2] = html.H1) -> html.Div:
-    """A title, and one sentence on what to notice."""
+    """Return a title with one sentence under it, on what to notice."""
     return row("heading", level(explained(title)), html.P(explained(notice)))
 
 
 def folded(*controls: Component) -> html.Details:
-    """Controls that most visitors leave alone."""
+    """Return `controls` folded away under "More", since most visitors leave them alone."""
     return html.Details([html.Summary("More"), row("folded", *controls)])
 
 
 def sweep_downloads() -> list[Component]:
+    """Return the buttons that download a sweep: its PMF, table, summary and page."""
     names = {"pmf": "PMF", "table": "table", "summary": "summary"}
     return [
         *(download(f"Download {name}", what) for what, name in names.items()),
@@ -69,7 +70,7 @@ def reading_notes(
 
 
 def saved_page_button() -> html.Button:
-    """For a view with a slider, whose study has the download "pmf"."""
+    """Return the button Save page. Its view must have a slider and a "pmf" download."""
     about = "One HTML file with these plots and the slider, which needs no server"
     return html.Button("Save page", title=about, **data(download="page"))
 
@@ -79,7 +80,10 @@ def download(label: str, what: str) -> html.Button:
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[Any]], kind: str) -> html.Table:
-    """Each row's first cell is its heading. A row that is too short ends in one wide cell."""
+    """Return an HTML table of the class `kind`, in which each row's first cell heads it.
+
+    A row with only one other cell spreads that cell over the remaining columns.
+    """
 
     def cells(head: Any, *rest: Any) -> list[Component]:
         wide = (
@@ -98,18 +102,18 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[Any]], kind: str) -> h
 
 
 def cell(number: float | None, digits: int) -> str:
-    """`signed`, for a number that may be missing or infinite."""
+    """Return `number` as `signed` writes it, or a dash if it is missing or infinite."""
     return NO_VALUE if number is None or math.isinf(number) else signed(number, digits)
 
 
 def signed(number: float, digits: int) -> str:
-    """With a true minus sign, and never a negative zero."""
+    """Return `number` to `digits` decimals, with a true minus sign and no negative zero."""
     return f"{number:z.{digits}f}".replace("-", "−")
 
 
 @lru_cache(maxsize=512)  # a page asks again at every step of its progress
 def bit_metric_cell(solution: Solution) -> str:
-    """The GMI with Gray labels, where the cardinality allows them."""
+    """Return the GMI with Gray labels as text, or a dash if the size allows no labels."""
     if not has_labels(len(solution.pmf)):
         return NO_VALUE
     return f"{bit_metric_rate(solution.pmf, solution.noise_variance):.4f}"

@@ -10,20 +10,23 @@ _REGISTER_ALL = re.compile(rb"\.register\(\[((?:[\w$]+\(\),?){30,})\]\)")
 
 
 def own_script() -> bytes:
-    """The files in assets/. None needs another until a view starts, so any order will do."""
+    """Return the scripts in assets/ as one.
+
+    None needs another until a view starts, so any order will do.
+    """
     return b"\n".join(file.read_bytes() for file in sorted((SITE / "assets").glob("*.js")))
 
 
 def plotly_script() -> bytes:
-    """Changed to set up a kind of trace only when a figure has one.
+    """Return Plotly's bundle, changed to set up a kind of trace only when a figure has one.
 
-    As it comes it sets up some fifty, with maps and 3D, which takes over half of its loading. This
-    leaves them in `plotlyModules`, for `dab.plot` in assets/figures.js. A bundle of another form is
-    returned as it is, and works too.
+    As it comes, it sets up some fifty kinds, with maps and 3D, which takes over half of its
+    loading. This leaves them in `plotlyModules`, for `dab.plot` in assets/figures.js. A bundle of
+    another form is returned as it is, and works too.
     """
     script = pkgutil.get_data("plotly", "package_data/plotly.min.js") or b""
     return _REGISTER_ALL.sub(_deferred, script, count=1)
 
 
-def _deferred(found: re.Match[bytes]) -> bytes:
-    return b".register([]),window.plotlyModules=[%b]" % found[1].replace(b"()", b"")
+def _deferred(registration: re.Match[bytes]) -> bytes:
+    return b".register([]),window.plotlyModules=[%b]" % registration[1].replace(b"()", b"")

@@ -20,7 +20,10 @@ stroke-width='2.4' stroke-linecap='round'/%3E%3C/svg%3E">
 
 
 def shell() -> html.Div:
-    """The links are plain ones: a page that is left takes its polls and its plots with it."""
+    """Return the frame around every page: the header with its menu, and the page's place.
+
+    The menu has plain links, so a page that is left takes its polls and its plots with it.
+    """
     groups: dict[str, list[html.A]] = {}
     for page in page_registry.values():
         if page.get("in_menu"):

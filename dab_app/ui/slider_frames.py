@@ -31,7 +31,11 @@ class Frame:
 
 @dataclass
 class SliderFrames:
-    """A frame is None until it is solved. With `columns`, the facts are a table."""
+    """A plot that follows a slider, and a frame for each of the slider's `stops`.
+
+    A frame is None until it is solved. `labels` name its facts. With `columns`, the facts fill a
+    table whose rows are the labels.
+    """
 
     figure: Figure
     stops: Sequence[float]
@@ -42,14 +46,15 @@ class SliderFrames:
     is_fitted: bool = False  # whether the axis of probability fits the frames in view
 
     def to_json(self) -> str:
-        """As one string, which Dash passes on without walking through it."""
+        """Return it all as one string, which Dash passes on without walking through it."""
         frames = [frame and self._plain(frame) for frame in self.frames]
         return orjson.dumps(
             vars(self) | {"frames": frames}, option=orjson.OPT_SERIALIZE_NUMPY
         ).decode()
 
     def _plain(self, frame: Frame) -> dict[str, object]:
-        plain = vars(frame) | {"pmfs": [self._half(each.pmf) for each in frame.solutions]}
+        """Return a frame as the plain values that the browser's scripts read."""
+        plain = vars(frame) | {"pmfs": [self._half(solution.pmf) for solution in frame.solutions]}
         del plain["solutions"], plain["excess"]
         if frame.solutions:
             first = frame.solutions[0]
@@ -61,7 +66,7 @@ class SliderFrames:
         return plain
 
     def _half(self, pmf: PMF) -> list[object]:
-        """[points, probabilities, whether they are the upper half of a symmetric PMF]"""
+        """Return [points, probabilities, is_mirrored]. Of a symmetric PMF, only the upper half."""
         x = pmf.points
         p = pmf.probabilities
         is_mirrored = np.array_equal(x, -x[::-1]) and np.array_equal(p, p[::-1])

@@ -62,7 +62,7 @@ _MEANINGS = {word.lower(): meaning for word, meaning in WORDS.items()}
 
 
 def explained(text: str) -> list[str | Component]:
-    """`text`, in which each technical word shows its meaning under the pointer."""
+    """Return the pieces of `text`, with each technical word explained under the pointer."""
     return [
         html.Abbr(piece, title=_MEANINGS[piece.lower()]) if index % 2 else piece
         for index, piece in enumerate(_ANY.split(text))
@@ -70,7 +70,7 @@ def explained(text: str) -> list[str | Component]:
 
 
 def glossary(words: str, conventions: str = _GAUSSIAN) -> html.Div:
-    """The meanings of a list of words in plain sight, since a phone has no pointer."""
+    """Return the meanings of `words`, a list with commas, since a phone has no pointer."""
     entries = [
         html.Div([html.Dt(word[0].upper() + word[1:]), html.Dd(WORDS[word])])
         for word in words.split(", ")

@@ -16,7 +16,7 @@ from dab_app.web.views import show_view
 
 
 def create_app() -> Dash:
-    """The dashboard. Dash's register of pages is global, so call this once in a process."""
+    """Return the dashboard. Call this once in a process, since Dash's list of pages is global."""
     require_extra()
     threadpool_limits(1)
     # Some Windows machines map these to text/plain, which a browser then refuses to run.
@@ -52,7 +52,10 @@ def create_app() -> Dash:
 
 
 def _unstreamed(response: Response) -> Response:
-    """Flask-Compress answers 304 to a conditional request only if the body is no stream."""
+    """Return a style sheet's response with its body in memory.
+
+    Flask-Compress answers 304 to a conditional request only if the body is no stream.
+    """
     if response.mimetype == "text/css":
         response.direct_passthrough = False
         response.make_sequence()
@@ -60,6 +63,6 @@ def _unstreamed(response: Response) -> Response:
 
 
 def create_server() -> Flask:
-    """The WSGI callable of a new app."""
+    """Return the WSGI callable of a new dashboard."""
     server: Flask = create_app().server
     return server

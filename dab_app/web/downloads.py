@@ -24,7 +24,7 @@ _places = threading.BoundedSemaphore(AT_ONCE)
 
 
 def download(what: str) -> Response:
-    """A file of what is on the page. The body is the page's request."""
+    """Answer with the file `what` of the view that the request's body describes."""
     body = request.get_json(silent=True)
     with ExitStack() as place:
         if not stands_alone(what):
@@ -43,11 +43,12 @@ def download(what: str) -> Response:
 
 
 def stands_alone(what: str) -> bool:
-    """Whether the file is small, and needs only one of the view's results."""
+    """Return whether the file `what` is small, and needs only one of the view's results."""
     return what.startswith(("pmf", "proof"))
 
 
 def _file(what: str, body: object) -> Download:
+    """Return the file `what` of a view, or abort with the reason why there is none."""
     results = Results(shared_store())
     try:
         kind, form = parse_request(body)
@@ -59,8 +60,12 @@ def _file(what: str, body: object) -> Download:
     is_solved = not results.missing if what == "page" else study.can_save(results)
     if not is_solved and not stands_alone(what):
         abort(409, _UNSOLVED)
-    at = slider_of(body)
-    file = page_download(study, form, results, at) if what == "page" else study.download(what, at)
+    slider = slider_of(body)
+    file = (
+        page_download(study, form, results, slider)
+        if what == "page"
+        else study.download(what, slider)
+    )
     if not file and results.missing:
         abort(409, _UNSOLVED)
     if not file:
@@ -69,7 +74,10 @@ def _file(what: str, body: object) -> Download:
 
 
 def _pieces(content: Iterable[str] | bytes) -> Iterator[bytes]:
-    """Past the time limit the connection breaks, so that no browser keeps half a file."""
+    """Yield a file's content as bytes.
+
+    Past the time limit it breaks the connection, so that no browser keeps half a file.
+    """
     deadline = time.monotonic() + REQUEST_SECONDS
     for piece in [content] if isinstance(content, bytes) else map(str.encode, content):
         if time.monotonic() > deadline:

@@ -46,6 +46,7 @@ class QueueManager(BaseBackgroundCallbackManager):
         return fn
 
     def call_job_fn(self, key: str, job_fn: object, args: Any, context: object) -> str:
+        """Join the job that the page asks for, and return its ticket or the name of an answer."""
         try:
             if not any(args):  # the page has cancelled, and Dash has returned its old ticket
                 return "idle"
@@ -60,7 +61,10 @@ class QueueManager(BaseBackgroundCallbackManager):
         return key
 
     def get_progress(self, key: str) -> list[dict[str, object]]:
-        """Dash asks this first in every poll, so here the poll meets the queue."""
+        """Return the status of the ticket `key`, and start any job that the queue admits.
+
+        Dash calls this first in every poll, so the status is kept for `get_result`.
+        """
         try:
             admitted, g.status = change_queue(lambda queue: (queue.admit(), queue.poll(key)))
             start_jobs(admitted)
@@ -75,10 +79,11 @@ class QueueManager(BaseBackgroundCallbackManager):
         return self.UNDEFINED if status.state in ("waiting", "running") else _stamped(status)
 
     def job_running(self, job: str) -> bool:
-        """Always, so that Dash returns the ticket through `terminate_job` with the result."""
+        """Return True always, so that Dash hands the ticket back through `terminate_job`."""
         return True
 
     def terminate_job(self, job: str) -> None:
+        """Give up the ticket `job`, since its page has cancelled or has its result."""
         try:
             if job not in _ANSWERS:
                 change_queue(lambda queue: queue.leave(job))
@@ -90,7 +95,7 @@ class QueueManager(BaseBackgroundCallbackManager):
 
 
 def _join(name: str, ticket: str, request: object, queue: JobQueue) -> list[tuple[str, str]] | None:
-    """The runs to start, or None if the queue is full."""
+    """Add `ticket` to the job `name`. Return the runs to start, or None if the queue is full."""
     if not queue.join(name, ticket):
         return None
     if list(queue.jobs[name].tickets) == [ticket] or not read_request(name):
@@ -99,6 +104,7 @@ def _join(name: str, ticket: str, request: object, queue: JobQueue) -> list[tupl
 
 
 def _excuse(error: Exception) -> str:
+    """Return the name of the answer in `_ANSWERS` for an error. An unknown one is logged."""
     if isinstance(error, FormError):
         return "refused"
     if isinstance(error, RedisDownError):
@@ -108,5 +114,5 @@ def _excuse(error: Exception) -> str:
 
 
 def _stamped(status: Status) -> dict[str, object]:
-    """With the time, so that the page notices even a status that has not changed."""
+    """Return a status with the time, so that the page notices even one that has not changed."""
     return status._asdict() | {"time": time.time()}

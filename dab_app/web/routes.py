@@ -14,13 +14,16 @@ routes.add_url_rule("/_download/<what>", view_func=download, methods=["POST"])
 
 
 def healthz() -> Response:
-    """Touches neither the cache nor Redis: a restart of this process would mend neither."""
+    """Answer "ok", without a look at the cache or at Redis, which no restart would mend."""
     return Response("ok", mimetype="text/plain")
 
 
 @routes.post("/_decode")
 def decode_upload() -> Response:
-    """The text of an uploaded file, which the page puts in its box. Nothing is kept."""
+    """Answer with the text of an uploaded file, for the page's box. Nothing is kept.
+
+    A file that names both sides of a capture gets the status 204, and one that is too large 413.
+    """
     try:
         name, is_a_matrix = request.args.get("name", ""), request.args.get("view") == "matrix"
         text = decode(request.get_data(), name, keeps_grids=is_a_matrix)
@@ -34,7 +37,7 @@ def decode_upload() -> Response:
 
 @routes.post("/_capture")
 def keep_capture() -> Response:
-    """Keeps an upload, unread, for the job that rates it. The answer is its name."""
+    """Keep an upload, unread, for the job that rates it, and answer with its digest."""
     content = request.get_data()
     try:
         capture_store().write(digest := digest_of(content), content)

@@ -14,12 +14,12 @@ from dab_app.web.packed import packed_response
 
 def serve_scripts(app: Dash) -> None:
     """Put Plotly's script and our own in every page of `app`, and speed up Dash's."""
-    own = own_script()
-    packed_own = gzip.compress(own)
+    our_script = own_script()
+    packed_own = gzip.compress(our_script)
     packers = {
         # With the page, and not on demand: run later, it holds up the first job for a second.
         f"_plotly/{plotly.__version__}/on-demand.min.js": packed_plotly,
-        f"_scripts/{hashlib.sha256(own).hexdigest()[:16]}.js": lambda: packed_own,
+        f"_scripts/{hashlib.sha256(our_script).hexdigest()[:16]}.js": lambda: packed_own,
     }
     prefix = app.config.routes_pathname_prefix
     for path, packer in packers.items():
@@ -31,7 +31,7 @@ def serve_scripts(app: Dash) -> None:
 
     @lru_cache(maxsize=32)
     def packed_dashs(**address: str) -> bytes | None:
-        """None for a file whose address has no version, which a browser must ask for again."""
+        """Return one of Dash's scripts gzipped, or None if its address holds no version."""
         response = send_dashs(**address)
         is_for_good = response.cache_control.max_age and response.mimetype.endswith("javascript")
         return gzip.compress(response.get_data(), 6) if is_for_good else None
@@ -49,6 +49,7 @@ def packed_plotly() -> bytes:
 
 
 def _for_good(packed: bytes) -> Response:
+    """Return a script as a response that a browser may keep for ever."""
     response = packed_response(packed, "text/javascript")
     response.headers["Cache-Control"] = "public, max-age=31536000, immutable"
     return response

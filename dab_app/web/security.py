@@ -32,6 +32,7 @@ def protect(app: Dash) -> None:
 
     @cache  # Dash adds its last inline script at the first request
     def policy() -> str:
+        """Return the content security policy, which allows only our own scripts."""
         first = b64encode(hashlib.sha256(FIRST_SCRIPT.encode()).digest()).decode()
         hashes = " ".join([f"'sha256-{first}'", *app.csp_hashes()])
         return (
@@ -43,6 +44,7 @@ def protect(app: Dash) -> None:
 
     @server.before_request
     def refuse_unbounded_bodies() -> None:
+        """Abort a request whose body is compressed, or is over its route's limit."""
         if request.content_encoding:  # Dash would unpack it, to any size
             abort(415, "A request body must not be compressed.")
         most = MOST_CAPTURE_BYTES if request.endpoint == "dab.keep_capture" else MAX_BODY_BYTES
@@ -60,6 +62,7 @@ def protect(app: Dash) -> None:
 
     @server.errorhandler(Exception)
     def plain_error(error: Exception) -> Response:
+        """Return any error as plain text. The cause of an unexpected one goes only to the log."""
         if isinstance(error, HTTPException):
             return Response(error.description, error.code, mimetype="text/plain")
         logging.getLogger("dab_app").error("%r failed", request.path, exc_info=error)
@@ -67,6 +70,7 @@ def protect(app: Dash) -> None:
 
     @server.after_request
     def add_headers(response: Response) -> Response:
+        """Add the security headers to a response."""
         response.headers.update(_HEADERS)
         if response.mimetype == "text/html":
             response.headers["Content-Security-Policy"] = policy()
@@ -74,6 +78,7 @@ def protect(app: Dash) -> None:
 
 
 def _check_call(body: object, callbacks: Mapping[str, Any]) -> None:
+    """Abort unless `body` names one of the `callbacks`, and has the inputs that it takes."""
     if not (isinstance(body, dict) and isinstance(name := body.get("output"), str)):
         abort(400, "The request names no callback.")
     if name not in callbacks:
@@ -82,7 +87,7 @@ def _check_call(body: object, callbacks: Mapping[str, Any]) -> None:
         given = body.get(part, [])
         if not isinstance(given, list) or len(given) != len(callbacks[name][part]):
             abort(400, f"The request has the wrong {part}.")
-        for each in given:
-            for one in each if isinstance(each, list) else [each]:
-                if not (isinstance(one, dict) and {"id", "property"} <= one.keys()):
+        for entry in given:
+            for item in entry if isinstance(entry, list) else [entry]:
+                if not (isinstance(item, dict) and {"id", "property"} <= item.keys()):
                     abort(400, f"Each of the {part} needs an id and a property.")

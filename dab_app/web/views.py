@@ -23,7 +23,7 @@ _at_once = threading.BoundedSemaphore(2)  # more would only take memory, and hol
 
 
 def show_view() -> Response:
-    """The body is the page's request. The answer has the keys that assets/view.js reads."""
+    """Answer with the view that the request's body describes, as assets/view.js reads it."""
     body = request.get_json(silent=True)
     form = None
     try:
@@ -49,6 +49,7 @@ def show_view() -> Response:
 
 
 def _draw(kind: type[Study], form: Form) -> Drawing:
+    """Return a view drawn from the cache, with the name of the job that would complete it."""
     with _at_once:
         results = Results(shared_store())
         study = kind(form, results)

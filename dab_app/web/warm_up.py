@@ -16,12 +16,13 @@ _POLL_SECONDS = 1
 
 
 def start_warm_up() -> None:
-    """Each web worker calls this once it has its app. Like visitors, they share one job."""
+    """Start to have each page's default view solved. All web workers share that one job."""
     if settings().warms_up:
         threading.Thread(target=_warm_up, name="warm-up", daemon=True).start()
 
 
 def _warm_up() -> None:
+    """Ask for the default views as a visitor would, and poll until they are solved."""
     try:
         packed_plotly()
         sections = default_sections().items()
@@ -38,7 +39,7 @@ def _warm_up() -> None:
 
 
 def _poll(ticket: str, requests: object, queue: JobQueue) -> tuple[list[tuple[str, str]], str]:
-    """The runs to start, and the state of the warm-up."""
+    """Keep the warm-up in the queue, and return the runs to start and its state."""
     if queue.poll(ticket).state == "lost":
         queue.join(WARM_UP, ticket)
         write_request(WARM_UP, requests)

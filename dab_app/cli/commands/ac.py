@@ -17,6 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Solve the amplitude-constrained channel at each peak SNR, and return the exit status."""
     snrs = checked_snrs("--peak-snr-db", options.peak_snr_db, limits.AC_SNR_DB[options.method])
     tol = limits.TOL.number("--tol", options.tol)
     solutions = sweep_ac(snrs, tol=tol, method=options.method)

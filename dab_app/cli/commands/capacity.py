@@ -62,6 +62,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _add_shared(parser: ArgumentParser) -> None:
+    """Add the flags that every channel has."""
     best = "the best input that is found of at most N points"
     parser.add_argument("--cardinality", "--points", type=int, metavar="N", help=best)
     add_tol(parser)
@@ -69,6 +70,7 @@ def _add_shared(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Solve each channel that the flags give, and return the exit status."""
     tol = limits.TOL.number("--tol", options.tol)
     if (most := options.cardinality) is not None:
         limits.CHANNEL_POINTS.integer("--cardinality", most)
@@ -79,16 +81,21 @@ def run(options: Namespace) -> int:
 
 
 def _sweep(options: Namespace) -> list[Channel]:
+    """Return a built-in channel for each value of the one flag that may be a range."""
     kind = all_channels()[options.channel]
     values = {p.name: _values(p, getattr(options, p.name)) for p in kind.parameters}
     ranges = [parameter for parameter in kind.parameters if len(values[parameter.name]) > 1]
     if len(ranges) > 1:
         raise ValueError(f"one argument may be a range, and {' and '.join(map(_flag, ranges))} are")
     options.swept = ranges[0].name if ranges else ""
-    return [kind(**dict(zip(values, each, strict=True))) for each in product(*values.values())]
+    return [
+        kind(**dict(zip(values, combination, strict=True)))
+        for combination in product(*values.values())
+    ]
 
 
 def _matrices(options: Namespace) -> list[Channel]:
+    """Return the file's matrix as a channel for each limit on the cost, and print its notes."""
     refuse_to_overwrite([options.file], [options.output, options.plot])
     is_piped = options.file == "-"
     with nullcontext(sys.stdin.buffer) if is_piped else Path(options.file).open("rb") as file:
@@ -111,14 +118,14 @@ def _flag(parameter: Parameter) -> str:
 
 
 def _numbers(text: str) -> list[float]:
-    """Numbers or ranges, between commas or spaces."""
+    """Return the numbers in a text of numbers and ranges, between commas or spaces."""
     return [
         number for part in text.replace(",", " ").split() or [""] for number in number_range(part)
     ]
 
 
 def _values(parameter: Parameter, given: Any) -> list[object]:
-    """Each value that the parameter takes. A list of thresholds is one value."""
+    """Return each value that a parameter is to take, checked. A list of thresholds is one."""
     if parameter.kind == "list":
         values = [[number for numbers in given for number in numbers]]
     else:
@@ -127,6 +134,7 @@ def _values(parameter: Parameter, given: Any) -> list[object]:
 
 
 def _whole(parameter: Parameter, value: object) -> object:
+    """Return a value such as 3.0 as an int, if the parameter takes whole numbers."""
     if parameter.kind == "whole" and isinstance(value, float) and value.is_integer():
         return int(value)
     return value

@@ -68,6 +68,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 @contextmanager
 def _sigterm_as_ctrl_c() -> Iterator[None]:
+    """Treat SIGTERM as Ctrl+C within the block, so that the best so far is still written."""
+
     def interrupt(*_: object) -> None:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)  # `timeout` sends it twice
         raise KeyboardInterrupt
@@ -80,6 +82,7 @@ def _sigterm_as_ctrl_c() -> Iterator[None]:
 
 @_sigterm_as_ctrl_c()
 def run(options: Namespace) -> int:
+    """Search for a constellation, write it, and return the exit status."""
     fading, *others = dict.fromkeys(fadings_of(options))
     if others and options.rate is None:
         raise ValueError("several --fading need --rate, since each channel has its own threshold")
@@ -106,7 +109,7 @@ def run(options: Namespace) -> int:
         say(readable(best, options).sentence)
 
     def as_table(first: Iterable[Rating]) -> Iterator[Block]:
-        """The points are written once, on the first channel. A summary has a row for each."""
+        """Return the points on the first channel alone, or a summary row for each channel."""
         if not (others and options.summary):
             return results_table(first, is_summary=options.summary)
         rows = [*first, *ratings[1:]]
@@ -119,7 +122,7 @@ def run(options: Namespace) -> int:
 def _on_each_channel(
     problem: Problem, others: list[Fading | None], design: Rating, rate: float
 ) -> list[Rating]:
-    """The design at each of its thresholds, which are told."""
+    """Return the design's rating at its threshold on each channel, and print those SNRs."""
     channels = (replace(problem, fading=fading) for fading in (problem.fading, *others))
     ratings = [at_threshold(channel, design.constellation, rate) for channel in channels]
     thresholds = "; ".join(f"{fading_title(r.fading)}: {r.snr_db:.4f} dB" for r in ratings)
@@ -132,6 +135,7 @@ def _on_each_channel(
 
 
 def _problem(options: Namespace, fading: Fading | None) -> Problem:
+    """Return the design problem that the flags give, checked."""
     start = _read(options.start, options.columns, options.rows) if options.start else None
     if options.points is None and start is None:
         raise ValueError("--points is needed, unless there is a --start")
@@ -152,15 +156,16 @@ def _problem(options: Namespace, fading: Fading | None) -> Problem:
 
 
 def _read(file: str, columns: str | None, rows: str | None) -> Constellation:
+    """Return the constellation to start from, and print the notes on its file."""
     flags = {"columns": "columns", "rows": "rows"}
     with blaming(file, flags):
-        shape, notes = read_file(file, columns=columns, rows=rows).constellation()
+        constellation, notes = read_file(file, columns=columns, rows=rows).constellation()
     tell(notes, flags=flags)
-    return shape
+    return constellation
 
 
 def _best_of(search: Iterator[Progress], metric: str) -> Rating:
-    """The last result of `search`, or after Ctrl+C its best so far."""
+    """Return the last result of `search`, or after Ctrl+C its best so far."""
     best = None
     try:
         with progress_bar("Searching") as advance:

@@ -23,6 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Solve the power-constrained channel at each SNR, and return the exit status."""
     method = options.method
     snrs = checked_snrs("--snr-db", options.snr_db, limits.PC_SNR_DB[method])
     if options.design != "pc" and (options.points is None or method != "newton"):

@@ -9,6 +9,8 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import product
+from typing import NamedTuple
 
 from dab_app.cli.arguments import (
     add_fading,
@@ -79,7 +81,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_report(parser)
 
 
+class _Rated(NamedTuple):
+    """What is rated of a file. A 1D set, or one dimension of a square QAM, is a PMF as well."""
+
+    constellation: Constellation
+    pmf: PMF | None
+    notes: Notes
+
+
 def run(options: Namespace) -> int:
+    """Rate one file, or compare several sets or channels, and return the exit status."""
     if options.metric and options.rate is None:
         raise ValueError("--metric goes with --rate: at a given SNR the MI and the GMI are found")
     flag = "--snr-db" if options.snr_db else "--peak-snr-db"
@@ -89,136 +100,167 @@ def run(options: Namespace) -> int:
     name, *others = options.file
     if others or options.fading or options.fading_columns or not is_a_file(name):
         return _compare(snrs, options)
-    shape, pmf = _told(name, _reading(name, options), options)
+    return _rate_one_file(name, snrs, options)
+
+
+def _rate_one_file(name: str, snrs: list[float], options: Namespace) -> int:
+    """Rate a file on AWGN, at `snrs` or at its threshold, and return the exit status."""
+    constellation, pmf, _ = _rated_and_told(name, _reading(name, options), options)
     if options.rate is not None:
-        snrs = [_threshold(shape, options.rate, options.metric or "symbol")]
-    ratings = (_rating(shape, snr, None, options) for snr in snrs)
+        snrs = [_threshold(constellation, options.rate, options.metric or "symbol")]
 
-    def as_table(found: Iterable[Rating]) -> Iterable[Block]:
-        if options.summary or shape.dimensions == 2:
-            return results_table(found, is_summary=options.summary)
+    def as_table(ratings: Iterable[Rating]) -> Iterable[Block]:
+        """Return a summary or the plane table, or for a 1D set the table of the paper."""
+        if options.summary or constellation.dimensions == 2:
+            return results_table(ratings, is_summary=options.summary)
         if pmf and not options.peak_snr_db:
-            return results_table(evaluate(pmf, rating.snr_db) for rating in found)
-        return results_table(map(solution_of_rating, found))
+            return results_table(evaluate(pmf, rating.snr_db) for rating in ratings)
+        return results_table(map(solution_of_rating, ratings))
 
+    ratings = (_rating(constellation, snr, None, options) for snr in snrs)
     return report(ratings, len(snrs), options, as_table)
 
 
 def _compare(snrs: list[float], options: Namespace) -> int:
-    """Each constellation on each channel. A square QAM stays in 2D, as in any summary."""
+    """Write a summary of each constellation on each channel, and return the exit status."""
     would_be_halved = _may_halve(options) and len(options.file) == 1
-    options.summary = True
-    if not any(map(is_a_file, options.file)) and (
-        options.labels or options.columns or options.rows or options.mirror
-    ):
+    options.summary = True  # in which a square QAM stays in 2D
+    is_any_for_a_file = options.labels or options.columns or options.rows or options.mirror
+    if is_any_for_a_file and not any(map(is_a_file, options.file)):
         raise ValueError(
             "--labels, --columns, --rows and --mirror are for a file, and none is given"
         )
-    shapes = {
+    constellations = {
         name: _compared(name, options, would_be_halved) for name in dict.fromkeys(options.file)
     }
     channels = dict(zip(options.fading or ["awgn"], fadings_of(options), strict=True))
-    if not options.dimensions and len({shape.dimensions for shape in shapes.values()}) > 1:
-        lines = ", ".join(name for name, shape in shapes.items() if shape.dimensions == 1)
-        warn(
-            f"The units are mixed: rates are bits per real use for {lines}, and bits per complex"
-            " use for the rest. --dimensions 1 puts every row per real use."
-        )
+    if not options.dimensions:
+        _warn_of_mixed_units(constellations)
 
     def case(name: str, channel: str) -> list[Compared]:
-        shape, fading, unit = shapes[name], channels[channel], options.dimensions
-        at = snrs
+        """Return the rows of one constellation on one channel."""
+        constellation, fading = constellations[name], channels[channel]
+        own_snrs = snrs
         if options.rate is not None:
             with blaming(name):
-                metric = options.metric or "symbol"
-                at = [threshold_in_unit(shape, options.rate, unit, metric, fading)]
+                goal = options.rate, options.dimensions, options.metric or "symbol"
+                own_snrs = [threshold_in_unit(constellation, *goal, fading)]
         label = channel if is_a_file(channel) else str(fading or "awgn")
-        return [Compared(_rating(shape, snr, fading, options), name, label, unit) for snr in at]
+        ratings = (_rating(constellation, snr, fading, options) for snr in own_snrs)
+        return [Compared(rating, name, label, options.dimensions) for rating in ratings]
 
-    pairs = [(name, channel) for name in shapes for channel in channels]
+    pairs = list(product(constellations, channels))
     return report_comparison((case(*pair) for pair in pairs), len(pairs), options)
 
 
+def _warn_of_mixed_units(constellations: dict[str, Constellation]) -> None:
+    """Warn if some of the sets are 1D and some 2D, since their rates then differ in unit."""
+    in_1d = [name for name, points in constellations.items() if points.dimensions == 1]
+    if 0 < len(in_1d) < len(constellations):
+        warn(
+            f"The units are mixed: rates are bits per real use for {', '.join(in_1d)}, and bits per"
+            " complex use for the rest. --dimensions 1 puts every row per real use."
+        )
+
+
 def _compared(name: str, options: Namespace, would_be_halved: bool) -> Constellation:
-    """One set of a comparison, with a word on its unit where that may surprise."""
-    if not is_a_file(name):
-        shape = standard(name)
-    else:
+    """Return one set of a comparison: a standard one, or that of a file.
+
+    If a square QAM `would_be_halved` to one dimension without `--fading`, the user is warned that
+    its unit is another here.
+    """
+    if is_a_file(name):
         reading = _reading(name, options)
         is_square = _one_dimension(reading) is not None
         # With --dimensions 1, a 2D set stays as it is, and its rates are halved.
         is_kept_in_2d = options.dimensions == 1 and (options.metric == "bit" or not is_square)
         asked = Namespace(**vars(options) | {"dimensions": None}) if is_kept_in_2d else options
-        shape, _ = _told(name, reading, asked)
+        constellation = _rated_and_told(name, reading, asked).constellation
         if would_be_halved and is_square:
             warn(
                 "With --fading, a square QAM is rated per complex use, and without it per real"
                 " use. --dimensions 1 or 2 fixes the unit."
             )
+    else:
+        constellation = standard(name)
     if options.dimensions != 2:
-        return shape
-    if not shape.points.imag.any():
+        return constellation
+    if not constellation.points.imag.any():
         say(f"{name} lies on a line, so in 2D it is sent on I alone, and Q carries nothing.")
-    return Constellation(shape.points + 0j, shape.probabilities, shape.labels)
+    return _in_2d(constellation)
+
+
+def _in_2d(constellation: Constellation) -> Constellation:
+    return Constellation(
+        constellation.points + 0j, constellation.probabilities, constellation.labels
+    )
 
 
 def _reading(name: str, options: Namespace) -> Reading:
+    """Return what the file `name` holds. The name - stands for standard input."""
     with blaming(name):
         source = sys.stdin.buffer.read(MAX_BYTES + 1) if name == "-" else name
         return read_file(source, options.labels, options.mirror, options.columns, options.rows)
 
 
-def _told(name: str, reading: Reading, options: Namespace) -> tuple[Constellation, PMF | None]:
-    """What is rated, once the notes on it are told."""
+def _rated_and_told(name: str, reading: Reading, options: Namespace) -> _Rated:
+    """Return what is rated of the file `name`, and print the notes on it."""
     with blaming(name):
-        shape, pmf, notes = _as_asked(reading, options)
-        notes = notes.on_scaling(shape, to_unit_peak=bool(options.peak_snr_db))
+        rated = _as_asked(reading, options)
+        notes = rated.notes.on_scaling(rated.constellation, to_unit_peak=bool(options.peak_snr_db))
     tell(notes.warning(reading.rating_warning()), name if len(options.file) > 1 else "")
-    return shape, pmf
+    return rated
 
 
 def _may_halve(options: Namespace) -> bool:
+    """Return whether a square QAM is rated by one of its dimensions, as no flag says otherwise."""
     return not (options.dimensions or options.summary or options.metric == "bit")
 
 
 def _one_dimension(reading: Reading) -> tuple[PMF, Notes] | None:
-    """Of a square QAM. None for any other set."""
+    """Return the PAM of a square QAM with its notes, or None for any other set."""
     with suppress(ValueError):
         return reading.pmf() if reading.contents.points.imag.any() else None
     return None
 
 
-def _rating(shape: Constellation, snr: float, fading: Fading | None, options: Namespace) -> Rating:
+def _rating(
+    constellation: Constellation, snr: float, fading: Fading | None, options: Namespace
+) -> Rating:
+    """Return the rating at `snr`, which is the peak SNR if the user gave that."""
     if options.peak_snr_db:
-        return rate_constellation(shape, peak_snr_db=snr, fading=fading)
-    return rate_constellation(shape, snr, fading=fading)
+        return rate_constellation(constellation, peak_snr_db=snr, fading=fading)
+    return rate_constellation(constellation, snr, fading=fading)
 
 
-def _as_asked(reading: Reading, options: Namespace) -> tuple[Constellation, PMF | None, Notes]:
-    """What is rated. A 1D constellation, or one dimension of a square QAM, is a PMF as well."""
-    is_line = reading.contents.points.dtype.kind == "f"
+def _as_asked(reading: Reading, options: Namespace) -> _Rated:
+    """Return the file's set in the number of dimensions that the flags ask for."""
+    is_1d = reading.contents.points.dtype.kind == "f"
     halved = _one_dimension(reading) if _may_halve(options) else None
-    if not is_line and options.dimensions == 1:
+    if not is_1d and options.dimensions == 1:
         halved = reading.pmf()
     if halved:
-        half, notes = halved
+        pam, notes = halved
         notes = notes.adding("With --dimensions 2 they are per complex use, and labels count.")
-        return Constellation(half.points, half.probabilities), half, notes
-    shape, notes = reading.constellation()
-    if options.dimensions == 2 or not is_line:
-        return Constellation(shape.points + 0j, shape.probabilities, shape.labels), None, notes
+        return _Rated(Constellation(pam.points, pam.probabilities), pam, notes)
+    constellation, notes = reading.constellation()
+    if options.dimensions == 2 or not is_1d:
+        return _Rated(_in_2d(constellation), None, notes)
     with suppress(ValueError):  # too many points for a PMF
-        pmf, notes_on_pmf = reading.pmf()
+        pmf, notes_without_labels = reading.pmf()
         shows_labels = options.summary or options.metric or is_for_a_person(options)
-        return shape, pmf, notes if shows_labels else notes_on_pmf
-    return shape, None, notes
+        return _Rated(constellation, pmf, notes if shows_labels else notes_without_labels)
+    return _Rated(constellation, None, notes)
 
 
-def _threshold(shape: Constellation, rate: float, metric: str) -> float:
-    """The SNR for `metric`. A note has that of each metric."""
-    snr = threshold_snr_db(shape, rate, metric=metric)
+def _threshold(constellation: Constellation, rate: float, metric: str) -> float:
+    """Return the SNR at which `metric` is `rate`, and print that of both the MI and the GMI."""
+    snr_db = threshold_snr_db(constellation, rate, metric=metric)
+    unit = rate_unit(constellation.dimensions)
     for name, words in ("symbol", "MI"), ("bit", "GMI"):
-        with suppress(ValueError):  # no labels, or out of reach
-            at = snr if name == metric else threshold_snr_db(shape, rate, metric=name)
-            say(f"The {words} is {rate:g} {rate_unit(shape.dimensions)} at {at:z.4f} dB.")
-    return snr
+        with suppress(ValueError):  # there are no labels, or the rate is out of reach
+            needed = (
+                snr_db if name == metric else threshold_snr_db(constellation, rate, metric=name)
+            )
+            say(f"The {words} is {rate:g} {unit} at {needed:z.4f} dB.")
+    return snr_db

@@ -11,6 +11,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Serve the dashboard until it is interrupted."""
     from dab_app.server import serve
 
     serve(options.host, Interval(1, 65535).integer("--port", options.port))

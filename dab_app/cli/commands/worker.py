@@ -6,10 +6,11 @@ from dab_app.runtime import require_extra, settings
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    """It has none: its settings come from the environment."""
+    """Add nothing: a worker's settings come from the environment."""
 
 
 def run(options: Namespace) -> int:
+    """Solve the jobs that servers put into Redis, until interrupted."""
     if not settings().redis_url:
         raise ValueError("a worker needs DAB_REDIS_URL, such as redis://localhost:6379")
     require_extra()

@@ -25,16 +25,16 @@ def comparison_page(
     most_bits: float,
     settings: Iterable[tuple[str, str]],
 ) -> Iterator[str]:
-    """Each sweep has a rating at each SNR of `scale`."""
+    """Yield the HTML of the page. Each named sweep has a rating at each SNR of `scale`."""
     first = sweeps[0][1]
     stops, dimensions, _ = scale
     unit = rate_unit(dimensions)
-    shape = first[0].constellation
+    constellation = first[0].constellation
     frames = [
         Frame(
             [],
             [cell for _, sweep in sweeps for cell in rating_cells(sweep[index], dimensions)],
-            sigma=math.sqrt(rating.noise_variance / shape.dimensions),
+            sigma=math.sqrt(rating.noise_variance / constellation.dimensions),
         )
         for index, rating in enumerate(first)
     ]
@@ -42,7 +42,7 @@ def comparison_page(
     parts = {
         "rates": rates_figure(scale, series, most_bits),
         "gaps": gaps_figure(scale, series),
-        "slider": SliderFrames(in_noise(shape, VIOLET), stops, frames, names, columns),
+        "slider": SliderFrames(in_noise(constellation, VIOLET), stops, frames, names, columns),
     }
     view = SavedView(
         title="Constellations compared · DAB",
@@ -50,12 +50,13 @@ def comparison_page(
         settings=[Setting(*pair) for pair in settings],
         drawing=drawing_of(parts),
         at=stops[len(stops) // 2],
-        pmfs=(Download(f"pmf-{each.snr_db:g}dB.csv", table_text([each])) for each in first),
+        pmfs=(Download(f"pmf-{rating.snr_db:g}dB.csv", table_text([rating])) for rating in first),
     )
     return saved_page(view)
 
 
 def _section(unit: str) -> html.Section:
+    """Return the empty layout of the page, whose rates are in `unit`."""
     rates = View.graph("rates", "MI solid and GMI dotted, beside capacity")
     children = [
         row("top", heading("Constellations compared", f"Rates are in {unit}.")),

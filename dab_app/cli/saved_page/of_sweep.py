@@ -31,7 +31,7 @@ from dab_core.rating import solution_of_rating
 def sweep_page(
     results: Sequence[Result], options: Namespace, settings: Iterable[tuple[str, str]]
 ) -> Iterator[str]:
-    """The slider has a stop for each result."""
+    """Yield the HTML of a page whose slider has a stop for each result."""
     results, shown = in_order(results, options)
     title, unit = shown[0].setting[0], shown[0].unit
     stops = [words.setting[1] for words in shown]
@@ -59,6 +59,7 @@ def sweep_page(
 
 
 def _section(words: Readable, *, has_evolution: bool, is_awgn: bool) -> html.Section:
+    """Return the empty layout of the page. `words` are those of its first result."""
     label, _, slider_unit = words.setting[0].removesuffix(")").partition(" (")
     graphs = [View.graph("rates", "The rate, and its upper bound")]
     if has_evolution:
@@ -79,6 +80,7 @@ def _section(words: Readable, *, has_evolution: bool, is_awgn: bool) -> html.Sec
 
 
 def _frame(result: Result, words: Readable, patches: dict[str, Any]) -> Frame:
+    """Return what the page shows of one result, when the slider stands on it."""
     text = words.sentence if result.converged else f"{words.sentence} {NOT_CONVERGED}"
     frame = Frame([], [*words.cells.values()], text, patches=patches)
     if isinstance(result, Rating):
@@ -87,6 +89,7 @@ def _frame(result: Result, words: Readable, patches: dict[str, Any]) -> Frame:
 
 
 def _pmf(result: Result, stop: float) -> Download:
+    """Return the download of one result, named for the slider's value `stop`."""
     if isinstance(result, Rating) and result.constellation.dimensions == 1:
         result = solution_of_rating(result)
     return Download(f"pmf-{stop:.12g}.csv", table_text([result]))

@@ -35,7 +35,10 @@ class Setting(NamedTuple):
 
 
 class SavedView(NamedTuple):
-    """`pmfs` has the file behind Download PMF for each stop of the slider, which starts `at`."""
+    """What goes into a saved page.
+
+    Its slider starts at the value `at`. `pmfs` has the file behind Download PMF for each stop.
+    """
 
     title: str
     section: html.Section
@@ -46,7 +49,7 @@ class SavedView(NamedTuple):
 
 
 def saved_page(view: SavedView) -> Iterator[str]:
-    """The file, a piece at a time. It has the dashboard's own style sheet and scripts."""
+    """Yield the HTML file piece by piece, with the dashboard's style sheet and scripts inside."""
     yield f"{_HEAD}{markup(html.Title(view.title))}\n"
     yield f"<style>{(SITE / 'assets/style.css').read_text(encoding='utf-8')}</style></head>\n"
     short = _listed(setting for setting in view.settings if not setting.is_text)
@@ -66,7 +69,7 @@ def saved_page(view: SavedView) -> Iterator[str]:
 
 
 def _offline(node: Any, settings: html.Dl | None) -> Any:
-    """A copy without what needs a server, and without the boxes that this leaves empty.
+    """Return a copy of `node` without what needs a server, or None if nothing is left.
 
     `settings` takes the place of the progress bar.
     """
@@ -74,7 +77,7 @@ def _offline(node: Any, settings: html.Dl | None) -> Any:
         return settings
     if not (children := children_of(node)):
         return None if _needs_a_server(node) else node
-    kept = [each for child in children if (each := _offline(child, settings)) is not None]
+    kept = [copied for child in children if (copied := _offline(child, settings)) is not None]
     if _needs_a_server(node) or not kept:
         return None
     node = copy(node)
@@ -83,6 +86,7 @@ def _offline(node: Any, settings: html.Dl | None) -> Any:
 
 
 def _needs_a_server(node: object) -> bool:
+    """Return whether `node` is a control or a button that a saved page cannot serve."""
     if not isinstance(node, Component):
         return False
     plain = node.to_plotly_json()
@@ -94,6 +98,7 @@ def _needs_a_server(node: object) -> bool:
 
 
 def _listed(settings: Iterable[Setting]) -> html.Dl | None:
+    """Return `settings` as a list of labels and values, or None if there are none."""
     entries = [
         html.Div([html.Dt(label), html.Dd(html.Pre(value, tabIndex=0) if is_text else value)])
         for label, value, is_text in settings
@@ -102,7 +107,7 @@ def _listed(settings: Iterable[Setting]) -> html.Dl | None:
 
 
 def _json(value: object) -> str:
-    """With no "<", so that no text in it can end its script element."""
+    """Return `value` as JSON with "<" escaped, so that no text can end its script element."""
     return orjson.dumps(value).decode().replace("<", "\\u003c")
 
 

@@ -16,10 +16,15 @@ from dab_app.ui.sections import default_sections
 from dab_app.ui.view import VIEWS
 
 
-def page_download(study: Study, form: Form, results: Results, at: float) -> Download | None:
-    """The view of a study that lacks no result, with any slider `at`. None if it has no PMF."""
+def page_download(
+    study: Study, form: Form, results: Results, slider_value: float
+) -> Download | None:
+    """Return a fully solved study as a saved page, or None if the study has no PMF.
+
+    Its slider starts at `slider_value`, or at the first stop if that is none of them.
+    """
     drawing = VIEWS[study.name].drawing(study, form, results)
-    stops = orjson.loads(drawing["reel"])["stops"] if drawing["reel"] else [at]
+    stops = orjson.loads(drawing["reel"])["stops"] if drawing["reel"] else [slider_value]
     if not study.download("pmf", stops[0]):
         return None
     sections = default_sections()
@@ -30,7 +35,7 @@ def page_download(study: Study, form: Form, results: Results, at: float) -> Down
         section=section,
         settings=[*_settings(section, study, form)],
         drawing=drawing,
-        at=at if at in stops else stops[0],
+        at=slider_value if slider_value in stops else stops[0],
         pmfs=(_pmf(study, stop) for stop in stops),
     )
     return Download(f"dab-{page['path'].strip('/')}.html", saved_page(view), "text/html")
@@ -43,7 +48,7 @@ def _pmf(study: Study, stop: float) -> Download:
 
 
 def _settings(section: html.Section, study: Study, form: Form) -> Iterator[Setting]:
-    """What each control holds, in the page's words, unless it is empty or out of use."""
+    """Yield what each control holds, in the page's words, unless it is empty or out of use."""
     fields = {field.name: field for field in study.fields}
     for name, control in marked(section, "field"):
         field = fields[name]

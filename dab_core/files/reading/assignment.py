@@ -87,14 +87,20 @@ class _Assigner:
         if self._choice:
             return unclear(cause, [], self._columns) if is_unclear else as_input_error(error)
         sets = whole_sets(_theirs(self._columns), self._order)
-        stacked = self._tables_one_above_another(sets) or self._parts_of_one_table()
-        if stacked:
-            return stacked
+        if tables := self._tables_one_above_another(sets):
+            return tables
         readings = sets or getattr(error, "readings", [])
         choices = [choice for reading in readings for choice in offers_of(reading, self._columns)]
         choices = [
             choice for choice in choices[:_MOST_OFFERS] if self._works(self._columns, choice)
         ]
+        if parts := self._parts_of_one_table():
+            # What seems to name the sets may be a coordinate or a weight of one whole set.
+            whole = [choice for choice in choices if len(choice) == len(self._columns)]
+            if not whole:
+                return parts
+            as_one = unclear(cause, whole, self._columns)
+            return InputError(as_one.reason, "columns", [*as_one.offers, *parts.offers])
         if not (is_unclear or choices):
             return as_input_error(error)
         remark = f". {FOR_A_CAPTURE}" if has_received(self._columns) else ""
