@@ -38,7 +38,7 @@ def test_the_manuals_table_proves_what_the_caveat_says():
 def test_the_proven_range_and_the_rules_belong_to_the_papers_gap(gap, is_the_papers):
     study = study_of(from_=3, to=3.1, gap=gap)
     latex = text_of(study, "latex")
-    assert rf"\footnotesize The gap is at most {gap} bit. These counts are the best found." in latex
+    assert rf"\footnotesize The gap is at most {gap} bit. These counts are the best found" in latex
     assert ("Up to 23.7 dB" in latex) == is_the_papers
     names = [trace["name"] for trace in cardinalities(study.snrs, study.fewest, gap)["data"]]
     assert ("C + 1.2" in names, "C + 0.9" in names) == (is_the_papers, is_the_papers)
