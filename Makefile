@@ -13,7 +13,7 @@ PYTEST = $(BIN)/python -m pytest -q --disable-plugin-autoload -p xdist -p hypoth
 # With this set, each process of a test run would compile the tests and pytest's plugins again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-quick certify fuzz records proofs bench bench-link coded-link lint lock browser
+.PHONY: run test test-quick test-exhaustive certify fuzz records proofs bench bench-link coded-link lint lock browser
 
 run: .venv/run.done  # make run ARGS="--port 9000"
 	$(BIN)/python app.py $(ARGS)
@@ -22,7 +22,10 @@ test: browser
 	$(PYTEST) -n 3 --maxschedchunk 1 $(ARGS)
 
 test-quick: .venv/dev.done  # all that needs no server and no browser
-	$(PYTEST) -n 2 --dist worksteal -m "not server and not whole_range" $(ARGS)
+	$(PYTEST) -n 2 --dist worksteal -m "not (server or exhaustive or whole_range)" $(ARGS)
+
+test-exhaustive: browser  # the further cases of what `make test` samples. CI runs both
+	$(PYTEST) -n 3 --maxschedchunk 1 -m exhaustive $(ARGS)
 
 certify: .venv/dev.done
 	$(PYTEST) -n auto -m "whole_range or not whole_range" \

@@ -30,7 +30,7 @@ TOL = 1e-5
 
 
 def rows_of(channel: Channel, count: int) -> Floats:
-    """p(y|x) on `count` inputs that are even in the noise, which is the best kind of grid."""
+    """Return p(y|x) for `count` inputs, spaced so that the noise is the same between each two."""
     shares = np.linspace(0, 1, count)[:, None]
     if isinstance(channel, PoissonChannel):
         return np.asarray(stats.poisson.pmf(np.arange(190), 100 * shares**2))
@@ -38,25 +38,27 @@ def rows_of(channel: Channel, count: int) -> Floats:
 
 
 def blahut_arimoto(channel: Channel, count: int) -> float | None:
-    """The seconds until its bound over a far finer grid is within `TOL`, or None if it never is.
+    """Return the seconds that Blahut-Arimoto takes on `count` inputs to come within `TOL`.
 
-    That bound is looked at off the clock.
+    The gap is judged on a far finer grid, off the clock. None means that `count` are too few.
     """
     rows = rows_of(channel, count)
     fine = rows_of(channel, 4001)
-    own, own_fine = (-entr(each).sum(axis=1) for each in (rows, fine))
+    negative_entropies, fine_negative_entropies = (
+        -entr(matrix).sum(axis=1) for matrix in (rows, fine)
+    )
     p = np.full(count, 1 / count)
     spent = 0.0
     while True:
         started = time.perf_counter()
         for _ in range(500):
             log_output = np.log(p @ rows)
-            divergences = own - rows @ log_output
+            divergences = negative_entropies - rows @ log_output
             rate = p @ divergences
             p = np.maximum(p * np.exp(divergences - rate), 1e-100)  # a denormal would slow it
             p /= p.sum()
         spent += time.perf_counter() - started
-        gap = ((own_fine - fine @ log_output).max() - rate) / LN2
+        gap = ((fine_negative_entropies - fine @ log_output).max() - rate) / LN2
         if gap <= TOL:
             return spent
         if (divergences.max() - rate) / LN2 < gap / 3:  # the grid itself is what falls short
@@ -64,6 +66,7 @@ def blahut_arimoto(channel: Channel, count: int) -> float | None:
 
 
 def matrices() -> None:
+    """Print the time and memory of three large matrices, and the ratio to komm's for one."""
     print("\n| Matrix | Rows in use | s | MB | Times faster than komm |\n" + "|---" * 5 + "|")
     x = np.linspace(0, 1, 2000)
     cases: dict[str, Any] = {
@@ -74,23 +77,23 @@ def matrices() -> None:
     for name, weights in cases.items():
         rows = weights / weights.sum(axis=1, keepdims=True)
         solve = partial(solve_channel, MatrixChannel(rows), tol=1e-7)
-        seconds, found = once(solve)
+        seconds, solution = once(solve)
         ratio = ""
         if name == "binomial":
             theirs, _ = once(komm.DiscreteMemorylessChannel(rows).capacity)
             ratio = f"{theirs / seconds:.0f}"
-        print_row(name, len(found.pmf), f"{seconds:.2g}", f"{megabytes(solve):.0f}", ratio)
+        print_row(name, len(solution.pmf), f"{seconds:.2g}", f"{megabytes(solve):.0f}", ratio)
 
 
 def once(function: Callable[[], T]) -> tuple[float, T]:
-    """One run in process time, for what takes too long to `race`."""
+    """Return the processor time and the result of one call, for what is too slow to `race`."""
     started = time.process_time()
     result = function()
     return time.process_time() - started, result
 
 
 def families() -> None:
-    """The time of a family includes its survey."""
+    """Print the time of SciPy families, with their survey, against the built-in channels."""
     print("\n| Family | s | Times the built-in channel |\n" + "|---" * 3 + "|")
     cases: list[tuple[Callable[[Floats], Any], float, float, Channel]] = [
         (partial(stats.norm, scale=0.02), -1, 1, GaussianChannel(20 * np.log10(50))),
@@ -108,6 +111,7 @@ def solve_family(*arguments: Any) -> None:
 
 
 def main() -> None:
+    """Print every table."""
     threadpool_limits(1)
     matrices()
     families()

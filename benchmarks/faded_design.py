@@ -19,7 +19,7 @@ CASES = [
 
 
 def seconds(snr_db: float, count: int, **options: Any) -> float:
-    """Of the processor: the mean of the runs in a second, each at an SNR that no cache has seen."""
+    """Return the mean processor time of a design, each run at an SNR that no cache has seen."""
     started = time.process_time()
     runs = 0
     while (spent := time.process_time() - started) < 1:
@@ -30,7 +30,8 @@ def seconds(snr_db: float, count: int, **options: Any) -> float:
 
 @patch.object(limits, "usable_cores", lambda: 1)  # so that all the work is this process's
 def main() -> None:
-    print("\n| Points | SNR, dB | Shaping | Metric | AWGN, s | Rayleigh, s | Ratio, 8 at most |")
+    """Print the times of each case on both channels, and their ratio."""
+    print("\n| Points | SNR, dB | Shaping | Metric | AWGN, s | Rayleigh, s | Ratio |")
     print("|---" * 7 + "|")
     for count, snr_db, shaping, metric in CASES:
         on_awgn, faded = (

@@ -22,16 +22,20 @@ WEIGHTS = np.outer(_WEIGHTS, _WEIGHTS).ravel() / np.pi
 
 
 def likelihood_ratios(x: NDArray[Any], sent: int) -> Floats:
-    """[point, node], for points in units of the noise's root variance."""
+    """Return p(y|point) / p(y|sent) for each point and each node y of the rule.
+
+    The points `x` are in units of the noise's standard deviation.
+    """
     d = x[sent] - x
     cross = np.column_stack([d.real, d.imag]) @ np.stack([-2 * NOISE.real, -2 * NOISE.imag])
     cross -= (np.abs(d) ** 2)[:, None]
     return np.asarray(np.exp(cross.clip(min=-700)))  # the clip spares it slow underflows
 
 
-def hermite_rates(shape: Constellation, snr_db: float) -> tuple[float, float]:
-    x = shape.points * from_db(snr_db) ** 0.5
-    bits = bits_of(shape)
+def hermite_rates(constellation: Constellation, snr_db: float) -> tuple[float, float]:
+    """Return the MI and the GMI of equally likely points, by the Gauss-Hermite rule."""
+    x = constellation.points * from_db(snr_db) ** 0.5
+    bits = bits_of(constellation)
     losses = np.zeros(1 + bits.shape[1])
     for sent in range(len(x)):
         ratios = likelihood_ratios(x, sent)
@@ -39,11 +43,11 @@ def hermite_rates(shape: Constellation, snr_db: float) -> tuple[float, float]:
         losses[0] += logs @ WEIGHTS
         losses[1:] += (logs - np.log((bits == bits[sent]).T.astype(float) @ ratios)) @ WEIGHTS
     losses /= len(x) * LN2
-    return shape.entropy - losses[0], shape.entropy - losses[1:].sum()
+    return constellation.entropy - losses[0], constellation.entropy - losses[1:].sum()
 
 
 def hermite_climb(start: Constellation, snr_db: float, goal: float) -> float:
-    """L-BFGS on the rule's bit-metric rate with its gradient. Returns the seconds to `goal`.
+    """Return the seconds that L-BFGS on the rule's GMI takes to reach `goal` bits, or NaN.
 
     After each iteration the true rate is looked at, off the clock.
     """
@@ -53,6 +57,7 @@ def hermite_climb(start: Constellation, snr_db: float, goal: float) -> float:
     spent = [0.0]
 
     def loss(variables: Floats) -> tuple[float, Floats]:
+        """Return what the rule's GMI falls short of H(X) by, unscaled, and its gradient."""
         started = time.perf_counter()
         scale = radius / np.linalg.norm(variables)
         x = variables.view(complex) * scale
@@ -77,38 +82,44 @@ def hermite_climb(start: Constellation, snr_db: float, goal: float) -> float:
         return total, gradient.view(float) * scale
 
     def stop_at_goal(variables: Floats) -> None:
-        shape = Constellation(variables.view(complex), labels=start.labels)
-        if (rate_constellation(shape, snr_db).bit_metric_rate or 0) >= goal:
+        constellation = Constellation(variables.view(complex), labels=start.labels)
+        if (rate_constellation(constellation, snr_db).bit_metric_rate or 0) >= goal:
             raise StopIteration
 
     first = start.points.view(float) * radius / np.linalg.norm(start.points)
     options = {"maxcor": 20, "maxiter": 1000, "ftol": 1e-13}
-    found = minimize(
+    outcome = minimize(
         loss, first, jac=True, method="L-BFGS-B", callback=stop_at_goal, options=options
     )  # type: ignore[call-overload]
-    return spent[0] if found.status == 99 else float("nan")  # 99 says that the callback stopped it
+    return (
+        spent[0] if outcome.status == 99 else float("nan")
+    )  # 99 says that the callback stopped it
 
 
 def main() -> None:
+    """Print the table of ratings and the table of climbs."""
     threadpool_limits(1)
     print("\n| QAM | ms | Times faster | Times 256's | Error | The rule's error | Most MB |")
     print("|---" * 7 + "|")
     smallest = partial(rate_constellation, qam(256), RECORDS[256]["bit"])
     for count in 256, 1024, 4096:
         snr = RECORDS[count]["bit"]
-        shape = qam(count)
-        ours = partial(rate_constellation, shape, snr)
-        theirs = partial(hermite_rates, shape, snr)
+        constellation = qam(count)
+        ours = partial(rate_constellation, constellation, snr)
+        theirs = partial(hermite_rates, constellation, snr)
         line = equilattice(snr, round(count**0.5))
         exact = 2 * np.array([line.rate, bit_metric_rate(line.pmf, line.noise_variance)])
         started = time.perf_counter()
         rates = theirs(), (ours().rate, ours().bit_metric_rate or 0)
         theirs_seconds = time.perf_counter() - started
-        errors = (f"{np.abs(found - exact).max():.0e}" for found in rates[::-1])
+        errors = (f"{np.abs(pair - exact).max():.0e}" for pair in rates[::-1])
         seconds, share = race(ours, theirs if count < 4096 else int)
         if count == 4096:  # once is all the time that there is for it
             share = seconds / (theirs_seconds - 2 * seconds)
-        most = max(megabytes(partial(rate_constellation, shape, at)) for at in (-20, 10, 30, 50))
+        most = max(
+            megabytes(partial(rate_constellation, constellation, snr_db))
+            for snr_db in (-20, 10, 30, 50)
+        )
         ratios = f"{1 / share:.0f}", f"{race(ours, smallest)[1]:.1f}"
         print_row(count, f"{1000 * seconds:.1f}", *ratios, *errors, f"{most:.0f}")
 

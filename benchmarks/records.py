@@ -22,11 +22,11 @@ from tests.rig.records import ATSC, ATSC_RAYLEIGH, CLIMBED_FROM_ATSC, DVB, FIFTE
 
 
 def checked_snr_db(design: Rating, rate: float, metric: str) -> float:
-    """The SNR of `design`, if the other quadrature agrees that it carries `rate` there."""
+    """Return the SNR of `design`, and stop unless another quadrature finds `rate` there."""
     oracle, tolerance = (rayleigh_rates_of, 1e-5) if design.fading else (rates_of, 1e-6)
-    found = oracle(design)[metric == "bit"]  # type: ignore[no-untyped-call]
-    if abs(found - rate) > tolerance:
-        raise SystemExit(f"{design!r}: the other quadrature finds {found}, not {rate}")
+    other_rate = oracle(design)[metric == "bit"]  # type: ignore[no-untyped-call]
+    if abs(other_rate - rate) > tolerance:
+        raise SystemExit(f"{design!r}: the other quadrature finds {other_rate}, not {rate}")
     return design.snr_db
 
 
@@ -38,7 +38,7 @@ def threshold(
     peak_limit_db: float | None = None,
     **options: object,
 ) -> tuple[float, float]:
-    """The SNR at which our design carries `rate`, and the seconds that it took."""
+    """Return the SNR at which our design carries `rate`, and the seconds that it took."""
     started = time.perf_counter()
     problem = checked_problem(0, count, 2, "geometric", metric, peak_limit_db, **options)
     *_, last = run_search_for_rate(problem, rate, effort)
@@ -47,7 +47,7 @@ def threshold(
 
 
 def thresholds_for_both(count: int, rate: float) -> tuple[float, float]:
-    """On AWGN and under Rayleigh fading, of one design for the GMI on both."""
+    """Return the GMI thresholds on AWGN and Rayleigh fading of one design for both."""
     problem = checked_problem(0, count, 2, "geometric", "bit")
     faded = replace(problem, fading=Fading.rayleigh())
     *_, last = run_search_for_rate(problem, rate, 1, [faded.fading])
@@ -56,6 +56,7 @@ def thresholds_for_both(count: int, rate: float) -> tuple[float, float]:
 
 
 def records(counts: list[int]) -> None:
+    """Print our thresholds beside the published records, for each of the `counts` of points."""
     print("| Points | Metric | Record, dB | Effort 1 | Time | Effort | Ours, dB | Saved | Time |")
     print("|---" * 9 + "|")
     for count in counts:
@@ -71,11 +72,12 @@ def records(counts: list[int]) -> None:
 
 
 def standards() -> None:
+    """Print the SNR that our designs save over those of ATSC 3.0 and DVB."""
     print("\n| Standard, at effort 1 | Saved, dB |\n|---|---|")
     for count, snrs in ATSC.items():
         rates = [math.log2(count) * fifteenths / 15 for fifteenths in FIFTEENTHS]
         ours = [threshold(count, rate, "bit", 1)[0] for rate in rates]
-        saved = ", ".join(f"{snr - own:+.4f}" for snr, own in zip(snrs, ours, strict=True))
+        saved = ", ".join(f"{snr - our_snr:+.4f}" for snr, our_snr in zip(snrs, ours, strict=True))
         print(f"| ATSC 3.0, {count} points | {saved} |", flush=True)
     for count, (snr, *rates) in DVB.items():
         pairs = zip(rates, ("symbol", "bit"), strict=True)
@@ -84,6 +86,7 @@ def standards() -> None:
 
 
 def under_fading(counts: list[int]) -> None:
+    """Print our thresholds under Rayleigh fading beside those of ATSC 3.0."""
     print("\nGMI thresholds in dB, at effort 1. They are information rates, not coded results.\n")
     print(
         "| Points | Code rate | ATSC: AWGN | Rayleigh | Climbed from ATSC | Ours for Rayleigh"
@@ -110,6 +113,7 @@ def under_fading(counts: list[int]) -> None:
 
 
 def seeds(counts: list[int]) -> None:
+    """Print the thresholds that five seeds reach, to show how much a result owes to luck."""
     print("\n| Points | GMI record, dB | Effort 4, seeds 0 to 4 |\n|---|---|---|")
     for count in counts:
         ours = (threshold(count, 0.8 * math.log2(count), "bit", 4, seed=k)[0] for k in range(5))

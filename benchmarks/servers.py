@@ -11,7 +11,7 @@ from tests.rig.service import SERVE, Service, until
 
 @contextmanager
 def serving(*, warms_up: bool = False) -> Iterator[Service]:
-    """On an empty cache, and once its warm-up is over."""
+    """Run a server on an empty cache. If it `warms_up`, wait until that is over."""
     setting = {"DAB_WARM_UP": str(int(warms_up))}
     with (
         tempfile.TemporaryDirectory() as folder,

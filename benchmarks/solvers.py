@@ -20,14 +20,15 @@ Solver = Callable[[], float]  # returns the rate that it reached, in bits
 
 
 def slsqp(start: Mixture, held: Constraints, goal: float, *, explicit: bool) -> float:
-    """SLSQP with its numerical gradient, stopped the moment that it reaches `goal` bits.
+    """Return the rate that SLSQP reaches with a numerical gradient, stopped at `goal` bits.
 
-    With `explicit` it is given the constraints and the masses. Without, it is given log-masses,
-    and the objective restores the constraints as Newton's method does.
+    With `explicit` it is given the constraints and the masses. Without, it is given log-masses, and
+    the objective restores the constraints as Newton's method does.
     """
     moving = len(start.masses) - held.pin_peak
 
     def parts(variables: Floats) -> tuple[Floats, Floats]:
+        """Return the sorted amplitudes and their masses that SLSQP's `variables` stand for."""
         x = np.abs(np.concatenate([variables[:moving], start.amplitudes[moving:]]))
         x = np.minimum(x, start.amplitudes[-1] * (1 if held.pin_peak else 10))
         masses = np.abs(variables[moving:]) if explicit else np.exp(variables[moving:])
@@ -51,12 +52,12 @@ def slsqp(start: Mixture, held: Constraints, goal: float, *, explicit: bool) -> 
     }
     if explicit:
         options["constraints"] = {"type": "eq", "fun": slack}
-    found = minimize(loss, [*start.amplitudes[:moving], *masses], method="SLSQP", **options)
-    return held.restore(*parts(found.x)).rate / LN2
+    outcome = minimize(loss, [*start.amplitudes[:moving], *masses], method="SLSQP", **options)
+    return held.restore(*parts(outcome.x)).rate / LN2
 
 
 def grid(start: Mixture, tol: float, *, seeded: bool) -> float:
-    """Blahut-Arimoto on 201 inputs, until its own bound on that grid is within `tol` bits."""
+    """Return the rate of Blahut-Arimoto on 201 inputs, once its bound there is within `tol`."""
     x, masses = fold(np.linspace(-1, 1, 201) * start.amplitudes[-1], np.ones(201))
     if seeded:  # a mass of 0 could never grow, so a hundredth stays spread out
         masses *= 0.01
@@ -65,7 +66,7 @@ def grid(start: Mixture, tol: float, *, seeded: bool) -> float:
 
 
 def compare(case: str, best: float, accuracy: float, rivals: dict[str, list[Solver]]) -> None:
-    """A rival with several forms is timed in the fastest of those that reach `accuracy`."""
+    """Print each rival's time, in the fastest of its forms that comes within `accuracy`."""
     for name, forms in rivals.items():
         results = [(best - form(), *race(form, rivals["newton"][0])) for form in forms]
         short, seconds, ratio = min(results, key=lambda result: (result[0] > accuracy, result[2]))
@@ -74,6 +75,7 @@ def compare(case: str, best: float, accuracy: float, rivals: dict[str, list[Solv
 
 
 def compare_pc(snr: float, count: int) -> None:
+    """Print the rows for `count` points under a power limit, at `snr` in dB."""
     best = dab_core.solve_pc(snr, count).rate
     start = power_start(from_db(snr), count)
     held = Constraints(from_db(snr))
@@ -88,6 +90,7 @@ def compare_pc(snr: float, count: int) -> None:
 
 
 def compare_ac(snr: float, tol: float) -> None:
+    """Print the rows for an amplitude limit, at the peak SNR `snr` in dB."""
     best = dab_core.solve_ac(snr, tol=1e-7)
     start = amplitude_start(from_db(snr) ** 0.5, len(best.pmf), tol)
     told = start, Constraints(pin_peak=True), best.rate - tol  # it is told the cardinality too
@@ -101,6 +104,7 @@ def compare_ac(snr: float, tol: float) -> None:
 
 
 def scale(cases: dict[str, Callable[[], Solution]]) -> None:
+    """Print the time and memory of each case, and its time over that of the first."""
     for case, solve in cases.items():
         seconds, ratio = race(solve, next(iter(cases.values())))
         count = len(solve().pmf)
@@ -109,7 +113,7 @@ def scale(cases: dict[str, Callable[[], Solution]]) -> None:
 
 
 def shortfall(count: int) -> None:
-    """How far below Newton's method the paper's stopping rule leaves the classic one."""
+    """Print how far below Newton's method the paper's stopping rule leaves the classic one."""
     snrs = [half / 2 for half in range(67)]
     sweeps = (dab_core.sweep_pc(snrs, count, method=method) for method in ("newton", "classic"))
     short, snr = max((a.rate - b.rate, a.snr_db) for a, b in zip(*sweeps, strict=True))
@@ -117,6 +121,7 @@ def shortfall(count: int) -> None:
 
 
 def main() -> None:
+    """Print every table."""
     threadpool_limits(1)
     print("| Case | Method | ms | Times newton's | Short of the best, bits |\n" + "|---" * 5 + "|")
     compare_pc(15, 8)

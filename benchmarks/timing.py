@@ -7,7 +7,7 @@ from statistics import median
 
 
 def timed(solve: Callable[[], object]) -> float:
-    """The mean time of as many runs as fit in 20 ms, and of one at least."""
+    """Return the mean time of as many runs as fit in 20 ms, and of one at least."""
     started = time.perf_counter()
     runs = 0
     while (spent := time.perf_counter() - started) < 0.02 or not runs:
@@ -17,7 +17,7 @@ def timed(solve: Callable[[], object]) -> float:
 
 
 def race(solve: Callable[[], object], yardstick: Callable[[], object]) -> tuple[float, float]:
-    """The median time of `solve`, and its median ratio to `yardstick`.
+    """Return the median time of `solve`, and the median of its ratio to that of `yardstick`.
 
     The two take turns, since a shared machine's speed changes from one second to the next.
     """
@@ -25,11 +25,13 @@ def race(solve: Callable[[], object], yardstick: Callable[[], object]) -> tuple[
     deadline = time.perf_counter() + 3
     while len(times) < 3 or time.perf_counter() < deadline:
         times.append((timed(solve), timed(yardstick)))
-    return median(own for own, _ in times), median(own / other for own, other in times)
+    return median(seconds for seconds, _ in times), median(
+        seconds / other for seconds, other in times
+    )
 
 
 def megabytes(solve: Callable[[], object]) -> float:
-    """The most that one call has allocated at once."""
+    """Return the most memory, in MB, that one call of `solve` holds at once."""
     tracemalloc.start()
     solve()
     peak = tracemalloc.get_traced_memory()[1]

@@ -67,7 +67,7 @@ class Scale(NamedTuple):
         return eb_n0_db_of(snr, rate, self.dimensions) if self.by_eb_n0 else snr
 
     def trace(self, series: Series, of: Callable[[Series, float, float], float]) -> Trace:
-        """Return the line of `series`, whose height is `of(series, snr, rate)` where it is solved."""
+        """Return the line of `series`, at the height `of(series, snr, rate)` for each SNR."""
         solved = [(snr, rate) for snr, rate in zip(self.snrs, series.rates, strict=True) if rate]
         x = [self.at(*pair) for pair in solved]
         y = [of(series, *pair) for pair in solved]

@@ -43,10 +43,11 @@ def thresholds_table(thresholds: Thresholds | None, dimensions: int) -> list[Com
         ]
         for name, by_channel, papr in thresholds.rows
     ]
+    metric = "GMI" if thresholds.metric == "bit" else "MI"
     remark = (
-        f"The SNR at which the {'GMI' if thresholds.metric == 'bit' else 'MI'} is {thresholds.rate:g}"
-        f" {rate_unit(dimensions)}, and what that saves over the plain {plain} of the same size. A"
-        " dash stands where that rate is out of reach."
+        f"The SNR at which the {metric} is {thresholds.rate:g} {rate_unit(dimensions)}, and what"
+        f" that saves over the plain {plain} of the same size. A dash stands where that rate is out"
+        " of reach."
     )
     return [
         table(["In dB", *columns, "PAPR"], rows, "thresholds"),
