@@ -7,8 +7,19 @@ from dash import html, register_page
 
 from dab_app.cache import solved
 from dab_app.figures.constellation import constellation, points_patch, reach_of
-from dab_app.figures.style import BLUE, GREEN, GREY, RED, Figure, axis, figure, line, snr_axis
-from dab_app.studies.plane import Design, PlaneStudy
+from dab_app.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    RED,
+    VIOLET,
+    Figure,
+    axis,
+    figure,
+    line,
+    snr_axis,
+)
+from dab_app.studies.plane import METRICS, Design, PlaneStudy
 from dab_app.ui import (
     Frame,
     SliderFrames,
@@ -40,6 +51,9 @@ def gains(study: PlaneStudy) -> Figure:
         line(f"Gain over {plain}", x, [found[0] for _, found in ended], RED),
         line("Gain over the best 1D-NUC", x, [found[1] for _, found in ended], GREEN),
     ]
+    if problem.start:
+        over_start = [design.gain_over_start for design in solved(study.designs) if design.gains]
+        traces.append(line("Gain over the start", x, over_start, VIOLET))
     values = [y for trace in traces for y in trace["y"] if y is not None]
     y = axis("Gain (dB)", [min([0, *values]) - 0.03, max([1, *values]) + 0.1])
     above = {}
@@ -64,6 +78,9 @@ def rates(study: PlaneStudy) -> Figure:
         line("GMI", x, [r.bit_metric_rate for r in ratings], BLUE, "dot"),
         line(bound, x, [rating.upper_bound for rating in ratings], GREY, "dash"),
     ]
+    if study.problem.start:
+        start_rates = [design.start_rate for design in solved(study.designs)]
+        traces.append(line(f"{METRICS[study.problem.metric]} of the start", x, start_rates, VIOLET))
     y = axis(rate_unit(study.problem.dimensions).capitalize(), rangemode="tozero")
     return figure(traces, snr_axis(study.snrs), y)
 
@@ -75,6 +92,14 @@ def slider_frames(study: PlaneStudy) -> SliderFrames:
     remark += "" if limit is None else f"PAPR limit {limit:g} dB. "
     remark += "" if study.bit is None else "Blue is 0, orange is 1."
 
+    def start_facts(design: Design) -> list[str]:
+        if not problem.start:
+            return []
+        if design.start_rate is None:
+            return ["…"] * 3
+        gain_bits = problem.score(design.rating) - design.start_rate
+        return [cell(design.start_rate, 4), cell(gain_bits, 4), cell(design.gain_over_start, 3)]
+
     def frame(design: Design) -> Frame:
         rating = design.rating
         gap = rating.upper_bound - problem.score(rating)
@@ -82,7 +107,7 @@ def slider_frames(study: PlaneStudy) -> SliderFrames:
         facts += [cell(gain, 3) for gain in design.gains] if design.gains else ["…", "…"]
         return Frame(
             [],
-            [*facts, cell(rating.peak_snr_db - rating.snr_db, 2)],
+            [*facts, cell(rating.peak_snr_db - rating.snr_db, 2), *start_facts(design)],
             f"{remark} {unspent_power(rating)} {pas_warning(rating.constellation)}".replace("`", "")
             if rating.converged
             else _UNFINISHED,
@@ -108,6 +133,9 @@ def slider_frames(study: PlaneStudy) -> SliderFrames:
         "Over 1D-NUC (dB)",
         "PAPR (dB)" if limit is None else "Peak over allowed power (dB)",
     ]
+    if problem.start:
+        metric = METRICS[problem.metric]
+        labels += [f"{metric} of the start", "Over the start (bits)", "Over the start (dB)"]
     return SliderFrames(live, study.snrs, [frame(d) if d else None for d in study.designs], labels)
 
 
@@ -158,8 +186,8 @@ def layout(**query: str) -> html.Section:
                 view.live("The design; area is probability", *files),
                 row(
                     "choices",
-                    view.control("labels", query),
-                    view.control("bit", query, unit="0 is the leftmost"),
+                    view.control("labels", query, cosmetic="yes"),
+                    view.control("bit", query, unit="0 is the leftmost", cosmetic="yes"),
                 ),
                 view.sentence(),
             ),

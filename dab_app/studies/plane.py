@@ -1,10 +1,11 @@
 """The best constellation in 2D, across SNR."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
 from dab_app.cache import Results, Task, solved, sweep_task, task_key
-from dab_app.downloads import Download, ratings_download
+from dab_app.downloads import Download
 from dab_app.forms import Field, Form, FormError, as_number, range_fields
 from dab_app.runtime import settings
 from dab_app.studies.ac import ac_task
@@ -13,11 +14,12 @@ from dab_app.studies.fading import FADING_FIELDS, fading_of
 from dab_app.studies.pasted import read_pasted
 from dab_app.studies.searches import problem_key, searched
 from dab_core import Constellation, Rating, RingChannel, limits, solve_channel
-from dab_core.files import SUFFIXES, constellation_bytes
+from dab_core.files import SUFFIXES, constellation_bytes, csv_pieces, results_table
 from dab_core.model import counted, has_labels
 from dab_core.rating import aligned
 from dab_core.shaping import (
     Problem,
+    at_threshold,
     checked_problem,
     expected_seconds,
     gain_over_plain_db,
@@ -25,7 +27,7 @@ from dab_core.shaping import (
 )
 
 _SHAPINGS = {name: name.capitalize() for name in ("joint", "geometric", "probabilistic")}
-_METRICS = {"symbol": "MI", "bit": "GMI"}
+METRICS = {"symbol": "MI", "bit": "GMI"}
 _SLOW_MACHINE = 2  # times what a search is expected to take
 
 
@@ -34,6 +36,8 @@ class Design(NamedTuple):
 
     rating: Rating
     gains: list[float | None] | None  # over QAM, and over the best product constellation
+    start_rate: float | None = None  # of the constellation that the search started from, in bits
+    gain_over_start: float | None = None
 
 
 class PlaneStudy(Study):
@@ -43,7 +47,7 @@ class PlaneStudy(Study):
     fields = (
         Field("points", "Points", "16"),
         Field("shaping", "Shaping", "joint", choices=_SHAPINGS),
-        Field("metric", "Best for", "symbol", choices=_METRICS),
+        Field("metric", "Best for", "symbol", choices=METRICS),
         *FADING_FIELDS,
         *range_fields(4, 18),
         Field("peak", "PAPR limit", "", "dB"),
@@ -78,8 +82,16 @@ class PlaneStudy(Study):
         bounds = self._peak_capacities(results, form)
         for index, (each, rating) in enumerate(zip(problems, ratings, strict=True)):
             if rating and (bound := bounds[index] if self.has_ring_bound else rating.upper_bound):
-                gains = results.peek(self._gains_task(each, rating)) if rating.converged else None
-                self.designs[index] = Design(replace(rating, upper_bound=bound), gains)
+                self.designs[index] = self._design(each, rating, bound, results)
+
+    def _design(self, problem: Problem, rating: Rating, bound: float, results: Results) -> Design:
+        """Return the stop of `rating`, under the upper `bound`, with the gains that are solved."""
+        shown = replace(rating, upper_bound=bound)
+        if not rating.converged:
+            return Design(shown, None)
+        gains = results.peek(self._gains_task(problem, rating))
+        start = results.peek(self._start_task(problem, rating)) if problem.start else None
+        return Design(shown, gains, *start) if start else Design(shown, gains)
 
     def _keep_to_what_fits(self, form: Form) -> None:
         """The SNRs around the slider that one job can search. If it can search none, refuse."""
@@ -139,18 +151,47 @@ class PlaneStudy(Study):
         key = task_key(problem_key(problem), "gains", self.effort)
         return Task(key, solve, snr=problem.snr_db, is_shared=True)
 
+    def _start_task(self, problem: Problem, rating: Rating) -> Task[tuple[float, float | None]]:
+        key = task_key(problem_key(problem), "beside-start", self.effort)
+        return Task(
+            key, lambda _: _beside_start(problem, rating), snr=problem.snr_db, is_shared=True
+        )
+
     def later_settings(self) -> object:
         return problem_key(self.problem), self.snrs, self.effort
 
     def download(self, what: str, snr: float) -> Download | None:
         ratings = [design.rating for design in solved(self.designs)]
         at_slider = next((rating for rating in ratings if rating.snr_db == snr), None)
-        name = "plane" if not at_slider or at_slider.converged else "unfinished-plane"
-        if (suffix := what.removeprefix("pmf")) in SUFFIXES and at_slider:
+        name = self._file_stem()
+        if at_slider and not at_slider.converged:
+            name = f"unfinished-{name}"
+        if what in ("table", "summary"):
+            return self._table(f"{name}-{what}.csv", ratings, is_summary=what == "summary")
+        if not at_slider:
+            return None
+        if what == "pmf":
+            return self._table(f"{name}-pmf-{snr:g}dB.csv", [at_slider])
+        if (suffix := what.removeprefix("pmf")) in SUFFIXES:
             content = constellation_bytes(at_slider.constellation, suffix)
-            name += f"-{len(at_slider.constellation)}-{snr:g}dB{suffix}"
-            return Download(name, content, "application/octet-stream")
-        return ratings_download(name, what, ratings, snr)
+            return Download(f"{name}-{snr:g}dB{suffix}", content, "application/octet-stream")
+        return None
+
+    def _file_stem(self) -> str:
+        """Return the start of each file's name, as in plane-16-joint-gmi-rician6."""
+        problem = self.problem
+        channel = re.sub(r"[^\w.-]", "", str(problem.fading or "awgn"))
+        words = ["plane", str(problem.cardinality), problem.shaping]
+        words += [METRICS[problem.metric].lower(), channel]
+        if problem.peak_limit_db is not None:
+            words.append(f"papr{problem.peak_limit_db:g}dB")
+        return "-".join(words)
+
+    def _table(self, name: str, ratings: list[Rating], *, is_summary: bool = False) -> Download:
+        """Return `ratings` as a table, whose last column is the metric that they are best for."""
+        blocks = results_table(ratings, is_summary=is_summary)
+        metric = self.problem.metric if ratings else []
+        return Download(name, csv_pieces({**block, "metric": metric} for block in blocks))
 
 
 def _problem(form: Form) -> Problem:
@@ -171,6 +212,21 @@ def _with_start(problem: Problem, start: Constellation) -> Problem:
             "start",
         )
     return checked_problem(**vars(problem) | {"start": start, "dimensions": start.dimensions})
+
+
+def _beside_start(problem: Problem, design: Rating) -> tuple[float, float | None]:
+    """Return the rate of the start in bits, within the problem's limits, and the gain over it.
+
+    The gain is in dB at the design's rate. It is None if no SNR gives the start that rate.
+    """
+    if problem.start is None:
+        raise ValueError("the problem has no start")
+    rate = problem.score(problem.rated(problem.start))
+    try:
+        needed = at_threshold(problem, problem.start, problem.score(design))
+    except ValueError:
+        return rate, None
+    return rate, needed.snr_db - design.snr_db
 
 
 def _lined_up(ratings: list[Rating | None], problem: Problem) -> list[Rating | None]:
