@@ -4,6 +4,47 @@ window.dab ??= {};
 dab.Controls = class {
   constructor(root) {
     this.root = root;
+    for (const box of this.all("[data-field] textarea")) this.releaseOnNewText(box);
+  }
+
+  // A text is new if nothing is left of the old one: it was pasted over, typed over or deleted.
+  // Mending a part of it keeps the settings, and so does the first text in an empty box.
+  releaseOnNewText(box) {
+    let hadText = false;
+    let isAllSelected = false;
+    box.addEventListener("beforeinput", () => {
+      const { value, selectionStart, selectionEnd } = box;
+      hadText = value.trim() !== "";
+      isAllSelected = (value.slice(0, selectionStart) + value.slice(selectionEnd)).trim() === "";
+    });
+    box.addEventListener("input", () => {
+      const isNew = hadText && (isAllSelected || box.value.trim() === "");
+      hadText = false; // one insertion can bring an event for each of its lines
+      if (isNew) this.set(this.defaultsUnder(box.closest("[data-field]").dataset.field));
+    });
+  }
+
+  // Returns the default text of each control that belongs to the control `owner`.
+  defaultsUnder(owner) {
+    const controls = this.all(`[data-belongs="${owner}"]`);
+    return Object.fromEntries(controls.map(({ dataset }) => [dataset.field, dataset.default]));
+  }
+
+  // Returns the settings that must change for the range to hold the number that `slider` wants.
+  settingsToHold({ wanted, stops, allowed }, values) {
+    const settings = {};
+    const [isBelow, isAbove] = [wanted < stops[0], wanted > stops.at(-1)];
+    // An end is given in tenths. One that says "auto" is no number, and so holds nothing.
+    const endAt = (name) => Number.parseFloat(values[name].replace("−", "-").replace(",", "."));
+    const from = Math.max(Math.floor(wanted), Math.ceil(10 * allowed.low) / 10);
+    const to = Math.min(Math.ceil(wanted), Math.floor(10 * allowed.high) / 10);
+    if (isBelow && !(endAt("from") <= Math.max(wanted, from))) settings.from = String(from);
+    if (isAbove && !(endAt("to") >= Math.min(wanted, to))) settings.to = String(to);
+    const follower = this.root.querySelector("[data-follows]")?.dataset.field;
+    if (follower && (isBelow || isAbove) && Number(values[follower]) !== wanted) {
+      settings[follower] = String(wanted);
+    }
+    return settings;
   }
 
   all(selector) {
@@ -40,20 +81,26 @@ dab.Controls = class {
   // Makes the next change that follows from that of `before` to `values`. Returns true if there was
   // one, so that `values` are about to be replaced.
   followUp(before, values, sliderValue) {
-    if (values.columns && values.columns === before.columns) {
-      if (dab.Controls.isReplaced(before.own, values.own)) {
-        this.set({ columns: "" }); // which were those of the old text
+    const changed = this.all("[data-field]").filter(
+      ({ dataset }) => values[dataset.field] !== before[dataset.field],
+    );
+    for (const owner of changed.filter((control) => !control.querySelector("textarea"))) {
+      const defaults = this.defaultsUnder(owner.dataset.field);
+      if (Object.entries(defaults).some(([field, text]) => values[field] !== text)) {
+        this.set(defaults);
         return true;
       }
     }
     const follower = this.root.querySelector("[data-follows]")?.dataset.field;
-    if (follower && sliderValue !== undefined && Number(values[follower]) !== sliderValue) {
+    const isOtherProblem = changed.some(({ dataset }) => !dataset.cosmetic);
+    const hasMoved = sliderValue !== undefined && Number(values[follower]) !== sliderValue;
+    if (follower && isOtherProblem && hasMoved) {
       this.set({ [follower]: String(sliderValue) });
       return true;
     }
-    for (const { dataset } of this.all("[data-chooses], [data-reloads]")) {
+    for (const { dataset } of changed) {
       const { field, chooses, reloads } = dataset;
-      if (values[field] === before[field]) continue;
+      if (!chooses && !reloads) continue;
       const [name, value] = chooses?.split("=") ?? [];
       if (reloads) location.assign(`?${new URLSearchParams({ [field]: values[field] })}`);
       else if (values[name] === value) continue;
@@ -76,13 +123,5 @@ dab.Controls = class {
       control.toggleAttribute("data-shown", holds(control.dataset.when));
     }
     dab.nameMenus(this.root);
-  }
-
-  // Whether a text is another one, and not the old one with a line mended.
-  static isReplaced(old, text) {
-    const [before, after] = [old.trim().split("\n"), text.trim().split("\n")];
-    const kept = new Set(before);
-    const added = after.filter((line) => !kept.has(line));
-    return old.trim() !== "" && (before[0] !== after[0] || added.length > 1);
   }
 };

@@ -1,6 +1,8 @@
 // What ties the slider to the large plots: a cursor on each, and the slider's track under one.
 window.dab ??= {};
 dab.Cursors = class {
+  static DOUBLE_CLICK_MS = 300; // within which Plotly takes two clicks for a double one
+
   // `placeOf` gives a stop's place on the plots' horizontal axis.
   constructor(root, slider, placeOf) {
     Object.assign(this, { slider, placeOf });
@@ -13,10 +15,26 @@ dab.Cursors = class {
       cursor.onpointermove = ({ pointerId, clientX }) => {
         if (cursor.hasPointerCapture(pointerId)) this.moveTo(box, clientX);
       };
-      box.onclick = ({ target, clientX }) => {
-        if (!target.closest(".legend")) this.moveTo(box, clientX);
-      };
+      this.followSingleClicks(box);
     }
+  }
+
+  // A double click zooms out, so a click moves the slider only once no second one has come.
+  followSingleClicks(box) {
+    let timer = null;
+    let isSecond = false;
+    box.onpointerdown = () => {
+      isSecond = timer !== null;
+      clearTimeout(timer);
+      timer = null;
+    };
+    box.onclick = ({ target, clientX }) => {
+      if (isSecond || timer !== null || target.closest(".legend")) return;
+      timer = setTimeout(() => {
+        timer = null;
+        this.moveTo(box, clientX);
+      }, dab.Cursors.DOUBLE_CLICK_MS);
+    };
   }
 
   // Plotly's own record of a drawn plot: its axis, and where in the box that lies.

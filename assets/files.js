@@ -58,8 +58,7 @@ dab.handleFiles = (view) => {
     const response = await post(path, file);
     if (response.status === 204) return asCapture(file); // it has the names tx and rx
     const own = await response.text();
-    const layout = { columns: "", rows: "", counts: "", transpose: "", header: "auto" }; // another file's
-    return { ...layout, set: "own", own };
+    return { ...view.controls.defaultsUnder("own"), set: "own", own };
   }
 
   // The server keeps it for a job, and the page only its name.

@@ -4,7 +4,9 @@ window.dab ??= {};
 dab.handover = {
   // Goes to the other page, at the SNR `snr`.
   leave({ path, query, view, field, value }, snr) {
-    const search = `?${new URLSearchParams({ ...query, from: snr, to: snr, snr })}`;
+    const tenths = +(10 * snr).toFixed(9); // a range is given in tenths of a decibel
+    const range = { from: Math.floor(tenths) / 10, to: Math.ceil(tenths) / 10 };
+    const search = `?${new URLSearchParams({ ...query, ...range, snr })}`;
     sessionStorage.setItem(`dab-${view}`, JSON.stringify([search, field, value]));
     location.assign(dab.route(path) + search);
   },

@@ -1,11 +1,12 @@
-// The address holds every control. A text that is too long for its query goes into its fragment,
-// which no server sees: JSON, then gzip, whose checksum shows any damage, then base64url. The query
-// then has long=<the fields>, so that a link that has lost its fragment is known for what it is.
+// The address holds every control. While its query is too long, the longest text moves to its
+// fragment, which no server sees: JSON, then gzip, whose checksum shows any damage, then base64url.
+// The query then has long=<the fields>, so that a link that has lost its fragment can say so.
 window.dab ??= {};
 {
-  const LONGEST_IN_QUERY = 2500; // servers refuse an address of 4,000 characters
+  const LONGEST_QUERY = 3000; // servers refuse an address of 4,000 characters
+  const SHORT_TEXT = 60; // characters
   const MOST_UNPACKED_BYTES = 4e6; // as for the body of a request
-  const PAUSE_MS = 150; // Safari limits how often the address may change
+  const PAUSE_MS = 400; // older Safari lets the address change only 100 times in 30 s
   const DAMAGED =
     "This link is damaged or cut short: the text that belongs in this box cannot be unpacked. " +
     "Copy the whole address, with all that follows its #, or paste the text here.";
@@ -22,18 +23,24 @@ window.dab ??= {};
     return btoa(letters).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
   }
 
+  // Returns the names of the fields that the address says are in its fragment.
+  function longFields() {
+    return new URLSearchParams(location.search).get("long")?.split(",") ?? [];
+  }
+
   async function write() {
     isChanged = false;
     const url = new URL(location);
+    // The server keeps a capture only for a while, so no link has one.
+    const linked = Object.entries(held).filter(([name]) => !name.startsWith("capture"));
+    for (const [name, value] of linked) url.searchParams.set(name, value);
+    const sizeOf = (value) => new URLSearchParams({ value }).toString().length;
     const long = {};
-    for (const [name, value] of Object.entries(held)) {
-      if (name.startsWith("capture")) continue; // which the server keeps only for a while
-      if (new URLSearchParams({ value }).toString().length <= LONGEST_IN_QUERY) {
-        url.searchParams.set(name, value);
-      } else {
-        url.searchParams.delete(name);
-        long[name] = value;
-      }
+    for (const [name, value] of linked.sort(([, a], [, b]) => sizeOf(b) - sizeOf(a))) {
+      // It is no use to move a short text out, where parameters that are not ours fill the query.
+      if (url.search.length <= LONGEST_QUERY || sizeOf(value) <= SHORT_TEXT) break;
+      url.searchParams.delete(name);
+      long[name] = value;
     }
     const names = Object.keys(long).join(",");
     if (names) {
@@ -41,7 +48,7 @@ window.dab ??= {};
       if (json !== packed.json) packed = { json, text: await pack(json) };
       url.searchParams.set("long", names);
       url.hash = packed.text;
-    } else if (url.searchParams.get("long") in held) {
+    } else if (longFields().some((name) => name in held)) {
       url.searchParams.delete("long");
       url.hash = "";
     }
@@ -85,24 +92,26 @@ window.dab ??= {};
 
   // One view's part in the address: what it reads there on arrival, and what it writes.
   dab.Link = class {
-    isUnpacked = false;
+    texts = null; // what the fragment holds for each field, once it is read
     damage = null; // the refusal to show while the fragment is damaged, and its box still empty
 
     constructor(controls) {
       this.controls = controls;
     }
 
-    // Puts any text of the fragment into its box. Returns true if `values` must wait for that.
-    // Where they turn out to hold the text already, Dash will report no change, so `retry` is called.
+    // Puts the fragment's texts into their boxes. Returns true if `values` must wait for that.
+    // Where they turn out to hold the texts already, Dash will report no change, so `retry` is called.
     unpack(values, retry) {
-      const field = new URLSearchParams(location.search).get("long");
-      if (!Object.hasOwn(values, field) || this.isUnpacked) return false;
-      const read = linkedText(field).catch(() => "");
-      read.then((text) => {
-        this.isUnpacked = true;
-        this.damage = text ? null : { refusal: DAMAGED, field };
-        if (text === values[field]) retry();
-        else this.controls.set({ [field]: text });
+      const fields = longFields().filter((field) => Object.hasOwn(values, field));
+      const haveArrived = () => fields.every((field) => values[field] === this.texts[field]);
+      if (!fields.length) return false;
+      if (this.texts) return !haveArrived();
+      Promise.all(fields.map((field) => linkedText(field).catch(() => ""))).then((texts) => {
+        this.texts = Object.fromEntries(fields.map((field, index) => [field, texts[index]]));
+        const lost = fields.find((field) => !this.texts[field]);
+        this.damage = lost ? { refusal: DAMAGED, field: lost } : null;
+        if (haveArrived()) retry();
+        else this.controls.set(this.texts);
       });
       return true;
     }

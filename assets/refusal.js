@@ -2,9 +2,9 @@
 // the line of messages right under them, and so get a mark alone.
 window.dab ??= {};
 
-// The button of an offer, under a refusal or in a warning, says which controls it sets.
+// The button of an offer, or the row of a table, says which controls a click on it sets.
 document.addEventListener("click", ({ target }) => {
-  const settings = JSON.parse(target.dataset?.sets ?? "{}");
+  const settings = JSON.parse(target.closest("[data-sets]")?.dataset.sets ?? "{}");
   for (const [field, value] of Object.entries(settings)) {
     target.closest("[data-view]").view?.setField(field, value);
   }

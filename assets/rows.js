@@ -6,16 +6,16 @@ dab.Rows = class {
     Object.assign(this, { box, slider, column: 0, way: 1 });
     box.addEventListener("click", (event) => this.follow(event));
     box.addEventListener("keydown", (event) => {
-      if (event.key === "Enter" && event.target.matches("tr")) this.follow(event);
+      if (event.key === "Enter" && event.target.matches("tr")) event.target.click();
     });
   }
 
   follow({ target }) {
     const row = target.closest("[data-at]");
     const heading = target.closest("thead th");
-    if (row) this.slider.choose(this.slider.nearest(Number(row.dataset.at)));
-    const { view } = this.box.closest("[data-view]");
-    if (row && view?.values.show === "fixed") view.setField("points", row.dataset.points);
+    // A row that also sets a control needs the server. On a saved page, start.js says so.
+    const canFollow = row && (!row.dataset.sets || this.box.closest("[data-view]").view);
+    if (canFollow) this.slider.choose(this.slider.nearest(Number(row.dataset.at)));
     if (!heading) return;
     this.way = heading.cellIndex === this.column ? -this.way : 1;
     this.column = heading.cellIndex;

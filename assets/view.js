@@ -6,13 +6,16 @@
   const FIRST_FRAME_MS = 120; // a stored view comes sooner, and spares drawing the plot twice
   const TYPING_MS = 400; // the pause after which a text of many lines counts as typed
   const OUTAGE_MS = 2000;
+  const ACTIONS = "[data-download], [data-part=handover], [data-part=prove]";
   const SILENT = "The server is not answering. Still trying…";
   const CANCELLED = "Cancelled. What was solved is kept.";
+  const NOT_WHOLE = "Save page needs the rest.";
   const NOT_KEPT = "The server could not keep these results. Its cache may be too small for them.";
 
   class View {
     // What the visitor asks for.
     values = null; // the text of each control, once Dash has given it
+    extraStop = null; // the last number typed at the slider that its range lacked
     typing = null; // the timer that will ask for `values`
 
     // The request that is on its way.
@@ -26,7 +29,7 @@
     // The last answer.
     drawnAt = 0;
     drawingMs = 0;
-    isStale = false; // whether what is drawn is for other values than those of the controls
+    isOutdated = false; // whether what is drawn is for other values than those of the controls
     work = undefined; // the name of what is left to solve: null if nothing, undefined if unknown
     canSave = false;
     handover = null;
@@ -49,12 +52,13 @@
       this.stage = new dab.Stage(
         root,
         () => this.render(),
-        (text) => this.complain(text),
+        () => this.render(),
       );
       const { slider, player } = this.stage;
       this.slider = slider;
       // What the link leaves out may depend on the slider, as a range that is widened to hold it.
       if (slider) slider.onLink = () => this.values && this.link.write(this.values);
+      if (slider?.isSweep) slider.onSeek = () => this.seek();
       if (root.dataset.first) {
         setTimeout(() => player.reel || player.load(root.dataset.first), FIRST_FRAME_MS);
       }
@@ -77,13 +81,40 @@
       for (const section of this.root.querySelectorAll("[data-fold]")) {
         section.addEventListener("toggle", () => this.refold(section.open));
       }
+      // A button that stayed on for its press may have to go off now.
+      addEventListener("pointerup", () => setTimeout(() => this.renderActions()));
       document.addEventListener("visibilitychange", () => this.hear());
       setInterval(() => this.watch(), 250);
     }
 
     get request() {
-      const values = this.opened ? { ...this.values, opened: this.opened } : this.values;
-      return { study: this.name, values, at: this.slider?.value };
+      const values = { ...this.values };
+      if (this.opened) values.opened = this.opened;
+      if (this.extraStop !== null) values.extra_stop = String(this.extraStop);
+      return { study: this.name, values, at: this.slider?.target };
+    }
+
+    // Whether what is drawn differs from what the controls say, the slider's box among them.
+    get isStale() {
+      return this.isOutdated || this.isSeeking || Boolean(this.slider?.problem);
+    }
+
+    get isSeeking() {
+      return Boolean(this.slider) && this.slider.wanted !== null;
+    }
+
+    // Has the number that the slider wants solved, in a range that is widened to hold it.
+    seek() {
+      this.extraStop = this.slider.wanted;
+      this.controls.set(this.controls.settingsToHold(this.slider, this.values));
+      this.askAfresh(0);
+    }
+
+    // Moves the slider to the number that it wants, if the last answer was the one for that.
+    settleSlider() {
+      if (!this.isSeeking || !this.slider.stops.length || this.typing) return;
+      const unmet = this.controls.settingsToHold(this.slider, this.values);
+      if (!Object.keys(unmet).length) this.slider.settle();
     }
 
     // The names of the folded sections that are open. The server solves no others.
@@ -117,7 +148,8 @@
         const isSent = !Object.keys(this.controls.unsent(this.values)).length;
         if (isSent && !this.askedAt && !this.typing) {
           if (!this.isStale && isReady()) return true;
-          if (this.refusal || this.halted || !this.work) return false;
+          if (this.refusal || this.slider?.problem || this.halted) return false;
+          if (!this.work && !this.isSeeking) return false;
         }
         await new Promise((resume) => setTimeout(resume, 20));
       }
@@ -133,7 +165,7 @@
         return true;
       }
       if (!this.values) return this.link.unpack(values, () => this.setValues(values));
-      return this.controls.followUp(this.values, values, this.slider?.value);
+      return this.controls.followUp(this.values, values, this.slider?.target);
     }
 
     setValues(values) {
@@ -145,7 +177,7 @@
       if (before && this.slider?.isSweep === false) this.slider.choose(0);
       this.controls.show(values);
       this.root.dispatchEvent(new CustomEvent("dab-values", { detail: { before, values } }));
-      this.isStale = Boolean(before) || !this.root.dataset.first;
+      this.isOutdated = Boolean(before) || !this.root.dataset.first;
       this.askAfresh(before && this.controls.isTyping(before, values) ? TYPING_MS : 0);
     }
 
@@ -187,13 +219,14 @@
         return this.render();
       }
       Object.assign(this, { refusal, work, canSave, handover, notes: answer.notes ?? [] });
-      this.isStale = Boolean(refusal || failure);
+      this.isOutdated = Boolean(refusal || failure);
       this.isRefusalByItsControl = dab.placeRefusal(this, answer);
       if (failure) this.halted = failure;
       if (!work && !failure) this.halted = "";
       if (work && !this.halted && this.job.work !== work) this.start(work);
       if (!work) this.job.stop();
       if (answer.figures) this.stage.show(answer, !work || Boolean(this.halted));
+      if (answer.figures) this.settleSlider();
       this.render();
     }
 
@@ -271,10 +304,13 @@
     renderMessage() {
       const silence = this.silences > 0 && SILENT;
       const outage = this.outage && `${this.outage} Still trying…`;
-      const problem = silence || outage || this.refusal || this.complaint || this.halted;
+      const refusal = this.refusal || this.slider?.problem;
+      const problem = silence || outage || refusal || this.complaint || this.halted;
+      const canSavePage = this.root.querySelector("[data-download=page]");
+      const advice = problem === CANCELLED && canSavePage && NOT_WHOLE;
       const doing = this.isSolving && !outage && this.job.progressText;
       const message = this.part("message");
-      message.textContent = [problem, doing, ...this.notes].filter(Boolean).join(" ");
+      message.textContent = [problem, advice, doing, ...this.notes].filter(Boolean).join(" ");
       message.className = problem && problem !== CANCELLED ? "problem" : "";
       message.classList.toggle("elsewhere", this.isRefusalByItsControl && problem === this.refusal);
     }
@@ -291,13 +327,15 @@
       this.part("retry").textContent = halted === CANCELLED ? "Resume" : "Retry";
     }
 
+    // Turns off each button that acts on the results while it has none that are true.
     renderActions() {
-      for (const button of this.root.querySelectorAll("[data-download]")) {
+      for (const button of this.root.querySelectorAll(ACTIONS)) {
+        const { download, part } = button.dataset;
+        const isReady = download ? this.canGive(download) : part !== "handover" || this.handover;
         // A press takes the focus from a box, whose change would disable it before the click.
         const isPressed = button.matches(":active") && !button.disabled;
-        button.disabled = !isPressed && (this.isStale || !this.canGive(button.dataset.download));
+        button.disabled = !isPressed && (this.isStale || !isReady);
       }
-      this.part("handover")?.toggleAttribute("disabled", this.isStale || !this.handover);
     }
   }
 

@@ -134,7 +134,15 @@ def layout(**query: str) -> html.Section:
             row(
                 "main",
                 view.graph("evolution", "Best mass points; area is probability"),
-                view.slider(first.label, query, slider, first.example, unit),
+                view.slider(
+                    first.label,
+                    query,
+                    slider,
+                    first.example,
+                    unit,
+                    allowed=first.allowed,
+                    is_whole=first.kind == "whole",
+                ),
             ),
             row(
                 "side",

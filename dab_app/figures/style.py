@@ -74,7 +74,7 @@ def axis(title: str, ends: Sequence[float] | None = None, **more: Any) -> dict[s
 
 def snr_axis(snrs: Sequence[float], title: str = "SNR (dB)") -> dict[str, Any]:
     margin = max(snrs[-1] - snrs[0], 5) / 100
-    return axis(title, [snrs[0] - margin, snrs[-1] + margin], hoverformat=".1f")
+    return axis(title, [snrs[0] - margin, snrs[-1] + margin], hoverformat=".4~f")
 
 
 def line(name: str, x: Numbers, y: Numbers, colour: str, dash: str = "solid", **more: Any) -> Trace:

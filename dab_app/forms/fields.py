@@ -6,7 +6,11 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Field:
-    """One control. `name` is its query parameter, and `choices` maps values to their labels."""
+    """One control. `name` is its query parameter, and `choices` maps values to their labels.
+
+    A control that `belongs_to` another goes back to its default when that one gets a new value.
+    For a text of many lines that means another text, and not the old one mended.
+    """
 
     name: str
     label: str
@@ -15,6 +19,7 @@ class Field:
     choices: Mapping[str, str] = field(default_factory=dict)
     many: bool = False
     is_text: bool = False  # of many lines
+    belongs_to: str = ""
 
 
 METHOD = Field("method", "Method", "newton", choices={"newton": "Newton", "classic": "Classic"})

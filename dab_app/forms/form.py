@@ -11,6 +11,9 @@ from dab_app.forms.fields import Field
 from dab_app.forms.offers import Offer, buttons_for, field_of
 from dab_core.limits import Interval, as_input_error, reason_naming
 
+_EXTRA_STOP = "extra_stop"  # no control: assets/view.js sends it with their values
+_LONGEST_LIST = 200_000  # characters, which are read within a tenth of a second
+
 
 class FormError(ValueError):
     """What a visitor asked for cannot be done. The message is for them, and says what can.
@@ -42,6 +45,8 @@ class Form:
         self.values: dict[str, str] = {
             field.name: values.get(field.name, field.default) for field in fields
         }
+        if _EXTRA_STOP in values:
+            self.values[_EXTRA_STOP] = values[_EXTRA_STOP]
         self.given = dict(self.values)  # a study may fill in `values`, as for a range of "auto"
         self.notes: list[str] = []
 
@@ -63,7 +68,9 @@ class Form:
         return self.number(name, allowed) if self.values[name].strip() else None
 
     def numbers(self, name: str, allowed: Interval) -> list[float]:
-        text = self.values[name][:10_000]
+        text = self.values[name]
+        if len(text) > _LONGEST_LIST:
+            raise self._refusal(name, f"a list of at most {_LONGEST_LIST:,} characters")
         values = [as_number(part) for part in re.findall(r"[^\s,;]+", text)]
         if not values or not all(allowed.low <= value <= allowed.high for value in values):
             raise self._refusal(name, f"numbers {allowed}, such as -0.5, 0, 0.5")
@@ -101,14 +108,28 @@ class Form:
         return [choice for choice in choices if choice in given]
 
     def snrs(self, allowed: Interval, reachable: Interval, every: int = 1) -> list[float]:
-        """The range, in steps of `every` tenths of a dB, cut to what the method can reach."""
+        """Return the range in steps of `every` tenths of a dB, with any extra stop.
+
+        It is cut to what the method can reach.
+        """
         low = self.number("from", allowed, tenths=True)
         high = self.number("to", Interval(low, allowed.high, allowed.unit), tenths=True)
         if high > reachable.high:
             self.number("from", reachable)
             self.notes.append(f"The range ends early: the SNR goes {reachable}.")
             high = reachable.high
-        return [tenth / 10 for tenth in range(round(10 * low), round(10 * high) + 1, every)]
+        stops = [tenth / 10 for tenth in range(round(10 * low), round(10 * high) + 1, every)]
+        return self.with_extra_stop(stops, Interval(low, high))
+
+    def with_extra_stop(
+        self, stops: list[float], allowed: Interval, *, is_whole: bool = False
+    ) -> list[float]:
+        """Return `stops` with the number that was typed at the slider, if that is `allowed`."""
+        text = self.values.get(_EXTRA_STOP, "")
+        extra = _whole(text, allowed) if is_whole else as_number(text)
+        if extra is None or not allowed.low <= extra <= allowed.high:
+            return stops
+        return sorted({*stops, extra})
 
     def passed_on(
         self,

@@ -16,6 +16,7 @@ workers = min(max(CORES, 2), 4)
 worker_class = "dab_app.server.threads.Worker"
 threads = 128  # started as they are needed; a slow client keeps one waiting, which costs little
 keepalive = 30
+limit_request_line = 8190  # its most. Release 1.3 wrote links of over 5,000 characters
 graceful_timeout = 2
 loglevel = "warning"
 control_socket_disable = True

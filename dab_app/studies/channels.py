@@ -90,7 +90,7 @@ def cardinality_in(form: Form) -> int | None:
 
 
 def _stops(form: Form, kind: type[BuiltInChannel]) -> list[float]:
-    """The multiples of a round step that lie in the range."""
+    """Return the multiples of a round step that lie in the range, and any extra stop."""
     first = kind.parameters[0]
     for name, end in zip(("from", "to"), kind.sweep, strict=True):
         form.values[name] = form.values[name] or f"{end:g}"
@@ -103,7 +103,10 @@ def _stops(form: Form, kind: type[BuiltInChannel]) -> list[float]:
     tenths = range(math.ceil(round(10 * low) / step) * step, round(10 * high) + 1, step)
     if not tenths:
         raise FormError(f"The range holds no whole number of {first.label.lower()}.", "to")
-    return [tenth // 10 if is_whole else tenth / 10 for tenth in tenths]
+    stops = [tenth // 10 if is_whole else tenth / 10 for tenth in tenths]
+    # The range is given in tenths, so its lowest start stands for all that is allowed below it.
+    lowest = allowed.low if low - 0.1 < allowed.low else low
+    return form.with_extra_stop(stops, limits.Interval(lowest, high), is_whole=is_whole)
 
 
 def _value(form: Form, parameter: Parameter) -> object:

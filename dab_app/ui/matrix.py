@@ -24,7 +24,7 @@ _CONVENTIONS = (
 
 def draw(study: MatrixStudy) -> dict[str, Any]:
     if not (solved := study.solved):
-        return {"notes": "", "answer": html.P("Solving…"), "picture": blank(), "inputs": blank()}
+        return {"notes": "", "answer": "", "picture": blank(), "inputs": blank()}
     probabilities = np.zeros(len(solved.excess))
     probabilities[np.array(solved.rows, int)] = solved.probabilities
     names = (

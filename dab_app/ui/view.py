@@ -75,11 +75,14 @@ class View(Generic[S]):
         - `reloads`: a change to it loads the page again.
         - `unseen`: it is hidden.
         - `follows`: it takes the slider's value whenever another control changes.
+        - `cosmetic`: it changes only how results are shown, so nothing follows it.
         """
         field = self._fields[name]
         id_ = {"view": self.name, "field": name}
         value = self._value(name, query)
         wrapper = {"className": "control", **data(field=name, when=when, **marks)}
+        if field.belongs_to:
+            wrapper |= data(belongs=field.belongs_to, default=field.default)
         if field.choices:
             options: Any = [{"label": text, "value": key} for key, text in field.choices.items()]
             choice: Component = dcc.RadioItems(options, value, id=id_, inline=True)
@@ -130,14 +133,21 @@ class View(Generic[S]):
         name: str = "snr",
         default: object = _FIRST_SNR,
         unit: str = "dB",
+        *,
+        allowed: limits.Interval = limits.SNR_DB,
+        is_whole: bool = False,
     ) -> html.Div:
         """Return the place of the slider, which assets/slider.js builds.
 
+        Any `allowed` number can be typed at it, and is then solved as an extra stop.
         Dash's own slider is too slow, as it passes every step through React.
         In the same column as a `graph`, its thumb stands under its place on that graph.
         """
         value = _last(query.get(name, str(default)))
         marks = data(label=label, name=name, value=value, unit=unit)
+        marks |= data(low=allowed.low, high=allowed.high)
+        if is_whole:
+            marks |= data(whole="yes")
         return row("bar", html.Div(className="slider", **marks))
 
     @staticmethod

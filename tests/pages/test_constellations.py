@@ -94,7 +94,7 @@ def test_labels_mirroring_and_the_way_to_a_better_one(tab, server):
     file = io.BytesIO()
     savemat(file, {"X": np.array([1 + 1j, 3 + 1j, 3 + 3j, 1 + 3j]), "labels": [0, 3, 1, 2]})
     tab.upload("quadrant.mat", file.getvalue())
-    expect(tab.part("notes")).to_contain_text("ask for mirror")
+    expect(tab.part("notes")).to_contain_text("fill one quadrant")
     page.get_by_text("Mirror a half").click()
     expect(yours(tab).first).to_have_text("3.5794")
     _, as_read = checked_plane_rates(*pmfs_in(tab.settle().save("Download PMF")))

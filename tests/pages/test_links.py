@@ -36,6 +36,52 @@ def test_a_released_long_link_gives_its_text(tab, server):
     expect(tab.box("own")).to_have_value("\n".join(str(x / 7) for x in range(-199, 200, 2)))
 
 
+def test_a_link_holds_several_long_texts_and_those_that_are_long_together(tab, server):
+    page = tab.page
+    for rows, long in (130, "own"), (256, "own,costs"):
+        matrix, costs = matrix_and_costs(rows)
+        tab.open(f"{server.url}/channels?channel=matrix")
+        tab.fill("costs", costs)
+        tab.fill("cost_limit", "0.3")
+        tab.upload("matrix.txt", matrix.encode())
+        expect(tab.part("answer")).to_contain_text(f"{rows} × 2")
+        assert reloaded(tab, f"long={long}#")
+        assert len(page.url.partition("#")[0]) < 4000
+
+
+def matrix_and_costs(rows):
+    matrix = "\n".join(f"{k / 400:.4f} {1 - k / 400:.4f}" for k in range(rows))
+    return matrix, " ".join(f"{k / rows:.12f}" for k in range(rows))
+
+
+def test_a_released_link_gives_several_long_texts(tab, server):
+    tab.open(server.url + (RELEASES[0].parent / "1.4/several-long-link.txt").read_text().strip())
+    texts = tuple(tab.box(field).input_value() for field in ("own", "costs"))
+    assert texts == matrix_and_costs(256)
+    expect(tab.part("answer")).to_contain_text("256 × 2, mean cost at most 0.3")
+
+
+def test_a_released_link_gives_its_extra_stop(tab, server):
+    tab.open(server.url + (RELEASES[0].parent / "1.4/extra-stop-link.txt").read_text().strip())
+    expect(tab.slider).to_have_value("9.25")
+
+
+def test_the_address_changes_no_faster_than_older_safari_allows(tab, server):
+    page = tab.open(f"{server.url}/ac?to=1").page
+    pauses = page.evaluate(
+        """async () => {
+          const times = [];
+          history.replaceState = () => times.push(performance.now());
+          for (let step = 0; times.length < 4; step++) {
+            document.querySelector("[data-view]").view.slider.choose(step % 10);
+            await new Promise(requestAnimationFrame);
+          }
+          return times.slice(1).map((time, index) => time - times[index]);
+        }"""
+    )
+    assert min(pauses) > 30_000 / 100
+
+
 def shown(tab):
     """All that a visitor reads or sees plotted."""
     return tab.settle().page.evaluate(

@@ -97,7 +97,7 @@ def test_play_and_the_keyboard_move_the_slider(tab, server):
 
 def test_every_control_goes_into_the_link_and_comes_back(tab, server):
     page = tab.open(f"{server.url}/ac?from=2&to=5").page
-    page.get_by_text("More").click()
+    page.get_by_text("More", exact=True).click()
     page.get_by_text("Classic").click()
     page.get_by_text("McKellips").click()
     tab.fill("tol", "1e-3")
@@ -123,7 +123,7 @@ def test_the_table_sorts_and_a_row_moves_the_slider(tab, server):
     points = page.locator("[data-at] td:first-child")
     page.get_by_role("columnheader", name="Points").click()
     expect(points).to_have_text([*"9876543"])
-    page.get_by_text("More").click()
+    page.get_by_text("More", exact=True).click()
     tab.fill("to", "14")
     expect(points).to_have_text(["11", "10", *"9876543"])  # still sorted, and as numbers
     page.locator("[data-at='11.7'] + tr").press("Enter")
@@ -149,7 +149,7 @@ def test_the_other_designs_are_a_click_away(tab, server):
     [
         ("/ac?to=51", "“To” must be a number from 0 to 50 dB, in steps of 0.1, not “51”."),
         ("/ac?tol=", "“Tolerance” must be a number from 1e-07 to 0.01 bit, and is empty."),
-        ("/ac?to=1&snr=x", "“Peak SNR” must be a number from 0 to 1 dB, in steps of 0.1, not “x”."),
+        ("/ac?to=1&snr=x", "“Peak SNR” must be a number from -20 to 50 dB, not “x”."),
         ("/pc?method=<b>x</b>", "“Method” must be one of newton, classic, not “<b>x</b>”."),
     ],
 )
@@ -169,7 +169,7 @@ def test_a_bad_value_dims_the_old_results_until_it_is_mended(tab, server):
     expect(tab.part("message")).to_have_text("")
     page.get_by_role("textbox", name="Peak SNR").fill("")
     page.keyboard.press("Enter")
-    expect(tab.part("message")).to_contain_text("from -1.5 to 2 dB, in steps of 0.1, and is empty")
+    expect(tab.part("message")).to_contain_text("from -20 to 50 dB, and is empty")
 
 
 def test_the_thumb_stands_under_the_cursor_which_can_be_dragged(tab, server):

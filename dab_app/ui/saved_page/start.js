@@ -1,5 +1,6 @@
 // Starts a saved page (document.py). In place of view.js, it has the drawing and the PMFs at hand.
 {
+  const NEEDS_SERVER = "That row needs other settings than these, which a saved page cannot solve.";
   const read = (id) => JSON.parse(document.getElementById(id).textContent);
   const { drawing, at } = read("view");
   const root = document.querySelector("[data-view]");
@@ -18,7 +19,12 @@
   stage.show(drawing, true);
   say("");
 
+  root.addEventListener("click", ({ target }) => {
+    if (target.closest("[data-sets]")) say(NEEDS_SERVER);
+  });
+
   root.querySelector("[data-download=pmf]").onclick = async () => {
+    if (stage.slider?.problem) return;
     const [name, packed] = read("pmfs")[stage.slider?.index ?? 0];
     const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
     const csv = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
