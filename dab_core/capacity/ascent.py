@@ -20,14 +20,16 @@ from dab_core.numerics import Proposal, constrained_step, damped_newton
 from dab_core.numerics.quadrature import banded_products
 
 _ROUNDING = 1e-13  # a change of the objective below this cannot be told from none
-_MOST_LOG_GROWTH = 3.0  # of a mass in one step
-_MOST_SHIFT = 0.7  # of a point in one step, in widths of the noise
+_MOST_LOG_GROWTH = 3.0  # the most that the logarithm of a mass may change in one step
+_MOST_SHIFT = 0.7  # the furthest that a point may move in one step, in widths of the noise
 
 
 def ascend(
     start: Input, tol: float, on_step: Callable[[Input], object], *, move: bool
 ) -> tuple[Input, bool]:
-    """The local maximum above `start`, and whether it was reached, to a residual of `tol`/10 nats.
+    """Climb from `start`, and return the local maximum and whether the ascent converged.
+
+    It stops once the optimality conditions hold to `tol`/10 nats.
 
     Without `move` only the masses change, and the problem is concave.
     """
@@ -84,9 +86,10 @@ class _Model:
         return constrained_step(self._band, self._columns, damping)
 
     def attempt(self, proposal: Proposal) -> tuple[Input, float] | None:
-        """Take the step. If it makes under 10% of the predicted gain, refit the masses.
+        """Return the input after the step and its gain in nats, or None if it is not allowed.
 
-        A straight step leaves the curved ridge on which the maximum lies, and a refit returns.
+        If the step makes under 10% of the predicted gain, the masses are refitted. A straight step
+        leaves the curved ridge on which the maximum lies, and a refit returns to it.
         """
         wanted = self._current.objective + 0.1 * proposal.predicted_gain
         trial = self._take(proposal.step)
@@ -96,17 +99,27 @@ class _Model:
             if trial.objective > wanted - _ROUNDING:
                 break
             refit = _Model(trial, move=False)
-            if not (correction := constrained_step(refit._band, refit._columns, 1e-9)):
+            correction = constrained_step(refit._band, refit._columns, 1e-9)
+            if not correction:
                 break
-            trial = max(trial, refit._take(correction.step), key=lambda each: each.objective)
+            trial = max(
+                trial, refit._take(correction.step), key=lambda candidate: candidate.objective
+            )
         return trial, trial.objective - self._current.objective + _ROUNDING
 
     def _slopes(self, nearby: Floats) -> Floats:
-        """(v(u + h) - v(u - h)) / 2h from [at, below, above][point, ...]; 0 at a fixed point."""
+        """Return the central difference (v(u + h) - v(u - h)) / 2h, or 0 at a fixed point.
+
+        The first axis of `nearby` has v at u, at u - h and at u + h, and the second has the points.
+        """
         return np.asarray(((nearby[2] - nearby[1]).T * (self._free / (2 * self._h))).T)
 
     def _gradient_and_normals(self, by_mass: Floats, by_position: Floats) -> Floats:
-        """As columns: (g, N′), then (1, 0) for the sum, and (c, c′) for the cost if it binds."""
+        """Return the columns for `constrained_step`, in the scaled variables.
+
+        They are the gradient (g, N′), the normal (1, 0) of Σ p = 1, and if the cost binds its
+        normal (c, c′).
+        """
         current = self._current
         columns = np.zeros((len(by_mass), 2, 3))
         columns[:, 0, 0] = by_mass
@@ -118,7 +131,7 @@ class _Model:
         return scaled if current.multiplier else scaled[:, :2]
 
     def _fisher_band(self) -> Floats:
-        """Σ ∂f ∂f / f over the nodes, for each pair of variables, in LAPACK's lower band form."""
+        """Return the Fisher information Σ ∂f ∂f / f, in LAPACK's lower band form."""
         first, masses, _ = self._current.likelihoods
         slopes = self._slopes(masses)
         scale = self._root[:, None] / np.sqrt(self._current.output + 1e-30 * np.abs(slopes))
@@ -130,6 +143,7 @@ class _Model:
         return band
 
     def _take(self, step: Floats) -> Input:
+        """Return the input at the end of `step`, with each variable's change clipped."""
         current = self._current
         growth = (step[::2] / self._root).clip(-_MOST_LOG_GROWTH, _MOST_LOG_GROWTH)
         masses = current.masses * np.exp(growth)

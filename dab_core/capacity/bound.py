@@ -21,8 +21,8 @@ from dab_core.capacity.inputs import Input
 from dab_core.capacity.transition import Curve, TransitionDensity
 from dab_core.model import Floats
 
-_MOST_ROUNDS = 14
-_MOST_SPLIT = 2000  # intervals in one round
+_MOST_ROUNDS = 14  # of steps 2 to 4, each of which cuts an interval to a quarter
+_MOST_SPLIT = 2000  # the most intervals that are cut in one round
 _CUTS = np.array([0.25, 0.5, 0.75])
 
 
@@ -40,7 +40,7 @@ class Bound(NamedTuple):
 
 
 def bound_of(current: Input, within: float, rough_above: float = np.inf) -> Bound:
-    """The bound that `current` gives, at most about `within` too high.
+    """Return the bounds on capacity that `current` gives, the upper one to about `within` nats.
 
     A gap over `rough_above` only guides the solver, so a tenth of it is precise enough and the
     density's survey is left out. An infinite `within` leaves out the survey and all refinement.
@@ -63,23 +63,32 @@ def sampled_bound(
     within: float,
     rough_above: float = np.inf,
 ) -> tuple[float, float, Floats, Floats]:
-    """The rate and the bound of any PMF, then the coordinates that were sampled and D at each."""
+    """Return the rate and the upper bound of any PMF, the sampled coordinates, and D at each.
+
+    `within` and `rough_above` are as for `bound_of`.
+    """
     curve = density.curve(coordinates, masses)
     at_points, errors = curve(coordinates)
     rate = float(masses @ (at_points - errors))
     within = max(within, 10 * float(masses @ errors))
     u = np.append(density.grid, coordinates)
-    values = np.append(np.add(*curve(density.grid)), at_points + errors)
+    values = np.append(_with_errors(curve, density.grid), at_points + errors)
     if density.has_edges:  # D has a kink at each point, so it may peak between any two of them
         middles = (coordinates[1:] + coordinates[:-1]) / 2
-        u, values = np.append(u, middles), np.append(values, np.add(*curve(middles)))
+        u, values = np.append(u, middles), np.append(values, _with_errors(curve, middles))
     u, values, upper = _refined(density, curve, u, values, within, rate, rough_above)
     if len(density.survey) and within < np.inf and upper - rate <= rough_above:
         more = _not_yet_sampled(density.survey, u)
         u = np.append(u, more)
-        values = np.append(values, np.add(*curve(more)))
+        values = np.append(values, _with_errors(curve, more))
         u, values, upper = _refined(density, curve, u, values, within, rate, rough_above)
     return rate, upper, u, values
+
+
+def _with_errors(curve: Curve, coordinates: Floats) -> Floats:
+    """Return D at each coordinate, raised by the estimate of its quadrature error."""
+    values, errors = curve(coordinates)
+    return values + errors
 
 
 def _refined(
@@ -91,30 +100,32 @@ def _refined(
     rate: float,
     rough_above: float,
 ) -> tuple[Floats, Floats, float]:
-    """Steps 2 to 4 on the `values` of D at `u`: all the samples, ascending, and the bound."""
+    """Run steps 2 to 4 on the `values` of D at `u`, and return all samples and the upper bound."""
     for remaining in reversed(range(_MOST_ROUNDS)):
         u, values, costs = _distinct(density, u, values)
         net = at_best_multiplier(values, costs)
         caps = _caps(u, net)
-        if density.has_jump:  # which no curvature bounds, so D is capped, less the lower price
+        if density.has_jump:
+            # No curvature bounds a cost that jumps. So cap D alone, and subtract the lower λc of
+            # the interval's two ends.
             prices = values - net
             caps = np.minimum(caps, _caps(u, values) - np.minimum(prices[1:], prices[:-1]))
         gap = net.max() - rate
         precision = max(within, gap / 10 if gap > rough_above else 0)
         unsure = np.flatnonzero(caps > net.max() + precision)
-        if not (len(unsure) and remaining) or density.budget.is_spent:
+        if not len(unsure) or not remaining or density.budget.is_spent:
             break
         unsure = unsure[np.argsort(-caps[unsure])[:_MOST_SPLIT]]
         more = np.ravel(u[unsure, None] + np.diff(u)[unsure, None] * _CUTS)
         u = np.append(u, more)
-        values = np.append(values, np.add(*curve(more)))
+        values = np.append(values, _with_errors(curve, more))
     return u, values, float(caps.max())
 
 
 def _distinct(
     density: TransitionDensity, u: Floats, values: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """The samples in ascending order, with their costs. Of those that coincide, the cheapest."""
+    """Return `u`, `values` and their costs by ascending u. Of equal u the cheapest is kept."""
     costs = density.costs(u)
     order = u.argsort()
     is_first = np.diff(u[order], prepend=-1) > 1e-12 * density.span
@@ -123,14 +134,17 @@ def _distinct(
 
 
 def _not_yet_sampled(survey: Floats, sampled: Floats) -> Floats:
-    """Two samples that nearly coincide would take their rounding errors for curvature."""
+    """Return the coordinates of `survey` that have no `sampled` one within a tenth of a step.
+
+    Two samples that nearly coincide would take their rounding errors for curvature.
+    """
     steps = np.interp(sampled, survey, np.arange(len(survey)))
     nearest = steps.round().astype(int)
     return np.delete(survey, nearest[np.abs(steps - nearest) < 0.1])
 
 
 def _caps(u: Floats, values: Floats) -> Floats:
-    """The maximum on each interval of the parabola of curvature -κ through both of its ends.
+    """Return a cap for each interval: the top of the parabola of curvature -κ through its ends.
 
     For a width h and a chord of slope m, that is the higher end plus max(κh/2 - |m|, 0)² / 2κ.
     κ is twice the largest second difference at the interval's ends and the samples next to them.
@@ -145,15 +159,18 @@ def _caps(u: Floats, values: Floats) -> Floats:
 
 
 def at_best_multiplier(values: Floats, costs: Floats) -> Floats:
-    """`values` - λ `costs`, at the λ ≥ 0 that minimises its maximum. Some cost must be below 0.
+    """Return `values` - λ `costs`, at the λ ≥ 0 that minimises its maximum.
+
+    If no cost is 0 or below, no λ does that, and `values` comes back unchanged.
 
     Each sample is a line in λ, and the lowest point of their upper envelope is where a falling
     line crosses a rising one. The line that is highest at a crossing replaces the one of its kind.
     """
     falling = int(values.argmax())
     rising = int(costs.argmin())
-    net = values
-    for _ in range(100 if costs[falling] > 0 >= costs[rising] else 0):
+    if not costs[falling] > 0 >= costs[rising]:
+        return values
+    for _ in range(100):
         multiplier = max((values[falling] - values[rising]) / (costs[falling] - costs[rising]), 0)
         net = values - multiplier * costs
         highest = int(net.argmax())

@@ -70,14 +70,16 @@ class Channel:
         )
 
     def _density(self) -> TransitionDensity:
+        """Return the channel's p(y|x), in the form that the solver works on."""
         raise TypeError("channel must be a built-in one, or come from Channel.from_distribution")
 
     def _overspends(self, pmf: PMF) -> bool:
+        """Return whether `pmf` passes the channel's limit on a cost, if it has one."""
         cost = self._density().cost
         return cost is not None and cost.is_passed_by(pmf)
 
     def _divergences(self, pmf: PMF, inputs: Floats) -> Floats:
-        """D(x) in bits, for `divergence`."""
+        """Return D(x) in bits at each of `inputs`, for the output of `pmf`."""
         density = self._density()
         density.check_range(inputs)
         is_used = pmf.probabilities > 0
@@ -94,19 +96,25 @@ def _cost(
     function: Callable[[Floats], Floats] | None,
     limit: float | None,
 ) -> Cost | None:
+    """Return the limit that the arguments of `from_distribution` ask for, or None if none."""
     if (function is None) != (limit is None):
         raise InputError("cost and cost_limit must be given together")
     if function is not None:
         if mean is not None:
             raise InputError("mean and cost cannot both be given: one limit is held at a time")
         return own_cost(function, FINITE.number("cost_limit", limit), low, high)
-    if mean is not None and not (mean := FINITE.number("mean", mean)) > low:
+    if mean is None:
+        return None
+    mean = FINITE.number("mean", mean)
+    if not mean > low:
         raise argument_error("mean", f"must be above low, which is {low:g}, not {mean:g}")
     return mean_cost(mean, low)
 
 
 @dataclass(frozen=True, repr=False)
 class _OwnChannel(Channel):
+    """The channel that `Channel.from_distribution` makes of a user's family."""
+
     law: FamilyDensity  # released pickles have this name
 
     def _density(self) -> TransitionDensity:
@@ -121,6 +129,7 @@ class _OwnChannel(Channel):
 
 
 def density_of(channel: object) -> TransitionDensity:
+    """Return the transition density of the argument `channel`, after checking its type."""
     if not isinstance(channel, Channel):
         raise TypeError(f"channel must be a Channel, not {channel!r:.60}")
     return channel._density()
@@ -142,18 +151,19 @@ class Parameter:
     kind: Literal["number", "whole", "list"] = "number"
     is_optional: bool = False
     is_listed_unset: bool = True
-    most: int = 255  # numbers in a list
+    most: int = 255  # the most numbers that a list may have
 
     @property
     def title(self) -> str:
         return f"{self.label} ({self.allowed.unit})" if self.allowed.unit else self.label
 
     def in_words(self, value: float | Sequence[float]) -> str:
-        """Such as "dark current 2 counts"."""
+        """Return the argument with its value and unit, such as "dark current 2 counts"."""
         numbers = " ".join(f"{number:.10g}" for number in np.atleast_1d(value))
         return f"{self.label[0].lower()}{self.label[1:]} {numbers} {self.allowed.unit}".rstrip()
 
     def checked(self, value: object, name: str = "") -> Any:
+        """Return `value` as this kind of argument, or refuse it under `name` or its usual name."""
         name = name or self.name
         if value is None and self.is_optional:
             return None
@@ -171,14 +181,18 @@ class Parameter:
 
 
 def power_parameter(example: str = "", *, is_listed_unset: bool = True) -> Parameter:
-    """A limit on E[X²], where the peak is 1."""
+    """Return the optional parameter `power`, a limit on E[X²] where the peak is 1."""
     return Parameter(
         "power", "Power at most", POWER, example, is_optional=True, is_listed_unset=is_listed_unset
     )
 
 
 class BuiltInChannel(Channel):
-    """A frozen dataclass in `capacity/channels`. The page sweeps its first parameter."""
+    """The base of the frozen dataclasses in `capacity/channels`.
+
+    The command and the page are built from its class variables. The page sweeps the first
+    parameter.
+    """
 
     name: ClassVar[str]  # in the command and in links
     title: ClassVar[str]
@@ -201,14 +215,19 @@ class BuiltInChannel(Channel):
 
     @property
     def arguments(self) -> dict[str, Any]:
-        values = ((parameter, getattr(self, parameter.name)) for parameter in self.parameters)
-        return {p.name: value for p, value in values if value is not None or p.is_listed_unset}
+        """The arguments by name, as tables and cache keys list them."""
+        arguments = {}
+        for parameter in self.parameters:
+            value = getattr(self, parameter.name)
+            if value is not None or parameter.is_listed_unset:
+                arguments[parameter.name] = value
+        return arguments
 
     def __str__(self) -> str:
         return self.in_words()
 
     def in_words(self, *, leaving_out: str = "") -> str:
-        """The channel with every argument that is set. A sweep leaves out the one that varies."""
+        """Return the channel's title with each argument that is set, except `leaving_out`."""
         shown = [parameter for parameter in self.parameters if parameter.name != leaving_out]
         values = self.arguments
         settings = [p.in_words(values[p.name]) for p in shown if values.get(p.name) is not None]

@@ -10,20 +10,26 @@ from scipy.optimize import minimize_scalar
 from dab_core.limits import InputError, argument_error
 from dab_core.model import PMF, Floats
 
-_SAMPLES = 4097  # of a user's cost, in the search for its minimum
-_SLACK = 1e-9  # by which a limit may be passed, as a share of its scale
+_SAMPLES = 4097  # the number of x at which a user's cost is sampled, in the search for its minimum
+_SLACK = 1e-9  # a limit may be passed by this share of its scale
 _ROUNDING = 4 * np.finfo(float).eps
-WIDEST_RANGE = 1e100  # of a cost over the limit, as a multiple of the limit over the least cost
+# A cost may pass the limit by this multiple of the limit's height over the least cost.
+WIDEST_RANGE = 1e100
 
 
 def over_limit(costs: Floats, limit: float) -> Floats:
-    """Half of `costs` - `limit`, which cannot overflow. It is 0 where they differ by rounding."""
+    """Return (`costs` - `limit`) / 2, or 0 where they differ by rounding alone.
+
+    The halving keeps the difference from overflowing.
+    """
     excess = costs / 2 - limit / 2
     return np.where(np.abs(excess) <= _ROUNDING * abs(limit), 0, excess)
 
 
 def overspends(probabilities: Floats, costs: Floats, limit: float, least: float) -> bool:
-    """Whether the mean of `costs` passes `limit`, on a channel whose cheapest input costs `least`.
+    """Return whether the mean of `costs` passes `limit` by more than a small slack.
+
+    `least` is the cost of the channel's cheapest input.
 
     The slack does not depend on the cost of any input that is not used.
     """
@@ -35,7 +41,7 @@ def overspends(probabilities: Floats, costs: Floats, limit: float, least: float)
 
 @dataclass(frozen=True)
 class Cost:
-    """`function` is c, and `cheapest` is the x at which it is least. There it is under `limit`."""
+    """The limit E[`function`(X)] ≤ `limit`. The cost is least, and under it, at x = `cheapest`."""
 
     name: str
     function: Callable[[Floats], Floats]
@@ -47,7 +53,7 @@ class Cost:
         return f"{self.name} at most {self.limit:.10g}"
 
     def excess(self, x: Floats) -> Floats:
-        """c(x) - limit, scaled to be -1 at the cheapest x."""
+        """Return c(x) - limit, scaled to be -1 at the cheapest x."""
         return (self.function(x) - self.limit) / (self.limit - self._least)
 
     def is_passed_by(self, pmf: PMF) -> bool:
@@ -59,31 +65,26 @@ class Cost:
 
 
 def mean_cost(limit: float | None, low: float = 0) -> Cost | None:
-    """E[X] ≤ `limit`, for an X from `low` upward."""
+    """Return the limit E[X] ≤ `limit` for an X from `low` upward, or None without a limit."""
     return None if limit is None else Cost("mean", np.positive, limit, low)
 
 
 def power_cost(limit: float | None) -> Cost | None:
-    """E[X²] ≤ `limit`, for an X that may be 0."""
+    """Return the limit E[X²] ≤ `limit` for an X that may be 0, or None without a limit."""
     return None if limit is None else Cost("power", np.square, limit, 0.0)
 
 
 def own_cost(function: Callable[[Floats], Floats], limit: float, low: float, high: float) -> Cost:
-    """A user's cost, once it is known that some input from `low` to `high` is under `limit`."""
+    """Return a user's cost as a `Cost`, with its cheapest input and any jump located.
+
+    It is refused if no x from `low` to `high` is under `limit`, or if some x is too far over it.
+    """
     if not callable(function):
         raise TypeError(f"cost must be a function of x, not {function!r:.60}")
     checked = _Checked(function)
     x = np.linspace(low, high, _SAMPLES)
     sampled = checked(x)
-    at = int(sampled.argmin())
-    around = x[max(at - 1, 0)], x[min(at + 1, _SAMPLES - 1)]
-    with np.errstate(all="ignore"):
-        refined = minimize_scalar(
-            lambda each: checked(np.array([each]))[0],
-            bounds=around,
-            options={"xatol": 1e-12 * (high - low)},
-        )
-    candidates = np.array([x[at], refined.x, min(max(low, 0), high)])  # on-off costs dip at 0
+    candidates = _candidate_minima(checked, x, sampled, low, high)
     costs = checked(candidates)
     cheapest = float(candidates[costs.argmin()])
     room = -over_limit(costs, limit).min()
@@ -102,8 +103,31 @@ def own_cost(function: Callable[[Floats], Floats], limit: float, low: float, hig
     return Cost("mean cost", checked, limit, cheapest, jump)
 
 
+def _candidate_minima(
+    function: Callable[[Floats], Floats], x: Floats, sampled: Floats, low: float, high: float
+) -> Floats:
+    """Return three inputs, one of which has the least cost, from the costs `sampled` at `x`.
+
+    They are the cheapest sample, the local minimum beside it, and the input nearest to 0, where
+    an on-off cost dips between samples.
+    """
+    lowest = int(sampled.argmin())
+    around = x[max(lowest - 1, 0)], x[min(lowest + 1, len(x) - 1)]
+    with np.errstate(all="ignore"):
+        refined = minimize_scalar(
+            lambda point: function(np.array([point]))[0],
+            bounds=around,
+            options={"xatol": 1e-12 * (high - low)},
+        )
+    return np.array([x[lowest], refined.x, min(max(low, 0), high)])
+
+
 def _jump(function: Callable[[Floats], Floats], x: Floats, least: float) -> float | None:
-    """An x at which `function` jumps by over `least`. Each step keeps its steeper half."""
+    """Return an x at which `function` / 2 jumps by more than `least`, or None if there is none.
+
+    Each interval between the samples `x` is bisected 40 times, keeping its steeper half. A
+    continuous function then hardly changes across it, and a jump stays.
+    """
     ends = np.array([x[:-1], x[1:]])
     values = function(ends) / 2
     at_first = np.abs(values[1] - values[0])
@@ -115,7 +139,9 @@ def _jump(function: Callable[[Floats], Floats], x: Floats, least: float) -> floa
         values[replaced, np.arange(len(middles))] = between
     steps = np.abs(values[1] - values[0])
     is_jump = (steps > least) & (steps > at_first / 10)
-    return float(ends[0, is_jump.argmax()].round(12)) + 0.0 if is_jump.any() else None
+    if not is_jump.any():
+        return None
+    return float(ends[0, is_jump.argmax()].round(12)) + 0.0  # adding 0 turns -0 into 0
 
 
 @dataclass(frozen=True)
@@ -135,7 +161,10 @@ class _Checked:
             raise TypeError(
                 f"cost must take an array of x and give a real number for each: {error}"
             ) from error
-        if not (is_finite := np.isfinite(costs)).all():
-            at = is_finite.argmin()
-            raise argument_error("cost", f"must be finite, not {costs[at]} at x = {flat[at]:.10g}")
+        is_finite = np.isfinite(costs)
+        if not is_finite.all():
+            first = is_finite.argmin()
+            raise argument_error(
+                "cost", f"must be finite, not {costs[first]} at x = {flat[first]:.10g}"
+            )
         return costs.reshape(x.shape)

@@ -9,8 +9,12 @@ from dab_core.model import LN2, ChannelSolution, Floats
 
 
 def excess_curve(solution: ChannelSolution) -> tuple[Floats, Floats]:
-    """Inputs x, the PMF's points among them, and D(x) - λ(cost - limit) - rate at each, in bits."""
-    if isinstance(channel := solution.channel, MatrixChannel):
+    """Return inputs x, and D(x) - λ(cost - limit) - rate at each, in bits.
+
+    The inputs cover the channel's range, and include the points of the PMF.
+    """
+    channel = solution.channel
+    if isinstance(channel, MatrixChannel):
         excesses = RowSearch(channel, 0).excesses(channel.on_every_row(solution.pmf))
         return np.arange(len(excesses), dtype=float), excesses / LN2
     density = density_of(solution.channel)
@@ -22,7 +26,7 @@ def excess_curve(solution: ChannelSolution) -> tuple[Floats, Floats]:
 
 
 def _coordinates_to_draw(knots: Floats) -> Floats:
-    """Crowded toward each knot, and geometrically toward both ends.
+    """Return coordinates that crowd toward each knot, and geometrically toward both ends.
 
     On the nearly logarithmic axis of a figure, that is where the curve turns most sharply.
     """

@@ -28,7 +28,7 @@ _ERROR_PER_WIDTH = 0.01  # nats; the rule errs at such a corner by under a third
 
 
 class FixedRuleDensity(TransitionDensity):
-    """A subclass sets the range of X and the nodes, and gives `log_likelihood`."""
+    """A density on fixed nodes. A subclass sets them and X's range, and has `log_likelihood`."""
 
     outputs: Outputs
     output_coordinates: Floats  # for each node, the u of the input that it is typical of
@@ -36,14 +36,14 @@ class FixedRuleDensity(TransitionDensity):
 
     @abstractmethod
     def log_likelihood(self, x: Floats, nodes: NDArray[np.intp]) -> Floats:
-        """ln p(y|x) at those `outputs`, up to a term in x alone. The arguments broadcast."""
+        """Return ln p(y|x) at those `outputs`, up to a term in x. The arguments broadcast."""
 
     def own_terms(self, log_masses: Floats, nodes: NDArray[np.intp]) -> Floats:
-        """The tₖ in D(x) = Σ W(k|x) (tₖ - ln fₖ). It is ln W(k|x), unless a node is a set of y."""
+        """Return the tₖ in D(x) = Σ W(k|x) (tₖ - ln fₖ): ln W(k|x), unless a node is a set of y."""
         return log_masses
 
     def inputs(self, coordinates: Floats) -> Floats:
-        """Linear, as for noise that has one width everywhere."""
+        """Return x at each u. By default the map is linear, as for noise of constant width."""
         return self.low + (self.high - self.low) * (coordinates / self.span)
 
     def coordinates(self, inputs: Floats) -> Floats:
@@ -57,7 +57,10 @@ class FixedRuleDensity(TransitionDensity):
         return Likelihoods(first, masses, np.vecdot(masses, self.own_terms(logs, nodes)))
 
     def curve(self, coordinates: Floats, probabilities: Floats) -> Curve:
-        """Here ln f sums all points at all nodes, since a window's f is 0 far from any point."""
+        """Return the function that gives D and its error estimate anywhere, for this PMF.
+
+        Here ln f sums all points at all nodes, since a sum over windows is 0 far from any point.
+        """
         _, terms = self._masses(coordinates, np.arange(len(self.output_coordinates)))
         terms += np.log(probabilities)[:, None]
         top = terms.max(axis=0)
@@ -65,16 +68,16 @@ class FixedRuleDensity(TransitionDensity):
         middles = (coordinates[1:] + coordinates[:-1]) / 2
         error_per_width = 0 if self.is_exact else _ERROR_PER_WIDTH
 
-        def divergences(at: Floats) -> tuple[Floats, Floats]:
-            first, masses, own = self._on_grid if at is self.grid else self.likelihoods(at[None])
-            values = own[0] - np.vecdot(masses[0], log_output[first[:, None] + self._window])
-            distances = np.abs(at - coordinates[middles.searchsorted(at)])
+        def divergences(u: Floats) -> tuple[Floats, Floats]:
+            first, masses, own_sums = self._on_grid if u is self.grid else self.likelihoods(u[None])
+            values = own_sums[0] - np.vecdot(masses[0], log_output[first[:, None] + self._window])
+            distances = np.abs(u - coordinates[middles.searchsorted(u)])
             return values, error_per_width * (distances - _TRUSTED_DISTANCE).clip(min=0)
 
         return divergences
 
     def _masses(self, coordinates: Floats, nodes: NDArray[np.intp]) -> tuple[Floats, Floats]:
-        """W(k|x) at those `nodes`, and its logarithm."""
+        """Return W(k|x) at those `nodes`, and its logarithm."""
         logs = self.log_likelihood(self.inputs(coordinates)[..., None], nodes)
         logs = np.maximum(logs + self.outputs.log_widths[nodes], _LEAST_LOG)
         logs -= logs.max(axis=-1, keepdims=True)
@@ -84,7 +87,7 @@ class FixedRuleDensity(TransitionDensity):
 
     @cached_property
     def _window(self) -> NDArray[np.intp]:
-        """0, 1, ... for the most nodes that any input has within `REACH` on either side."""
+        """The indices 0, 1, ... of the most nodes that any input has within `REACH` of it."""
         typical = self.output_coordinates
         within_reach = typical.searchsorted(typical + 2 * REACH) - np.arange(len(typical))
         return np.arange(min(within_reach.max() + 1, len(typical)))
@@ -95,7 +98,7 @@ class FixedRuleDensity(TransitionDensity):
 
 
 class GaussianDensity(FixedRuleDensity):
-    """Y = X + Z, for an X from `low` to 1. The nodes are in σ, from `low`."""
+    """The density of Y = X + Z, for an X from `low` to 1. The nodes are in σ, from `low`."""
 
     high = 1
 

@@ -11,13 +11,16 @@ from dab_core.capacity.transition import Likelihoods, TransitionDensity
 from dab_core.model import Floats
 from dab_core.numerics.quadrature import TINY
 
+# The multiples of `difference_step` at which each point is evaluated.
 _NEARBY = np.array([[0], [-1], [1]])
-_END_DISTANCE = 2e-3  # a point nearer than this to an end goes there; less on a short span
-_MERGE_DISTANCE = 0.02
-_TWINS = 0.02  # of an output's spread
-_RAREST_MOVED = 3e-6  # the barrier would push rarer points off their lattice
-_OVERSPEND = 1e-11  # of the limit over the least cost, which rounding may explain
-_LEAST_ROOM = 1e-3  # under the limit; if no point has this much, the masses cannot meet the limit
+_END_DISTANCE = 2e-3  # a point nearer than this to an end goes there, in the density's `unit`
+_MERGE_DISTANCE = 0.02  # points nearer than this become one, in the density's `unit`
+# Two outputs are the same if mean and spread differ by less than this share of the spread.
+_TWINS = 0.02
+_RAREST_MOVED = 3e-6  # rarer points stay put, since the barrier would push them off their lattice
+# Rounding may explain a mean cost this far over the limit, where the least cost is -1.
+_OVERSPEND = 1e-11
+_LEAST_ROOM = 1e-3  # unless some point is this far under the limit, the masses alone cannot meet it
 
 
 @dataclass
@@ -34,15 +37,15 @@ class Input:
     masses: Floats
     barrier: float
     likelihoods: Likelihoods  # at the coordinates, a `difference_step` below them and one above
-    nearby_costs: Floats  # likewise
+    nearby_costs: Floats  # at the same three coordinates
 
     def __post_init__(self) -> None:
         self.costs: Floats = self.nearby_costs[0]
-        first, rows, own = self.likelihoods
+        first, rows, own_sums = self.likelihoods
         nodes = first[:, None] + np.arange(rows.shape[2])
         terms = self.masses[:, None] * rows[0]
         self.output: Floats = (np.bincount(nodes.ravel(), terms.ravel()) + TINY)[nodes]
-        self.nearby_divergences: Floats = own - np.vecdot(rows, np.log(self.output))
+        self.nearby_divergences: Floats = own_sums - np.vecdot(rows, np.log(self.output))
         self.divergences: Floats = self.nearby_divergences[0]
         self.rate = float(self.masses @ self.divergences)
         self.objective = self.rate + self.barrier * float(np.log(self.masses).sum())
@@ -67,7 +70,8 @@ class Input:
         gains = self.divergences - self.rate + self.barrier / self.masses
         costs = self.costs
         if costs.min() > -_LEAST_ROOM:
-            gains, costs = (v[2] - v[1] for v in (self.nearby_divergences, self.nearby_costs))
+            gains = self.nearby_divergences[2] - self.nearby_divergences[1]
+            costs = self.nearby_costs[2] - self.nearby_costs[1]
         weights = self.masses * costs
         return max(float(weights @ gains / (weights @ costs + TINY)), 0.0)
 
@@ -77,13 +81,18 @@ class Input:
         return self.divergences - self.rate - self.multiplier * self.costs
 
     def reweighted(self, masses: Floats, *, spend_all: bool = False) -> "Input":
+        """Return the same points with other `masses`, tilted if need be to meet the limit."""
         return replace(self, masses=_within_limit(self.costs, masses, spend_all))
 
     def moved(self, coordinates: Floats, masses: Floats, *, spend_all: bool = False) -> "Input":
+        """Return the `feasible_input` of these points and masses, with the same barrier."""
         return feasible_input(self.density, coordinates, masses, self.barrier, spend_all=spend_all)
 
     def without_idle_points(self) -> "Input":
-        """Without those that only the barrier holds, and whose outputs others cover."""
+        """Return this input less the points that only the barrier holds and that others cover.
+
+        If there are none, the result is this very object.
+        """
         rows = self.likelihoods.masses[0]
         own_shares = self.masses * np.vecdot(rows, rows / self.output)
         is_idle = own_shares < np.minimum(-self.excesses / 4, 0.05)
@@ -92,9 +101,10 @@ class Input:
         return self.subset(~is_idle) if is_idle.any() else self
 
     def without_twins(self) -> "Input":
-        """Of points whose outputs have one mean and one spread, the cheapest takes all the mass.
+        """Return this input with each set of twins merged into its cheapest point.
 
-        They arise where the output moves out and comes back.
+        Twins are points whose outputs have the same mean and spread. They arise where the output
+        moves out and comes back. If there are none, the result is this very object.
         """
         first, rows, _ = self.likelihoods
         nodes = first[:, None] + np.arange(rows.shape[2])
@@ -110,7 +120,7 @@ class Input:
         )
 
     def off_the_ends(self) -> "Input":
-        """With a point at an end moved just inside, where it is free to move either way."""
+        """Return this input with any point at an end moved just inside, where it is free."""
         margin = 5 * _END_DISTANCE * self.density.unit
         return self.moved(self.coordinates.clip(margin, self.density.span - margin), self.masses)
 
@@ -118,10 +128,11 @@ class Input:
         return self.moved(self.coordinates[is_kept], self.masses[is_kept])
 
     def resampled(self, count: int) -> "Input":
-        """`count` points that are spaced and weighted as these are."""
+        """Return an input of `count` points that are spaced and weighted as these are."""
         ranks = np.linspace(0, len(self.masses) - 1, count)
-        own = np.arange(len(self.masses))
-        return self.moved(*(np.interp(ranks, own, v) for v in (self.coordinates, self.masses)))
+        present_ranks = np.arange(len(self.masses))
+        coordinates = np.interp(ranks, present_ranks, self.coordinates)
+        return self.moved(coordinates, np.interp(ranks, present_ranks, self.masses))
 
     def with_points(self, coordinates: Floats, masses: Floats) -> "Input":
         return self.moved(np.append(self.coordinates, coordinates), np.append(self.masses, masses))
@@ -135,44 +146,58 @@ def feasible_input(
     *,
     spend_all: bool = False,
 ) -> Input:
-    """The allowed input nearest to points `u` in any order. Those that meet become one.
+    """Return the allowed input nearest to the points `u`, which may be in any order.
+
+    Points that meet become one. With `spend_all` the mean cost is raised to its limit too.
 
     On a symmetric channel each point shares its mass with its mirror image. The MI is concave, so
     that never lowers it.
     """
-    scale = density.unit
     if density.is_symmetric:
         u = np.append(u, density.span - u)
         masses = np.tile(masses, 2)
     if density.cost:
         u = _within_reach_of_the_limit(density, u.clip(0, density.span), masses / masses.sum())
-    order = u.argsort()
-    u = u[order]
-    masses = masses[order]
-    u[u < _END_DISTANCE * scale] = 0
-    u[u > density.span - _END_DISTANCE * scale] = density.span
-    is_apart = u[1:] - u[:-1] > _MERGE_DISTANCE * scale
-    if not is_apart.all():
-        clusters = np.append(0, is_apart.cumsum())
-        merged = np.bincount(clusters, masses).astype(float)
-        centres = np.bincount(clusters, masses * u) / merged
-        centres[0] = centres[0] if u[0] else 0
-        centres[-1] = centres[-1] if u[-1] < density.span else density.span
-        u = centres
-        masses = merged
+    u, masses = _sorted_and_merged(density, u, masses)
     nearby = u + difference_step(density) * _NEARBY * ((u > 0) & (u < density.span))
     costs = density.costs(nearby)
     masses = _within_limit(costs[0], masses, spend_all)
     return Input(density, u, masses, barrier, density.likelihoods(nearby, masses), costs)
 
 
+def _sorted_and_merged(
+    density: TransitionDensity, u: Floats, masses: Floats
+) -> tuple[Floats, Floats]:
+    """Return the points in ascending order and their masses, with points that meet made one.
+
+    A point near an end of the range goes there, and so does any cluster that holds it.
+    """
+    scale = density.unit
+    order = u.argsort()
+    u = u[order]
+    masses = masses[order]
+    u[u < _END_DISTANCE * scale] = 0
+    u[u > density.span - _END_DISTANCE * scale] = density.span
+    is_apart = u[1:] - u[:-1] > _MERGE_DISTANCE * scale
+    if is_apart.all():
+        return u, masses
+    clusters = np.append(0, is_apart.cumsum())
+    merged = np.bincount(clusters, masses).astype(float)
+    centres = np.bincount(clusters, masses * u) / merged
+    if u[0] == 0:
+        centres[0] = 0
+    if u[-1] == density.span:
+        centres[-1] = density.span
+    return centres, merged
+
+
 def difference_step(density: TransitionDensity) -> float:
-    """The step of a central difference. It never reaches past an end."""
+    """Return the step in u of a central difference, which never reaches past an end."""
     return _END_DISTANCE / 2 * density.unit
 
 
 def _within_reach_of_the_limit(density: TransitionDensity, u: Floats, masses: Floats) -> Floats:
-    """`u`, or if no point is cheap enough to tilt toward, `u` drawn toward the cheapest input."""
+    """Return `u`, drawn toward the cheapest input if no tilt of the masses could meet the limit."""
 
     def drawn(share: float) -> Floats:
         return density.cheapest + share * (u - density.cheapest)
@@ -185,7 +210,7 @@ def _within_reach_of_the_limit(density: TransitionDensity, u: Floats, masses: Fl
 
 
 def _within_limit(costs: Floats, masses: Floats, spend_all: bool) -> Floats:
-    """`masses`, summing to 1. If they pass the limit, or must `spend_all`, tilted to meet it."""
+    """Return `masses` normalised, and tilted to meet the limit if they pass it or `spend_all`."""
     masses = masses / masses.sum()
     if costs.max() <= 0 or costs.min() >= 0 or (masses @ costs <= 0 and not spend_all):
         return np.asarray(masses)

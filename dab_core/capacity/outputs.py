@@ -8,9 +8,10 @@ from scipy.special import expit
 
 from dab_core.model import Floats
 
-STEP = 0.2  # between nodes, in widths of the noise; it errs by under 1e-10 bit near an optimum
+# The distance between nodes, in widths of the noise: it errs by under 1e-10 bit near an optimum.
+STEP = 0.2
 REACH = 11.0  # a count has 1e-13 of its mass beyond this, and a Gaussian far less
-_EXACT_COUNTS = 40  # at each end
+_EXACT_COUNTS = 40  # this many counts at each end are nodes themselves
 
 
 class Outputs(NamedTuple):
@@ -21,20 +22,23 @@ class Outputs(NamedTuple):
 
 
 def even_outputs(low: float, high: float) -> Outputs:
-    """For noise of width 1 around inputs from `low` to `high`."""
+    """Return equally spaced nodes, for noise of width 1 around inputs from `low` to `high`."""
     values = np.arange(low - REACH, high + REACH + STEP, STEP)
     return Outputs(values, np.full(len(values), math.log(STEP)))
 
 
 def radius_outputs(high: float) -> Outputs:
-    """From 0 to beyond `high`. They crowd toward 0 so fast that the rule needs no end there."""
+    """Return nodes for a radius, from 0 to beyond `high`.
+
+    They crowd toward 0 so fast that the trapezoidal rule needs no correction at that end.
+    """
     even = np.arange(-3.4, high + REACH + STEP, STEP)
     warped = even - np.exp(-even)
     return Outputs(np.logaddexp(0, warped), np.log(STEP * expit(warped) * (1 + np.exp(-even))))
 
 
 def count_outputs(most: int) -> Outputs:
-    """For a sum over the counts from 0 to `most`, whose spread is no less than a binomial's.
+    """Return nodes for a sum over counts from 0 to `most`, of at least a binomial's spread.
 
     Near each end these are the counts themselves. Between, a term varies so slowly that the sum
     equals an integral, and the nodes move smoothly apart to a fifth of the spread.

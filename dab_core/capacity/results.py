@@ -15,7 +15,11 @@ def checked_solution(
     max_cardinality: int | None = None,
     exact: bool = False,
 ) -> ChannelSolution:
-    """The result, if its input keeps the channel's limit and its count, and its rate its bound."""
+    """Return the `ChannelSolution` of these fields, or raise a ValueError if it is not sound.
+
+    The PMF must keep the channel's limit and `max_cardinality`, and the rate must be under its
+    bound.
+    """
     rate = max(rate, 0.0)
     if fault := fault_of(channel, pmf, max_cardinality):
         raise ValueError(f"the result failed its own check, and is withheld: {fault} ({channel})")
@@ -33,7 +37,7 @@ def checked_solution(
 
 
 def fault_of(channel: Channel, pmf: PMF, max_cardinality: int | None) -> str:
-    """Why `pmf` is no allowed input, or "" if it is one."""
+    """Return why `pmf` is not an allowed input, or "" if it is one."""
     if max_cardinality and len(pmf) > max_cardinality:
         return f"its input has {len(pmf):,} points, and may have {max_cardinality:,}"
     return "its input costs more than the limit" if channel._overspends(pmf) else ""

@@ -12,7 +12,7 @@ from dab_core.capacity.support import SupportSearch
 from dab_core.limits import InputError
 from dab_core.model import LN2, PMF, ChannelSolution, Constellation, Step, as_pmf, check_observer
 
-_PRECISION = 1e-10  # nats, of the bound that a given input has
+_PRECISION = 1e-10  # in nats: how closely `evaluate_channel` locates the maximum of D
 
 
 def solve_channel(
@@ -105,8 +105,8 @@ def evaluate_channel(channel: Channel, pmf: PMF | Constellation) -> ChannelSolut
 
     Example:
         >>> from dab_core import BinomialChannel
-        >>> found = evaluate_channel(BinomialChannel(2), PMF([0, 0.5, 1], [0.4, 0.2, 0.4]))
-        >>> round(found.rate, 4), round(found.upper_bound, 4)
+        >>> rated = evaluate_channel(BinomialChannel(2), PMF([0, 0.5, 1], [0.4, 0.2, 0.4]))
+        >>> round(rated.rate, 4), round(rated.upper_bound, 4)
         (1.069, 1.152)
     """
     pmf = as_pmf(pmf)

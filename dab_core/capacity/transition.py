@@ -25,7 +25,8 @@ from dab_core.model import LN2, Floats
 # From coordinates to D there, and to an estimate of its quadrature error.
 Curve: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
 
-_GRID_STEP = 0.25
+_GRID_STEP = 0.25  # between the first samples of D, in widths of the noise
+# Evaluations of a user's density in one solve: about ten seconds for most of SciPy's.
 _MOST_WORK = 100_000_000
 
 
@@ -42,14 +43,14 @@ class Budget:
 
 
 class Likelihoods(NamedTuple):
-    """For each of some points, at each of some nearby coordinates, on that point's window of nodes.
+    """The masses W(k|x) of some points on their windows of nodes, and at coordinates near them.
 
-    With f the output's mass on each node, D = `own` - Σ `masses` ln f.
+    With f the output's mass on each node, D = `own_sums` - Σ `masses` ln f.
     """
 
     first: NDArray[np.intp]  # [point]: the node at which its window begins
     masses: Floats  # [coordinate, point, node]
-    own: Floats  # [coordinate, point]
+    own_sums: Floats  # [coordinate, point]: the part of D that does not depend on f
 
 
 class TransitionDensity(ABC):
@@ -60,34 +61,41 @@ class TransitionDensity(ABC):
     span: float
     cost: Cost | None = None
     is_symmetric = False  # whether u → span - u mirrors the output, and keeps the cost
-    is_smooth = True  # in y. With a kink or an edge, an optimum has many points to a width
-    has_edges = False  # where p(y|x) jumps. The MI then has kinks in the points, which stay put
-    has_rare_centre = False  # where D(x) peaks, unless the masses are levelled
-    budget = (
-        Budget()
-    )  # of the solve that this copy is for. Only a family is slow enough to spend it
+    # Whether p(y|x) is smooth in y. With a kink or an edge, an optimum has many points to a width.
+    is_smooth = True
+    # Whether p(y|x) jumps. The MI then has kinks in the points, so they are not moved.
+    has_edges = False
+    # Whether D(x) peaks at a rare centre point unless the masses are levelled, as for rings.
+    has_rare_centre = False
+    # The budget of the solve that this copy is for. Only a family is slow enough to spend it.
+    budget = Budget()
     infinite = 1e20  # a D(x) above this stands for one that is infinite
-    least_samples = 25  # of D(x), before its maxima are refined
-    survey: Floats = np.zeros(0)  # more coordinates at which D(x) is sampled, for a bound to report
+    least_samples = 25  # the fewest samples of D(x) before its maxima are refined
+    # More coordinates at which D(x) is sampled before a bound is reported.
+    survey: Floats = np.zeros(0)
 
     @abstractmethod
     def inputs(self, coordinates: Floats) -> Floats:
-        """x at each u."""
+        """Return the input x at each coordinate u."""
 
     @abstractmethod
     def coordinates(self, inputs: Floats) -> Floats:
-        """u at each x."""
+        """Return the coordinate u of each input x."""
 
     @abstractmethod
     def likelihoods(self, coordinates: Floats, probabilities: Floats) -> Likelihoods:
-        """The first row of `coordinates` has the points, ascending. Other rows lie very near it."""
+        """Return the masses that each of `coordinates` puts on its window of nodes.
+
+        The first row of `coordinates` has the points, ascending. Other rows lie very near it.
+        """
 
     @abstractmethod
     def curve(self, coordinates: Floats, probabilities: Floats) -> Curve:
-        """D anywhere, for the input with these points."""
+        """Return the function that gives D and its error estimate anywhere, for this PMF."""
 
     def check_range(self, inputs: Floats) -> None:
-        if len(outside := inputs[(inputs < self.low) | (inputs > self.high)]):
+        outside = inputs[(inputs < self.low) | (inputs > self.high)]
+        if len(outside):
             raise argument_error(
                 "points", f"must be {Interval(self.low, self.high)}, not {outside[0]:g}"
             )
@@ -96,7 +104,7 @@ class TransitionDensity(ABC):
         return nats / LN2 if nats < self.infinite else math.inf
 
     def costs(self, coordinates: Floats) -> Floats:
-        """The cost over its limit at each u, which is -1 at the least. All 0 without a cost."""
+        """Return the cost over its limit at each u, scaled to -1 at the least, or 0 if no cost."""
         return self.cost.excess(self.inputs(coordinates)) if self.cost else 0 * coordinates
 
     @property
@@ -110,29 +118,32 @@ class TransitionDensity(ABC):
         return float(self.coordinates(np.array([self.cost.cheapest]))[0]) if self.cost else 0.0
 
     def lattice(self, count: int, tol: float) -> Floats:
-        """About `count` coordinates to start from: as the optimum lies under Gaussian noise."""
+        """Return about `count` coordinates to start from, spaced as the AC optimum on AWGN is."""
         points = amplitude_start(1, count, tol).unfold(1).points
         return (points + 1) / 2 * self.span
 
     def charged_to(self, budget: Budget) -> Self:
-        """A copy whose work counts against `budget`."""
+        """Return a copy whose work counts against `budget`."""
         density = copy(self)
         density.budget = budget
         return density
 
     def with_free_points(self) -> Self:
-        """A copy on which neither symmetry nor an edge holds a point in place."""
+        """Return a copy on which neither symmetry nor an edge holds a point in place."""
         density = copy(self)
         density.is_symmetric = density.has_edges = False
         return density
 
     @property
     def unit(self) -> float:
-        """The scale of the least distances between points. Near an edge the least of them count."""
+        """The length in u by which the distances for merging and differencing are scaled.
+
+        It is 1 unless the span is shorter, and tiny for noise with edges, where any shift matters.
+        """
         return min(self.span, 1) * (1e-5 if self.has_edges else 1)
 
     def lattice_count(self, tol: float) -> int:
-        """About the most points with which a `lattice` still misses a gap of `tol` bits."""
+        """Return about the most points with which a `lattice` still misses a gap of `tol` bits."""
         return guess_ac_cardinality(self.span / 2, tol)
 
     @cached_property

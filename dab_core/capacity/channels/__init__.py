@@ -27,8 +27,8 @@ __all__ = [
 
 @cache
 def all_channels() -> dict[str, type[BuiltInChannel]]:
-    """Every channel that a file here defines, by its name."""
+    """Return the class of every channel that a file in this folder defines, by its name."""
     for module in pkgutil.iter_modules(__path__, f"{__name__}."):
         import_module(module.name)
-    found = [kind for kind in BuiltInChannel.__subclasses__() if __name__ in kind.__module__]
-    return {kind.name: kind for kind in sorted(found, key=lambda kind: kind.name)}
+    kinds = [kind for kind in BuiltInChannel.__subclasses__() if __name__ in kind.__module__]
+    return {kind.name: kind for kind in sorted(kinds, key=lambda kind: kind.name)}

@@ -56,7 +56,7 @@ class BinomialChannel(BuiltInChannel):
 
 
 class _BinomialDensity(FixedRuleDensity):
-    """The variance-stabilised coordinate is u = 2 √trials arcsin √x."""
+    """The binomial p(y|x), in the variance-stabilised coordinate u = 2 √trials arcsin √x."""
 
     low = 0
     high = 1

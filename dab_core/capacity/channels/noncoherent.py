@@ -54,9 +54,9 @@ class NoncoherentChannel(BuiltInChannel):
 
 
 class _NoncoherentDensity(FixedRuleDensity):
-    """|Y|² / E|Z|² is exponential with the mean 1 + SNR x², and the nodes are its logarithm.
+    """The density of ln(|Y|² / E|Z|²), in the coordinate u = ln(1 + SNR x²).
 
-    So u = ln(1 + SNR x²) only shifts the output.
+    |Y|² / E|Z|² is exponential with the mean 1 + SNR x², so u only shifts its logarithm.
     """
 
     low = 0

@@ -57,7 +57,7 @@ class PoissonChannel(BuiltInChannel):
 
 
 class _PoissonDensity(FixedRuleDensity):
-    """The variance-stabilised coordinate is u = 2 √(x + dark current), less its value at 0."""
+    """The Poisson p(y|x), in the coordinate u = 2 √(x + dark current), less its value at 0."""
 
     def __init__(self, channel: PoissonChannel) -> None:
         self.low = 0

@@ -65,7 +65,7 @@ class QuantizedChannel(BuiltInChannel):
 
 
 class _QuantizedDensity(FixedRuleDensity):
-    """A node is the cell between two thresholds."""
+    """The p(y|x) of the quantizer, whose nodes are the cells between thresholds."""
 
     low = -1
     high = 1
@@ -82,7 +82,10 @@ class _QuantizedDensity(FixedRuleDensity):
         self.outputs = Outputs(np.arange(len(thresholds) + 1.0), np.zeros(len(thresholds) + 1))
 
     def log_likelihood(self, x: Floats, nodes: NDArray[np.intp]) -> Floats:
-        """From the nearer tail, where the difference keeps its digits."""
+        """Return the logarithm of each cell's probability, given x.
+
+        It is a difference of two values of the nearer Gaussian tail, where it keeps its digits.
+        """
         below = self._edges[nodes] - self.coordinates(x)
         above = self._edges[nodes + 1] - self.coordinates(x)
         larger = log_ndtr(np.minimum(above, -below))
@@ -90,7 +93,10 @@ class _QuantizedDensity(FixedRuleDensity):
         return np.asarray(larger + np.log(np.maximum(-np.expm1(smaller - larger), 1e-300)))
 
     def lattice(self, count: int, tol: float) -> Floats:
-        """A cell that holds several points keeps one: its middle, or the end of the range."""
+        """Return the usual lattice, thinned to one point in each cell of the quantizer.
+
+        A cell that held several points keeps its middle, or the end of the range if it has that.
+        """
         coordinates = super().lattice(count, tol)
         cells = self._edges.searchsorted(coordinates[1:-1]) - 1
         is_inner = ~np.isin(cells, self._edges.searchsorted(coordinates[[0, -1]]) - 1)

@@ -17,7 +17,8 @@ from dab_core.capacity.fixed_rule import FixedRuleDensity
 from dab_core.capacity.outputs import Outputs, radius_outputs
 from dab_core.model import Floats, from_db
 
-_SMALL, _LARGE = 1e-4, 1e6  # of the Bessel function's argument, which the limits keep under that
+_SMALL = 1e-4  # below this argument, a series takes the place of the Bessel function
+_LARGE = 1e6  # the limits on SNR and dimensions keep the Bessel function's argument under this
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class RingChannel(BuiltInChannel):
 
 
 class _RingDensity(FixedRuleDensity):
-    """The direction of Y is uniform, so the nodes are values of ‖Y‖, in σ of one dimension."""
+    """The density of ‖Y‖, in σ of one dimension. The direction of Y is uniform."""
 
     low = 0
     high = 1
@@ -83,7 +84,7 @@ class _RingDensity(FixedRuleDensity):
         self.output_coordinates = np.sqrt(np.maximum(radii**2 - (n - 1), 0))
 
     def log_likelihood(self, x: Floats, nodes: NDArray[np.intp]) -> Floats:
-        """The density at a point of norm y, averaged over the sphere of radius x."""
+        """Return the log density at a point of norm y, for X uniform on the sphere of radius x."""
         y = self.outputs.values[nodes]
         radius = self.span * x
         z = np.maximum(radius * y, 1e-300)
@@ -95,17 +96,24 @@ class _RingDensity(FixedRuleDensity):
         return np.where(z < _SMALL, by_series, by_bessel) - (y - radius) ** 2 / 2
 
     def own_terms(self, log_masses: Floats, nodes: NDArray[np.intp]) -> Floats:
-        """D = -h(Z) - E ln f(Y), and f is a node's mass over the volume of its shell."""
+        """Return tₖ = ln(the volume of shell k) - h(Z).
+
+        That is because D = -h(Z) - E ln f(Y), and f is a node's mass over the volume of its shell.
+        """
         noise_entropy = self._dimensions / 2 * math.log(2 * math.pi * math.e)
         return self.outputs.log_widths[nodes] - noise_entropy
 
     def lattice(self, count: int, tol: float) -> Floats:
-        """The centre is no edge, so this is the outer half of a lattice along a diameter."""
+        """Return the outer half of a lattice along a diameter, since the centre is no edge."""
         along = 2 * super().lattice(count, tol) - self.span
         return along[len(along) // 2 :].clip(min=0)
 
     def lattice_count(self, tol: float) -> int:
-        """The ripples of all rings meet at the centre. Unless levelled, each must be smaller."""
+        """Return about the most points along a diameter that still miss a gap of `tol` bits.
+
+        The ripples in D(x) of all rings meet at the centre. Unless they are levelled, each must be
+        smaller than in 1D.
+        """
         if self.has_rare_centre:
             tol *= 1.5  # levelled, they may be a little larger than in 1D
         elif self._dimensions > 1:
@@ -115,7 +123,10 @@ class _RingDensity(FixedRuleDensity):
 
 @lru_cache(maxsize=4)
 def _log_bessel(order: float) -> CubicSpline:
-    """ln(Γ(ν + 1) (2/z)^ν Iν(z)) - z against ln z, to 1e-12. `ive` alone is ten times slower."""
+    """Return a spline in ln z of ln(Γ(ν + 1) (2/z)^ν Iν(z)) - z, with ν = `order`.
+
+    It is good to 1e-12, and ten times faster than `ive`.
+    """
     log_z = np.arange(math.log(_SMALL), math.log(_LARGE), 0.001)
     z = np.exp(log_z)
     return CubicSpline(log_z, np.log(ive(order, z)) - order * np.log(z / 2) + gammaln(order + 1))

@@ -9,14 +9,21 @@ from dab_core.capacity.family.survey import COARSE_STEPS, FINE_STEPS, Survey, re
 from dab_core.limits import InputError
 from dab_core.model import Floats
 
+_MOST_DISTANCE = 1.5  # in widths of the noise: the outputs of nearer inputs overlap well
+
 
 def coordinate_table(family: Family, survey: Survey) -> tuple[Floats, Floats]:
-    """Some inputs x from the least to the greatest, and the coordinate u of each."""
+    """Return ascending inputs x over the whole range, and the coordinate u of each.
+
+    Intervals are halved until the outputs of neighbours overlap well. If 30 halvings do not achieve
+    that, the family is refused as not continuous.
+    """
     x = _with_detours(family, survey)
     distances = _distances(family, survey, x[:-1], x[1:])
-    for _ in range(30):  # until the outputs of neighbours overlap well
+    for _ in range(30):
         refuse_span(distances.sum())
-        if not len(far := np.flatnonzero(distances > 1.5)):
+        far = np.flatnonzero(distances > _MOST_DISTANCE)
+        if not len(far):
             return x, np.append(0, _lengths(x, distances).cumsum())
         starts, ends = x[far], x[far + 1]
         middles = (starts + ends) / 2
@@ -28,7 +35,10 @@ def coordinate_table(family: Family, survey: Survey) -> tuple[Floats, Floats]:
 
 
 def _distances(family: Family, survey: Survey, one: Floats, other: Floats) -> Floats:
-    """For pairs of inputs, twice the angle between the roots √p(y|x): widths of the noise."""
+    """Return the distance between the outputs of each pair of inputs, in widths of the noise.
+
+    It is 2 arccos ∫ √(p(y|x) p(y|x′)) dy, twice the angle between the roots of the two densities.
+    """
 
     def terms(owners: Indices, y: Floats) -> Floats:
         roots = [np.exp(family.log_densities(x[owners], y) / 2) for x in (one, other)]
@@ -37,15 +47,16 @@ def _distances(family: Family, survey: Survey, one: Floats, other: Floats) -> Fl
     both = np.stack([survey.windows(one), survey.windows(other)])
     windows = np.array([both[:, 0].min(axis=0), both[:, 1].max(axis=0)])
     kinks = np.vstack([survey.kinks(family, one), survey.kinks(family, other)])
-    found = survey.rule.integrals(terms, windows, kinks)
-    survey.check_sums(one, found)
-    return np.asarray(4 * np.arcsin(np.sqrt(found.values[1].clip(max=2)) / 2))
+    integrals = survey.rule.integrals(terms, windows, kinks)
+    survey.check_sums(one, integrals)
+    return np.asarray(4 * np.arcsin(np.sqrt(integrals.values[1].clip(max=2)) / 2))
 
 
 def _with_detours(family: Family, survey: Survey) -> Floats:
-    """The coarse x, and the fine ones of each step in which the output leaves and returns.
+    """Return the survey's coarse x, and its fine x in each step where the output makes a detour.
 
-    There some output is further from an end of the step than the ends are from each other.
+    A detour leaves and returns, so some output within the step is further from an end of it than
+    the two ends are from each other.
     """
     steps = survey.even[FINE_STEPS * np.arange(COARSE_STEPS)[:, None] + np.arange(FINE_STEPS + 1)]
     ends = np.broadcast_to(steps[:, [0, -1], None], (COARSE_STEPS, 2, FINE_STEPS + 1))
@@ -59,7 +70,7 @@ def _with_detours(family: Family, survey: Survey) -> Floats:
 
 
 def _lengths(x: Floats, distances: Floats) -> Floats:
-    """What each step of x takes of the coordinate: its distance, unless that leaves no room.
+    """Return the length in u of each step of `x`: its distance, widened where that is too short.
 
     A peak may lie between two equal outputs, so a step has a third of its neighbours' at least.
     The solver merges points that are very near, so the fine steps of a low bump are widened.

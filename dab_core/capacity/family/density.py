@@ -20,11 +20,14 @@ from dab_core.capacity.family.survey import COARSE_STEPS, Survey
 from dab_core.capacity.transition import Budget, Curve, Likelihoods, TransitionDensity
 from dab_core.model import Floats
 
-_PRODUCTS_PER_EVALUATION = 50  # the Hessians that follow count as work too
-_AT_ONCE = 500_000  # evaluations of the density
+# So many products in a Hessian count as one evaluation of the density.
+_PRODUCTS_PER_EVALUATION = 50
+_AT_ONCE = 500_000  # the most evaluations of the density in one call
 
 
 class FamilyDensity(TransitionDensity):
+    """The transition density of a user's `function` from x to a distribution."""
+
     least_samples = 129
     infinite = 1e4
 
@@ -44,7 +47,7 @@ class FamilyDensity(TransitionDensity):
         self.survey = self.coordinates(self._survey.even)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """What release 1.1 pickled has a mean in place of a cost, and is surveyed again."""
+        """Load a pickle. One of release 1.1 has a mean for a cost, and is surveyed again."""
         if "mean" in state:
             low, high = state["low"], state["high"]
             state = vars(FamilyDensity(state["_family"], low, high, mean_cost(state["mean"], low)))
@@ -67,6 +70,7 @@ class FamilyDensity(TransitionDensity):
         return np.where(coordinates < self.span, inside, self.high)
 
     def coordinates(self, inputs: Floats) -> Floats:
+        """Return the coordinate u of each input x, by bisection on the map from u to x."""
         below = np.zeros_like(inputs)
         for halving in range(1, 56):
             middle = below + self.span / 2**halving
@@ -74,6 +78,11 @@ class FamilyDensity(TransitionDensity):
         return np.where(inputs > self.low, below, 0)
 
     def likelihoods(self, coordinates: Floats, probabilities: Floats) -> Likelihoods:
+        """Return the masses that each of `coordinates` puts on the nodes of one shared rule.
+
+        Unless the family is smooth, that rule is first cut to suit these points. With edges the
+        points never move, so only the first row of `coordinates` is evaluated.
+        """
         x = self.inputs(coordinates[:1] if self.has_edges else coordinates)
         rule = self._survey.rule
         if not self.is_smooth:
@@ -86,30 +95,32 @@ class FamilyDensity(TransitionDensity):
         logs -= logs.max(axis=2, keepdims=True)
         logs -= np.log(np.exp(logs).sum(axis=2, keepdims=True))
         masses = np.exp(logs)
-        own = np.broadcast_to(np.vecdot(masses, logs), coordinates.shape)
-        return Likelihoods(first, np.broadcast_to(masses, (*own.shape, y.shape[1])), own)
+        own_sums = np.broadcast_to(np.vecdot(masses, logs), coordinates.shape)
+        return Likelihoods(first, np.broadcast_to(masses, (*own_sums.shape, y.shape[1])), own_sums)
 
     def curve(self, coordinates: Floats, probabilities: Floats) -> Curve:
+        """Return the function that gives D and its error estimate anywhere, by adaptive rules."""
         points = self.inputs(coordinates)
         rule = self._survey.rule
         if not self.is_smooth:
             rule = rule.cut_at(self._survey.kinks(self._family, points).ravel())
         output = _Output(self._family, points, probabilities)
 
-        def divergences(at: Floats) -> tuple[Floats, Floats]:
-            if not len(at):
-                return at, at
-            (sums, values), errors, _ = self._divergences(rule, output, self.inputs(at))
+        def divergences(u: Floats) -> tuple[Floats, Floats]:
+            if not len(u):
+                return u, u
+            (sums, values), errors, _ = self._divergences(rule, output, self.inputs(u))
             # Mass that the rule has missed counts as if it lay where the ratio is large.
             return values, errors + rule.rounding + 50 * np.abs(sums - 1)
 
         return divergences
 
     def lattice(self, count: int, tol: float) -> Floats:
-        """With edges: from either end, each input whose output begins where the last one's ends.
+        """Return coordinates to start from, which differ from the usual if the noise has edges.
 
-        For uniform noise those are the points of the optimum. Outputs with no end, as under
-        exponential noise, give an even lattice.
+        They are then two chains, one from either end of the range, in which each input's output
+        begins where the last one's ends. For uniform noise those are the points of the optimum.
+        Outputs with no end, as under exponential noise, give an even lattice of `count` points.
         """
         if not self.has_edges:
             return super().lattice(count, tol)
@@ -123,7 +134,7 @@ class FamilyDensity(TransitionDensity):
         return self.coordinates(np.append(upward, downward))
 
     def _divergences(self, rule: Rule, output: "_Output", x: Floats) -> Integrals:
-        """∫ p(y|x) dy and D(x), once the first is known to be 1."""
+        """Return ∫ p(y|x) dy and D(x) for each x, and refuse the family if the first is not 1."""
 
         def terms(owners: Indices, y: Floats) -> Floats:
             logs = self._family.log_densities(x[owners], y)
@@ -134,13 +145,15 @@ class FamilyDensity(TransitionDensity):
             return np.stack([densities, densities * logs])
 
         kinks = self._survey.kinks(self._family, x)
-        found = rule.integrals(terms, self._survey.windows(x), kinks, is_rough=self.budget.is_spent)
-        self._survey.check_sums(x, found)
-        return found
+        integrals = rule.integrals(
+            terms, self._survey.windows(x), kinks, is_rough=self.budget.is_spent
+        )
+        self._survey.check_sums(x, integrals)
+        return integrals
 
 
 class _Output:
-    """ln f(y) of an input. Most integrals share their panels, so each panel is computed once."""
+    """The log output density ln f(y) of a PMF, cached by panel, since integrals share panels."""
 
     def __init__(self, family: Family, points: Floats, probabilities: Floats) -> None:
         self._family = family
@@ -149,21 +162,25 @@ class _Output:
         self._known: dict[complex, Floats] = {}  # by a panel's first node and its last
 
     def logs(self, y: Floats) -> Floats:
-        """For `y` as [panel, node]."""
-        keys, places, inverse = np.unique(y[:, 0] + 1j * y[:, -1], True, True)
+        """Return ln f at the nodes `y`, which are given as [panel, node]."""
+        keys, places, inverse = np.unique(
+            y[:, 0] + 1j * y[:, -1], return_index=True, return_inverse=True
+        )
         new = np.flatnonzero([key not in self._known for key in keys.tolist()])
         at_once = _AT_ONCE // (len(self._points) * y.shape[1]) + 1
         for start in range(0, len(new), at_once):
-            some = new[start : start + at_once]
-            logs = self._family.log_densities(self._points, y[places[some]].reshape(1, -1))
+            block = new[start : start + at_once]
+            logs = self._family.log_densities(self._points, y[places[block]].reshape(1, -1))
             top = logs.max(axis=0)
             mixed = top + np.log(self._probabilities @ np.exp(logs - top))
-            self._known.update(zip(keys[some].tolist(), mixed.reshape(len(some), -1), strict=True))
+            self._known.update(
+                zip(keys[block].tolist(), mixed.reshape(len(block), -1), strict=True)
+            )
         return np.array([self._known[key] for key in keys.tolist()])[inverse]
 
 
 def _banded(rule: Rule, windows: Floats) -> tuple[Indices, Floats, Floats]:
-    """For each point, the number of its first node, then its nodes and their log weights.
+    """Return, for each point, the index of its first node, its nodes, and their log weights.
 
     A banded Hessian needs windows of one width whose starts ascend. So they are widened, and the
     nodes of an output that falls with x are taken from the top.
@@ -181,9 +198,15 @@ def _banded(rule: Rule, windows: Floats) -> tuple[Indices, Floats, Floats]:
 
 
 def _chain(x: Floats, starts: Floats, ends: Floats) -> Floats:
-    """The first x, and if `starts` rises, each next whose output starts where the last's `ends`."""
+    """Return inputs from `x[0]` on, where each one's output starts at the end of the last one's.
+
+    `starts` and `ends` are the edges of the output at each `x`. Unless `starts` rises, the chain is
+    `x[0]` alone.
+    """
     chain = [x[0]]
-    is_rising = (np.diff(starts) > 0).all()
-    while is_rising and (end := np.interp(chain[-1], x, ends)) < starts[-1]:
-        chain.append(np.interp(end, starts, x))
+    if (np.diff(starts) > 0).all():
+        end = np.interp(x[0], x, ends)
+        while end < starts[-1]:
+            chain.append(np.interp(end, starts, x))
+            end = np.interp(chain[-1], x, ends)
     return np.array(chain)

@@ -12,13 +12,17 @@ from dab_core.capacity.transition import Budget
 from dab_core.limits import InputError
 from dab_core.model import SUM_TOLERANCE, Floats
 
-NO_OUTPUT = -1e15  # in place of the logarithm of 0. Any mass that counts then makes D huge
-_CALL = 20_000  # evaluations of a density that take as long as SciPy's freezing of one
+NO_OUTPUT = -1e15  # stands for ln 0, so that D is huge if any mass lies where there is no output
+# Freezing a SciPy distribution takes as long as this many evaluations of its density.
+_CALL = 20_000
 _QUARTILES = np.array([[0.25], [0.5], [0.75]])
 
 
 class Family:
-    """Every method takes a flat x. Each evaluation of the density is charged to `budget`."""
+    """A user's family, whose answers are checked. Every method takes a flat array of x.
+
+    Each evaluation of the density is charged to `budget`.
+    """
 
     def __init__(self, function: Callable[[Floats], Any], x: Floats) -> None:
         self._function = function
@@ -33,7 +37,10 @@ class Family:
         self.is_discrete = kinds.pop()
 
     def log_densities(self, x: Floats, y: Floats) -> Floats:
-        """ln p(y|x) as [x, node], for a `y` that broadcasts to that. A pole stands for nothing."""
+        """Return ln p(y|x) as [x, node], for a `y` that broadcasts to that shape.
+
+        Where the density is 0, and also exactly on a pole, the result is `NO_OUTPUT`.
+        """
         terms = []
         with _quietly():
             for weight, part in self._parts(x):
@@ -45,12 +52,14 @@ class Family:
         return np.where(np.isfinite(total), total, NO_OUTPUT).clip(min=NO_OUTPUT)
 
     def quartiles(self, x: Floats) -> Floats:
-        """Of each part of the mixture, as [part, quartile, x]."""
+        """Return the three quartiles of each part of the mixture, as [part, quartile, x]."""
         with _quietly():
             parts = self._parts(x)
             try:
-                found = [(getattr(p, "ppf", None) or p.icdf)(_QUARTILES) for _, p in parts]
-                quartiles = np.array([np.broadcast_to(each, (3, len(x))) for each in found], float)
+                by_part = [(getattr(p, "ppf", None) or p.icdf)(_QUARTILES) for _, p in parts]
+                quartiles = np.array(
+                    [np.broadcast_to(values, (3, len(x))) for values in by_part], float
+                )
             except (ValueError, RuntimeError, OverflowError) as error:
                 if len(x) > 1:
                     return np.concatenate([self.quartiles(one) for one in x[:, None]], axis=2)
@@ -61,12 +70,13 @@ class Family:
         return quartiles
 
     def edges(self, x: Floats) -> Floats:
-        """The ends of each part's support, as [part, end, x]."""
+        """Return the two ends of each part's support, as [part, end, x]."""
         with _quietly():
             ends = [part.support() for _, part in self._parts(x)]
         return np.array([[np.broadcast_to(end, x.shape) for end in pair] for pair in ends], float)
 
     def _called(self, x: Floats) -> Any:
+        """Return what the user's function gives for `x`, with advice if it fails only on arrays."""
         try:
             return self._function(x)
         except (TypeError, ValueError) as error:
@@ -80,34 +90,51 @@ class Family:
             ) from error
 
     def _parts(self, x: Floats) -> list[tuple[Any, Any]]:
-        """Each weight with its distribution."""
+        """Return the family at `x` as checked (weight, distribution) pairs, even if it has one."""
         given = self._called(x)
-        parts = [*given] if isinstance(given, list | tuple) else [(1.0, given)]
-        for pair in parts or [None]:
-            is_pair = isinstance(pair, list | tuple) and len(pair) == 2
-            if not (is_pair and (hasattr(pair[1], "ppf") or hasattr(pair[1], "icdf"))):
-                raise TypeError(
-                    "family must give a scipy.stats distribution, or for a mixture a list of"
-                    f" (weight, distribution), not {given!r:.60}"
-                )
-            if getattr(getattr(pair[1], "dist", None), "name", "") == "vonmises":
-                raise InputError(
-                    "vonmises repeats along the whole line, so it does not sum to 1. Use"
-                    " vonmises_line, which holds one turn, and does not wrap around"
-                )
-        weights = np.array([np.broadcast_to(weight, x.shape) for weight, _ in parts], float)
-        is_right = (np.abs(weights.sum(axis=0) - 1) <= SUM_TOLERANCE) & (weights >= 0).all(axis=0)
-        if not is_right.all():
-            at = is_right.argmin()
-            raise InputError(
-                "the weights of a mixture must be 0 or more and sum to 1, not"
-                f" {weights[:, at].tolist()} at x = {x[at]:.10g}"
-            )
+        parts = list(given) if isinstance(given, list | tuple) else [(1.0, given)]
+        _check_distributions(parts, given)
+        _check_weights(parts, x)
         return parts
 
 
+def _check_distributions(parts: list[Any], given: object) -> None:
+    """Refuse what the family has `given`, unless its `parts` are (weight, distribution) pairs."""
+    if not parts or not all(_is_weighted_distribution(part) for part in parts):
+        raise TypeError(
+            "family must give a scipy.stats distribution, or for a mixture a list of"
+            f" (weight, distribution), not {given!r:.60}"
+        )
+    for _, distribution in parts:
+        if getattr(getattr(distribution, "dist", None), "name", "") == "vonmises":
+            raise InputError(
+                "vonmises repeats along the whole line, so it does not sum to 1. Use"
+                " vonmises_line, which holds one turn, and does not wrap around"
+            )
+
+
+def _is_weighted_distribution(part: object) -> bool:
+    """Return whether `part` is a pair whose second item is a SciPy distribution, old or new."""
+    if not isinstance(part, list | tuple) or len(part) != 2:
+        return False
+    return hasattr(part[1], "ppf") or hasattr(part[1], "icdf")
+
+
+def _check_weights(parts: list[tuple[Any, Any]], x: Floats) -> None:
+    """Refuse a mixture whose weights are negative, or do not sum to 1, at some x."""
+    weights = np.array([np.broadcast_to(weight, x.shape) for weight, _ in parts], float)
+    is_right = (np.abs(weights.sum(axis=0) - 1) <= SUM_TOLERANCE) & (weights >= 0).all(axis=0)
+    if not is_right.all():
+        first = is_right.argmin()
+        raise InputError(
+            "the weights of a mixture must be 0 or more and sum to 1, not"
+            f" {weights[:, first].tolist()} at x = {x[first]:.10g}"
+        )
+
+
 def _refuse_nan(x: Floats, rows: Floats) -> None:
-    if (has_nan := np.isnan(rows).any(axis=1)).any():
+    has_nan = np.isnan(rows).any(axis=1)
+    if has_nan.any():
         raise InputError(
             f"the family gives NaN at x = {x[has_nan.argmax()]:.10g}, so a parameter may be out of"
             " its range there. Narrow the range of x. SciPy's newer classes leave out the ends:"
@@ -117,6 +144,6 @@ def _refuse_nan(x: Floats, rows: Floats) -> None:
 
 @contextmanager
 def _quietly() -> Iterator[None]:
-    """SciPy warns of overflows far out in a tail. What comes of them is checked here."""
+    """Silence SciPy's warnings of overflow far out in a tail, since the results are checked."""
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
         yield

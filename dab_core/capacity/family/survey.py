@@ -5,6 +5,7 @@ survey covers the whole range, and every bound that is reported samples D(x) at 
 """
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from dab_core.capacity.family.distributions import Family
@@ -12,12 +13,13 @@ from dab_core.capacity.family.rules import BLOCK, Indices, Integrals, Rule
 from dab_core.limits import InputError
 from dab_core.model import Floats
 
-COARSE_STEPS = 32  # from low to high; they are enough for an output that only moves one way
-FINE_STEPS = 16  # in each coarse one, so that a feature of 1/128 of the range gets four samples
+COARSE_STEPS = 32  # so many steps from low to high are enough for an output that only moves one way
+FINE_STEPS = 16  # in each coarse step, so that a feature of 1/128 of the range gets four samples
 _MOST_SPAN = 250  # widths of the noise between the least input and the greatest
 _MOST_COUNTS = 30_000
 _TOO_MANY_COUNTS = f"the family's outputs spread over more than {_MOST_COUNTS:,} counts"
-_WRONG_SUM = 1e-4  # a smaller miss may be the rule's own, and counts as its error
+# A density that misses a sum of 1 by less may owe that to the rule, and it counts as error.
+_WRONG_SUM = 1e-4
 _LOG_NEGLIGIBLE = np.log(1e-17)
 # Distances beyond a quartile, in spreads: even through a Gaussian's tail, and then doubling.
 _OUTWARD = np.append(np.arange(1.0, 7), 5 + 2.0 ** np.arange(1, 62))
@@ -35,15 +37,15 @@ class Survey:
         self.x, quartiles = _overlapping_quartiles(family, self.even)
         spreads = _spreads(family, quartiles)
         if not spreads.min() > 0:
-            at = self.x[spreads.min(axis=0).argmin()]
-            raise InputError(f"the family has no spread at x = {at:.10g}")
+            x_without_spread = self.x[spreads.min(axis=0).argmin()]
+            raise InputError(f"the family has no spread at x = {x_without_spread:.10g}")
         moves = np.abs(np.diff(quartiles[:, 1])) / np.maximum(spreads[:, 1:], spreads[:, :-1])
         refuse_span(0 if family.is_discrete else moves.sum(axis=1).max())
         self.edges = family.edges(self.x)
         low_ends, high_ends = _windows(family, self.x, quartiles, self.edges)
         self._windows = np.array([minimum_filter1d(low_ends, 2), maximum_filter1d(high_ends, 2)])
         self.is_smooth = True
-        self.has_edges = False  # at which the density jumps, and that move with x
+        self.has_edges = False  # whether the density jumps at some y that moves with x
         if family.is_discrete:
             self.rule = _counts(quartiles, low_ends.min(), high_ends.max())
         else:
@@ -51,48 +53,47 @@ class Survey:
             ends = Rule(
                 np.array([low_ends.min(), high_ends.max()]), is_discrete=False, rounding=rounding
             )
-            self.rule = ends.cut_at(np.concatenate([*map(_breaks, quartiles)]))
+            self.rule = ends.cut_at(np.concatenate([_breaks(part) for part in quartiles]))
             self._fit_rule(family, quartiles)
 
     def windows(self, x: Floats) -> Floats:
-        """[end, x]: all that the surveyed inputs on either side of x reach."""
+        """Return the range of y that each x may reach, as [end, x].
+
+        It covers all that the surveyed inputs on either side of x reach.
+        """
         return self._windows[:, self.x.searchsorted(x).clip(max=len(self.x) - 1)]
 
     def kinks(self, family: Family, x: Floats) -> Floats:
-        """[kink, x]: the y at which a density is likeliest to have one, if any moves with x."""
+        """Return the y at which each density may have a kink that moves with x, as [kink, x].
+
+        They are the ends of the support, and the medians unless the density jumps at those ends.
+        """
         if self.is_smooth:
             return np.zeros((0, len(x)))
-        medians = [np.interp(x, self.x, each) for each in self._medians]
-        return np.vstack([*family.edges(x), *([] if self.has_edges else medians)])
+        kinks = list(family.edges(x))
+        if not self.has_edges:
+            kinks += [np.interp(x, self.x, medians) for medians in self._medians]
+        return np.vstack(kinks)
 
-    def check_sums(self, x: Floats, found: Integrals) -> None:
-        """The first term of `found` is each density's own integral."""
-        sums = found.values[0]
-        if not (is_wrong := np.abs(sums - 1) > _WRONG_SUM + found.errors).any():
+    def check_sums(self, x: Floats, integrals: Integrals) -> None:
+        """Refuse the family unless the first term of `integrals`, ∫ p(y|x) dy, is 1 at each x."""
+        sums = integrals.values[0]
+        is_wrong = np.abs(sums - 1) > _WRONG_SUM + integrals.errors
+        if not is_wrong.any():
             return
         if self.rule.is_discrete and np.ptp(self.rule.breaks) >= _MOST_COUNTS:
             raise InputError(_TOO_MANY_COUNTS)
-        at = is_wrong.argmax()
-        raise InputError(f"the family sums to {sums[at]:.6g}, not 1, at x = {x[at]:.10g}")
+        first = is_wrong.argmax()
+        raise InputError(f"the family sums to {sums[first]:.6g}, not 1, at x = {x[first]:.10g}")
 
     def _fit_rule(self, family: Family, quartiles: Floats) -> None:
-        """Bisect the panels until they suit each surveyed density, if a few cuts do that."""
+        """Cut the panels to suit each surveyed density, or note that no one rule suits them all."""
         self._medians = quartiles[:, 1]
         is_moving = (self.edges != self.edges[..., :1]).any(axis=2)
         self.rule = self.rule.cut_at(self.edges[~is_moving][:, 0])
         if is_moving.any():
             self.is_smooth = False
-            parts, _ = np.nonzero(is_moving)
-            edges, medians = self.edges[is_moving], self._medians[parts]
-            edges = np.where(np.isfinite(edges), edges, medians)
-            inside, outside = (
-                family.log_densities(self.x, (edges + by * (medians - edges)).T)
-                for by in (1e-9, -1e-9)
-            )
-            typical = family.log_densities(self.x, medians.T)
-            self.has_edges = bool(
-                (np.exp(inside - typical) - np.exp(outside - typical) > 1e-3).any()
-            )
+            self.has_edges = self._jumps_at_edges(family, is_moving)
             return
 
         def mass_and_entropy(owners: Indices, y: Floats) -> Floats:
@@ -105,8 +106,24 @@ class Survey:
         if self.is_smooth:
             self.rule = self.rule.cut_at(cuts)
 
+    def _jumps_at_edges(self, family: Family, is_moving: NDArray[np.bool]) -> bool:
+        """Return whether the density jumps at a moving end of its support, at any surveyed x.
+
+        A jump counts if it is over a thousandth of the density at the median.
+        """
+        parts, _ = np.nonzero(is_moving)
+        medians = self._medians[parts]
+        edges = self.edges[is_moving]
+        edges = np.where(np.isfinite(edges), edges, medians)
+        inward = 1e-9 * (medians - edges)
+        inside = family.log_densities(self.x, (edges + inward).T)
+        outside = family.log_densities(self.x, (edges - inward).T)
+        typical = family.log_densities(self.x, medians.T)
+        return bool((np.exp(inside - typical) - np.exp(outside - typical) > 1e-3).any())
+
 
 def refuse_span(widths: float) -> None:
+    """Refuse a family whose output moves by too many `widths` of its noise to be solved."""
     if widths > _MOST_SPAN:
         raise InputError(
             f"from low to high the family's output moves by over {_MOST_SPAN} widths of its"
@@ -115,14 +132,15 @@ def refuse_span(widths: float) -> None:
 
 
 def _spreads(family: Family, quartiles: Floats) -> Floats:
-    """The interquartile ranges, as [part, x]. That of a count is at least 1."""
+    """Return the interquartile ranges, as [part, x]. For a count 1 is added, so none is 0."""
     return np.asarray(quartiles[:, 2] - quartiles[:, 0] + family.is_discrete)
 
 
 def _overlapping_quartiles(family: Family, x: Floats) -> tuple[Floats, Floats]:
-    """More x where a quartile moves by over the spread, and the quartiles at each x.
+    """Return `x` with more inputs where the output moves fast, and the quartiles at each.
 
-    The next intervals are halved too: the top of a peak may lie between two equal outputs.
+    An interval is halved while a quartile moves across it by more than the spread. So are its
+    neighbours, since the top of a peak may lie between two equal outputs.
     """
     quartiles = family.quartiles(x)
     for _ in range(30):
@@ -139,7 +157,10 @@ def _overlapping_quartiles(family: Family, x: Floats) -> tuple[Floats, Floats]:
 
 
 def _windows(family: Family, x: Floats, quartiles: Floats, edges: Floats) -> list[Floats]:
-    """The least y and the greatest for each x: one probe past the last that finds any mass."""
+    """Return the least y and the greatest that each x reaches with more than negligible mass.
+
+    Probes go outward from the quartiles, and the window ends one past the last that finds mass.
+    """
     ends = []
     for side, sign in enumerate((-1, 1)):
         reaches = []
@@ -157,15 +178,22 @@ def _windows(family: Family, x: Floats, quartiles: Floats, edges: Floats) -> lis
 
 
 def _counts(quartiles: Floats, low: float, high: float) -> Rule:
-    """Blocks of the whole numbers. Tails that are too long are cut, and count as error."""
-    if (spare := _MOST_COUNTS - np.ptp(quartiles)) < 0:
+    """Return the rule for a discrete output: blocks of the whole numbers from `low` to `high`.
+
+    Tails that are too long are cut, and their mass counts as error.
+    """
+    spare = _MOST_COUNTS - np.ptp(quartiles)
+    if spare < 0:
         raise InputError(_TOO_MANY_COUNTS)
     low = np.floor(max(low, quartiles.min() - spare / 2))
     return Rule(np.arange(low, min(high, low + _MOST_COUNTS) + BLOCK + 1, BLOCK), is_discrete=True)
 
 
 def _breaks(quartiles: Floats) -> Floats:
-    """For one part: about a spread apart between its quartiles, and ever wider outside them."""
+    """Return the panels' breaks for one part of a mixture, from its quartiles at every x.
+
+    They are about a spread apart among the quartiles, and ever wider outside them.
+    """
     order = quartiles.ravel().argsort()
     values = quartiles.ravel()[order].tolist()
     spreads = np.tile(quartiles[2] - quartiles[0], 3)[order].tolist()

@@ -67,7 +67,7 @@ class MatrixChannel(Channel):
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """What a table says of it."""
+        """The size and the cost limit, which are all that a table keeps of the channel."""
         rows, columns = self.matrix.shape
         return {"rows": rows, "columns": columns, "cost_limit": self.cost_limit}
 
@@ -98,14 +98,17 @@ class MatrixChannel(Channel):
         return np.asarray(entr(self.matrix).sum(axis=1))
 
     def row_divergences(self, p: Floats) -> Floats:
-        """D(x) of every row in nats. It is infinite if a row has an output that `p` never gives."""
+        """Return D(x) of every row in nats, for the probabilities `p` of all rows.
+
+        It is infinite for a row that has an output which `p` never gives.
+        """
         output = p @ self.matrix
         is_reached = output > 0
         finite = -self.entropies - self.matrix @ np.log(np.where(is_reached, output, 1))
         return np.where(self.matrix @ ~is_reached > 0, np.inf, finite.clip(min=0))
 
     def on_every_row(self, pmf: PMF) -> Floats:
-        """The probability of each row."""
+        """Return the probability of each row under `pmf`, with 0 for rows that it leaves out."""
         rows = self._row_numbers(pmf.points)
         return np.bincount(rows, pmf.probabilities, len(self.matrix)).astype(float)
 
@@ -120,14 +123,15 @@ class MatrixChannel(Channel):
 
     def _row_numbers(self, points: Floats) -> NDArray[np.intp]:
         last = len(self.matrix) - 1
-        if len(wrong := points[points != points.round().clip(0, last)]):
+        wrong = points[points != points.round().clip(0, last)]
+        if len(wrong):
             raise argument_error(
                 "points", f"must be row numbers from 0 to {last}, not {wrong[0]:g}"
             )
         return points.astype(np.intp)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """What was derived from the fields is derived again, as this release does it."""
+        """Load only the fields of a pickle, so that this release derives the rest again."""
         vars(self).update({name: state[name] for name in ("matrix", "costs", "cost_limit")})
 
     def __eq__(self, other: object) -> bool:
@@ -149,6 +153,7 @@ class MatrixChannel(Channel):
 
 
 def _checked_costs(costs: ArrayLike, limit: float, rows: int) -> Floats:
+    """Return `costs` as a read-only array, if there is one a row and some row is affordable."""
     checked = as_vector("costs", costs)
     if len(checked) != rows:
         raise argument_error("costs", f"must be one a row: {len(checked)} for {rows} rows")

@@ -21,13 +21,14 @@ from dab_core.numerics.quadrature import TINY
 
 _MOST_ITERATIONS = 100
 _TO_THE_BOUNDARY = 0.99  # the share of the way that a step may go
-_NEGLIGIBLE = 1e-60  # in the Hessian; products of smaller numbers would be denormal, and slow
+# This is added to the Hessian's factor, since products of less are denormal and slow.
+_NEGLIGIBLE = 1e-60
 
 
 def central_path(
     rows: Floats, entropies: Floats, costs: Floats, gap: float
 ) -> Iterator[tuple[Floats, Floats]]:
-    """Each iterate p with its z, until the gap is within `gap` nats.
+    """Yield each iterate p with its multipliers z, until the gap is within `gap` nats.
 
     Some cost must be below 0, unless none is above. At the end z is C - D + λc, so a row is in use
     where p > z.
@@ -46,14 +47,14 @@ def central_path(
             return
         try:
             step, y_step, z_step = _step(_solver(rows, output, z / v), net, normals, v, z, gap)
-        except np.linalg.LinAlgError:  # rounding has the upper hand, and the caller checks the gap
+        except np.linalg.LinAlgError:  # rounding stops progress; the caller checks the gap
             return
         length = min(_TO_THE_BOUNDARY * _longest(np.append(v, z), np.append(step, z_step)), 1)
         v, y, z = v + length * step, y + length * y_step, z + length * z_step
 
 
 def _start(costs: Floats) -> tuple[Floats, Floats]:
-    """A strictly feasible v, and A."""
+    """Return a strictly feasible v, and the matrix A of the constraints' normals."""
     count = len(costs)
     if costs.max() <= 0:
         return np.full(count, 1 / count), np.ones((count, 1))
@@ -72,10 +73,15 @@ def _step(
     z: Floats,
     gap: float,
 ) -> tuple[Floats, Floats, Floats]:
-    """The steps of v, y and z. A trial toward μ = 0 shows which μ to aim at, and the curvature."""
+    """Return the steps of v, y and z, by Mehrotra's predictor and corrector.
+
+    The predictor aims at μ = 0. How far it gets sets the μ to aim at, and gives the second-order
+    term.
+    """
     along_normals = solve(normals)
 
     def toward(products: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the Newton steps of v, y and z that aim at vᵢ zᵢ = `products`."""
         free = solve((net + products / v)[:, None])[:, 0]
         y_step = np.asarray(np.linalg.solve(normals.T @ along_normals, normals.T @ free), float)
         step = free - along_normals @ y_step
@@ -92,12 +98,16 @@ def _step(
 
 
 def _longest(values: Floats, step: Floats) -> float:
-    """The multiple of `step` at which some value reaches 0."""
+    """Return the multiple of `step` at which the first of `values` reaches 0, at most 1e9."""
     return 1 / max(float((-step / values).max()), 1e-9)
 
 
 def _solver(rows: Floats, output: Floats, diagonal: Floats) -> Callable[[Floats], Floats]:
-    """Solves (B Bᵀ + diag(`diagonal`)) x = r for columns r, with B = W / √f and 0 for the slack."""
+    """Return a function that solves (B Bᵀ + diag(`diagonal`)) x = r for columns r.
+
+    B is W / √f, with a row of zeros for the slack. If it has over twice as many rows as columns,
+    Woodbury's identity keeps the factorisation at the size of the columns.
+    """
     factor = np.zeros((len(diagonal), len(output)))
     np.divide(rows, np.sqrt(output), out=factor[: len(rows)])
     factor += _NEGLIGIBLE
@@ -116,7 +126,7 @@ def _solver(rows: Floats, output: Floats, diagonal: Floats) -> Callable[[Floats]
         return np.asarray((scaled - factor @ inner) / root)
 
     def refined(right: Floats) -> Floats:
-        """Woodbury's identity cancels digits, and iterative refinement wins them back."""
+        """Solve by Woodbury's identity, and win back its lost digits by iterative refinement."""
         x = by_woodbury(right)
         for _ in range(2):
             x += by_woodbury(right - root * (root * x + factor @ (factor.T @ (root * x))))
@@ -126,5 +136,6 @@ def _solver(rows: Floats, output: Floats, diagonal: Floats) -> Callable[[Floats]
 
 
 def _factorised(products: Floats, diagonal: Floats | float) -> tuple[Floats, bool]:
+    """Return the Cholesky factor of `products` + diag(`diagonal`), overwriting `products`."""
     products[np.diag_indices(len(products))] += diagonal + 1e-14 * products.diagonal()
     return cho_factor(products.T, overwrite_a=True, check_finite=False)

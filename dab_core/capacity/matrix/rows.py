@@ -28,20 +28,23 @@ from dab_core.model import LN2, PMF, ChannelSolution, Floats, Step
 
 Rows: TypeAlias = NDArray[np.intp]
 
-_GAP = 1e-9  # nats. The last digits cost an iteration or two, so every solve has them
+_GAP = 1e-9  # in nats: every fit goes this far, since the last digits cost only an iteration or two
 _HUGE = 1e100  # in place of an infinite D
-_MOST_RETURNS = 8
-_MOST_THINNINGS = 24
-_MOST_THINNED = 400  # rows; with more, each trial would take a good part of a second
+_MOST_RETURNS = 8  # the most times that step 3 brings rows back
+_MOST_THINNINGS = 24  # the most fits that step 4 tries
+# With more rows than this, each fit of step 4 would take a good part of a second.
+_MOST_THINNED = 400
 _MOST_EXCHANGE_WORK = 3e9  # multiplications, as `_work_of` counts them
-_EXCHANGED = 3  # rows that are tried in place of each one
-_FEW = 1000  # subsets, which are all tried whatever their size
-_MOST_ENTRIES = 4e6  # in all the subsets together, for more than a few
+# So many of the most similar rows, and of the most wanted, are tried in place of a row.
+_EXCHANGED = 3
+_FEW = 1000  # up to this many subsets are all tried, whatever their size
+_MOST_ENTRIES = 4e6  # more subsets are tried only if together they have at most this many entries
+_LEAST_GAIN = 10 * _GAP  # other rows must gain this much, which a fit's error cannot explain
 
 
 @dataclass
 class RowSearch:
-    """One solve. `tol` is in nats, and every p has an entry for each row."""
+    """One solve of a matrix. `tol` is in nats, and every p has an entry for each row."""
 
     channel: MatrixChannel
     tol: float
@@ -49,23 +52,22 @@ class RowSearch:
     iterations: int = 0
 
     def capacity(self) -> ChannelSolution:
+        """Return the capacity and an input of few rows that reaches it, by steps 1 to 4."""
         allowed = self._allowed_rows()
         best, is_used = self._fitted(allowed)
         rows = self._independent(allowed[is_used], best)
-        for _ in range(_MOST_RETURNS if len(rows) < len(allowed) else 0):
-            p, _ = self._fitted(rows := self._with_cheapest(rows))
-            excesses = self.excesses(p)[allowed]
-            if excesses.max() <= self.tol:
-                best = p
-                break
-            rows = np.union1d(rows, self._independent(allowed[excesses > self.tol / 2], p, 1e-3))
-        found = self.solution(self._thinned(best))
-        return replace(found, converged=found.gap * LN2 <= self.tol)
+        if len(rows) < len(allowed):
+            refitted = self._fitted_within_tol(rows, allowed)
+            if refitted is not None:
+                best = refitted
+        solution = self.solution(self._thinned(best))
+        return replace(solution, converged=solution.gap * LN2 <= self.tol)
 
     def best_of(self, cardinality: int, optimum: PMF) -> ChannelSolution:
-        """Backward elimination from the rows of `optimum`, then exchanges of one row for another.
+        """Return the best input found of at most `cardinality` rows, starting from `optimum`.
 
-        That is a local search. Where there are few subsets, all the others are then ruled out.
+        Backward elimination is followed by exchanges of one row for another. That is a local
+        search. Where there are few subsets, all the others are then solved or ruled out.
         """
         p = self.channel.on_every_row(optimum)
         while (spare := np.count_nonzero(p) - cardinality) > 0:
@@ -76,6 +78,7 @@ class RowSearch:
         return replace(self.solution(p), exact=is_exact)
 
     def solution(self, p: Floats) -> ChannelSolution:
+        """Return the input `p` as a solution, with its rate and its upper bound in bits."""
         rate = self._rate(p)
         upper = rate + float(self.excesses(p).max())
         rows = np.flatnonzero(p)
@@ -85,7 +88,7 @@ class RowSearch:
         )
 
     def excesses(self, p: Floats) -> Floats:
-        """D - λc - I of every row, at the λ that gives the lowest bound."""
+        """Return D - λc - I of every row, at the λ that gives the lowest bound."""
         costs = self.channel.excess_costs
         is_affordable = costs < np.inf
         values = self.channel.row_divergences(p).clip(max=_HUGE)
@@ -93,48 +96,70 @@ class RowSearch:
         net[is_affordable] = at_best_multiplier(values[is_affordable], costs[is_affordable])
         return np.asarray(net - self._rate(p))
 
+    def _fitted_within_tol(self, rows: Rows, allowed: Rows) -> Floats | None:
+        """Return the best p on `rows` and on those of `allowed` that its bound needs: step 3.
+
+        The result is None if the bound still misses the tolerance after `_MOST_RETURNS` fits.
+        """
+        for _ in range(_MOST_RETURNS):
+            rows = self._with_cheapest(rows)
+            p, _ = self._fitted(rows)
+            excesses = self.excesses(p)[allowed]
+            if excesses.max() <= self.tol:
+                return p
+            rows = np.union1d(rows, self._independent(allowed[excesses > self.tol / 2], p, 1e-3))
+        return None
+
     def _try_subsets(self, count: int, best: Floats) -> tuple[Floats, bool]:
-        """Fit each subset that may beat `best`, likeliest first. True if none was left out."""
+        """Return the best p on any `count` rows, and whether every subset was solved or ruled out.
+
+        Only subsets whose bound beats `best` are fitted, the highest bound first.
+        """
         matrix, costs = self.channel.matrix, self.channel.excess_costs
         allowed = self._allowed_rows()
         if math.comb(len(allowed), count) > max(_MOST_ENTRIES / (count * matrix.shape[1]), _FEW):
             return best, False
-        subsets = np.array([*combinations(allowed, count)])
+        subsets = np.array(list(combinations(allowed, count)))
         subsets = subsets[costs[subsets].min(axis=1) <= 0]
         bounds = subset_bounds(self.channel, subsets, self._rate(best))
         fits = max(_MOST_EXCHANGE_WORK / _work_of(count, matrix.shape[1]), _FEW)
         for done, index in enumerate((-bounds).argsort()):
-            if bounds[index] <= self._rate(best) + 10 * _GAP:
+            if bounds[index] <= self._rate(best) + _LEAST_GAIN:
                 break
             if done >= fits:
                 return best, False
-            if self._rate(fitted := self._fitted(subsets[index])[0]) > self._rate(best) + 10 * _GAP:
+            fitted, _ = self._fitted(subsets[index])
+            if self._rate(fitted) > self._rate(best) + _LEAST_GAIN:
                 best = fitted
         return best, True
 
     def _rate(self, p: Floats) -> float:
+        """Return the MI of `p` in nats, as H(Y) - H(Y|X)."""
         rows = np.flatnonzero(p)
         output = p[rows] @ self.channel.matrix[rows]
         output = output[output > 0]
         return max(0.0, -float(output @ np.log(output) + p @ self.channel.entropies))
 
     def _allowed_rows(self) -> Rows:
-        """The first of the cheapest among equal rows, of those that some input can afford."""
+        """Return the rows that some input can afford. Of equal rows, the first cheapest is kept."""
         costs = self.channel.excess_costs
         by_cost = costs.argsort(kind="stable")
         affordable = by_cost[costs[by_cost] < np.inf]
         firsts = {self.channel.matrix[row].tobytes(): row for row in affordable[::-1]}
-        return np.sort([*firsts.values()])
+        return np.sort(list(firsts.values()))
 
     def _with_cheapest(self, rows: Rows) -> Rows:
-        """The interior-point method needs a row that is under the limit, if one is over it."""
+        """Return `rows`, with the cheapest row added if one is over the limit and none under it.
+
+        The interior-point method then needs a row that is under the limit, to start from.
+        """
         costs = self.channel.excess_costs
-        return (
-            np.union1d(rows, costs.argmin()) if costs[rows].min() >= 0 < costs[rows].max() else rows
-        )
+        if costs[rows].min() >= 0 and costs[rows].max() > 0:
+            return np.union1d(rows, costs.argmin())
+        return rows
 
     def _fitted(self, rows: Rows) -> tuple[Floats, NDArray[np.bool]]:
-        """The best p on `rows`, and which of them are in use."""
+        """Return the best p on `rows`, and which of those rows are in use."""
         channel = self.channel
         costs = channel.excess_costs[rows]
         if costs.min() >= 0:  # with no row under the limit, none may be over it
@@ -151,12 +176,16 @@ class RowSearch:
             if self.observer:
                 action = "newton" if step else "start"
                 words = f"An interior-point iterate on {len(rows):,} rows."
-                found = replace(self.solution(p), converged=False)
-                self.observer(Step(action=action, description=words, solution=found))
+                iterate = replace(self.solution(p), converged=False)
+                self.observer(Step(action=action, description=words, solution=iterate))
         return p, is_used
 
     def _independent(self, rows: Rows, p: Floats, least: float = 1e-10) -> Rows:
-        """Those of `rows` that have over `least` of their square outside the span of the others."""
+        """Return a linearly independent set of `rows`, by a pivoted Cholesky factorisation.
+
+        A row is kept if about `least` of its squared norm, or more, is outside the span of those
+        kept before.
+        """
         gram = self._hessian(rows, p)
         norms = np.sqrt(gram.diagonal())
         wanted = self.excesses(p)[rows].clip(0, 1) + p[rows]
@@ -165,13 +194,17 @@ class RowSearch:
         return np.sort(rows[pivots[:rank] - 1])
 
     def _hessian(self, rows: Rows, p: Floats) -> Floats:
-        """Of -I in the probabilities of `rows`."""
+        """Return the Hessian of -I at `p`, in the probabilities of `rows`."""
         matrix = self.channel.matrix
         scaled = matrix[rows] / np.sqrt(p @ matrix + 1e-100) + 1e-60
         return np.asarray(scaled @ scaled.T)
 
     def _thinned(self, p: Floats) -> Floats:
-        """Step 4, in a stride that doubles when it succeeds and halves when it fails."""
+        """Return `p` refitted without the rows that the tolerance can spare: step 4.
+
+        The number of rows that are dropped at once doubles after a success, and halves after a
+        failure.
+        """
         stride = 1
         for _ in range(_MOST_THINNINGS):
             rows = np.flatnonzero(p)
@@ -185,9 +218,10 @@ class RowSearch:
         return p
 
     def _least_missed(self, p: Floats) -> Rows:
-        """The rows in use, by the rate that is lost without each, as Optimal Brain Surgeon has it.
+        """Return the rows in use, ordered by the rate that is lost without each, least first.
 
-        That is pᵢ² / 2(H⁻¹)ᵢᵢ for the Hessian H. The cheapest comes last if the limit needs it.
+        The loss is pᵢ² / 2(H⁻¹)ᵢᵢ for the Hessian H, as in Optimal Brain Surgeon. If some row is
+        over the limit on the cost, the most missed row under it comes last.
         """
         rows = np.flatnonzero(p)
         hessian = self._hessian(rows, p)
@@ -199,7 +233,10 @@ class RowSearch:
         return rows[losses.argsort()]
 
     def _exchanged(self, p: Floats) -> Floats:
-        """Each row in turn gives way to its likest rows or the most wanted, while that gains."""
+        """Return `p` after exchanges of one row for another, for as long as they gain.
+
+        Each row in turn is tried against the rows most like it, and those with the highest D - λc.
+        """
         matrix, costs = self.channel.matrix, self.channel.excess_costs
         allowed = self._allowed_rows()
         roots = np.sqrt(matrix)
@@ -213,15 +250,16 @@ class RowSearch:
             scores = likeness, self.excesses(p)[others]
             for entering in np.unique([others[s.argsort()[-_EXCHANGED:]] for s in scores]):
                 trial = np.union1d(rows[rows != leaving], entering)
-                if costs[trial].min() >= 0 < costs[trial].max():
+                if costs[trial].min() >= 0 and costs[trial].max() > 0:
                     continue
                 trials -= 1
-                if self._rate(fitted := self._fitted(trial)[0]) > self._rate(p) + 10 * _GAP:
+                fitted, _ = self._fitted(trial)
+                if self._rate(fitted) > self._rate(p) + _LEAST_GAIN:
                     p = fitted
                     waiting = deque([entering, *rows[rows != leaving]])
         return p
 
 
 def _work_of(rows: int, columns: int) -> float:
-    """About what one fit costs: ten iterations, each with a Hessian and Python's overhead."""
+    """Return about the multiplications in a fit: ten iterations, with Python's overhead."""
     return 10 * (rows**2 * columns / 10 + 5e5)

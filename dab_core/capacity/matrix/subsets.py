@@ -12,18 +12,19 @@ _ENTRIES_AT_ONCE = 1_000_000
 
 
 def subset_bounds(channel: MatrixChannel, subsets: NDArray[np.intp], floor: float) -> Floats:
-    """For each row of `subsets`, the dual bound in nats after some Blahut-Arimoto iterations.
+    """Return an upper bound in nats for each of `subsets`, by some Blahut-Arimoto iterations.
 
     A subset is left alone once its bound is under `floor`. Under a cost, the multiplier λ of each
     follows its overspending. Any λ ≥ 0 and any output give a true bound.
     """
     pieces = subsets.size * channel.matrix.shape[1] // _ENTRIES_AT_ONCE + 1
     return np.concatenate(
-        [_bounds(channel, some, floor) for some in np.array_split(subsets, pieces)]
+        [_bounds(channel, block, floor) for block in np.array_split(subsets, pieces)]
     )
 
 
 def _bounds(channel: MatrixChannel, subsets: NDArray[np.intp], floor: float) -> Floats:
+    """Return `subset_bounds` for as many subsets as fit in memory at once."""
     bounds = np.full(len(subsets), np.inf)
     live = np.arange(len(subsets))
     p = np.full(subsets.shape, 1 / subsets.shape[1])

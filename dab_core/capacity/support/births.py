@@ -11,18 +11,19 @@ from dab_core.capacity.support.optimum import fit_under_high_barrier, optimise
 from dab_core.capacity.support.solve import Candidate, Solve, gap_of
 from dab_core.model import Floats
 
-MOST_POINTS_AT_EDGES = 800  # each has a panel of its own, so a step costs their cube
+# With edges each point adds a panel, so a step costs the cube of their number.
+MOST_POINTS_AT_EDGES = 800
 _MOST_ROUNDS = 40
-_MOVING_ROUNDS = 4  # the first ones, in which the points may also move
-_ALWAYS_MOVED = 16  # points: so few are moved in later rounds too, in case that ends the solve
+_MOVING_ROUNDS = 4  # in this many first rounds, the points may also move
+_ALWAYS_MOVED = 16  # up to this many points move in later rounds too, in case that ends the solve
 _PATIENCE = 8  # rounds in a row that may fail to lower the gap by a tenth
 # Distances from a local maximum of D to the nearest point, in widths of the noise:
-_NEAR = 0.03  # within this it is that point's own
+_NEAR = 0.03  # a maximum within this belongs to that point
 _FAR = 4.0  # beyond this the output density is nearly 0 there, which a very rare point mends
 
 
 def add_points(solve: Solve, latest: Candidate) -> Candidate:
-    """Rounds of births, then the best of them without the points that it can spare.
+    """Return the best candidate after rounds of births from `latest`, less any spare points.
 
     Moving the points maximises the MI, and can raise the bound as it does. So only the first
     rounds keep it. Later ones fit the masses alone, a concave problem on a growing support.
@@ -48,21 +49,26 @@ def add_points(solve: Solve, latest: Candidate) -> Candidate:
 
 
 def add_far_points(current: Input) -> Input:
-    """Add a very rare point at each maximum of D that is far from all and not far below I."""
+    """Return `current` with a very rare point at each high maximum of D that is far from all.
+
+    A maximum is high if it is less than 1 nat below the rate.
+    """
     for _ in range(12):  # each round halves the distances that are too long
         bound = bound_of(current, math.inf)
         is_far = _distances(bound.maxima, current) > _FAR
-        if not len(far := bound.maxima[is_far & (bound.heights > -1)]):
+        far = bound.maxima[is_far & (bound.heights > -1)]
+        if not len(far):
             break
         current = current.with_points(far, _rare_masses(current, far))
     return current
 
 
 def _give_birth(solve: Solve, parent: Candidate) -> Input | None:
-    """Add a point at the highest maximum of D that has none, and at others over `tol`/4.
+    """Return `parent` with new points at maxima of D, or None if that makes too many to solve.
 
-    New points keep apart. Each takes a quarter of its lighter neighbour's mass, unless far.
-    None if there would be more than can be solved.
+    One is born at the highest maximum that has no point, and others at those over `tol`/4. New
+    points keep apart. Each gets a quarter of its lighter neighbour's mass, or very little if far
+    from all.
     """
     current, bound = parent
     is_new = _distances(bound.maxima, current) > _NEAR * solve.density.unit
@@ -83,23 +89,24 @@ def _give_birth(solve: Solve, parent: Candidate) -> Input | None:
 
 
 def _prune(solve: Solve, best: Candidate) -> Candidate:
-    """Drop the rare points of `best`, or else its idle ones, if that still meets `tol`."""
+    """Return `best` without its rare points, or else its idle ones, if that still meets `tol`."""
     current = best.current
     is_used = current.masses > solve.tol
     if solve.density.cost:
         is_used[current.costs.argmin()] = True
     for fewer in current.subset(is_used), current.without_idle_points():
-        if solve.meets_tol(found := solve.fit_masses(fewer)):
-            return found
+        pruned = solve.fit_masses(fewer)
+        if solve.meets_tol(pruned):
+            return pruned
     return best
 
 
 def _distances(coordinates: Floats, current: Input) -> Floats:
-    """From each of `coordinates` to the nearest point."""
+    """Return the distance from each of `coordinates` to the nearest point of `current`."""
     return np.asarray(np.abs(coordinates[:, None] - current.coordinates).min(axis=1))
 
 
 def _rare_masses(current: Input, coordinates: Floats) -> Floats:
-    """μ / (1 + λc): about what the barrier alone gives a point of cost c."""
+    """Return μ / (1 + λc) at each coordinate: about the mass that the barrier alone gives."""
     costs = current.density.costs(coordinates).clip(min=0)
     return np.asarray(current.barrier / (1 + current.multiplier * costs))

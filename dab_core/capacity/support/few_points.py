@@ -11,13 +11,15 @@ from dab_core.capacity.inputs import Input, feasible_input
 from dab_core.capacity.support.solve import Solve
 from dab_core.model import PMF, ChannelSolution, Floats
 
-_SKEWS = 0.0, -0.3, 0.3  # of the inner quantiles, in steps between two of them
-_MOST_MERGED = 200  # points; with more, all starts lead to one maximum
-_MOST_RELEASES = 5
+# The shifts of a start's inner quantiles, as shares of the step between two.
+_SKEWS = 0.0, -0.3, 0.3
+# An optimum with more points is not clustered, since all starts lead to one maximum.
+_MOST_MERGED = 200
+_MOST_RELEASES = 5  # the most times that points are moved off the ends and climbed again
 
 
 def best_few_points(solve: Solve, cardinality: int, optimum: PMF) -> ChannelSolution:
-    """The highest local maximum from a few starts of `cardinality` points."""
+    """Return the highest local maximum from a few starts of at most `cardinality` points."""
     u = solve.density.coordinates(optimum.points)
     whole = feasible_input(solve.density, u, optimum.probabilities, solve.low_barrier)
     maxima = []
@@ -44,7 +46,11 @@ def _is_saturated(solve: Solve, current: Input, cardinality: int) -> bool:
 
 
 def _ascend_freely(solve: Solve, start: Input) -> Input:
-    """Newton's method leaves a point at an end once it is there, so such points are let go."""
+    """Return the local maximum above `start`, with no point stuck at an end of the range.
+
+    Newton's method leaves a point at an end once it is there. So such points are moved just inside
+    and climbed again, while that gains.
+    """
     best, _ = solve.ascend(start, move=True, tol=solve.tol / 100)
     for _ in range(_MOST_RELEASES):
         freed, _ = solve.ascend(best.off_the_ends(), move=True, tol=solve.tol / 100)
@@ -55,7 +61,11 @@ def _ascend_freely(solve: Solve, start: Input) -> Input:
 
 
 def _starts(whole: Input, count: int) -> Iterator[Input]:
-    """Inputs of at most `count` points. A symmetric `whole` gives a symmetric one first."""
+    """Yield starts of at most `count` points, made from `whole`, the input that reaches capacity.
+
+    They are its quantiles, a resampling, a clustering, and under a cost two with a far point. If
+    `whole` is symmetric, so is the first.
+    """
     ends = whole.masses.cumsum()
     levels = (ends - ends[0] / 2 - whole.masses / 2) / (1 - ends[0] / 2 - whole.masses[-1] / 2)
     for skew in _SKEWS:
@@ -79,7 +89,11 @@ def _starts(whole: Input, count: int) -> Iterator[Input]:
 
 
 def _start(whole: Input, u: Floats, masses: Floats) -> Input:
-    """If that is over the limit, its dearer points first give way to the cheapest input."""
+    """Return the feasible input for `u` and `masses`, on the density of `whole`.
+
+    If there are over two points and all are over the limit, the least costly first moves to the
+    cheapest input.
+    """
     density = whole.density
     costs = density.costs(u)
     if density.cost and costs.min() > 0 and len(u) > 2:
@@ -88,12 +102,15 @@ def _start(whole: Input, u: Floats, masses: Floats) -> Input:
 
 
 def _merged(u: Floats, masses: Floats, count: int) -> tuple[Floats, Floats]:
-    """Ward's clustering: join the neighbours whose joining adds the least variance."""
+    """Return `count` points and their masses, by Ward's clustering of `u`.
+
+    Each step joins the two neighbours whose joining loses the least variance.
+    """
     u, masses = u.copy(), masses.copy()
     while len(u) > count:
         sums = masses[1:] + masses[:-1]
-        at = int((masses[1:] * masses[:-1] / sums * np.diff(u) ** 2).argmin())
-        u[at] += (u[at + 1] - u[at]) * masses[at + 1] / sums[at]
-        masses[at] = sums[at]
-        u, masses = np.delete(u, at + 1), np.delete(masses, at + 1)
+        left = int((masses[1:] * masses[:-1] / sums * np.diff(u) ** 2).argmin())
+        u[left] += (u[left + 1] - u[left]) * masses[left + 1] / sums[left]
+        masses[left] = sums[left]
+        u, masses = np.delete(u, left + 1), np.delete(masses, left + 1)
     return u, masses

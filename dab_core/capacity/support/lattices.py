@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from dab_core.capacity.inputs import feasible_input
+from dab_core.capacity.inputs import Input, feasible_input
 from dab_core.capacity.support.births import add_far_points
 from dab_core.capacity.support.optimum import optimise
 from dab_core.capacity.support.solve import Candidate, Solve, gap_of
 from dab_core.model import LEAST_COUNTED, LN2
 
-_DENSER_LATTICES = 3  # that are tried before points are added
+_DENSER_LATTICES = 3  # so many denser lattices are tried before points are added one by one
 _POINTS_PER_ERROR = 40  # the first guess of the count errs by about one point for every 40
 
 
 def sparsest_lattice(solve: Solve) -> Candidate:
-    """The fewest points that meet `tol`, or else the least gap."""
+    """Return the optimised lattice of the fewest points that meets `tol`, or else the least gap."""
     tried: dict[int, Candidate] = {}
 
     def is_enough(count: int) -> bool:
@@ -40,7 +40,7 @@ def sparsest_lattice(solve: Solve) -> Candidate:
 
 
 def optimise_lattice(solve: Solve, count: int) -> Candidate:
-    """Steps 1 to 3 from `count` points.
+    """Return the candidate that steps 1 to 3 make of a lattice of `count` points.
 
     A tight limit leaves most of the range with negligible masses. Those points are dropped,
     and only as many come back as keep D(x) down there.
@@ -52,10 +52,7 @@ def optimise_lattice(solve: Solve, count: int) -> Candidate:
     costs = density.costs(u)
     masses = np.exp(-np.minimum(costs, 100))
     current = feasible_input(density, u, masses, solve.low_barrier, spend_all=costs.mean() > 0)
-    for _ in range(6):  # Blahut-Arimoto: p ← p exp(D - λc)
-        gains = current.excesses - current.excesses.max()
-        masses = np.maximum(current.masses * np.exp(gains), 1e-60)
-        current = current.reweighted(masses, spend_all=current.multiplier > 0)
+    current = _after_blahut_arimoto(current)
     is_used = current.masses > solve.low_barrier / 10
     if density.cost:
         is_used[current.costs.argsort()[: 3 if density.is_symmetric else 2]] = True
@@ -65,19 +62,34 @@ def optimise_lattice(solve: Solve, count: int) -> Candidate:
     return optimise(solve, current)
 
 
+def _after_blahut_arimoto(current: Input) -> Input:
+    """Return `current` after six Blahut-Arimoto iterations, p ← p exp(D - λc)."""
+    for _ in range(6):
+        gains = current.excesses - current.excesses.max()
+        masses = np.maximum(current.masses * np.exp(gains), 1e-60)
+        current = current.reweighted(masses, spend_all=current.multiplier > 0)
+    return current
+
+
 def _thin(solve: Solve, best: Candidate, too_few: int) -> Candidate:
-    """Try one point fewer, starting from `best`, for as long as that meets `tol`.
+    """Return `best` resampled to one point fewer, again and again while that meets `tol`.
+
+    `too_few` is a count that is known to miss.
 
     Points merge as they move, so the lattices themselves may have skipped a count.
     """
-    while (count := _size(best)[1] - 1) > max(too_few, 1) and count < _POINTS_PER_ERROR:
-        if not solve.meets_tol(fewer := optimise(solve, best.current.resampled(count))):
+    while True:
+        count = _size(best)[1] - 1
+        if not max(too_few, 1) < count < _POINTS_PER_ERROR:
+            break
+        fewer = optimise(solve, best.current.resampled(count))
+        if not solve.meets_tol(fewer):
             break
         best = fewer
     return best
 
 
 def _size(candidate: Candidate) -> tuple[int, int]:
-    """The number of points that carry the rate, and the number of all points."""
+    """Return the number of points that carry the rate, and the number of all points."""
     masses = candidate.current.masses
     return int((masses >= LEAST_COUNTED).sum()), len(masses)

@@ -19,6 +19,7 @@ class SupportSearch:
         self._solve = Solve(channel, density_of(channel), tol, observer)
 
     def capacity(self) -> ChannelSolution:
+        """Return the capacity and an input of few points that reaches it, by steps 1 to 5."""
         solve = self._solve
         best = lattice_for_edges(solve) if solve.density.has_edges else sparsest_lattice(solve)
         if not solve.meets_tol(best):
@@ -30,13 +31,18 @@ class SupportSearch:
                     " apart. Both hold. A MatrixChannel on a grid of inputs takes any costs."
                 )
             return solve.solution(best.current)
-        if (single := best.current.without_twins()) is not best.current:
+        single = best.current.without_twins()
+        if single is not best.current:
             fewer = optimise(solve, single)
             best = fewer if solve.meets_tol(fewer) else best
         return solve.solution(*best)
 
     def best_of(self, cardinality: int, optimum: PMF) -> ChannelSolution:
-        """The best few points need not be symmetric, nor lie where an edge of the noise is."""
+        """Return the best input found of at most `cardinality` points, starting from `optimum`.
+
+        The best few points need not be symmetric, nor lie where an edge of the noise is, so all are
+        set free.
+        """
         last = self._solve
         density = last.density.with_free_points()
         solve = Solve(last.channel, density, last.tol, last.observer, last.iterations)

@@ -15,10 +15,12 @@ from dab_core.model import PMF, ChannelSolution, Step
 Observer: TypeAlias = Callable[[Step[ChannelSolution]], object]
 
 _LOW_BARRIER = 1e-6  # μ, as a share of the tolerance
-_NEARLY_SOLVED = 3  # times the tolerance
+_NEARLY_SOLVED = 3  # a solve whose gap is within this many tolerances gets a larger budget
 
 
 class Candidate(NamedTuple):
+    """An input, with the bounds on capacity that it gives."""
+
     current: Input
     bound: Bound
 
@@ -28,7 +30,10 @@ def gap_of(candidate: Candidate) -> float:
 
 
 class Solve:
-    """`tol` is in nats. The density is a copy, whose work is charged to this solve's `budget`."""
+    """The state of one solve. `tol` is in nats.
+
+    The density is a copy, whose work is charged to this solve's `budget`.
+    """
 
     def __init__(
         self,
@@ -51,12 +56,12 @@ class Solve:
         return gap_of(candidate) <= self.tol * (1 - 1e-6)
 
     def may_go_on(self, best: Candidate) -> bool:
-        """Whether any of the budget is left. A solve that is nearly done gets a larger one."""
+        """Return whether any budget is left, after extending it if `best` is nearly good enough."""
         self.budget.is_extended = gap_of(best) < _NEARLY_SOLVED * self.tol
         return not self.budget.is_spent
 
     def ascend(self, start: Input, *, move: bool, tol: float | None = None) -> tuple[Input, bool]:
-        """The local maximum of the MI above `start`, and whether Newton's method reached it."""
+        """Return the local maximum of the MI above `start`, and whether the ascent converged."""
 
         def on_step(current: Input) -> None:
             self.iterations += 1
@@ -66,30 +71,35 @@ class Solve:
         return ascend(start, tol or self.tol, on_step, move=move)
 
     def fit_masses(self, start: Input) -> Candidate:
-        """The best masses on the points of `start`, with their bound."""
+        """Return the best masses on the points of `start`, with their bound."""
         return self.bound(self.ascend(start, move=False)[0])
 
     def bound(self, current: Input) -> Candidate:
-        """An input that passes the limit gets an infinite gap, so that any other is preferred."""
+        """Return `current` with its bound. Over the limit that is infinite, so any other wins."""
         bound = bound_of(current, self._precision, rough_above=self.tol)
         return Candidate(current, bound if current.is_allowed else bound._replace(upper=math.inf))
 
     def solution(self, current: Input, bound: Bound | None = None) -> ChannelSolution:
-        """The result. It has converged if it comes with a `bound` that met the tolerance."""
+        """Return `current` as a solution in bits. Give a `bound` only if it met the tolerance.
+
+        Without one, the bound is computed here and the solution counts as not converged.
+        """
         converged = bound is not None
         bound = bound or bound_of(current, self._precision)
         x = self.density.inputs(current.coordinates)
         if self.density.is_symmetric and self.density.low == -self.density.high:
-            x = (x - x[::-1]) / 2  # to the last digit
+            x = (x - x[::-1]) / 2  # makes it symmetric to the last digit
         return checked_solution(
             self.channel,
             PMF(x, current.masses),
-            *map(self.density.in_bits, (bound.rate, bound.upper)),
+            self.density.in_bits(bound.rate),
+            self.density.in_bits(bound.upper),
             converged=converged,
             iterations=self.iterations,
         )
 
     def record(self, action: str, current: Input, description: str) -> None:
+        """Show the observer that `action` led to `current`, unless that is over the limit."""
         if self.observer and current.is_allowed:
             solution = self.solution(current)
             self.observer(Step(action=action, description=description, solution=solution))
