@@ -14,24 +14,28 @@ from dab_core.numerics.quadrature import Grid
 from dab_core.shaping.folding import Folded, Quadrature
 from dab_core.shaping.problem import Problem
 
-_RULE = Quadrature(Grid(1.0, 4.2, 30, np.float32), 3)  # its error is far below the heat
+# A coarse rule, whose error is still far below the random kicks.
+_RULE = Quadrature(Grid(1.0, 4.2, 30, np.float32), 3)
 _TIME_STEP = 1.5  # a tenth of the period with which a point swings between its neighbours
 _INERTIA = 0.93  # the share of its speed that a point keeps in a step
-_COLD = 0.03  # of the first temperature
+_COLD = 0.03  # the last temperature, as a share of the first
 
 
 def anneal(
-    problem: Problem, start: Folded, temperature: float, steps: int, chance: np.random.Generator
+    problem: Problem, start: Folded, temperature: float, steps: int, rng: np.random.Generator
 ) -> Folded:
-    """Langevin dynamics. `temperature` is in nats a point: near 0.1, neighbours change places."""
+    """Return `start` after `steps` of Langevin dynamics, with its probabilities unchanged.
+
+    `temperature` is the first one, in nats a point. Near 0.1, neighbours change places.
+    """
     p = start.probabilities
     x = _within_limits(problem, start.points * problem.unit, p)
     speeds = np.zeros_like(x)
     for heat in np.linspace(temperature, _COLD * temperature, steps):
         forces = start.gradient(problem, x, p, _RULE).forces
-        if problem.peak > 1:  # what would only change the scale is taken out
+        if problem.peak > 1:  # the power binds, so remove the force that only changes the scale
             forces -= x * (p @ np.vecdot(forces, x) / (p @ np.vecdot(x, x)))
-        kicks = math.sqrt(heat * (1 - _INERTIA**2)) * chance.standard_normal(x.shape)
+        kicks = math.sqrt(heat * (1 - _INERTIA**2)) * rng.standard_normal(x.shape)
         moved = x + _TIME_STEP * (_INERTIA * speeds + _TIME_STEP * forces + kicks)
         moved = _within_limits(problem, moved, p)
         speeds = (moved - x) / _TIME_STEP
@@ -40,6 +44,7 @@ def anneal(
 
 
 def _within_limits(problem: Problem, x: Floats, p: Floats) -> Floats:
+    """Return the points `x`, in σ, scaled to the power and then clipped to the peak."""
     if problem.peak > 1:
         x = x * (problem.unit / math.sqrt(p @ np.vecdot(x, x)))
     if problem.peak < math.inf:

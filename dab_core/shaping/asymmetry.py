@@ -9,12 +9,12 @@ from dab_core.shaping.problem import checked_problem
 
 
 def from_asymmetric_start(snr_db: float, cardinality: int, seed: int) -> Rating:
-    """The local maximum of MI in 1D above a random start, with every point and probability free.
+    """Return the local maximum of the MI in 1D above a random start, with no symmetry imposed.
 
     The start has uneven spacings and uneven probabilities, and lies off centre.
     """
-    chance = np.random.default_rng([seed, cardinality])
-    points = chance.uniform(0.3, 1.7, cardinality).cumsum()
-    points -= points.mean() + chance.uniform(0.05, 0.2) * np.ptp(points)
-    start = Constellation(points, chance.dirichlet(np.full(cardinality, 4)))
+    rng = np.random.default_rng([seed, cardinality])
+    points = rng.uniform(0.3, 1.7, cardinality).cumsum()
+    points -= points.mean() + rng.uniform(0.05, 0.2) * np.ptp(points)
+    start = Constellation(points, rng.dirichlet(np.full(cardinality, 4)))
     return trials.climbed(checked_problem(snr_db, cardinality, 1, "joint", "symbol"), start, FINE)

@@ -23,6 +23,8 @@ from dab_core.shaping.problem import Problem
 
 
 class Accuracy(NamedTuple):
+    """How closely a climb approaches its maximum: the quadrature, and when L-BFGS stops."""
+
     rule: Quadrature
     iterations: int
     least_gain: float  # in nats; an iteration that gains less is the last
@@ -37,35 +39,42 @@ _MULTIPLIER_UPDATES = 4
 
 
 def climb(problem: Problem, start: Folded, accuracy: Accuracy) -> Folded:
-    """The result meets the limits nearly; `Problem.fitted` makes that exact."""
+    """Return the local maximum of the rate above `start`, with the same labels and symmetry.
+
+    The result meets the limits nearly, and `Problem.fitted` makes that exact.
+    """
     objective = _Objective(problem, start, accuracy.rule)
     variables = objective.first
     both_may_bind = 1 < problem.peak < math.inf
     options = {
         "maxcor": 20,
-        "maxiter": accuracy.iterations // (1 + both_may_bind),
+        "maxiter": accuracy.iterations // 2 if both_may_bind else accuracy.iterations,
         "maxls": 8,
         "ftol": accuracy.least_gain * len(start.points),
         "gtol": 1e-9,
     }
     for _ in range(_MULTIPLIER_UPDATES if both_may_bind else 1):
-        found = minimize(objective.loss, variables, jac=True, method="L-BFGS-B", options=options)  # type: ignore[call-overload]
-        variables = found.x
+        optimum = minimize(objective.loss, variables, jac=True, method="L-BFGS-B", options=options)  # type: ignore[call-overload]
+        variables = optimum.x
         points, p = objective.input_at(variables)
         objective.multiplier = objective.updated_multiplier(p @ np.vecdot(points, points))
     return replace(start, points=points / problem.unit, probabilities=p)
 
 
 def rough_rate(problem: Problem, part: Folded) -> float:
-    """In nats, once it is fitted to the limits. It ranks designs for far less than a rating."""
+    """Return the rate of `part` in nats, once it is fitted to the limits, by the rough rule.
+
+    It ranks designs for far less work than a rating.
+    """
     points = coordinates(problem.fitted(part.constellation()))[: len(part.points)]
     return part.gradient(problem, points * problem.unit, part.probabilities, ROUGH.rule).rate
 
 
 class _Objective:
-    """The variables are those of the points, then the roots r of the probabilities.
+    """The loss that L-BFGS minimises: the rate that is lost, times the number of points.
 
-    Each is scaled so that the curvature is of one size in all. The loss grows with their number.
+    The variables are those of the points, and then the roots r of the probabilities. Each is scaled
+    so that the curvature is of one size in all.
     """
 
     def __init__(self, problem: Problem, start: Folded, rule: Quadrature) -> None:
@@ -82,16 +91,17 @@ class _Objective:
         self.first = np.concatenate([of_points, [] if problem.shaping == "geometric" else roots])
 
     def input_at(self, variables: Floats) -> tuple[Floats, Floats]:
-        """The points, in σ, and the probabilities."""
+        """Return the points, in σ, and the probabilities that `variables` stand for."""
         roots = variables[self._split :]
         p = roots**2 / (roots @ roots) if len(roots) else self._start.probabilities
         return self._geometry.points(variables[: self._split], p), p
 
     def updated_multiplier(self, power: float) -> float:
-        """max(λ + ρe, 0)."""
+        """Return the next Lagrange multiplier, max(λ + ρe, 0), for points of this `power`."""
         return max(self.multiplier + _PENALTY * (power / self._power - 1), 0.0)
 
     def loss(self, variables: Floats) -> tuple[float, Floats]:
+        """Return the loss at `variables`, and its gradient."""
         x, p = self.input_at(variables)
         rate, shares, forces = self._start.gradient(self._problem, x, p, self._rule)
         energies = np.vecdot(x, x)
@@ -104,7 +114,8 @@ class _Objective:
         gradient = np.empty_like(variables)
         slopes = p[:, None] * (forces - 2 * per_power * x)
         gradient[: self._split] = self._geometry.chain(slopes, x, variables[: self._split]).ravel()
-        if len(roots := variables[self._split :]):
+        roots = variables[self._split :]
+        if len(roots):
             net_shares = shares - per_power * energies
             gradient[self._split :] = 2 * roots * (net_shares - p @ net_shares) / (roots @ roots)
         if self._first_rate is None:  # so that the stopping rule is on the gain, not on a ratio

@@ -12,11 +12,11 @@ from dab_core.shaping.problem import Problem, checked_problem
 from dab_core.shaping.workers import Workers
 from dab_core.shaping.workload import expected_seconds, expected_trials
 
-_WORTH_PROCESSES = 6  # seconds of work; starting them takes one
+_WORTH_PROCESSES = 6  # seconds of work that repay worker processes, which take one second to start
 
 
 class Progress(NamedTuple):
-    """After one trial. `share` is about how much of the search is done."""
+    """The state of a search after one trial. `share` is about how much of it is done."""
 
     best: Rating
     description: str
@@ -96,7 +96,10 @@ def design_constellation(
 
 
 def run_search(problem: Problem, effort: int) -> Iterator[Progress]:
-    """The search, a trial at a time. Only the last progress has `share` 1, and is `converged`."""
+    """Run the search, and yield its progress after each trial and once more at the end.
+
+    Only the last progress has `share` 1, and a rating that is `converged`.
+    """
     search = Search(problem)
     stages = search.stages(effort)
     is_long = expected_seconds(problem, effort) > _WORTH_PROCESSES
@@ -106,14 +109,14 @@ def run_search(problem: Problem, effort: int) -> Iterator[Progress]:
     with closing(workers), suppress(StopIteration):
         stage = next(stages)
         while True:
-            found = []
+            ratings = []
             for rating in workers.results(stage.trials):
-                found.append(rating)
+                ratings.append(rating)
                 search.keep(rating)
                 done += 1
                 assert search.best
                 so_far = replace(search.best, converged=False)
                 yield Progress(so_far, stage.description, min(done / total, 0.99))
-            stage = stages.send(found)
+            stage = stages.send(ratings)
     assert search.best
     yield Progress(search.best, "The search has ended.", 1)

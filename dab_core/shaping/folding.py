@@ -35,6 +35,7 @@ class Folded:
     axes: int = 0
 
     def constellation(self) -> Constellation:
+        """Return the whole constellation: these points with all their mirror images."""
         rows = self._unfolded(self.points)
         points = rows[:, 0] if rows.shape[1] == 1 else rows[:, 0] + 1j * rows[:, 1]
         return Constellation(points, self._shared_out(self.probabilities), self._all_labels())
@@ -43,7 +44,9 @@ class Folded:
         return replace(self, points=points)
 
     def gradient(self, problem: Problem, points: Floats, p: Floats, rule: Quadrature) -> Gradient:
-        """With these labels and this symmetry, at other `points`, in σ, and probabilities.
+        """Return the rate and its gradient for other `points`, in σ, and probabilities `p`.
+
+        The labels and the symmetry are those of this object.
 
         Under fading the rate is E R(|h| x), so its gradient in x is E |h| R'(|h| x).
         """
@@ -52,13 +55,16 @@ class Folded:
             return self._on_awgn(points, p, bits, rule.grid)
         gains, weights = gain_rule(problem, rule.gain_count)
         amplitudes = np.sqrt(gains)
-        each = [self._on_awgn(amplitude * points, p, bits, rule.grid) for amplitude in amplitudes]
-        rates, shares, forces = map(np.array, zip(*each, strict=True))
+        by_gain = [
+            self._on_awgn(amplitude * points, p, bits, rule.grid) for amplitude in amplitudes
+        ]
+        rates, shares, forces = map(np.array, zip(*by_gain, strict=True))
         return Gradient(weights @ rates, weights @ shares, forces.T.dot(weights * amplitudes).T)
 
     def _on_awgn(
         self, points: Floats, p: Floats, bits: NDArray[np.int64] | None, grid: Grid
     ) -> Gradient:
+        """Return the rate on AWGN, with its gradient averaged over each point's mirror images."""
         if not self.axes:
             return rate_gradient(points, p, bits, grid)
         rate, shares, forces = rate_gradient(
@@ -78,16 +84,21 @@ class Folded:
         return (_signs(self.axes, points.shape[1]) * points).reshape(-1, points.shape[1])
 
     def _shared_out(self, probabilities: Floats) -> Floats:
+        """Return the probability of every image, as an equal share of its point's."""
         return np.concatenate([probabilities / 2**self.axes] * 2**self.axes)
 
     def _all_labels(self) -> NDArray[np.int64] | None:
+        """Return the label of every image: the mirrors' sign bits, and then its point's label."""
         if self.labels is None:
             return None
         return np.ravel(len(self.labels) * np.arange(2**self.axes)[:, None] + self.labels)
 
 
 def folded(constellation: Constellation, most_axes: int = 2) -> Folded:
-    """`constellation` with as many folds as it was unfolded from, up to `most_axes`."""
+    """Return `constellation` folded along as many axes as it can be, up to `most_axes`.
+
+    It can be if its points and labels are in just the order that `Folded.constellation` gives.
+    """
     rows = coordinates(constellation)
     labels = constellation.labels
     for axes in range(min(most_axes, constellation.dimensions), 0, -1):
@@ -102,5 +113,6 @@ def folded(constellation: Constellation, most_axes: int = 2) -> Folded:
 
 @cache
 def _signs(axes: int, dimensions: int) -> Floats:
+    """Return the signs that mirror a point in the first `axes` axes, as [image, 1, dimension]."""
     choices = [(1.0, -1.0) if axis < axes else (1.0,) for axis in range(dimensions)]
     return np.array(list(product(*choices)))[:, None, :]

@@ -12,7 +12,10 @@ from dab_core.shaping.target import at_lowest_snr, threshold_db
 
 
 def gain_over_plain_db(problem: Problem, design: Rating) -> float | None:
-    """Over the QAM or PAM of its size. None if there is none, or no SNR gives it that rate."""
+    """Return the dB of SNR that `design` saves over the QAM or PAM of its size.
+
+    The result is None if there is no such QAM, or if no SNR gives it the design's rate.
+    """
     if problem.dimensions == 2 and not has_qam(problem.cardinality):
         return None
     try:
@@ -22,7 +25,11 @@ def gain_over_plain_db(problem: Problem, design: Rating) -> float | None:
 
 
 def gain_over_product_db(problem: Problem, design: Rating) -> float | None:
-    """Over the best product constellation (1D-NUC). None unless the cardinality is a square."""
+    """Return the dB of SNR that `design` saves over the best product constellation (1D-NUC).
+
+    The result is None unless the design is 2D, its cardinality is a square, and the product reaches
+    its rate.
+    """
     side = math.isqrt(problem.cardinality)
     if problem.dimensions == 1 or side**2 != problem.cardinality:
         return None

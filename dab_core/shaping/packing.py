@@ -16,12 +16,14 @@ from dab_core.shaping.schedules import saturation
 from dab_core.shaping.starts import lattice_patch, starts
 
 _SATURATED = 5  # no design comes within 1e-8 bit of log₂ N below a saturation of 7
-_CENTRES = 12  # along each side of the lattice's cell; that has its corners, edges and holes
-_SEPARATIONS = 5, 6.5, 8  # in σ; further apart, a climb no longer feels the nearest neighbours
+# A patch is centred on this grid of the lattice's cell, which has its corners, edges and holes.
+_CENTRES = 12
+# Minimum distances in σ to climb at: further apart, neighbours no longer repel.
+_SEPARATIONS = 5, 6.5, 8
 
 
 def can_tie(problem: Problem) -> bool:
-    """Whether the SNR is so high that the rates of good designs are equal, or nearly."""
+    """Return whether the SNR is so high that the rates of good designs are equal, or nearly."""
     return saturation(problem) >= _SATURATED
 
 
@@ -31,17 +33,19 @@ def minimum_distance(constellation: Constellation) -> float:
 
 
 def packings(problem: Problem) -> list[Callable[[], Rating]]:
-    """The trials that look for the largest minimum distance. In 1D that is PAM's."""
+    """Return the trials that look for the largest minimum distance. In 1D PAM has it already."""
     if problem.dimensions == 1:
         return []
-    found: list[Callable[[], Rating]] = [partial(_hexagonal, problem)]
+    packing_trials: list[Callable[[], Rating]] = [partial(_hexagonal, problem)]
     if problem.peak_limit_db is not None:  # points in a disc line its edge, and leave the lattice
-        found += [partial(_pressed, problem, x) for x in starts(replace(problem, metric="symbol"))]
-    return found
+        packing_trials += [
+            partial(_pressed, problem, start) for start in starts(replace(problem, metric="symbol"))
+        ]
+    return packing_trials
 
 
 def _hexagonal(problem: Problem) -> Rating:
-    """The best round patch of the hexagonal lattice."""
+    """Return the rating of the round hexagonal patch with the largest minimum distance."""
     side = np.exp(1j * np.pi / 3)
     steps = np.arange(_CENTRES // 2 + 1) / _CENTRES
     centres = (steps[:, None] + side * steps).ravel()
@@ -49,15 +53,23 @@ def _hexagonal(problem: Problem) -> Rating:
     return _rated(problem, max(map(problem.fitted, patches), key=minimum_distance))
 
 
-def _pressed(problem: Problem, shape: Constellation) -> Rating:
-    """`shape`, climbed at lower SNRs, at which its nearest points still push each other apart."""
+def _pressed(problem: Problem, constellation: Constellation) -> Rating:
+    """Return the rating of `constellation` after climbs that widen its minimum distance.
+
+    They are at lower SNRs, at which its nearest points still push each other apart.
+    """
     for separation in _SEPARATIONS:
-        distance = problem.unit * minimum_distance(problem.fitted(shape))
+        distance = problem.unit * minimum_distance(problem.fitted(constellation))
         snr_db = problem.snr_db + 2 * to_db(min(separation / distance, 1))
         noisier = replace(problem, snr_db=snr_db, metric="symbol")
-        shape = trials.climbed(noisier, shape, FINE).constellation
-    return _rated(problem, shape)
+        constellation = trials.climbed(noisier, constellation, FINE).constellation
+    return _rated(problem, constellation)
 
 
-def _rated(problem: Problem, shape: Constellation) -> Rating:
-    return labelled(problem, shape) if problem.metric == "bit" else problem.rated(shape)
+def _rated(problem: Problem, constellation: Constellation) -> Rating:
+    """Return the rating of `constellation`, which first gets labels if the metric needs them."""
+    return (
+        labelled(problem, constellation)
+        if problem.metric == "bit"
+        else problem.rated(constellation)
+    )

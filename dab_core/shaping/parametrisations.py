@@ -9,11 +9,13 @@ from dab_core.model import Floats
 from dab_core.shaping.folding import Folded
 from dab_core.shaping.problem import Problem
 
-_INSIDE = 0.9995  # of the peak; exactly there, a radius has no gradient
-_RAREST = 1e-3  # of the mean probability; rarer points are scaled as if they had this
+_INSIDE = 0.9995  # a start keeps within this share of the peak, where a radius has no gradient
+_RAREST = 1e-3  # points rarer than this share of the mean probability are scaled as if they had it
 
 
 class Parametrisation(ABC):
+    """A map from unconstrained variables v to points x that keep a limit."""
+
     def __init__(self, problem: Problem, start: Folded) -> None:
         self._start = start.points
         self._unit = problem.unit
@@ -25,28 +27,32 @@ class Parametrisation(ABC):
 
     @abstractmethod
     def first(self) -> Floats:
-        """The v of the start."""
+        """Return the variables v that stand for the start."""
 
     @abstractmethod
     def points(self, v: Floats, p: Floats) -> Floats:
-        """x, as rows, for the probabilities `p`."""
+        """Return the points x that `v` stands for, as rows, under the probabilities `p`."""
 
     @abstractmethod
     def chain(self, slopes: Floats, x: Floats, v: Floats) -> Floats:
-        """The chain rule: the `slopes` of the Lagrangian in x, as slopes in v."""
+        """Return the Lagrangian's slopes in v, from its `slopes` in x, by the chain rule."""
 
     def _unweighted(self, v: Floats) -> Floats:
-        """z = v / w."""
+        """Return z = v / w, with a row for each point."""
         return v.reshape(self._start.shape) / self._weights
 
     def _at_power(self, z: Floats, p: Floats) -> Floats:
+        """Return the points `z` scaled to the power allowed, under the probabilities `p`."""
         return z * math.sqrt(self._unit**2 / (p @ np.vecdot(z, z)))
 
 
 def parametrisation(problem: Problem, start: Folded) -> Parametrisation:
+    """Return the map that suits the problem's kind of shaping and its PAPR limit."""
     if problem.shaping == "probabilistic":
         return _FixedGeometry(problem, start)
-    return (_ScaledToPower if problem.peak == math.inf else _InsideDisc)(problem, start)
+    if problem.peak == math.inf:
+        return _ScaledToPower(problem, start)
+    return _InsideDisc(problem, start)
 
 
 class _ScaledToPower(Parametrisation):
@@ -88,7 +94,7 @@ class _InsideDisc(Parametrisation):
 
 
 class _FixedGeometry(Parametrisation):
-    """The start's n points, with the peak A sin(v / n). With no PAPR limit the power sets it."""
+    """The start's n points, scaled to the peak A sin(v / n), or with no PAPR limit to the power."""
 
     def first(self) -> Floats:
         share_of_peak = min(self._scale * self._radii.max() / self._peak, _INSIDE)

@@ -32,9 +32,12 @@ from dab_core.shaping.schedules import (
 from dab_core.shaping.starts import plain, starts, with_gaussian_weights
 
 Trial: TypeAlias = Callable[[], Rating]
+_MOST_PLAIN_POINTS = 64  # up to this size, a search for the GMI also climbs from plain QAM or PAM
 
 
 class Stage(NamedTuple):
+    """Trials that may run in any order, with a sentence that says what they did."""
+
     description: str
     trials: Sequence[Trial]
 
@@ -42,8 +45,8 @@ class Stage(NamedTuple):
 Steps: TypeAlias = Generator[Stage, list[Rating], None]
 
 _TIE = 1e-8  # in bits: this near its ceiling, a design is left as it is
-_KEPT_MAXIMA = 4  # of a joint search
-_SAME_DIGITS = 5  # rough climbs whose rates agree to these have found one local maximum
+_KEPT_MAXIMA = 4  # the number of local maxima that a joint search keeps to anneal from
+_SAME_DIGITS = 5  # rough climbs whose rates agree to this many decimals have found one maximum
 
 
 class Search:
@@ -65,16 +68,16 @@ class Search:
             self._in_1d = Search(replace(problem, cardinality=side, dimensions=1, start=None))
 
     def stages(self, effort: int) -> Steps:
-        """The whole search."""
+        """Yield each stage of a search of `effort` rounds. The caller sends back its ratings."""
         for _ in range(effort):
             yield from self._round()
         if self.problem.metric == "symbol" and has_labels(self.problem.cardinality):
             trial = partial(labelled, self.problem, self._best().constellation)
-            (found,) = yield Stage("Chose the labels.", [trial])
-            self.best = found
+            ratings = yield Stage("Chose the labels.", [trial])
+            self.best = ratings[0]
 
     def _round(self) -> Steps:
-        """A round of each inner search, then one of this search's own kind of shaping."""
+        """Yield the stages of one round: those of each inner search, and then this search's."""
         if not self.rounds_done:
             yield from self._baselines()
         if self.problem.shaping == "probabilistic":
@@ -91,75 +94,98 @@ class Search:
             elif can_tie(self.problem) and not self.rounds_done:
                 yield from self._run("Packed the points tightly.", packings(self.problem))
             if self.problem.ceiling - self.problem.score(self._best()) > _TIE:
-                yield from self._shaping(self._geometric) if self._geometric else self._geometry()
+                if self._geometric:
+                    yield from self._shaping(self._geometric)
+                else:
+                    yield from self._geometry()
         self.rounds_done += 1
 
     def _baselines(self) -> Steps:
+        """Yield the stage that rates what there is to beat: plain QAM or PAM, and any start."""
         problem = self.problem
         given = [partial(problem.rated, plain(problem))]
         if start := problem.start:
             if problem.shaping == "geometric":
                 start = Constellation(start.points, labels=start.labels)
-            needs_labels = problem.metric == "bit" and start.labels is None
-            own = (
-                partial(labelled, problem, start) if needs_labels else partial(problem.rated, start)
-            )
-            given = [own] if problem.shaping == "probabilistic" else [*given, own]
+            if problem.metric == "bit" and start.labels is None:
+                rate_start = partial(labelled, problem, start)
+            else:
+                rate_start = partial(problem.rated, start)
+            if problem.shaping == "probabilistic":  # the result must keep the start's geometry
+                given = [rate_start]
+            else:
+                given.append(rate_start)
         self._maxima = yield from self._run("Rated what there is to beat.", given)
 
     def _reweighting(self) -> Steps:
-        """Probabilistic shaping: each round climbs from other Maxwell-Boltzmann weights."""
+        """Yield a round of probabilistic shaping: climbs from new Maxwell-Boltzmann weights."""
         problem = self.problem
         geometry = self._maxima[0].constellation
         exponents = maxwell_boltzmann_exponents(self.rounds_done)
-        shapes = [geometry, *(with_gaussian_weights(geometry, nu) for nu in exponents)]
+        origins = [geometry, *(with_gaussian_weights(geometry, nu) for nu in exponents)]
         description = "Climbed from Gaussian weights."
-        if problem.fading:  # where one rating costs more than all these climbs
-            yield from self._run(description, [partial(trials.best_polished, problem, shapes)])
+        if problem.fading:  # one rating then costs more than all these climbs
+            yield from self._run(description, [partial(trials.best_polished, problem, origins)])
         else:
-            yield from self._run(description, [partial(trials.climbed, problem, x) for x in shapes])
+            yield from self._run(
+                description, [partial(trials.climbed, problem, origin) for origin in origins]
+            )
             yield from self._polish(self._best())
 
     def _geometry(self) -> Steps:
-        """Geometric shaping: climb from each start at first. In each round, continue and anneal."""
+        """Yield a round of geometric shaping: continuations in SNR, and then annealing.
+
+        The first round begins with a climb from each start.
+        """
         problem = self.problem
         if not self.rounds_done:
-            shapes = [*starts(problem), *(maximum.constellation for maximum in self._maxima[1:])]
-            if problem.metric == "bit" and problem.cardinality <= 64:
-                shapes.append(plain(problem))
-            climbs = [partial(trials.climbed, problem, shape) for shape in shapes]
+            origins = [*starts(problem), *(maximum.constellation for maximum in self._maxima[1:])]
+            if problem.metric == "bit" and problem.cardinality <= _MOST_PLAIN_POINTS:
+                origins.append(plain(problem))
+            climbs = [partial(trials.climbed, problem, origin) for origin in origins]
             self._maxima = yield from self._run("Climbed from each start.", climbs)
         paths = product(continuations(problem, self.rounds_done), starts(problem))
-        followed = [partial(trials.continued, problem, shape, path) for path, shape in paths]
-        found = yield from self._run("Followed each start across SNR.", followed)
-        distinct = {round(problem.score(m), _SAME_DIGITS): m for m in [*found, *self._maxima]}
+        followed = [partial(trials.continued, problem, origin, path) for path, origin in paths]
+        ratings = yield from self._run("Followed each start across SNR.", followed)
+        distinct = {
+            round(problem.score(maximum), _SAME_DIGITS): maximum
+            for maximum in ratings + self._maxima
+        }
         self._maxima = sorted(distinct.values(), key=problem.score, reverse=True)
         yield from self._annealing(self._maxima)
 
     def _shaping(self, geometric: "Search") -> Steps:
-        """Joint shaping: free the probabilities of the best geometric design, climb and anneal."""
+        """Yield a round of joint shaping: climbs with free probabilities, and then annealing.
+
+        The climbs are from the best designs so far, and in the first round from each start too.
+        """
         problem = self.problem
-        shapes = [rating.constellation for rating in (geometric._leader, self._best()) if rating]
-        climbs = [partial(trials.climbed, problem, shape) for shape in shapes]
+        origins = [rating.constellation for rating in (geometric._leader, self._best()) if rating]
+        climbs = [partial(trials.climbed, problem, origin) for origin in origins]
         if not self.rounds_done:
-            shapes = [*starts(problem), *(maximum.constellation for maximum in self._maxima)]
-            weighted = (with_gaussian_weights(shape, JOINT_NU) for shape in shapes)
-            climbs += [partial(trials.climbed, problem, shape) for shape in weighted]
+            origins = [*starts(problem), *(maximum.constellation for maximum in self._maxima)]
+            weighted = (with_gaussian_weights(origin, JOINT_NU) for origin in origins)
+            climbs += [partial(trials.climbed, problem, origin) for origin in weighted]
             if problem.dimensions == 1:
                 climbs.append(partial(trials.by_newton, problem))
-        found = yield from self._run("Set the probabilities free.", climbs)
+        ratings = yield from self._run("Set the probabilities free.", climbs)
         known = self._maxima if self.rounds_done else []
-        self._maxima = sorted([*known, *found], key=problem.score, reverse=True)[:_KEPT_MAXIMA]
+        self._maxima = sorted([*known, *ratings], key=problem.score, reverse=True)[:_KEPT_MAXIMA]
         yield from self._annealing(self._maxima)
 
     def _annealing(self, maxima: list[Rating]) -> Steps:
+        """Yield this round's annealing runs from `maxima`, and a polish of any new leader."""
         problem = self.problem
         tries = []
         for run in annealing_runs(problem, self.rounds_done):
-            source = (run.is_from_leader and self._leader) or maxima[run.rank % len(maxima)]
+            if run.is_from_leader and self._leader:
+                source = self._leader
+            else:
+                source = maxima[run.rank % len(maxima)]
             tries.append(partial(trials.annealed, problem, source.constellation, run))
-        found = yield from self._run("Annealed the best local maxima.", tries)
-        leader = max([*filter(None, [self._leader]), maxima[0], *found], key=problem.score)
+        annealed = yield from self._run("Annealed the best local maxima.", tries)
+        earlier = [self._leader] if self._leader else []
+        leader = max([*earlier, maxima[0], *annealed], key=problem.score)
         if leader is not self._leader:
             self._leader = leader
             yield from self._polish(leader)
@@ -171,22 +197,27 @@ class Search:
     def _run(
         self, description: str, stage: Sequence[Trial]
     ) -> Generator[Stage, list[Rating], list[Rating]]:
-        found = (yield Stage(description, stage)) if stage else []
-        for rating in found:
+        """Yield the trials as one stage, if there are any, and keep and return their ratings."""
+        if not stage:
+            return []
+        ratings = yield Stage(description, stage)
+        for rating in ratings:
             self.keep(rating)
-        return found
+        return ratings
 
     def keep(self, rating: Rating) -> None:
-        """Take `rating` as the best, if it is one of this problem's and better."""
-        shape = rating.constellation
-        if (len(shape), shape.dimensions) != (self.problem.cardinality, self.problem.dimensions):
+        """Take `rating` as the best if it is better, unless it is of an inner search in 1D."""
+        size = len(rating.constellation), rating.constellation.dimensions
+        if size != (self.problem.cardinality, self.problem.dimensions):
             return
         if not self.best or self._rank(rating) > self._rank(self.best):
             self.best = replace(rating, design=self.problem.shaping)
 
     def _rank(self, rating: Rating) -> tuple[float, float]:
+        """Return a key that orders designs by rate, and by minimum distance at a rate of log₂ N."""
         tie = math.log2(self.problem.cardinality) - _TIE
-        if (rate := self.problem.score(rating)) < tie:
+        rate = self.problem.score(rating)
+        if rate < tie:
             return rate, 0
         return tie, round(minimum_distance(rating.constellation), 9)
 

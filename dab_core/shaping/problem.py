@@ -23,7 +23,7 @@ from dab_core.rating import rate_of, rating_at, shannon_capacity
 
 @dataclass(frozen=True)
 class Problem:
-    """Build one with `checked_problem`."""
+    """The checked arguments of a search. Build one with `checked_problem`."""
 
     snr_db: float
     cardinality: int
@@ -37,7 +37,7 @@ class Problem:
 
     @property
     def unit(self) -> float:
-        """The length 1, in σ of one dimension."""
+        """The root mean square amplitude that is allowed, in σ of one dimension."""
         return math.sqrt(self.dimensions * from_db(self.snr_db))
 
     @property
@@ -51,17 +51,20 @@ class Problem:
         return min(math.log2(self.cardinality), self.dimensions * shannon_capacity(self.snr_db))
 
     def fitted(self, constellation: Constellation) -> Constellation:
-        """`constellation` as large as both limits allow."""
-        shape = scaled(constellation)
-        if (peak := peak_of(shape.points)) <= self.peak:
-            return shape
-        return Constellation(shape.points * (self.peak / peak), shape.probabilities, shape.labels)
+        """Return `constellation` scaled to be as large as the power and the peak both allow."""
+        unit_power = scaled(constellation)
+        peak = peak_of(unit_power.points)
+        if peak <= self.peak:
+            return unit_power
+        points = unit_power.points * (self.peak / peak)
+        return Constellation(points, unit_power.probabilities, unit_power.labels)
 
     def rated(self, constellation: Constellation) -> Rating:
-        """The `fitted` constellation at full accuracy."""
+        """Return the rating of the `fitted` constellation, at full accuracy."""
         return rating_at(self.fitted(constellation), self.snr_db, self.shaping, self.fading)
 
     def score(self, rating: Rating) -> float:
+        """Return the rate that the search maximises, the MI or the GMI, in bits."""
         return rate_of(rating, self.metric)
 
 
@@ -76,6 +79,7 @@ def checked_problem(
     seed: object = 0,
     fading: object = None,
 ) -> Problem:
+    """Return the `Problem` for these arguments of `design_constellation`, or refuse one."""
     count = limits.DESIGNED_POINTS.integer("cardinality", cardinality)
     space = limits.Interval(1, 2).integer("dimensions", dimensions)
     if limits.one_of("metric", metric, limits.METRICS) == "bit" and not has_labels(count):
@@ -97,12 +101,13 @@ def checked_problem(
 
 
 def _checked_start(start: object, cardinality: int, dimensions: int) -> Constellation:
-    shape = scaled(as_constellation("start", start))
-    if len(shape) != cardinality:
+    """Return the argument `start` at unit power, with complex points if the search is in 2D."""
+    constellation = scaled(as_constellation("start", start))
+    if len(constellation) != cardinality:
         raise argument_error(
-            "start", f"must have the cardinality, {cardinality} points, not {len(shape)}"
+            "start", f"must have the cardinality, {cardinality} points, not {len(constellation)}"
         )
-    if shape.dimensions > dimensions:
+    if constellation.dimensions > dimensions:
         raise argument_error("start", "must be real (1D) for dimensions=1, and it is complex (2D)")
-    points = shape.points.astype(np.complex128) if dimensions == 2 else shape.points
-    return Constellation(points, shape.probabilities, shape.labels)
+    points = constellation.points.astype(np.complex128) if dimensions == 2 else constellation.points
+    return Constellation(points, constellation.probabilities, constellation.labels)

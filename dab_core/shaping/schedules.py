@@ -13,7 +13,8 @@ from dab_core.shaping.problem import Problem
 
 # Starting temperatures, in nats a point. Near 0.1 neighbours swap labels, which only the GMI needs.
 _TEMPERATURES = {"bit": (0.1, 0.13, 0.07, 0.11, 0.05), "symbol": (0.03, 0.015, 0.05, 0.008)}
-_MIRROR_AXES = 2, 1, 0, 2, 1  # up to `_FEW_POINTS`; more points keep both mirrors, for speed
+# The mirrors that each run keeps, up to `_FEW_POINTS`. More points keep both, for speed.
+_MIRROR_AXES = 2, 1, 0, 2, 1
 _FEW_POINTS = 32
 
 # Thermal cycling, for the GMI. A short, mild reheat moves a few labels and keeps the rest. Few
@@ -29,8 +30,9 @@ _STRIDE_DB = 2
 
 # ν in p ∝ exp(-ν |x|² / mean |x|²), from nearly uniform to a few inner points.
 _FIRST_NUS = 0.5, 1.5, 5.0
-_NU_SHRINK = 1.37  # in each round, so that the next few fall between those already tried
-JOINT_NU = 0.7
+# Each round divides the ν by this, so that the next few fall between those already tried.
+_NU_SHRINK = 1.37
+JOINT_NU = 0.7  # the ν of the starts of joint shaping
 
 
 class AnnealingRun(NamedTuple):
@@ -49,7 +51,10 @@ class Continuation(NamedTuple):
 
 
 def continuations(problem: Problem, rounds_done: int) -> Iterator[Continuation]:
-    """The paths of one round. They settle the labels, so only the GMI in 2D has any."""
+    """Yield the paths across SNR of one round.
+
+    They settle labels, so only the GMI in 2D has any.
+    """
     if problem.metric == "bit" and problem.dimensions == 2 and problem.cardinality > 4:
         for k in range(rounds_done * _PATHS_A_ROUND, (rounds_done + 1) * _PATHS_A_ROUND):
             first = _FIRST_OFFSETS_DB[k % len(_FIRST_OFFSETS_DB)]
@@ -58,40 +63,54 @@ def continuations(problem: Problem, rounds_done: int) -> Iterator[Continuation]:
 
 
 def annealing_runs(problem: Problem, rounds_done: int) -> Iterator[AnnealingRun]:
-    """The runs of one round. Ranks go 0, 2, 1, 3, 2, 4, ..., and every third is the leader's.
+    """Yield the annealing runs of one round.
+
+    They start from the local maxima of rank 0, 2, 1, 3, 2, 4, ..., and every third from the leader.
 
     Where thermal cycling pays, every second run spends its steps on that, from the leader.
     """
     count, steps = _annealing_size(problem)
     temperatures = _TEMPERATURES[problem.metric]
     axes = _MIRROR_AXES if problem.cardinality <= _FEW_POINTS else (2,)
-    is_cycled = (problem.metric, problem.dimensions) == ("bit", 2) and (
-        problem.cardinality in _CYCLED_POINTS
-    )
+    is_gmi_in_2d = problem.metric == "bit" and problem.dimensions == 2
+    is_cycled = is_gmi_in_2d and problem.cardinality in _CYCLED_POINTS
     for index in range(count):
         k = rounds_done * count + index
         if is_cycled and index % 2:
             temperature = _CYCLE_TEMPERATURES[k // 2 % len(_CYCLE_TEMPERATURES)]
-            yield AnnealingRun(k, 0, True, 2, temperature, _CYCLE_STEPS, -(-steps // _CYCLE_STEPS))
+            yield AnnealingRun(
+                number=k,
+                rank=0,
+                is_from_leader=True,
+                mirror_axes=2,
+                temperature=temperature,
+                steps=_CYCLE_STEPS,
+                cycles=math.ceil(steps / _CYCLE_STEPS),
+            )
             continue
         pair, is_second = divmod(k, 2)
-        temperature = temperatures[k % len(temperatures)]
-        rank = pair + 2 * is_second
-        yield AnnealingRun(k, rank, index % 3 == 2, axes[k % len(axes)], temperature, steps)
+        yield AnnealingRun(
+            number=k,
+            rank=pair + 2 * is_second,
+            is_from_leader=index % 3 == 2,
+            mirror_axes=axes[k % len(axes)],
+            temperature=temperatures[k % len(temperatures)],
+            steps=steps,
+        )
 
 
 def maxwell_boltzmann_exponents(rounds_done: int) -> list[float]:
-    """The ν of each start in one round of probabilistic shaping."""
+    """Return the ν of each start in one round of probabilistic shaping."""
     return [nu * _NU_SHRINK**-rounds_done for nu in _FIRST_NUS]
 
 
 def saturation(problem: Problem) -> float:
-    """The SNR over what so many points can use. Past 1 little is left to gain."""
+    """Return SNR / N in 2D, or SNR / N² in 1D. Past 1, N points carry most of log₂ N bits."""
     return float(from_db(problem.snr_db) / problem.cardinality ** (2 / problem.dimensions))
 
 
 def _annealing_size(problem: Problem) -> tuple[int, int]:
-    """The runs in a round, and the steps of each. Larger constellations cool more slowly."""
+    """Return the number of runs in a round, and the steps of each. Larger sets cool more slowly."""
     is_gmi = problem.metric == "bit"
     if problem.dimensions == 1:  # swapping two points changes nothing but their labels
         return (2 if is_gmi and problem.cardinality > 4 else 0), 100

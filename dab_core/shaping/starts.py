@@ -12,10 +12,11 @@ from dab_core.shaping.folding import Folded
 from dab_core.shaping.problem import Problem
 
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+_TIGHT_PAPR_DB = 4  # under a lower PAPR limit, a start is nearly uniform and not Gaussian
 
 
 def plain(problem: Problem) -> Constellation:
-    """The PAM or the QAM of this size, or where there is none the middle of a square lattice."""
+    """Return the PAM or QAM of the problem's size, or if none exists a round square lattice."""
     if problem.dimensions == 1:
         return pam(problem.cardinality)
     if has_qam(problem.cardinality):
@@ -24,6 +25,11 @@ def plain(problem: Problem) -> Constellation:
 
 
 def starts(problem: Problem) -> list[Constellation]:
+    """Return the constellations that a search climbs from.
+
+    For the MI in 2D they are a golden-angle spiral and three patches of the hexagonal lattice, with
+    radii spread as a Gaussian's are. Otherwise they are the `labelled_starts`.
+    """
     if problem.dimensions == 1 or problem.metric == "bit":
         return labelled_starts(problem)
     count = problem.cardinality
@@ -37,7 +43,10 @@ def starts(problem: Problem) -> list[Constellation]:
 
 
 def labelled_starts(problem: Problem) -> list[Constellation]:
-    """Gray-labelled grids, each laid over a quadrant of the disc and mirrored."""
+    """Return Gray-labelled starts: grids laid over a quadrant of the disc and mirrored.
+
+    In 1D the one start is the quantiles of a Gaussian, with labels only at a power of two.
+    """
     count = problem.cardinality
     if problem.dimensions == 1:
         x = ndtri(0.5 + _fill(problem) * ((np.arange(count) + 0.5) / count - 0.5))
@@ -56,17 +65,23 @@ def labelled_starts(problem: Problem) -> list[Constellation]:
     ]
 
 
-def with_gaussian_weights(shape: Constellation, nu: float) -> Constellation:
-    """The points of `shape` with p ∝ exp(-`nu` |x|² / mean |x|²)."""
-    energies = np.abs(shape.points / np.abs(shape.points).max()) ** 2
+def with_gaussian_weights(constellation: Constellation, nu: float) -> Constellation:
+    """Return the points of `constellation` with p ∝ exp(-`nu` |x|² / mean |x|²)."""
+    energies = np.abs(constellation.points / np.abs(constellation.points).max()) ** 2
     weights = np.exp(-nu * (energies - energies.min()) / energies.mean())
-    return Constellation(shape.points, weights / weights.sum(), shape.labels)
+    return Constellation(constellation.points, weights / weights.sum(), constellation.labels)
 
 
 def _gray_quadrant(problem: Problem, rows: int, columns: int, is_square: bool) -> Constellation:
-    """The rows become rings, as in an APSK, or the grid stays a square whose corner is rounded."""
-    u, v = ((np.arange(count) + 0.5) / count for count in (rows, columns))
-    u, v = (grid.ravel() for grid in np.meshgrid(u, v, indexing="ij"))
+    """Return the constellation whose first quadrant is a Gray grid of `rows` × `columns`.
+
+    If it `is_square`, the grid stays a square whose corner is rounded. Otherwise its rows become
+    rings, as in an APSK.
+    """
+    row_middles = (np.arange(rows) + 0.5) / rows
+    column_middles = (np.arange(columns) + 0.5) / columns
+    u = np.repeat(row_middles, columns)
+    v = np.tile(column_middles, rows)
     inside = np.maximum(u, v) ** 2 if is_square else u
     turn = np.where(u > v, v / u / 2, 1 - u / v / 2) if is_square else v
     x = _radii(problem, inside) * np.exp(0.5j * np.pi * turn)
@@ -75,22 +90,26 @@ def _gray_quadrant(problem: Problem, rows: int, columns: int, is_square: bool) -
 
 
 def _mirrored(rows: Floats, labels: NDArray[np.int64]) -> Constellation:
+    """Return the equally likely constellation of `rows` and their images in every axis."""
     return Folded(rows, np.full(len(rows), 1 / len(rows)), labels, rows.shape[1]).constellation()
 
 
 def _radii(problem: Problem, inside: Floats) -> Floats:
-    """The radii that have these shares of the points inside them, under a cut-off Gaussian."""
+    """Return the radii that have these shares of a cut-off 2D Gaussian `inside` them."""
     return np.sqrt(-np.log1p(-_fill(problem) * inside))
 
 
 def _fill(problem: Problem) -> float:
-    """How much of a Gaussian the start covers. Little of it is nearly a uniform disc."""
-    is_tight = problem.peak_limit_db is not None and problem.peak_limit_db < 4
+    """Return the share of a Gaussian that a start covers. A small share is nearly uniform."""
+    is_tight = problem.peak_limit_db is not None and problem.peak_limit_db < _TIGHT_PAPR_DB
     return 0.1 if is_tight else 0.9
 
 
 def lattice_patch(count: int, side: complex, centre: complex) -> NDArray[np.complex128]:
-    """The `count` points of the lattice of 1 and `side` that are nearest to `centre`."""
+    """Return the `count` points nearest to `centre` of the lattice spanned by 1 and `side`.
+
+    They are shifted to a mean of 0.
+    """
     steps = np.arange(-math.isqrt(count) - 2, math.isqrt(count) + 3)
     lattice = (steps[:, None] + side * steps).ravel() - centre
     patch = lattice[np.abs(lattice).round(9).argsort(kind="stable")[:count]]

@@ -26,15 +26,17 @@ from dab_core.shaping.gain_rule import gain_rule
 from dab_core.shaping.problem import Problem
 from dab_core.shaping.starts import plain, starts
 
-_STEPS = 3
-_SLOPE_STEP_DB = 0.01
-_MIXED_GAINS = 16  # that stand for each channel in a mixture
+_STEPS = 3  # each step squares the error of the threshold, so a few are enough
+_SLOPE_STEP_DB = 0.01  # the step of the difference that gives a rate's slope in the SNR
+_MIXED_GAINS = 16  # the number of gains that stand for each channel in a mixture
 
 
 def run_search_for_rate(
     problem: Problem, rate: float, effort: int, others: Sequence[Fading | None] = ()
 ) -> Iterator[Progress]:
-    """As `run_search`. The SNR of `problem` is not used; the last result carries `rate`.
+    """Search for the design that carries `rate` at the lowest SNR, and yield the progress.
+
+    The SNR of `problem` is not used. The last rating is at the SNR where the design carries `rate`.
 
     The design is for the `others` too, if there are any. The last result is then still on the
     problem's own channel, and those before it are on the mixture.
@@ -54,43 +56,58 @@ def run_search_for_rate(
     yield Progress(at_threshold(problem, best, rate), "The search has ended.", 1)
 
 
-def at_lowest_snr(channels: Sequence[Problem], shape: Constellation, rate: float) -> Constellation:
-    """The local minimum, next to `shape`, of the mean threshold on `channels`."""
+def at_lowest_snr(
+    channels: Sequence[Problem], constellation: Constellation, rate: float
+) -> Constellation:
+    """Return the design near `constellation` with the least mean threshold on `channels`."""
     for _ in range(_STEPS):
-        shape = trials.refined(_aim(channels, shape, rate), shape).constellation
-    return shape
+        constellation = trials.refined(
+            _aim(channels, constellation, rate), constellation
+        ).constellation
+    return constellation
 
 
-def at_threshold(problem: Problem, shape: Constellation, rate: float) -> Rating:
-    """`shape`, fitted to the limits, at the SNR where it carries `rate`."""
-    return replace(problem, snr_db=threshold_db(problem, shape, rate)).rated(shape)
+def at_threshold(problem: Problem, constellation: Constellation, rate: float) -> Rating:
+    """Return the rating of `constellation`, fitted to the limits, where it carries `rate`."""
+    return replace(problem, snr_db=threshold_db(problem, constellation, rate)).rated(constellation)
 
 
-def threshold_db(problem: Problem, shape: Constellation, rate: float) -> float:
-    return snr_for_rate(partial(_rate_at, problem, shape), rate, shape.entropy, problem.dimensions)
+def threshold_db(problem: Problem, constellation: Constellation, rate: float) -> float:
+    """Return the SNR in dB at which `constellation`, fitted to the limits, carries `rate`."""
+    return snr_for_rate(
+        partial(_rate_at, problem, constellation), rate, constellation.entropy, problem.dimensions
+    )
 
 
-def _rate_at(problem: Problem, shape: Constellation, snr_db: float) -> float:
-    return problem.score(replace(problem, snr_db=snr_db).rated(shape))
+def _rate_at(problem: Problem, constellation: Constellation, snr_db: float) -> float:
+    return problem.score(replace(problem, snr_db=snr_db).rated(constellation))
 
 
-def _aim(channels: Sequence[Problem], shape: Constellation, rate: float) -> Problem:
-    """The problem whose rate rises as the mean threshold of `shape` falls."""
-    channels = [replace(each, snr_db=threshold_db(each, shape, rate)) for each in channels]
+def _aim(channels: Sequence[Problem], constellation: Constellation, rate: float) -> Problem:
+    """Return a problem whose rate rises as the mean threshold of `constellation` falls.
+
+    For one channel it is that channel at its threshold, and for several a mixture of their gains.
+    """
+    channels = [
+        replace(channel, snr_db=threshold_db(channel, constellation, rate)) for channel in channels
+    ]
     if len(channels) == 1:
         return channels[0]
     snrs, weights = [], []
-    for each in channels:
-        rise = _rate_at(each, shape, each.snr_db + _SLOPE_STEP_DB) - rate
-        gains, shares = gain_rule(each, _MIXED_GAINS)
-        snrs += list(gains * from_db(each.snr_db))
+    for channel in channels:
+        rise = _rate_at(channel, constellation, channel.snr_db + _SLOPE_STEP_DB) - rate
+        gains, shares = gain_rule(channel, _MIXED_GAINS)
+        snrs += list(gains * from_db(channel.snr_db))
         weights += list(shares / max(rise, 1e-12))
     mean_snr_db = to_db(float(np.average(snrs, weights=weights)))
     return replace(channels[0], snr_db=mean_snr_db, fading=Fading.from_gains(snrs, weights))
 
 
 def _first_aim(channels: Sequence[Problem], rate: float) -> Problem:
-    """Where a quick design carries `rate`, which is a little above where the best one does."""
+    """Return the problem to search, at the SNR where a quick design carries `rate`.
+
+    That SNR is a little above the one that the best design needs.
+    """
     problem = channels[0]
     most = math.log2(problem.cardinality)
     if not 0 < rate < most:
@@ -99,19 +116,18 @@ def _first_aim(channels: Sequence[Problem], rate: float) -> Problem:
             f"must be above 0 and below log₂ {problem.cardinality} = {most:.6g} bits,"
             f" not {rate:.12g}",
         )
-    shapes = [plain(problem), *starts(problem)]
+    origins = [plain(problem), *starts(problem)]
     if problem.shaping == "probabilistic":
-        geometry = problem.start or shapes[0]
-        shapes = [Constellation(geometry.points, labels=shapes[0].labels)]
-        if geometry.labels is not None:
-            shapes = [Constellation(geometry.points, labels=geometry.labels)]
+        geometry = problem.start or origins[0]
+        labels = origins[0].labels if geometry.labels is None else geometry.labels
+        origins = [Constellation(geometry.points, labels=labels)]
     try:
-        aim = _aim(channels, shapes[0], rate)
-    except ValueError:  # out of the range of SNRs: the search at its end will tell
+        aim = _aim(channels, origins[0], rate)
+    except ValueError:  # no SNR in range gives the rate, so search at the nearer end
         return replace(problem, snr_db=limits.SNR_DB.low if rate < 0.5 else limits.SNR_DB.high)
     for _ in range(2):
-        best = max((trials.climbed(aim, shape) for shape in shapes), key=problem.score)
-        shapes = [best.constellation]
+        best = max((trials.climbed(aim, origin) for origin in origins), key=problem.score)
+        origins = [best.constellation]
         with suppress(ValueError):
-            aim = min(aim, _aim(channels, shapes[0], rate), key=lambda each: each.snr_db)
+            aim = min(aim, _aim(channels, origins[0], rate), key=lambda candidate: candidate.snr_db)
     return aim

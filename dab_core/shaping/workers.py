@@ -32,7 +32,7 @@ class Workers:
     """At most `cores` processes, started as they are needed. `close` ends them at once."""
 
     def __init__(self, cores: int) -> None:
-        is_in_a_pool = parent_process() is not None  # whose other workers have the other cores
+        is_in_a_pool = parent_process() is not None  # the pool's workers have the other cores
         self._cores = 1 if is_in_a_pool else cores
         self._started: list[subprocess.Popen[bytes]] = []
         self._ready: set[int] = set()
@@ -40,7 +40,7 @@ class Workers:
         self._threads = ThreadPoolExecutor(self._cores)  # each waits for one worker
 
     def results(self, trials: Sequence[Trial]) -> Iterator[Rating]:
-        """In the order of `trials`."""
+        """Run `trials`, and return an iterator over their ratings in the same order."""
         wanted = min(self._cores, len(trials))
         if wanted == 1:
             return map(_on_one_thread, trials)
@@ -58,6 +58,7 @@ class Workers:
                 pass
 
     def _in_a_worker(self, trial: Trial) -> Rating:
+        """Return the rating of `trial` from an idle worker, or raise what the trial raised."""
         worker = self._idle.get()
         assert worker.stdin
         assert worker.stdout
@@ -81,6 +82,7 @@ class Workers:
 
 
 def _new_worker() -> "subprocess.Popen[bytes]":
+    """Start and return an interpreter that runs `work`, in a process group of its own."""
     apart: dict[str, Any] = {"process_group": 0}
     if sys.platform == "win32":
         apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
@@ -90,7 +92,10 @@ def _new_worker() -> "subprocess.Popen[bytes]":
 
 
 def work() -> None:
-    """Be a worker. One thread keeps reading, so that the end of the input ends a trial too."""
+    """Run pickled trials from standard input, and write their outcomes, until the input closes.
+
+    One thread keeps reading, so that the end of the input also ends a trial that is running.
+    """
     trials: SimpleQueue[Trial] = SimpleQueue()
     outcomes = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever is printed must stay out of the outcomes
@@ -120,6 +125,6 @@ def _outcome(trial: Trial) -> Rating | Exception:
 
 
 def _on_one_thread(trial: Trial) -> Rating:
-    """BLAS threads would slow matrices of this size, and change the rounding."""
+    """Run `trial` with one BLAS thread. More would be slower here, and change the rounding."""
     with _blas().limit(limits=1):
         return trial()
