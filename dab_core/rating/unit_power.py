@@ -64,6 +64,7 @@ def power_solution(
 
 
 def _at_unit_power(pmf: PMF) -> PMF:
+    """Return `pmf` scaled to E[X²] = 1, or refuse one that cannot be."""
     scale = root_mean_square(pmf.points, pmf.probabilities)
     if not scale:
         raise InputError("the PMF has all its probability at 0, so no scale gives it unit power")

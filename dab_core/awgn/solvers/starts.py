@@ -53,9 +53,8 @@ def _fitted_warp(cutoff_squared: float, cardinality: int) -> float:
 def guess_points_per_sigma(gap: float) -> float:
     """Return about the N / √(1 + SNR) at which the best PC input is `gap` bits from capacity.
 
-    The formulas are fitted at high SNR.
-
-    With few points the rate is nearly log₂ N. With many the gap falls exponentially.
+    With few points the rate is nearly log₂ N, and with many the gap falls exponentially. Both
+    formulas are fitted at high SNR.
     """
     if gap > 0.25:
         return float(2**-gap * (1 + 0.137 * (0.25 / gap) ** 2))

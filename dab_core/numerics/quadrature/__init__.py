@@ -4,8 +4,16 @@ With f the output density, D(x) = -∫ φ(y - x) ln f(y) dy - ½ ln 2πe and I =
 here is the trapezoidal one, on equally spaced nodes. Each point touches only a window of them, so
 the cost is linear in the number of points.
 
-Which evaluator of D(x) serves what, and why there are several, is the table under "The quadrature"
-in docs/method.md. `banded_products` gives their Hessians.
+There are several evaluators, because their callers need different things:
+
+- `Mixture` gives D, D′, D″ and the Hessian at the points of a symmetric PMF, for the AC and PC
+  solvers. It integrates over y > 0 alone. `highest_divergence` finds the maximum of D on its nodes.
+- `NodeWindows` gives D and D′ at the points of any PMF.
+- `divergences_at` gives D at any x, also where f underflows.
+- `equivocations` gives H(X|Y) and each H(Bᵢ|Y), for every reported rate of a `Constellation`.
+- `rate_gradient` gives the MI or GMI with its gradient, for a search, and trades digits for speed.
+
+`banded_products` builds their Hessians.
 """
 
 from dab_core.numerics.quadrature.anywhere import divergences_at
