@@ -25,6 +25,7 @@ from dab_core.model import counts_reach, digits_for
 
 
 def proof(study: AcStudy) -> list[Any]:
+    """Return the content of the proof's card, which is empty if none is asked for."""
     if not study.proof:
         return []
     count = len(study.beside_proof.pmf) if study.beside_proof else "…"
@@ -34,6 +35,7 @@ def proof(study: AcStudy) -> list[Any]:
 
 
 def draw(study: AcStudy) -> dict[str, Any]:
+    """Return the content of each part of the page, by its name."""
     solutions = study.table()
     digits = digits_for(study.tol)
 
@@ -70,6 +72,7 @@ view = View(AcStudy, draw)
 
 
 def layout(**query: str) -> html.Section:
+    """Return the page, with its controls as the link sets them."""
     ends = html.Button("Zoom to the end", **data(part="ends"))
     prove = prove_button("the exact number of points, and 30 digits of capacity")
     return view.section(

@@ -34,6 +34,7 @@ _COSTS = {"": "", "mean": " − λ(x − mean)", "power": " − λ(x² − power
 
 
 def _remark(solution: ChannelSolution) -> str:
+    """Return what the visitor should know of `solution` beyond its numbers, if anything."""
     if not solution.converged:
         return NOT_CONVERGED
     if not len(rare := solution.bound_only):
@@ -45,20 +46,28 @@ def _remark(solution: ChannelSolution) -> str:
 
 
 def slider_frames(study: ChannelsStudy, columns: list[Column]) -> SliderFrames:
+    """Return all that follows the slider, for each of its stops."""
     digits = digits_for(study.tol)
     scale = min(100 * study.tol, 0.01)
     kind = study.kind
     grows = study.first_range != study.last_range  # then inputs are drawn over the slider's value
 
-    def frame(at: float, found: Certified) -> Frame:
-        s = found.solution
-        facts = f"{len(s.support)}", f"{s.rate:.{digits}f}", f"{s.gap:.1e}", f"{s.pmf.entropy:.2f}"
+    def frame(stop: float, certified: Certified) -> Frame:
+        solution = certified.solution
+        facts = (
+            f"{len(solution.support)}",
+            f"{solution.rate:.{digits}f}",
+            f"{solution.gap:.1e}",
+            f"{solution.pmf.entropy:.2f}",
+        )
         return Frame(
             [],
             facts,
-            _remark(s),
-            patches=certificate_patch(s.pmf, found.x, found.excess, scale, at if grows else 1),
-            layout={"shapes": ring_shapes(s.pmf)} if kind.are_points_radii else {},
+            _remark(solution),
+            patches=certificate_patch(
+                solution.pmf, certified.x, certified.excess, scale, stop if grows else 1
+            ),
+            layout={"shapes": ring_shapes(solution.pmf)} if kind.are_points_radii else {},
         )
 
     unit = study.stops[-1] if grows else 1
@@ -79,15 +88,21 @@ def slider_frames(study: ChannelsStudy, columns: list[Column]) -> SliderFrames:
         "H(radius) (bits)" if kind.are_points_radii else "H(X) (bits)",
     )
     pairs = zip(study.stops, study.sweep, strict=True)
-    return SliderFrames(live, study.stops, [frame(at, f) if f else None for at, f in pairs], labels)
+    frames = [frame(stop, certified) if certified else None for stop, certified in pairs]
+    return SliderFrames(live, study.stops, frames, labels)
 
 
 def draw(study: ChannelsStudy) -> dict[str, Any]:
-    found = {at: f.solution for at, f in zip(study.stops, study.sweep, strict=True) if f}
-    columns = [Column(at, solution.pmf) for at, solution in found.items()]
+    """Return the content of each part of the page, by its name."""
+    solutions = {
+        stop: certified.solution
+        for stop, certified in zip(study.stops, study.sweep, strict=True)
+        if certified
+    }
+    columns = [Column(stop, solution.pmf) for stop, solution in solutions.items()]
     return {
         "evolution": channel_evolution(study.kind, study.stops, columns, study.last_range),
-        "rates": channel_rates(study.kind, study.stops, found),
+        "rates": channel_rates(study.kind, study.stops, solutions),
         "count": "These are the best points found."
         if study.cardinality
         else f"{counts_reach(study.tol)}.",
@@ -99,6 +114,7 @@ view = View(ChannelsStudy, draw)
 
 
 def layout(**query: str) -> html.Section:
+    """Return the page, with its controls as the link sets them."""
     if query.get("channel") == "matrix":
         return matrix_section(query)
     kind = all_channels().get(str(query.get("channel")), all_channels()["poisson"])

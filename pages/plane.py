@@ -42,14 +42,15 @@ _UNFINISHED = "The search is unfinished. This is its best so far, and its files 
 
 
 def gains(study: PlaneStudy) -> Figure:
+    """Return the figure of each design's gains, under that of its gap to Shannon capacity."""
     problem = study.problem
     ended = [(design.rating, design.gains) for design in solved(study.designs) if design.gains]
     x = [rating.snr_db for rating, _ in ended]
     gaps = [gap_db_of(r.snr_db, problem.score(r), problem.dimensions, r.fading) for r, _ in ended]
     plain = "QAM" if problem.dimensions == 2 else "PAM"
     traces = [
-        line(f"Gain over {plain}", x, [found[0] for _, found in ended], RED),
-        line("Gain over the best 1D-NUC", x, [found[1] for _, found in ended], GREEN),
+        line(f"Gain over {plain}", x, [gains_db[0] for _, gains_db in ended], RED),
+        line("Gain over the best 1D-NUC", x, [gains_db[1] for _, gains_db in ended], GREEN),
     ]
     if problem.start:
         over_start = [design.gain_over_start for design in solved(study.designs) if design.gains]
@@ -68,6 +69,7 @@ def gains(study: PlaneStudy) -> Figure:
 
 
 def rates(study: PlaneStudy) -> Figure:
+    """Return the figure of each design's MI and GMI, beside capacity and any start."""
     ratings = [design.rating for design in solved(study.designs)]
     x = [rating.snr_db for rating in ratings]
     bound = "Capacity under the PAPR limit" if study.has_ring_bound else "Shannon capacity"
@@ -86,6 +88,7 @@ def rates(study: PlaneStudy) -> Figure:
 
 
 def slider_frames(study: PlaneStudy) -> SliderFrames:
+    """Return all that follows the slider, for each of its SNRs."""
     problem = study.problem
     limit = problem.peak_limit_db
     remark = f"{fading_title(problem.fading)}, at the mean SNR. " if problem.fading else ""
@@ -140,6 +143,7 @@ def slider_frames(study: PlaneStudy) -> SliderFrames:
 
 
 def draw(study: PlaneStudy) -> dict[str, Any]:
+    """Return the content of each part of the page, by its name."""
     warnings = (aff3ct_warning(design.rating.constellation) for design in solved(study.designs))
     warning = max(warnings, key=len, default="")
     return {
@@ -154,6 +158,7 @@ view = View(PlaneStudy, draw)
 
 
 def layout(**query: str) -> html.Section:
+    """Return the page, with its controls as the link sets them."""
     files = [download(suffix, f"pmf{suffix}") for suffix in SUFFIXES]
     return view.section(
         row(

@@ -58,12 +58,14 @@ _TEMPLATE = {
 
 
 def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **more: Any) -> Figure:
+    """Return a figure of `traces` on the axes `x` and `y`. `more` goes into its layout."""
     # A zoom outlasts new results, but not a new range.
     layout = {"template": _TEMPLATE, "xaxis": x, "yaxis": y, "uirevision": str([x, y])}
     return {"data": list(traces), "layout": layout | more}
 
 
 def blank() -> Figure:
+    """Return a figure with nothing in it, to stand where results are awaited."""
     return figure([], {"visible": False}, {"visible": False})
 
 
@@ -73,6 +75,7 @@ def axis(title: str, ends: Sequence[float] | None = None, **more: Any) -> dict[s
 
 
 def snr_axis(snrs: Sequence[float], title: str = "SNR (dB)") -> dict[str, Any]:
+    """Return an axis that holds all of `snrs`, with a small margin."""
     margin = max(snrs[-1] - snrs[0], 5) / 100
     return axis(title, [snrs[0] - margin, snrs[-1] + margin], hoverformat=".4~f")
 
@@ -97,6 +100,7 @@ def line(name: str, x: Numbers, y: Numbers, colour: str, dash: str = "solid", **
 
 
 def dots(name: str, x: Numbers, y: Numbers, colour: str, **marker: Any) -> Trace:
+    """Return markers at `x` and `y`. `marker` has Plotly's settings for them."""
     return line(name, x, y, colour, mode="markers", marker={"color": colour, **marker})
 
 

@@ -27,4 +27,5 @@ TOL = Field("tol", "Tolerance", "1e-5", "bit")
 
 
 def range_fields(low: int, high: int) -> tuple[Field, Field]:
+    """Return the controls From and To, with these defaults in dB."""
     return Field("from", "From", str(low), "dB"), Field("to", "To", str(high), "dB")

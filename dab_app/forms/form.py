@@ -28,7 +28,7 @@ class FormError(ValueError):
 
 
 def as_number(text: str) -> float:
-    """The number in `text`, as people type it, or NaN."""
+    """Return the number in `text`, written as people type it, or NaN if it holds none."""
     plain = text.strip().replace("\u2212", "-").replace(",", ".")
     is_number = re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", plain[:40], re.IGNORECASE)
     grouped = re.fullmatch(r"[1-9]\d*,\d{3}", text.strip())  # 1,024 is either of two numbers
@@ -51,6 +51,7 @@ class Form:
         self.notes: list[str] = []
 
     def number(self, name: str, allowed: Interval, *, tenths: bool = False) -> float:
+        """Return the number in the box `name`. With `tenths`, it must be a multiple of 0.1."""
         value = as_number(self.values[name])
         if tenths:
             low, high = (
@@ -64,10 +65,11 @@ class Form:
         return value
 
     def optional(self, name: str, allowed: Interval) -> float | None:
-        """A number, or None for an empty box."""
+        """Return the number in the box `name`, or None if the box is empty."""
         return self.number(name, allowed) if self.values[name].strip() else None
 
     def numbers(self, name: str, allowed: Interval) -> list[float]:
+        """Return the list in the box `name`, with a note if its commas may be decimal ones."""
         text = self.values[name]
         if len(text) > _LONGEST_LIST:
             raise self._refusal(name, f"a list of at most {_LONGEST_LIST:,} characters")
@@ -83,24 +85,28 @@ class Form:
         return values
 
     def integer(self, name: str, allowed: Interval) -> int:
+        """Return the whole number in the box `name`, which may have commas in its thousands."""
         text = re.sub(r"(?<=\d),(?=\d{3}\b)", "", self.values[name])
         if (value := _whole(text, allowed)) is None:
             raise self._refusal(name, f"a whole number {allowed}")
         return value
 
     def integers(self, name: str, allowed: Interval, most: int) -> list[int]:
+        """Return the different whole numbers in the box `name`, in rising order."""
         values = {_whole(text, allowed) for text in re.findall(r"[^\s,;]+", self.values[name])}
         if None in values or not 0 < len(values) <= most:
             raise self._refusal(name, f"1 to {most} whole numbers {allowed}, such as 4, 8, 16")
         return sorted(filter(None, values))
 
     def choice(self, name: str) -> str:
+        """Return the one choice of the control `name`, or refuse what it does not offer."""
         choices = self._fields[name].choices
         if self.values[name] not in choices:
             raise self._refusal(name, f"one of {', '.join(choices)}")
         return self.values[name]
 
     def choices(self, name: str) -> list[str]:
+        """Return the ticked choices of the control `name`, in the order that it offers them."""
         choices = self._fields[name].choices
         given = set(self.values[name].split(",")) - {""}
         if not given <= choices.keys():
@@ -153,11 +159,13 @@ class Form:
         return FormError(f"{text.removesuffix('.')}.", place, offers)
 
     def _refusal(self, name: str, allowed: str) -> FormError:
+        """Return the error which says that the control `name` must be as `allowed` describes."""
         text = self.values[name].strip()
-        found = f"not “{text[:40]}”" if text else "and is empty"
-        return FormError(f"“{self._fields[name].label}” must be {allowed}, {found}.", name)
+        given = f"not “{text[:40]}”" if text else "and is empty"
+        return FormError(f"“{self._fields[name].label}” must be {allowed}, {given}.", name)
 
 
 def _whole(text: str, allowed: Interval) -> int | None:
+    """Return the whole number in `text`, or None if it holds none that is `allowed`."""
     value = as_number(text)
     return int(value) if allowed.low <= value <= allowed.high and value.is_integer() else None

@@ -16,6 +16,8 @@ BOUNDS = {"mckellips": "McKellips", "thangaraj": "Thangaraj-Kramer-Böcherer"}
 
 
 class AcStudy(SweepStudy):
+    """The capacity-achieving PMF at each peak SNR of a range, and perhaps a proof at one."""
+
     name = "ac"
     fields = (
         *range_fields(0, 25),
@@ -34,10 +36,10 @@ class AcStudy(SweepStudy):
         self.transitions = results.peek(_transitions_task()) or []
         self.branches: list[Branches] = []
         last = min(self.snrs[-1], limits.TRANSITIONS_UP_TO_DB.high)
-        if self.transitions and self.snrs[0] < last > self.transitions[0]:
+        if self.transitions and last > max(self.snrs[0], self.transitions[0]):
             fewest, most = (2 + bisect(self.transitions, snr) for snr in (self.snrs[0], last))
-            found = results.peek_all([_branches_task(n) for n in range(fewest, most + 1)])
-            self.branches = solved(found)
+            counts = range(fewest, most + 1)
+            self.branches = solved(results.peek_all(map(_branches_task, counts)))
         self.proof: ProofRequest | None = None
         self.beside_proof: Solution | None = None  # at its SNR, which need not be in the sweep
         if (snr := form.optional("prove", limits.SNR_DB)) is not None:
@@ -58,6 +60,7 @@ class AcStudy(SweepStudy):
 
 
 def ac_task(snr: float, tol: float, method: str) -> Task[Solution]:
+    """Return the task that finds the capacity-achieving PMF at one peak SNR."""
     task = sweep_task("ac", snr, tol, method, solve=partial(solve_ac, snr, tol=tol))
     if method == "newton":
         return task
@@ -69,15 +72,17 @@ def ac_task(snr: float, tol: float, method: str) -> Task[Solution]:
 
 
 def classic_start(results: Results, snr: float, tol: float) -> Solution | None:
-    """The solution that the classic method starts from at `snr`, through the cache."""
+    """Return the solution that the classic method starts from, solving it if need be."""
     below = classic_start_snrs(snr)
     return results.solve(ac_task(below[-1], tol, "classic")) if below else None
 
 
 def _transitions_task() -> Task[list[float]]:
+    """Return the task that finds each peak SNR at which the optimum gains a point."""
     highest = limits.TRANSITIONS_UP_TO_DB.high
     return Task(task_key("transitions", highest), lambda _: ac_transitions(highest), rank=3)
 
 
 def _branches_task(cardinality: int) -> Task[Branches]:
+    """Return the task that follows the exact optimum while it has so many points."""
     return Task(task_key("branches", cardinality), lambda _: ac_branches(cardinality), rank=4)

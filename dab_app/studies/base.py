@@ -24,15 +24,18 @@ class Study:
         raise NotImplementedError
 
     def later_settings(self) -> object:
-        """Any setting that changes only tasks which wait for the results of others."""
+        """Return the settings that change only tasks which wait for the results of others.
+
+        A job is named by its first tasks and by these, so that a change to them starts another.
+        """
         return None
 
     def can_save(self, results: Results) -> bool:
-        """Whether its files would be whole."""
+        """Return whether all is solved that the study's tables hold."""
         return not results.missing
 
     def download(self, what: str, snr: float) -> Download | None:
-        """The file behind the button `what`, with the slider at `snr`. None if there is none."""
+        """Return the file of the button `what`, with the slider at `snr`, or None."""
         return None
 
 
@@ -40,10 +43,11 @@ class SweepStudy(Study):
     """A study of solutions across SNR, with the downloads "pmf", "table" and "summary"."""
 
     def table(self) -> list[Solution]:
-        """Every solution that is solved so far."""
+        """Return every solution that is solved so far."""
         raise NotImplementedError
 
     def download(self, what: str, snr: float) -> Download | None:
+        """Return the PMFs at the slider, the whole table or its summary."""
         if what == "pmf":
             at_slider = [solution for solution in self.table() if asked_snr_db(solution) == snr]
             return table_download(f"{self.name}-pmf-{snr:g}dB.csv", at_slider)

@@ -34,7 +34,7 @@ class Certified(NamedTuple):
 
 
 class ChannelsStudy(Study):
-    """It has the controls of every channel, and reads those of the chosen one."""
+    """A sweep of one channel. It has the controls of all, and reads those of that one."""
 
     name = "channels"
     fields = (
@@ -69,13 +69,16 @@ class ChannelsStudy(Study):
             _restored(channel, self.cardinality, entry) if entry else None
             for channel, entry in zip(channels, entries, strict=True)
         ]
-        if missed := sum(not found.solution.converged for found in solved(self.sweep)):
+        if missed := sum(not certified.solution.converged for certified in solved(self.sweep)):
             form.notes.append(f"{missed} of the solves did not converge.")
 
     def download(self, what: str, snr: float) -> Download | None:
+        """Return the PMF at the slider's value `snr`, the table or the summary."""
         pairs = zip(self.stops, self.sweep, strict=True)
         solutions = [
-            found.solution for at, found in pairs if found and (what != "pmf" or at == snr)
+            certified.solution
+            for stop, certified in pairs
+            if certified and (what != "pmf" or stop == snr)
         ]
         if what not in ("pmf", "table", "summary") or not solutions:
             return None
@@ -86,6 +89,7 @@ class ChannelsStudy(Study):
 
 
 def cardinality_in(form: Form) -> int | None:
+    """Return the most points that the form allows, or None if it sets no limit."""
     return form.integer("points", limits.CHANNEL_POINTS) if form.values["points"].strip() else None
 
 
@@ -110,6 +114,7 @@ def _stops(form: Form, kind: type[BuiltInChannel]) -> list[float]:
 
 
 def _value(form: Form, parameter: Parameter) -> object:
+    """Return a channel's argument from its control, which is None if optional and empty."""
     if parameter.kind == "list":
         return form.numbers(parameter.name, parameter.allowed)
     if parameter.kind == "whole":
@@ -121,14 +126,16 @@ def _value(form: Form, parameter: Parameter) -> object:
 def _task(
     channel: BuiltInChannel, tol: float, cardinality: int | None, index: int
 ) -> Task[list[Any]]:
+    """Return the task that solves `channel`, the stop `index` of a sweep, for `_restored`."""
+
     def solve(_: Results) -> list[Any]:
-        found = solve_channel(channel, tol=tol, cardinality=cardinality)
-        x, excess = excess_curve(found)
-        pmf = found.pmf.points.tolist(), found.pmf.probabilities.tolist()
+        solution = solve_channel(channel, tol=tol, cardinality=cardinality)
+        x, excess = excess_curve(solution)
+        pmf = solution.pmf.points.tolist(), solution.pmf.probabilities.tolist()
         curve = [
             [float(f"{value:.6g}") for value in values] for values in (x, excess.clip(max=1e9))
         ]
-        return [*pmf, found.rate, found.upper_bound, found.converged, *curve]
+        return [*pmf, solution.rate, solution.upper_bound, solution.converged, *curve]
 
     def is_outdated(entry: list[Any]) -> bool:
         if channel.are_points_radii and _is_from_release_1_1(entry):
@@ -143,12 +150,16 @@ def _task(
 
 
 def _is_from_release_1_1(entry: list[Any]) -> bool:
-    """Its curve is sampled evenly up to the first point. Later ones crowd toward 0."""
+    """Return whether release 1.1 wrote this cache entry.
+
+    That release sampled its curve evenly up to the first point. Later ones crowd toward 0.
+    """
     points, *_, x, _ = entry
     return bool(x[1] > min([point for point in points if point > 0], default=1) / 200)
 
 
 def _restored(channel: BuiltInChannel, cardinality: int | None, entry: list[Any]) -> Certified:
+    """Return the solution and its curve from the cache entry that `_task` made."""
     points, probabilities, rate, upper_bound, converged, x, excess = entry
     pmf = PMF(points, probabilities)
     solution = ChannelSolution(

@@ -18,6 +18,7 @@ FADING_FIELDS = (
 
 
 def fading_of(form: Form) -> Fading | None:
+    """Return the fading that the form asks for, or None for AWGN."""
     is_other = form.values["fading"] == "other"
     try:
         return checked_fading("it", form.values["other_fading" if is_other else "fading"][:60])

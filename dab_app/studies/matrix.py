@@ -151,6 +151,7 @@ class MatrixStudy(Study):
             form.notes.append("The solve did not converge.")
 
     def download(self, what: str, snr: float) -> Download | None:
+        """Return the table of the best input, once it is solved."""
         if what not in ("table", "pmf") or not self.solved:
             return None
         solution = ChannelSolution(
@@ -199,6 +200,7 @@ class MatrixStudy(Study):
         return outcome
 
     def _solve(self) -> list[Any] | InputError:
+        """Return the fields of `Solved` for the cache, or the reason that the text is refused."""
         read = self._read_now or self._read()
         if isinstance(read, InputError):
             return read

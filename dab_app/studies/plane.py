@@ -41,7 +41,7 @@ class Design(NamedTuple):
 
 
 class PlaneStudy(Study):
-    """With a 1D `start`, the search stays in 1D."""
+    """A search at each SNR of a range. From a start that is 1D, it stays in 1D."""
 
     name = "plane"
     fields = (
@@ -78,11 +78,13 @@ class PlaneStudy(Study):
         self._keep_to_what_fits(form)
         self.designs = [None] * len(self.snrs)
         problems = [replace(problem, snr_db=snr) for snr in self.snrs]
-        ratings = _lined_up([searched(each, self.effort, results) for each in problems], problem)
+        ratings = _lined_up(
+            [searched(at_snr, self.effort, results) for at_snr in problems], problem
+        )
         bounds = self._peak_capacities(results, form)
-        for index, (each, rating) in enumerate(zip(problems, ratings, strict=True)):
+        for index, (at_snr, rating) in enumerate(zip(problems, ratings, strict=True)):
             if rating and (bound := bounds[index] if self.has_ring_bound else rating.upper_bound):
-                self.designs[index] = self._design(each, rating, bound, results)
+                self.designs[index] = self._design(at_snr, rating, bound, results)
 
     def _design(self, problem: Problem, rating: Rating, bound: float, results: Results) -> Design:
         """Return the stop of `rating`, under the upper `bound`, with the gains that are solved."""
@@ -94,7 +96,10 @@ class PlaneStudy(Study):
         return Design(shown, gains, *start) if start else Design(shown, gains)
 
     def _keep_to_what_fits(self, form: Form) -> None:
-        """The SNRs around the slider that one job can search. If it can search none, refuse."""
+        """Cut the range to the SNRs around the slider that one job has time to search.
+
+        If it has no time for even one, refuse, and give the command that does the same.
+        """
         problem = self.problem
         seconds = _SLOW_MACHINE * expected_seconds(problem, self.effort)
         if (fit := int(settings().job_seconds / seconds)) >= len(self.snrs):
@@ -127,7 +132,10 @@ class PlaneStudy(Study):
         )
 
     def _peak_capacities(self, results: Results, form: Form) -> list[float | None]:
-        """Under an amplitude limit alone, the bound is that of rings, or in 1D that of AC."""
+        """Return capacity at each SNR if the PAPR limit binds alone, and else an empty list.
+
+        It is that of rings, or in 1D that of the amplitude-constrained channel.
+        """
         limit = self.problem.peak_limit_db
         if limit is None or limit > 0:
             return []
@@ -140,11 +148,13 @@ class PlaneStudy(Study):
             return []
         self.has_ring_bound = True
         if self.problem.dimensions == 1:
-            found = results.peek_all(ac_task(peak, 1e-5, "newton") for peak in peaks)
-            return [solution.upper_bound if solution else None for solution in found]
+            solutions = results.peek_all(ac_task(peak, 1e-5, "newton") for peak in peaks)
+            return [solution.upper_bound if solution else None for solution in solutions]
         return results.peek_all(map(_ring_task, peaks))
 
     def _gains_task(self, problem: Problem, rating: Rating) -> Task[list[float | None]]:
+        """Return the task that finds the gains of `rating` over QAM and over the best 1D-NUC."""
+
         def solve(_: Results) -> list[float | None]:
             return [gain_over_plain_db(problem, rating), gain_over_product_db(problem, rating)]
 
@@ -152,6 +162,7 @@ class PlaneStudy(Study):
         return Task(key, solve, snr=problem.snr_db, is_shared=True)
 
     def _start_task(self, problem: Problem, rating: Rating) -> Task[tuple[float, float | None]]:
+        """Return the task that rates the start, and finds the gain of `rating` over it."""
         key = task_key(problem_key(problem), "beside-start", self.effort)
         return Task(
             key, lambda _: _beside_start(problem, rating), snr=problem.snr_db, is_shared=True
@@ -161,6 +172,7 @@ class PlaneStudy(Study):
         return problem_key(self.problem), self.snrs, self.effort
 
     def download(self, what: str, snr: float) -> Download | None:
+        """Return a table, or the design at the slider as a file for a simulator."""
         ratings = [design.rating for design in solved(self.designs)]
         at_slider = next((rating for rating in ratings if rating.snr_db == snr), None)
         name = self._file_stem()
@@ -195,6 +207,7 @@ class PlaneStudy(Study):
 
 
 def _problem(form: Form) -> Problem:
+    """Return what the form asks to search for, as yet with no start and at 0 dB."""
     count = form.integer("points", limits.DESIGNED_POINTS)
     if form.choice("metric") == "bit" and not has_labels(count):
         raise FormError(f"GMI needs 2, 4, 8, … points, not {count}.", "points")
@@ -205,6 +218,7 @@ def _problem(form: Form) -> Problem:
 
 
 def _with_start(problem: Problem, start: Constellation) -> Problem:
+    """Return `problem` with the constellation `start`, which must have as many points."""
     if len(start) != problem.cardinality:
         raise FormError(
             f"“Start from” has {len(start):,} points, not {problem.cardinality:,}. Empty it to"
@@ -230,7 +244,7 @@ def _beside_start(problem: Problem, design: Rating) -> tuple[float, float | None
 
 
 def _lined_up(ratings: list[Rating | None], problem: Problem) -> list[Rating | None]:
-    """Each design turned to look like that of the next higher SNR, and the last like the start."""
+    """Return each design turned to look like the next, and the last one like the start."""
     if problem.dimensions == 1 or problem.shaping == "probabilistic":
         return ratings
     model = problem.start
@@ -244,6 +258,7 @@ def _lined_up(ratings: list[Rating | None], problem: Problem) -> list[Rating | N
 
 
 def _ring_task(peak_snr_db: float) -> Task[float]:
+    """Return the task that finds capacity in 2D under an amplitude limit."""
     return sweep_task(
         "ring_bound", peak_snr_db, solve=lambda: solve_channel(RingChannel(peak_snr_db)).upper_bound
     )

@@ -14,9 +14,12 @@ _PLAN = "plan-2"  # change it when the trials of a search change. Finished searc
 
 
 def problem_key(problem: Problem) -> str:
-    """All that a search depends on. Change its number if the stored designs are wrong."""
+    """Return the part of a cache key that holds all that a search depends on.
+
+    Raise the number in its name if the stored designs turn out to be wrong.
+    """
     start = digest_of(bytes_of(problem.start)) if problem.start else None
-    name = "search-2" if can_tie(problem) else "search-1"  # which broke no ties
+    name = "search-2" if can_tie(problem) else "search-1"  # the first version broke no ties
     arguments = vars(problem) | {"start": start}
     if not problem.fading:  # so that the keys on AWGN are the released ones
         del arguments["fading"]
@@ -24,12 +27,15 @@ def problem_key(problem: Problem) -> str:
 
 
 def searched(problem: Problem, effort: int, results: Results) -> Rating | None:
-    """The design, as `design_constellation` finds it. Until then its best, not `converged`."""
+    """Return the design that `design_constellation` would give, from cached trials.
+
+    Until all are solved, it is the best so far and is not `converged`, or else None.
+    """
     name = problem_key(problem)
     key = task_key(name, "effort", effort)
     whole = Task(key, lambda _: _last(problem, effort), snr=problem.snr_db, is_shared=True)
-    if (found := results.peek(whole)) or expected_seconds(problem, effort) < _ONE_TASK_SECONDS:
-        return found
+    if (finished := results.peek(whole)) or expected_seconds(problem, effort) < _ONE_TASK_SECONDS:
+        return finished
     del results.missing[key]
     search = Search(problem)
     stages = search.stages(effort)
@@ -52,9 +58,11 @@ def searched(problem: Problem, effort: int, results: Results) -> Rating | None:
 
 
 def _trial_task(key: str, trial: Trial, problem: Problem) -> Task[Rating]:
+    """Return the task that runs one trial of a search."""
     return Task(key, lambda _: trial(), snr=problem.snr_db, is_shared=True)
 
 
 def _last(problem: Problem, effort: int) -> Rating:
+    """Run a whole search, and return its design."""
     *_, last = run_search(problem, effort)
     return last.best

@@ -23,6 +23,7 @@ _CONVENTIONS = (
 
 
 def draw(study: MatrixStudy) -> dict[str, Any]:
+    """Return the content of each part of the section, by its name."""
     if not (solved := study.solved):
         return {"notes": "", "answer": "", "picture": blank(), "inputs": blank()}
     probabilities = np.zeros(len(solved.excess))
@@ -47,6 +48,7 @@ def draw(study: MatrixStudy) -> dict[str, Any]:
 
 
 def _answer(study: MatrixStudy, solved: Solved) -> html.P:
+    """Return the sentence that gives the rate, the inputs in use and the gap to the bound."""
     digits = digits_for(study.tol)
     used = sum(p >= LEAST_COUNTED for p in solved.probabilities)
     what, standing = "capacity is", ", which reach the tolerance" if solved.converged else ""
@@ -68,6 +70,7 @@ view = View(MatrixStudy, draw)
 
 
 def matrix_section(query: Query) -> html.Section:
+    """Return the section, with its controls as `query` sets them."""
     examples = [
         html.A(name, href="?" + urlencode({"channel": "matrix", "own": text}))
         for name, text in EXAMPLES.items()
