@@ -73,6 +73,7 @@ if TYPE_CHECKING:
     from dab_core.proofs import (
         CardinalityProof,
         Proof,
+        ProofStage,
         RuleProof,
         check_proof,
         prove_ac,
@@ -111,6 +112,7 @@ __all__ = [
     "PasDesign",
     "PoissonChannel",
     "Proof",
+    "ProofStage",
     "QuantizedChannel",
     "Rating",
     "Result",

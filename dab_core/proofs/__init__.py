@@ -12,6 +12,7 @@ from dab_core.proofs.proof import AnyProof, Proof, check_proof, checked_file, pr
 from dab_core.proofs.proving import (
     PROOF_SNR_DB,
     PROVEN_TRANSITIONS_UP_TO_DB,
+    ProofStage,
     exact_number,
     prove_ac,
     prove_transitions,
@@ -25,6 +26,7 @@ __all__ = [
     "CardinalityProof",
     "NotProvenError",
     "Proof",
+    "ProofStage",
     "RuleProof",
     "check_proof",
     "checked_file",

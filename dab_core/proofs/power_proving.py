@@ -10,7 +10,7 @@ from dab_core.proofs.checker import NotProvenError
 from dab_core.proofs.checker.power_hints import MOST_FILE_BYTES, CountHints, RuleHints
 from dab_core.proofs.power_proof import CardinalityProof, RuleProof, verified_count, verified_rule
 from dab_core.proofs.proof import PRECISION_LOCK
-from dab_core.proofs.proving import Observer, Stage, exact_number, told
+from dab_core.proofs.proving import Observer, ProofStage, exact_number, told
 
 PROOF_EFFORT = limits.Interval(1, 12)
 _NODES = 50_000  # of all the trees that one unit of effort tries: about a minute
@@ -48,8 +48,7 @@ def prove_pc(
         snr_db: E[X²] over the noise variance, in dB, from -20 to 50. It is exact as its decimal
             digits are written.
         max_gap: In bits per real use, from 1e-6 to 1. It is exact too.
-        observer: A function that is called as the work goes on, with one argument. That has a
-            `description`, and `done`, the rough share of the work from 0 to 1.
+        observer: A function that is called as the work goes on, with a `ProofStage`.
         effort: From 1 to 12. Each unit allows about a minute more of branch and bound, which helps
             up to 12 points. From 2 on, the holes are also measured on a finer grid.
 
@@ -72,7 +71,7 @@ def prove_pc(
     tell = told(observer)
 
     def report_check(done: float) -> None:
-        tell(Stage("Checking the proof", _CHECK_BEGINS + (1 - _CHECK_BEGINS) * done))
+        tell(ProofStage("Checking the proof", _CHECK_BEGINS + (1 - _CHECK_BEGINS) * done))
 
     with PRECISION_LOCK:
         return verified_count(_count_hints(snr, gap, effort, tell), report_check)
@@ -83,7 +82,7 @@ def _count_hints(snr: Decimal, gap: Decimal, effort: int, tell: Observer) -> Cou
     from dab_core.proofs.inputs import enough_input  # these import SciPy
     from dab_core.rating import shannon_capacity
 
-    tell(Stage("Finding an input that is enough", 0))
+    tell(ProofStage("Finding an input that is enough", 0))
     source = enough_input(float(snr), float(gap))
     enough = len(source.points)
     least_rate = shannon_capacity(float(snr)) - float(gap) - 1e-12  # less the error of a float
@@ -99,7 +98,7 @@ def _with_holes(hints: CountHints, effort: int, tell: Observer) -> CountHints:
     from dab_core.proofs.hole_search import HoleSearch  # which imports python-flint
 
     def report(done: float) -> None:
-        tell(Stage("Bounding what the holes between the points lose", _TREE_BEGINS * done))
+        tell(ProofStage("Bounding what the holes between the points lose", _TREE_BEGINS * done))
 
     search = HoleSearch(float(hints.snr_db), float(hints.max_gap), hints.enough, report)
     best = search.best(hints.too_few, is_thorough=effort > 1)
@@ -122,7 +121,7 @@ def _with_tree(hints: CountHints, most_nodes: int, tell: Observer) -> CountHints
 
     def report(count: int, nodes: int) -> None:
         done = _TREE_BEGINS + (_CHECK_BEGINS - _TREE_BEGINS) * (spent + nodes) / most_nodes
-        tell(Stage(f"Showing that {count} points are too few", done))
+        tell(ProofStage(f"Showing that {count} points are too few", done))
 
     for count in range(max(hints.too_few + 1, 2), min(hints.enough, _MOST_POINTS_OF_A_TREE + 1)):
         best_gap = newton_pc(float(hints.snr_db), count).gap
@@ -156,14 +155,16 @@ def prove_rule(observer: Observer | None = None) -> RuleProof:
 
     tell = told(observer)
     with PRECISION_LOCK, ctx.workprec(PRECISION):
-        tell(Stage("Finding a counterexample to a lower constant", 0))
+        tell(ProofStage("Finding a counterexample to a lower constant", 0))
         counterexample = _count_hints(_TIGHT_AT_DB, _RULE[0], 1, lambda _: None)
         hints = RuleHints(*_RULE, [], counterexample)
         for top_db, source in rule_intervals(hints):
             done = max(float(top_db), 0) / _INTERVALS_END_NEAR_DB
-            tell(Stage("Finding an input for each interval of SNR", 0.2 + 0.3 * done))
+            tell(ProofStage("Finding an input for each interval of SNR", 0.2 + 0.3 * done))
             hints.intervals.append((top_db, source))
             with suppress(NotProvenError):  # until the lattice can take over
                 check_lattice(hints, from_db(top_db))
                 break
-        return verified_rule(hints, lambda done: tell(Stage("Checking the proof", 0.5 + done / 2)))
+        return verified_rule(
+            hints, lambda done: tell(ProofStage("Checking the proof", 0.5 + done / 2))
+        )

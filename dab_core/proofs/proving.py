@@ -16,20 +16,32 @@ PROVEN_TRANSITIONS_UP_TO_DB = Interval(LOWEST_DB, 30, "dB")
 _BRACKET_DECIMALS = 7  # of the two peak SNRs, in dB, between which a transition is proven
 
 
-class Stage(NamedTuple):
-    """What an observer is told: what begins now, and about what share of the work is done."""
+class ProofStage(NamedTuple):
+    """What the observer of `prove_ac` or `prove_pc` is given, each time that it is called.
+
+    Attributes:
+        description: What the proof is doing now, as words for a progress bar.
+        done: The rough share of the work that is done, from 0 to 1.
+
+    Example:
+        >>> from dab_core import prove_ac
+        >>> stages = []
+        >>> proof = prove_ac(3, observer=stages.append)
+        >>> stages[0]
+        ProofStage(description='Finding the best 2 points', done=0)
+    """
 
     description: str
     done: float
 
 
-Observer: TypeAlias = Callable[[Stage], object]
+Observer: TypeAlias = Callable[[ProofStage], object]
 
 # The stage that begins with each of the checker's steps that take time.
 _STEPS = {
-    2: Stage("Bounding the errors of the integrals", 0.45),
-    3: Stage("Enclosing the exact solution", 0.5),
-    4: Stage("Showing that no other point would gain", 0.95),
+    2: ProofStage("Bounding the errors of the integrals", 0.45),
+    3: ProofStage("Enclosing the exact solution", 0.5),
+    4: ProofStage("Showing that no other point would gain", 0.95),
 }
 
 
@@ -43,8 +55,7 @@ def prove_ac(peak_snr_db: float | Decimal, *, observer: Observer | None = None) 
     Args:
         peak_snr_db: max x² over the noise variance, in dB, from -20 to 40. It is exact as its
             decimal digits are written, so 9.2 is 92/10. A `Decimal` may have up to 100 decimals.
-        observer: A function that is called as each stage begins, with one argument. That has a
-            `description`, and `done`, the rough share of the work from 0 to 1.
+        observer: A function that is called as each stage begins, with a `ProofStage`.
 
     Returns:
         A `Proof`, with the `cardinality`, the two ends of `capacity` in bits, and the PMF.
@@ -66,7 +77,7 @@ def prove_ac(peak_snr_db: float | Decimal, *, observer: Observer | None = None) 
     from dab_core.proofs.finder import find  # which imports python-flint
 
     def report_count(cardinality: int) -> None:
-        tell(Stage(f"Finding the best {cardinality} points", 0))
+        tell(ProofStage(f"Finding the best {cardinality} points", 0))
 
     for decimals in DECIMALS:
         try:

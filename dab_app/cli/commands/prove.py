@@ -10,7 +10,6 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Any
 
 from dab_app.cli.arguments import add_output, path
 from dab_app.cli.output import check_writable, progress_bar, say, table_file, warn, write_files
@@ -23,6 +22,7 @@ from dab_core.proofs import (
     PROVEN_TRANSITIONS_UP_TO_DB,
     AnyProof,
     NotProvenError,
+    ProofStage,
     RuleProof,
     checked_file,
     exact_number,
@@ -84,7 +84,7 @@ def run(options: Namespace) -> int:
 def _proven(options: Namespace, advance: Callable[..., None]) -> AnyProof:
     """Return the proof that the flags ask for, or that of the file to check."""
 
-    def observer(stage: Any) -> None:
+    def observer(stage: ProofStage) -> None:
         advance(stage.done, 1, stage.description)
 
     if options.check is not None:
