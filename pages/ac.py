@@ -108,7 +108,7 @@ def layout(**query: str) -> html.Section:
             ),
         ),
         view.sentence(),
-        proof_card(),
+        proof_card(can_close=True),
         row(
             "panels",
             view.graph("rates", "Capacity C, and PC capacity at the true SNR"),

@@ -1,5 +1,6 @@
 """/pc: the fewest points that come within a gap of Shannon capacity."""
 
+import json
 import math
 from typing import Any
 
@@ -27,8 +28,11 @@ from dab_core import Solution
 _HOW_TO_PROVE = " ", html.B("Prove it"), " bounds the count at the slider's SNR."
 
 
-def spans_table(spans: list[Span]) -> html.Table:
-    """Return the table of cardinalities. assets/rows.js sorts it, and moves the slider to a row."""
+def spans_table(spans: list[Span], fixed_count: int | None) -> html.Table:
+    """Return the table of cardinalities. assets/rows.js sorts it, and moves the slider to a row.
+
+    Where the page shows a `fixed_count` of points, a click on a row also sets that.
+    """
 
     def table_cell(column: SpanColumn, number: float | None) -> html.Td:
         text = "" if number is None else column.text(number)
@@ -36,8 +40,11 @@ def spans_table(spans: list[Span]) -> html.Table:
 
     def table_row(span: Span) -> html.Tr:
         cells = list(map(table_cell, SPAN_COLUMNS, span.cells()))
-        fixed_points = max(len(span.last.pmf), 2)  # what a click sets, where Show is Fixed
-        return html.Tr(cells, tabIndex=0, **data(at=f"{span.last.snr_db:g}", points=fixed_points))
+        marks = data(at=f"{span.last.snr_db:g}")
+        count = max(len(span.last.pmf), 2)
+        if fixed_count not in (None, count):
+            marks |= data(sets=json.dumps({"points": str(count)}))
+        return html.Tr(cells, tabIndex=0, **marks)
 
     titles = [
         html.Th(html.Button(column.heading, title=column.explanation), scope="col")
@@ -63,7 +70,7 @@ def draw(study: PcStudy) -> dict[str, Any]:
     labels = "Points", "H(X) (bits)", "log₂|X| − C", "Rate (bits)", "Capacity C", "Gap (bits)"
     frames = [frame(solution) if solution else None for solution in study.sweep]
     return {
-        "rows": spans_table(study.spans),
+        "rows": spans_table(study.spans, study.fixed_count),
         "caveat": html.P([study.caveat(), *_HOW_TO_PROVE], className="remark"),
         "evolution": pc_evolution(study.snrs, study.table()),
         "cardinality": cardinalities(study.snrs, study.fewest, study.gap),
@@ -118,7 +125,7 @@ def layout(**query: str) -> html.Section:
             grid(),
         ),
         view.sentence(),
-        proof_card(),
+        proof_card(can_close=True),
         row(
             "panels",
             view.graph("cardinality", "What the fewest points cost in bits", cursor=False),

@@ -80,7 +80,7 @@ class PcStudy(SweepStudy):
         Field("show", "Show", "fewest", choices={"fewest": "Fewest", "fixed": "Fixed"}),
         Field("points", "Points", "8"),
         METHOD,
-        Field("prove", "Prove at", "", "dB"),
+        Field("prove", "Prove at", "", "dB", belongs_to="gap"),
     )
 
     def __init__(self, form: Form, results: Results) -> None:
@@ -90,9 +90,9 @@ class PcStudy(SweepStudy):
         at_least_two = results.peek_all(_fewest_task(snr, gap, method) for snr in self.snrs)
         self.sweep = [solution and _one_point_if_enough(solution, gap) for solution in at_least_two]
         solutions = solved(self.sweep)
-        self.is_fixed = form.choice("show") == "fixed"
-        if self.is_fixed:
-            count = form.integer("points", limits.PC_CARDINALITY[method])
+        self.fixed_count: int | None = None
+        if form.choice("show") == "fixed":
+            self.fixed_count = count = form.integer("points", limits.PC_CARDINALITY[method])
             self.sweep = results.peek_all(pc_task(snr, count, method) for snr in self.snrs)
         self.fewest = [solution for solution in solutions if solution.gap <= gap]
         self.out_of_reach = [solution for solution in solutions if solution.gap > gap]
@@ -109,7 +109,11 @@ class PcStudy(SweepStudy):
                 " this method takes, miss the gap."
             )
 
-        self.spans = _spans(self.fewest, gap, results)
+        # The table gives its SNRs in tenths, so it leaves out a stop that was typed between two.
+        on_steps = [
+            solution for solution in self.fewest if round(solution.snr_db, 1) == solution.snr_db
+        ]
+        self.spans = _spans(on_steps, gap, results)
         self._is_whole = not results.missing
         snr = form.optional("prove", limits.SNR_DB)
         self.proof = None if snr is None else PowerProofRequest(results, snr, gap)

@@ -17,12 +17,18 @@ def prove_button(about: str) -> html.Button:
     )
 
 
-def proof_card(name: str = "proof", label: str = "Download proof") -> html.Div:
-    """Return a card that shows once its part `name` has content, with the download of that name."""
+def proof_card(
+    name: str = "proof", label: str = "Download proof", *, can_close: bool = False
+) -> html.Div:
+    """Return a card that shows once its part `name` has content, with the download of that name.
+
+    If it `can_close`, it has a button that empties the field "prove", and so ends the proof.
+    """
     button = download(label, name)
     button.title = "dab prove --check FILE proves it again from this"  # type: ignore[attr-defined]
     button.hidden = True  # type: ignore[attr-defined]
-    return row("proof", View.text(name), button)
+    close = [html.Button("Close", **data(sets='{"prove": ""}'))] if can_close else []
+    return row("proof", View.text(name), row("buttons", button, *close))
 
 
 def proof_content(
