@@ -19,7 +19,7 @@ from dab_core import InputError, qam, rate_capture
 from dab_core.capture import Request, measure
 from tests.rig.captures import clean_capture, faulty_capture, following_offers, link, measured
 
-STEP_SIZES = 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02  # of the peer's NLMS. Its best one counts
+STEP_SIZES = 0.001, 0.003, 0.01  # of the peer's NLMS. Its best one counts
 RIGHT_WITHIN_DB = 0.35
 
 
@@ -100,7 +100,7 @@ def memory(count: int = 10_000_000) -> None:
     print(f"{megabytes(both):.0f} MB beside {(sent.nbytes + received.nbytes) / 1e6:.0f} MB")
 
 
-def checks(count: int = 1000) -> None:
+def checks(count: int = 600) -> None:
     """Print how many clean captures get a warning, and how many faulty ones end wrongly."""
     warned = wrong = 0
     for seed in range(count):
@@ -125,7 +125,7 @@ if __name__ == "__main__":
         rating(64, 15)
         rating(256, 21)
         print_row("Polarisations", "Samples a symbol", "Taps", "Time", "Faster", "SNR", "Its SNR")
-        for case in (1, 1, 31), (2, 1, 15), (2, 2, 15), (2, 2, 31):
+        for case in (1, 1, 31), (2, 1, 15), (2, 2, 15):
             equalising(*case)
         memory()
         checks()

@@ -52,7 +52,10 @@ class _Decoder:
     """The posteriors of a constellation's points and bits under Gaussian noise."""
 
     def __init__(self, constellation: Constellation, noise: float) -> None:
-        self._posteriors = Posteriors(constellation, max(noise, _LEAST_NOISE))
+        noise = max(noise, _LEAST_NOISE)
+        self._posteriors = Posteriors(constellation, noise)
+        self._points = constellation.points
+        self._precision = constellation.dimensions / (2 * noise)  # 1/N₀
         self._is_one = np.ascontiguousarray(bits_of(constellation).T > 0)
         self.width = len(self._is_one)
         self.log_priors = self._posteriors.log_priors
@@ -69,8 +72,9 @@ class _Decoder:
         if is_lost.any():
             log_total[is_lost], logs = self._exact_logs(samples[is_lost], is_one[:, is_lost])
             of_labels[is_lost], bit_posteriors[:, is_lost] = -logs.sum(axis=0), np.exp(logs)
-        errors = self._posteriors.scaled(samples) - self._posteriors.points[numbers]
-        of_symbols = log_total - self.log_priors[numbers] + errors.real**2 + errors.imag**2
+        errors = samples - self._points[numbers]
+        exponents = (errors * errors.conj()).real * self._precision
+        of_symbols = log_total - self.log_priors[numbers] + exponents
         return _Losses(of_symbols, of_labels, bit_posteriors)
 
     def _exact_logs(self, samples: NDArray[Any], is_one: NDArray[Any]) -> tuple[Floats, Floats]:
@@ -93,9 +97,11 @@ class _Batches:
 
     def add(self, start: int, losses: Floats) -> None:
         """Add two rows of losses, of the symbols from `start` on."""
-        owners = self._owners[start : start + losses.shape[1]].astype(np.intp)
-        self.counts += np.bincount(owners, minlength=self._size)
-        self.losses += [np.bincount(owners, row, self._size) for row in losses]
+        owners = self._owners[start : start + losses.shape[1]]
+        # Neighbours are mostly in one batch, so each run of them is summed first.
+        firsts = np.append(0, 1 + np.flatnonzero(owners[1:] != owners[:-1]))
+        np.add.at(self.counts, owners[firsts], np.diff(firsts, append=len(owners)))
+        np.add.at(self.losses.T, owners[firsts], np.add.reduceat(losses, firsts, axis=1).T)
 
     def means(self) -> Floats:
         """Return the mean loss in each batch, in bits."""

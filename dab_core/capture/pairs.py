@@ -79,19 +79,20 @@ class Pairs:
 
     def fit(self) -> Fit:
         """Return the least-squares fit. An offset that chance explains is taken as 0."""
-        sums = np.zeros(5, complex)
+        sums = np.zeros(6, complex)
         for numbers, y in self.chunks():
             x = self.points[numbers]
-            sums += len(x), x.sum(), y.sum(), np.vdot(x, x), np.vdot(x, y)
-        count, sum_x, sum_y, sum_xx, sum_xy = sums
+            sums += len(x), x.sum(), y.sum(), np.vdot(x, x), np.vdot(x, y), np.vdot(y, y)
+        count, sum_x, sum_y, sum_xx, sum_xy, sum_yy = sums
         spread = (sum_xx - abs(sum_x) ** 2 / max(count.real, 1)).real
         gain = (sum_xy - sum_x.conjugate() * sum_y / count) / spread if spread > 1e-9 else 0
         if not abs(gain) > 0:
             return Fit(1, 0, 1 / _LEAST_NOISE)
         offset = (sum_y - gain * sum_x) / count
-        with_offset = self._with_noise(gain, offset, freedom=count.real - 2)
-        if count.real * abs(offset / gain) ** 2 > _PLAIN_OFFSET * with_offset.noise:
-            return with_offset
+        # This difference is good enough to judge the offset by, but not to give a high SNR.
+        rough_noise = (sum_yy - abs(sum_y) ** 2 / count - abs(gain) ** 2 * spread).real / count.real
+        if count.real * abs(offset) ** 2 > _PLAIN_OFFSET * rough_noise:
+            return self._with_noise(gain, offset, freedom=count.real - 2)
         return self._with_noise(sum_xy / sum_xx, 0, freedom=count.real - 1)
 
     def _with_noise(self, gain: complex, offset: complex, freedom: float) -> Fit:

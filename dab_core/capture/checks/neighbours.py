@@ -46,17 +46,20 @@ class _Dependence(NamedTuple):
     lags: NDArray[np.intp]  # in symbols. A positive one is of an earlier symbol
     shares: Floats  # of the residual's power, at each lag
 
-    def in_reach(self) -> "_Dependence":
-        """Return the part that the longest filter could take out."""
-        is_near = np.abs(self.lags) <= _FARTHEST
-        return _Dependence(self.kind, self.lags[is_near], self.shares[is_near])
+    def past(self, taps: int) -> "_Dependence":
+        """Return the part that a filter longer than `taps` could take out.
+
+        What lies well inside a filter is what it leaves on purpose, so as not to raise the noise.
+        """
+        is_kept = (np.abs(self.lags) >= taps // 2 - 1) & (np.abs(self.lags) <= _FARTHEST)
+        return _Dependence(self.kind, self.lags[is_kept], self.shares[is_kept])
 
 
 def check_neighbours(rated: Pairs, equaliser: Equaliser, taps: int) -> Doubt | None:
     """Return a doubt if the equaliser, or one of other than `taps`, would gain what matters."""
     part = rated.part(*middle_of(len(rated), _SCREENED))
     dependences = list(_dependences(part, equaliser))
-    near = [dependence.in_reach() for dependence in dependences]
+    near = [dependence.past(taps) for dependence in dependences]
     near = [dependence for dependence in near if dependence.shares.sum() > _LEAST_SHARE]
     may_be_overfitted = taps * equaliser.weights_per_tap() > _MANY_WEIGHTS * len(rated)
     trial = None
