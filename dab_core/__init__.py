@@ -180,10 +180,10 @@ _FOLDERS = (
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        """A folder is imported when a name of it is first used, since SciPy takes a second."""
+        """Return a public name, whose folder is imported only now, since SciPy takes a second."""
         for folder in _FOLDERS if name in __all__ else ():
-            if found := getattr(import_module(f"{__name__}.{folder}"), name, None):
-                return globals().setdefault(name, found)
+            if public := getattr(import_module(f"{__name__}.{folder}"), name, None):
+                return globals().setdefault(name, public)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -12,17 +12,18 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Task(Generic[T]):
-    """One result, and how to solve it. First come tasks at the slider's `snr`, then by `rank`.
+    """One result, with the `key` of its cache entry and the function that solves it.
 
-    Tasks that are `is_shared` take long enough for a job to spread them over the free solvers.
-    An entry that `is_outdated`, as a wrong one of an earlier release, counts as missing.
+    Tasks at the slider's `snr` are solved first, and the others from the lowest `rank` up. A task
+    that `may_be_spread` is long enough for its job to hand it to another free solver. An entry that
+    `is_outdated`, such as a wrong one from an earlier release, counts as missing.
     """
 
     key: str
     solve: Callable[["Results"], T]
     rank: int = 0
     snr: float | None = None
-    is_shared: bool = False
+    may_be_spread: bool = False
     is_outdated: Callable[[Any], bool] = lambda _: False
 
 
@@ -35,6 +36,8 @@ def sweep_task(kind: str, snr: float, *arguments: object, solve: Callable[[], T]
     """Return the task for one SNR of a sweep.
 
     Whole decibels are solved first, so that a plot takes shape and then fills in.
+
+    Its key is made of `kind`, which names the solver, the SNR in dB and the other `arguments`.
     """
     rank = 0 if snr % 1 == 0 else 1 if snr % 0.5 == 0 else 2
     return Task(task_key(kind, float(snr), *arguments), lambda _: solve(), rank, snr)

@@ -46,6 +46,8 @@ def progress_bar(title: str, *, is_wanted: bool = True) -> Iterator[Callable[...
     """Yield a function that takes the work done, the work in all, and perhaps a new title.
 
     The bar shows on a terminal only, and goes when the work ends.
+
+    Unless it `is_wanted`, the function does nothing.
     """
     if not (is_wanted and sys.stderr.isatty()):
         yield lambda *_: None
@@ -64,10 +66,17 @@ def progress_bar(title: str, *, is_wanted: bool = True) -> Iterator[Callable[...
 
 def refuse_to_overwrite(inputs: list[str | None], outputs: list[str | None]) -> None:
     """Refuse an output that is the same file as one of the inputs."""
-    read = {Path(name).resolve() for name in inputs if name}
-    for name in outputs:
-        if name and Path(name).resolve() in read:
-            raise ValueError(f"{name} is an input file, which would be lost")
+    for output in filter(None, outputs):
+        if any(is_same_file(output, name) for name in filter(None, inputs)):
+            raise ValueError(f"{output} is an input file, which would be lost")
+
+
+def is_same_file(one: str, other: str) -> bool:
+    """Return whether two names are of one file, also through a link or in another letter case."""
+    try:
+        return Path(one).samefile(other)
+    except OSError:  # one of them does not exist yet
+        return Path(one).resolve() == Path(other).resolve()
 
 
 def tell(notes: Notes, name: str = "", flags: Mapping[str, str] | None = None) -> None:

@@ -9,8 +9,8 @@ from typing import TypeVar
 from dab_app.cli.images import IMAGE_SUFFIXES, check_kaleido
 from dab_app.cli.output import (
     check_writable,
+    is_same_file,
     progress_bar,
-    refuse_to_overwrite,
     say,
     table_file,
     write_files,
@@ -83,7 +83,8 @@ def check_outputs(options: Namespace) -> None:
             check_kaleido(suffix)
         elif suffix not in (".html", ".htm"):
             raise ValueError(f"--plot must end in .html, .pdf, .svg or .png, not {options.plot!r}")
-        refuse_to_overwrite([options.output], [options.plot])
+        if options.output and is_same_file(options.output, options.plot):
+            raise ValueError(f"-o and --plot both name {options.plot}; give each a file of its own")
     check_writable(options.output)
     check_writable(options.plot)
 

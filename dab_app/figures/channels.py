@@ -119,6 +119,8 @@ def certificate_patch(
     """Return the data that one PMF puts into the traces of `certificate`.
 
     `excess` is D(x) less the rate, in bits, at the inputs `x`. Every input is divided by `unit`.
+
+    D(x) is drawn as asinh(bits / `scale`), to suit a `stretched_axis`.
     """
     along = [round(place / unit, 5) for place in x]
     heights = [round(math.asinh(value / scale), 3) for value in excess]

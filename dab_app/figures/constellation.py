@@ -75,7 +75,10 @@ def constellation(reach: float, colour: str, *, shade: str = "", is_labelled: bo
 
 
 def noisy_line(signal_set: Constellation, reach: float, colour: str) -> Figure:
-    """Return 1D points as stems, over the density of the output."""
+    """Return 1D points as stems, on an axis from -`reach` to `reach`.
+
+    The trace for the output's density is left empty, and assets/plane.js computes it for each SNR.
+    """
     patch = points_patch(signal_set)
     top = float(signal_set.probabilities.max())
     stems = {"type": "percent", "value": 0, "valueminus": 100, "width": 0, "color": colour}

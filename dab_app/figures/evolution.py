@@ -40,7 +40,10 @@ def evolution(
 
 
 def markers(columns: Sequence[Column], unit: str) -> Trace:
-    """Return one trace with a marker for each point of each PMF, whose area is its probability."""
+    """Return one trace with a marker for each point of each PMF, whose area is its probability.
+
+    `unit` is that of the horizontal axis, for the text under the pointer.
+    """
     probabilities = [p for column in columns for p in column.pmf.probabilities.tolist()]
     trace = dots(
         "Mass point",

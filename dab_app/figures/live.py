@@ -133,6 +133,8 @@ def pmf_grid(
     `rows` are the captions of the rows, and `tallest` the highest probability in each. A frame
     lists its PMFs row by row. All share one pair of axes, since Plotly redraws twenty subplots too
     slowly for a drag.
+
+    Each column shows the points from -`reach` to `reach`.
     """
     traces = []
     width = _COLUMN * reach / REACH

@@ -55,10 +55,10 @@ def _solve_each(tasks: list[Task[Any]], results: Results, claim: Claim) -> None:
     """
     failure = None
     known = len(results.held)
-    shared = [task.key for task in tasks if task.is_shared]
+    shared = [task.key for task in tasks if task.may_be_spread]
     for task in tasks:
         try:
-            if task.is_shared:
+            if task.may_be_spread:
                 shared.remove(task.key)
                 if results.peek(task) is None and not claim(task.key, shared):
                     continue

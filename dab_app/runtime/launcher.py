@@ -32,17 +32,17 @@ def prepare_server() -> None:
     os.environ["DASH_SECRET_KEY"] = signing_secret()  # so that it outlasts its file
 
 
-def start_launcher(*, is_the_servers: bool = True) -> None:
+def start_launcher(*, ends_its_jobs: bool = True) -> None:
     """Start the process that forks for each job, where forking is safe.
 
-    It ends when this process and its forks have ended. If it `is_the_servers` own launcher, its
-    jobs end with it. Otherwise it waits for them.
+    The launcher ends when this process and its forks have ended. It then `ends_its_jobs`, or else
+    waits for them, as one does that was started because no launcher answered.
     """
     global _link
     if CAN_FORK:
         _link, far_end = socket.socketpair(type=socket.SOCK_SEQPACKET)
         with far_end:
-            mode = "launch" if is_the_servers else "launch-and-wait"
+            mode = "launch" if ends_its_jobs else "launch-and-wait"
             _interpreter([mode], far_end.fileno())
 
 
@@ -73,7 +73,7 @@ def run_in_process(name: str, run: str) -> None:
     with near_end:
         with far_end, _starting:
             if not _hand_over(f"{name} {run}", far_end):
-                start_launcher(is_the_servers=False)
+                start_launcher(ends_its_jobs=False)
                 _hand_over(f"{name} {run}", far_end)
         near_end.recv(1)  # the job holds the far end, and sends nothing
 

@@ -23,6 +23,7 @@ control_socket_disable = True
 
 
 def on_starting(arbiter: Any) -> None:
+    """Prepare the shared folders, and on Linux import the app and fork the launcher of jobs."""
     if sys.platform != "linux":
         prepare_server()
         return
@@ -41,7 +42,7 @@ def post_worker_init(worker: object) -> None:
 
 @contextmanager
 def _as_the_workers(config: Any) -> Iterator[None]:
-    """Under `--user`, the folders that the workers share must be theirs, and not root's."""
+    """Act as the workers' user, so that under `--user` their folders are not root's."""
     users, groups = os.getresuid(), os.getresgid()
     os.setresgid(config.gid, config.gid, -1)
     os.setresuid(config.uid, config.uid, -1)
@@ -53,7 +54,7 @@ def _as_the_workers(config: Any) -> Iterator[None]:
 
 
 def _import_once_for_all() -> None:
-    """The launcher of jobs and the workers are forks of this process, and share its modules."""
+    """Import the app here, so that the workers and the launcher, as forks, share it."""
     gc.disable()  # imports leave next to no garbage, and looking for it takes a fifth of their time
     from dab_app.studies import all_studies
 
@@ -65,7 +66,7 @@ def _import_once_for_all() -> None:
 
 
 def _launch_jobs(config: Any, link: socket.socket) -> None:
-    """Jobs read visitors' files, so their launcher first gives up all that a worker does."""
+    """Drop to the workers' user, since jobs read visitors' files, and then launch jobs."""
     from gunicorn.util import set_owner_process
 
     from dab_app.jobs.launched import launch_jobs

@@ -163,4 +163,4 @@ def _clipped_task(snr: float, count: int, limit_db: float) -> Task[Solution]:
 def _rough_rate_task(snr: float, count: int, limit_db: float) -> Task[float]:
     """Return the task of a quick estimate of the rate under a PAPR limit."""
     key = task_key("clipped_rate", snr, count, limit_db)
-    return Task(key, lambda _: rough_peak_limited_rate(snr, count, limit_db), 3, is_shared=True)
+    return Task(key, lambda _: rough_peak_limited_rate(snr, count, limit_db), 3, may_be_spread=True)

@@ -113,7 +113,7 @@ def _peek_link(results: Results, request: PasRequest, rank: int) -> Link | None:
             doubts=[doubt] if doubt else [],
         )
 
-    # Entries under "pas" have their gain at the rate that was asked for, and not the carried one.
+    # Not the key "pas": old caches hold entries of that name, with the gain at the rate asked for.
     key = task_key("pas_link", *request)
-    entry = results.peek(Task(key, solve, rank, is_shared=rank == _RANK_OF_CURVES))
+    entry = results.peek(Task(key, solve, rank, may_be_spread=rank == _RANK_OF_CURVES))
     return None if entry is None else Link(*entry)  # the cache gives a tuple back as a list

@@ -159,13 +159,13 @@ class PlaneStudy(Study):
             return [gain_over_plain_db(problem, rating), gain_over_product_db(problem, rating)]
 
         key = task_key(problem_key(problem), "gains", self.effort)
-        return Task(key, solve, snr=problem.snr_db, is_shared=True)
+        return Task(key, solve, snr=problem.snr_db, may_be_spread=True)
 
     def _start_task(self, problem: Problem, rating: Rating) -> Task[tuple[float, float | None]]:
         """Return the task that rates the start, and finds the gain of `rating` over it."""
         key = task_key(problem_key(problem), "beside-start", self.effort)
         return Task(
-            key, lambda _: _beside_start(problem, rating), snr=problem.snr_db, is_shared=True
+            key, lambda _: _beside_start(problem, rating), snr=problem.snr_db, may_be_spread=True
         )
 
     def later_settings(self) -> object:

@@ -33,7 +33,7 @@ def searched(problem: Problem, effort: int, results: Results) -> Rating | None:
     """
     name = problem_key(problem)
     key = task_key(name, "effort", effort)
-    whole = Task(key, lambda _: _last(problem, effort), snr=problem.snr_db, is_shared=True)
+    whole = Task(key, lambda _: _last(problem, effort), snr=problem.snr_db, may_be_spread=True)
     if (finished := results.peek(whole)) or expected_seconds(problem, effort) < _ONE_TASK_SECONDS:
         return finished
     del results.missing[key]
@@ -59,7 +59,7 @@ def searched(problem: Problem, effort: int, results: Results) -> Rating | None:
 
 def _trial_task(key: str, trial: Trial, problem: Problem) -> Task[Rating]:
     """Return the task that runs one trial of a search."""
-    return Task(key, lambda _: trial(), snr=problem.snr_db, is_shared=True)
+    return Task(key, lambda _: trial(), snr=problem.snr_db, may_be_spread=True)
 
 
 def _last(problem: Problem, effort: int) -> Rating:

@@ -181,7 +181,10 @@ class Parameter:
 
 
 def power_parameter(example: str = "", *, is_listed_unset: bool = True) -> Parameter:
-    """Return the optional parameter `power`, a limit on E[X²] where the peak is 1."""
+    """Return the optional parameter `power`, a limit on E[X²] where the peak is 1.
+
+    If it `is_listed_unset`, a table has its column even where it is not given.
+    """
     return Parameter(
         "power", "Power at most", POWER, example, is_optional=True, is_listed_unset=is_listed_unset
     )

@@ -129,7 +129,7 @@ class TransitionDensity(ABC):
         return density
 
     def with_free_points(self) -> Self:
-        """Return a copy on which neither symmetry nor an edge holds a point in place."""
+        """Return a copy that holds no point in place, for symmetry or for a jump in p(y|x)."""
         density = copy(self)
         density.is_symmetric = density.has_edges = False
         return density

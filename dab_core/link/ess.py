@@ -159,7 +159,11 @@ class _LightestFirst:
 
 
 class _Lexicographic:
-    """Numbers all `block_count` blocks that weigh at most `budget`, in lexicographic order."""
+    """Numbers all `block_count` blocks that weigh at most `budget`, in lexicographic order.
+
+    A block has `length` amplitudes and carries `bits`. `steps` are the amplitudes' weights, less
+    the least of them and divided by their common factor, and `budget` is in that unit.
+    """
 
     def __init__(
         self, steps: list[int], length: int, bits: int, budget: int, block_count: int

@@ -51,7 +51,8 @@ def design_pas(
         shaping: "joint" moves the points too, and "probabilistic" keeps equal spacing.
 
     Returns:
-        A `PasDesign`. It is the best found, and is not proven best.
+        A `PasDesign`, which is the best found and is not proven best. Its `gain_db` is the SNR
+        that it saves over plain PAM of the same size, rated by the GMI.
 
     Raises:
         InputError: PAS cannot do this. The error says what would do.

@@ -44,11 +44,10 @@ class Folded:
         return replace(self, points=points)
 
     def gradient(self, problem: Problem, points: Floats, p: Floats, rule: Quadrature) -> Gradient:
-        """Return the rate and its gradient for other `points`, in σ, and probabilities `p`.
+        """Return the `Gradient` of the rate, in nats, at other `points` and probabilities `p`.
 
-        The labels and the symmetry are those of this object.
-
-        Under fading the rate is E R(|h| x), so its gradient in x is E |h| R'(|h| x).
+        The points are in units of σ, and have the labels and the symmetry of this object. Under
+        fading the rate is E R(|h| x), so its slope in x is E |h| R'(|h| x).
         """
         bits = self._bits if problem.metric == "bit" else None
         if not problem.fading:

@@ -17,18 +17,22 @@ _MERGE_DISTANCE = 3e-3  # merging points nearer than this costs under 1e-11 nats
 
 
 def best_peak_limited(
-    power: float, peak: float, most: int, recorder: Recorder
+    power: float, peak_amplitude: float, most_points: int, recorder: Recorder
 ) -> tuple[Mixture, bool]:
-    """Return the best mixture of at most `most` points, and whether its ascent converged.
+    """Return the best mixture of at most `most_points` points, and whether its ascent converged.
 
     Under an amplitude limit the optimum has finitely many points. Past that number more points
     only collide, so the count grows from below while it gains.
+
+    `power` and `peak_amplitude` are the two limits, in units of σ² and σ.
     """
-    cardinality = min(most, guess_ac_cardinality(peak, 1e-3))
-    best, converged = _best_with(cardinality, power, peak, recorder, NEGLIGIBLE_GAIN)
-    while cardinality < most:
-        cardinality = min(most, cardinality + 1 + cardinality // 16)
-        more, more_converged = _best_with(cardinality, power, peak, recorder, NEGLIGIBLE_GAIN)
+    cardinality = min(most_points, guess_ac_cardinality(peak_amplitude, 1e-3))
+    best, converged = _best_with(cardinality, power, peak_amplitude, recorder, NEGLIGIBLE_GAIN)
+    while cardinality < most_points:
+        cardinality = min(most_points, cardinality + 1 + cardinality // 16)
+        more, more_converged = _best_with(
+            cardinality, power, peak_amplitude, recorder, NEGLIGIBLE_GAIN
+        )
         if more.rate < best.rate + _LEAST_GAIN:
             break
         best = more
@@ -36,10 +40,15 @@ def best_peak_limited(
     return _merged(best), converged
 
 
-def roughly_peak_limited(power: float, peak: float, most: int, recorder: Recorder) -> Mixture:
-    """Return a mixture within about 1e-5 nats of `best_peak_limited`, in a tenth of its time."""
-    cardinality = min(most, guess_ac_cardinality(peak, 1e-4) + 2)
-    return _best_with(cardinality, power, peak, recorder, _ROUGH_GAIN)[0]
+def roughly_peak_limited(
+    power: float, peak_amplitude: float, most_points: int, recorder: Recorder
+) -> Mixture:
+    """Return a mixture within about 1e-5 nats of `best_peak_limited`, in a tenth of its time.
+
+    `power` and `peak_amplitude` are the two limits, in units of σ² and σ.
+    """
+    cardinality = min(most_points, guess_ac_cardinality(peak_amplitude, 1e-4) + 2)
+    return _best_with(cardinality, power, peak_amplitude, recorder, _ROUGH_GAIN)[0]
 
 
 def _merged(mixture: Mixture) -> Mixture:
@@ -53,7 +62,7 @@ def _merged(mixture: Mixture) -> Mixture:
 
 
 def _best_with(
-    cardinality: int, power: float, peak: float, recorder: Recorder, least_gain: float
+    cardinality: int, power: float, peak_amplitude: float, recorder: Recorder, least_gain: float
 ) -> tuple[Mixture, bool]:
     """Return the best mixture of `cardinality` points under both limits, and if it converged.
 
@@ -69,7 +78,7 @@ def _best_with(
             start, constraints, recorder, damping=1e-5, least_gain=least_gain, ceiling=ceiling
         )
 
-    start = amplitude_start(peak, cardinality, 1e-7)
+    start = amplitude_start(peak_amplitude, cardinality, 1e-7)
     at_peak, converged = best_from(start, Constraints(pin_peak=True), "the peak")
     if at_peak.power <= power:
         return at_peak, converged
@@ -77,11 +86,11 @@ def _best_with(
     at_power, converged = best_from(
         power_start(power, cardinality), Constraints(power), "the power"
     )
-    if at_power.amplitudes[-1] <= peak:
+    if at_power.amplitudes[-1] <= peak_amplitude:
         return at_power, converged
 
     both = Constraints(power, pin_peak=True)
-    squeezed = at_power.amplitudes / at_power.amplitudes[-1] * peak
+    squeezed = at_power.amplitudes / at_power.amplitudes[-1] * peak_amplitude
     guesses = [(squeezed, at_power.masses), (at_peak.amplitudes, at_peak.masses)]
     starts = [both.restore(x, masses) for x, masses in guesses if both.can_restore(x)]
     return best_from(max(starts, key=lambda start: start.rate), both, "the power and the peak")

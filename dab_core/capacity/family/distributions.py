@@ -133,6 +133,7 @@ def _check_weights(parts: list[tuple[Any, Any]], x: Floats) -> None:
 
 
 def _refuse_nan(x: Floats, rows: Floats) -> None:
+    """Refuse a family whose row of values has a NaN at any of the inputs `x`."""
     has_nan = np.isnan(rows).any(axis=1)
     if has_nan.any():
         raise InputError(

@@ -153,7 +153,10 @@ class MatrixChannel(Channel):
 
 
 def _checked_costs(costs: ArrayLike, limit: float, rows: int) -> Floats:
-    """Return `costs` as a read-only array, if there is one a row and some row is affordable."""
+    """Return `costs` as a read-only array, if there is one a row and some row is affordable.
+
+    A row is affordable if its cost is at most `limit`.
+    """
     checked = as_vector("costs", costs)
     if len(checked) != rows:
         raise argument_error("costs", f"must be one a row: {len(checked)} for {rows} rows")

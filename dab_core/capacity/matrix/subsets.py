@@ -24,7 +24,10 @@ def subset_bounds(channel: MatrixChannel, subsets: NDArray[np.intp], floor: floa
 
 
 def _bounds(channel: MatrixChannel, subsets: NDArray[np.intp], floor: float) -> Floats:
-    """Return `subset_bounds` for as many subsets as fit in memory at once."""
+    """Return `subset_bounds` for as many subsets as fit in memory at once.
+
+    A subset is dropped from the iteration once its bound is at or under `floor`.
+    """
     bounds = np.full(len(subsets), np.inf)
     live = np.arange(len(subsets))
     p = np.full(subsets.shape, 1 / subsets.shape[1])

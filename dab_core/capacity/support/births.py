@@ -23,10 +23,12 @@ _FAR = 4.0  # beyond this the output density is nearly 0 there, which a very rar
 
 
 def add_points(solve: Solve, latest: Candidate) -> Candidate:
-    """Return the best candidate after rounds of births from `latest`, less any spare points.
+    """Return the best candidate after rounds of births from `latest`.
 
-    Moving the points maximises the MI, and can raise the bound as it does. So only the first
-    rounds keep it. Later ones fit the masses alone, a concave problem on a growing support.
+    Spare points are pruned from it, unless the rounds ended because no point could be born. Moving
+    the points maximises the MI, but can raise the bound as it does. So a move that only narrows the
+    gap is kept in the first rounds alone. Later rounds fit the masses, a concave problem, and keep
+    the move of a small support only if that meets the tolerance.
     """
     best = latest
     failures = 0

@@ -61,7 +61,10 @@ class Solve:
         return not self.budget.is_spent
 
     def ascend(self, start: Input, *, move: bool, tol: float | None = None) -> tuple[Input, bool]:
-        """Return the local maximum of the MI above `start`, and whether the ascent converged."""
+        """Return the local maximum of the MI above `start`, and whether the ascent converged.
+
+        Without `move`, the points stay and only their probabilities change.
+        """
 
         def on_step(current: Input) -> None:
             self.iterations += 1

@@ -143,7 +143,10 @@ def _may_be_symbols(stream: Stream) -> bool:
 
 
 def _part(stream: Stream, taken: dict[str, list[Stream]], is_chosen: bool) -> Part:
-    """Return a stream's entry in the account of its file."""
+    """Return a stream's entry in the account of its file.
+
+    `is_chosen` says that the user named the columns, which excuses any that was left out.
+    """
     role = next((side for side in _SIDES if any(stream is other for other in taken[side])), "")
     excuse = NOT_CHOSEN if is_chosen else "" if _may_be_symbols(stream) else "no symbols"
     texts = first_texts(f"{value:.4g}" for value in stream.values[:SHOWN_CELLS].tolist())

@@ -152,7 +152,10 @@ def columns_of(arrays: Sequence[Array], width: int = 0, most: int = _MOST_COLUMN
 
 
 def _runs_across(array: Array, cells: NDArray[Any], width: int) -> bool:
-    """Return whether each row of a matrix holds one role, and each column one point."""
+    """Return whether each row of a matrix holds one role, and each column one point.
+
+    `width` is the highest column number that the user has asked for.
+    """
     rows, count = cells.shape
     if 2 ** min(rows, 20) == count and all(cell.value in (0, 1) for cell in cells.flat):
         return bool(count > 2)  # a row for each bit of the labels

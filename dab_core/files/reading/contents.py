@@ -135,7 +135,10 @@ def _matcher_sizes(document: Document) -> tuple[int, int] | None:
 
 
 def _probabilities(roles: Roles, count: int, origins: list[str], *, is_chosen: bool) -> Floats:
-    """Return the probabilities of the `count` points, and add their origin to `origins`."""
+    """Return the probabilities of the `count` points, and add their origin to `origins`.
+
+    `is_chosen` says that the user named their column.
+    """
     if "probability" not in roles:
         origins.append(EQUALLY_LIKELY)
         return np.full(count, 1 / count)

@@ -58,7 +58,11 @@ _OF_TAPS = re.compile(
 
 
 def read_gains(path: str | os.PathLike[str], columns: Choice | str = "") -> tuple[Fading, Notes]:
-    """Return the gains in a file. Without `columns`, h wins over whatever is beside it."""
+    """Return the fading whose gains a file holds, scaled to a mean power of 1, and its notes.
+
+    `columns`, such as "loss_db=2", says what holds them. Without it the names decide, and complex
+    values of h are preferred to powers, amplitudes and dB.
+    """
     choice = parsed_choice(columns, [*_MEANINGS, "weight"], "loss_db=2")
     request = Request(widest(choice), most_bytes=_MOST_BYTES, most_cells=_MOST_CELLS)
     document = document_at(path, request)

@@ -102,7 +102,10 @@ def is_a_cloud(points: NDArray[Any]) -> bool:
 
 
 def _levels(values: Floats, scale: float) -> NDArray[np.intp]:
-    """Return the rank of each value, among those that differ by more than their rounding."""
+    """Return the rank of each value, among those that differ by more than their rounding.
+
+    Two values are one level if they differ by less than `_SAME_LEVEL` times `scale`.
+    """
     distinct = np.unique(values)
     is_new = np.concatenate([[True], np.diff(distinct / 2) > _SAME_LEVEL * scale / 2])
     return np.asarray(distinct[is_new].searchsorted(values, "right") - 1)

@@ -27,7 +27,10 @@ def account_of(
     *,
     is_chosen: bool = False,
 ) -> Account:
-    """Return what each column, single value and other line of the file was taken for."""
+    """Return what each column, single value and other line of the file was taken for.
+
+    `is_chosen` says that the user named the columns, which excuses any that was left out.
+    """
     role_by_place = {place: role for role, column in roles.items() for place in column.places}
     names = {column.name for column in columns} | {array.name for array in singles}
     is_ours = len(names & OURS) >= _FEWEST_OF_OURS

@@ -35,7 +35,10 @@ class Notes(NamedTuple):
         return self._replace(warnings=(*self.warnings, sentence)) if sentence else self
 
     def on_scaling(self, constellation: Constellation, *, to_unit_peak: bool = False) -> "Notes":
-        """Return the notes with the scale that a rating applies, and a warning of a mean."""
+        """Return the notes with the scale that a rating applies, and a warning of a mean.
+
+        The scale is that to unit power, or with `to_unit_peak` to a largest |x| of 1.
+        """
         x, p = constellation.points, constellation.probabilities
         size = peak_of(x) if to_unit_peak else root_mean_square(x, p)
         notes = self

@@ -219,7 +219,10 @@ def _document_at(
 
 
 def _reading(document: Document, rule: str | Document, mirror: bool, choice: Choice) -> Reading:
-    """Return the document's set with its labels, by `rule` or from a second document."""
+    """Return the document's set with its labels, by `rule` or from a second document.
+
+    With `mirror`, half a line or one quadrant is completed by its mirror images.
+    """
     contents = contents_of(document, choice)
     side = one_sided(contents.points)
     if mirror and not side:
@@ -268,7 +271,10 @@ def _by_repeats(origins: list[str]) -> list[str]:
 
 
 def _labels(contents: Contents, rule: str) -> Labels:
-    """Return the labels that `rule` asks for, or else the file's own, or else assumed ones."""
+    """Return the labels that `rule` asks for, or else the file's own, or else assumed ones.
+
+    `rule` is "gray", "order" for each point's row number, or empty.
+    """
     count = len(contents.points)
     if not has_labels(count):
         if rule and count > 1:
@@ -294,12 +300,14 @@ def _labels(contents: Contents, rule: str) -> Labels:
     if contents.label_rule == "none":
         return Labels(None, "no labels, as the file says")
     if is_sorted(contents.points):
+        numbers, origin = gray_labels_of(contents.points), "Gray labels"
         doubt = _ASSUMED.format("the Gray code", "")
-        return Labels(
-            gray_labels_of(contents.points), "Gray labels", doubt if count > 2 else "", count > 2
-        )
-    doubt = _ASSUMED.format("each point's row number", "not ")
-    return Labels(np.arange(count), "row numbers as labels", doubt if count > 2 else "", count > 2)
+    else:
+        numbers, origin = np.arange(count), "row numbers as labels"
+        doubt = _ASSUMED.format("each point's row number", "not ")
+    if count == 2:  # both labellings of two points have the same GMI
+        return Labels(numbers, origin)
+    return Labels(numbers, origin, doubt, are_assumed=True)
 
 
 def _labels_of_second_file(document: Document, contents: Contents) -> Labels:

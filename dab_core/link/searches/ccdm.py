@@ -35,6 +35,8 @@ def best_ccdm(code: Code, length: int, bits: int, *, moves_points: bool) -> Ampl
 
     The counts are optimised as real numbers first. Whole counts are then sought near those, and
     again near each improvement.
+
+    Unless it `moves_points`, the amplitudes stay equally spaced.
     """
     demand = Demand(partial(_ccdm_payload, length), bits * LN2 / length)
     real_optimum = best_for_demand(code, demand, moves_points=moves_points)

@@ -60,6 +60,8 @@ def best_ess(code: Code, length: int, bits: int, *, moves_points: bool) -> EssLi
     """Return the best ESS that puts `bits` into a block of `length`, with its amplitudes.
 
     Its weights are the energies of equal spacing, unless others gain `_LEAST_GAIN_DB`.
+
+    Unless it `moves_points`, the amplitudes stay equally spaced.
     """
     usual = _with_usual_weights(code, length, bits)
     rivals = _promising_rivals(code, usual, moves_points=False)
@@ -102,7 +104,10 @@ def _with_usual_weights(code: Code, length: int, bits: int) -> EssLink:
 
 
 def _promising_rivals(code: Code, usual: EssLink, *, moves_points: bool) -> list[EssLink]:
-    """Return the ESS of the best other weights in a list, which is empty if `usual` is as good."""
+    """Return the ESS of the best other weights in a list, which is empty if `usual` is as good.
+
+    Unless it `moves_points`, the amplitudes stay equally spaced.
+    """
     length, bits = usual.matcher.block_length, usual.matcher.input_bits
     entropy, _ = entropy_of(usual.matcher.probabilities)
     ideal = best_for_ideal_matcher(code, entropy, moves_points=moves_points)

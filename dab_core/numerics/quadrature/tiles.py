@@ -82,6 +82,8 @@ def _strips(
     A strip that fewer than `least` points reach is skipped. Nodes lie half a step off 0.
 
     A search calls this millions of times on a few points, where lists are faster than arrays.
+
+    If the axis `is_folded` by a symmetry, only the strips above 0 are yielded.
     """
     order = positions.argsort()
     ascending = (positions[order] / grid.step - 0.5).tolist()  # so that a node is a whole number

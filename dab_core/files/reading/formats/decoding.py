@@ -31,7 +31,10 @@ def document_at(path: str | os.PathLike[str] | bytes, request: Request = _USUAL)
 
 
 def decode(content: bytes, name: str = "", *, keeps_grids: bool = False) -> str:
-    """Return text that reads as the file does. A binary file keeps its names and warnings."""
+    """Return text that reads as the file does. A binary file keeps its names and warnings.
+
+    With `keeps_grids`, a workbook's one sheet stays a table of cells, as a matrix needs it.
+    """
     document = _opened(content, name, Request(keeps_grids=keeps_grids))
     if isinstance(document, str):
         return document

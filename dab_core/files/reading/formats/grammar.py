@@ -207,7 +207,10 @@ class Parser:
         raise fault(token.line, f"{token.text[:40]}{opener.text}… is not worked out; {PRINT_IT}")
 
     def _bracket(self, opener: Token, *, is_call: bool = False) -> Bracket:
-        """Read the items and separators after `opener`, up to the bracket that closes it."""
+        """Read the items and separators after `opener`, up to the bracket that closes it.
+
+        `is_call` says that a function's name stood before it, so that ")" closes it.
+        """
         bracket = Bracket(opener.line, self.warnings)
         indent = max(self.tokens.width - len(self.tokens.next.text), 0)
         closer = _CLOSERS[opener.text]

@@ -173,7 +173,10 @@ class _Version5:
             position += 8 + size + -size % 8
 
     def _matrix(self, kind: int, body: memoryview) -> tuple[str, _Value]:
-        """Return the name and the value of an element that must be a matrix."""
+        """Return the name and the value of an element that must be a matrix.
+
+        `kind` is the data type in the element's tag.
+        """
         if kind != _MATRIX:
             raise EOFError
         self._charge(_BYTES_A_MATRIX)

@@ -196,7 +196,10 @@ def _is_whole(cell: str, separator: str) -> bool:
 
 
 def split_line(text: str, separator: str, *, at_arrows: bool = True) -> list[str]:
-    """Return the cells of a line. Quotes and brackets keep one whole, and an arrow parts two."""
+    """Return the cells of a line. Quotes and brackets keep one whole, and an arrow parts two.
+
+    An arrow counts only with `at_arrows`.
+    """
     between = re.escape(separator)
     if separator == " ":
         text = re.sub(r"\s*(->|=>|→)\s*", r"\1", " ".join(text.split())).rstrip(";,")

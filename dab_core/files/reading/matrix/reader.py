@@ -135,7 +135,10 @@ def _bare_matrix(
 
 
 def _check_direction(table: Table, is_transposed: bool, doubts: list[Doubt | str]) -> None:
-    """Refuse counts whose rows are headed as outputs, since no sum would show the mistake."""
+    """Refuse counts whose rows are headed as outputs, since no sum would show the mistake.
+
+    If the user says that the matrix `is_transposed`, rows that are headed as inputs are refused.
+    """
     corner, *above = re.split(r"\s*[\\/]\s*", table.rows_title)  # as in "Actual \ Predicted"
     of_rows = side_in(corner) or side_of_names(table.names)
     of_columns = side_of_names(table.headings) or side_in(" ".join([*above, table.columns_title]))

@@ -118,7 +118,10 @@ def _only_table(tables: list[Table], columns: list[Any]) -> list[Table]:
 
 
 def _joined(lists: list[Table], doubts: list[Doubt | str], *, may_turn: bool) -> Table:
-    """Return lists of one length as the columns of a table, or as its rows if each sums to 1."""
+    """Return lists of one length as the columns of a table, or as its rows if each sums to 1.
+
+    They become rows only if `may_turn`, which is not so for columns that the user has chosen.
+    """
     if len({len(table.cells) for table in lists}) > 1:
         raise InputError(
             NO_MATRIX if may_turn else "the columns of the matrix are of unequal length"

@@ -116,7 +116,7 @@ def take_probabilities_beside(draft: Draft) -> None:
 
 
 def drop_an_echo(draft: Draft) -> None:
-    """Drop the second of two candidates, if it repeats the first.
+    """Drop the second of two columns that may hold the points, if it repeats the first.
 
     A console prints again what was typed.
 
