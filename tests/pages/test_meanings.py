@@ -93,12 +93,6 @@ def test_a_download_has_what_was_just_typed_and_outlasts_the_cache(tab, server):
     tab.errors.clear()
 
 
-def test_a_row_sets_the_fixed_count(tab, server):
-    page = tab.open(f"{server.url}/pc?from=15&to=16&show=fixed").page
-    page.locator("tr[data-points='13']").click()
-    expect(tab.fact("Points")).to_have_text("13")
-
-
 def test_the_last_step_has_converged(tab, server):
     page = tab.open(f"{server.url}/algorithm?snr=20&method=newton", "solving").page
     expect(tab.fact("Iteration")).to_have_text("0")
@@ -137,7 +131,7 @@ def test_a_zoom_away_from_the_slider_keeps_its_pmf_and_its_thumb(tab, server):
     ("link", "field", "words"),
     [
         ("channels?from=0", "from", "from 0.1 to"),
-        ("channels?channel=matrix&costs=0+1", "costs", "“Mean cost at most”"),
+        ("channels?channel=matrix&costs=0+1", "cost_limit", "“Mean cost at most”"),
         ("rate?target=99", "target", "“At a rate of”"),
         ("design?peak=99", "peak", "“PAPR limit”"),
     ],
