@@ -17,9 +17,11 @@ from threadpoolctl import threadpool_limits
 from benchmarks.timing import megabytes, print_row, race, timed
 from dab_core import InputError, qam, rate_capture
 from dab_core.capture import Request, measure
+from dab_core.capture.equaliser import Equaliser
+from dab_core.capture.pairing import pair_up
 from tests.rig.captures import clean_capture, faulty_capture, following_offers, link, measured
 
-STEP_SIZES = 0.001, 0.003, 0.01  # of the peer's NLMS. Its best one counts
+STEP_SIZES = 0.002, 0.005, 0.01, 0.02, 0.05  # of the peer's NLMS. Its best one counts
 RIGHT_WITHIN_DB = 0.35
 
 
@@ -66,12 +68,22 @@ def distorted(polarisations: int, rate: int, count: int) -> tuple[NDArray[Any], 
 
 
 def equalising(polarisations: int, rate: int, taps: int, count: int = 200_000) -> None:
-    """Print our time, with the checks and the rates, against that of the peer's equaliser alone.
+    """Print the time and the SNR of our equaliser, beside those of the peer's.
 
     The peer's SNR is of the second half, once it has converged. Ours is of the whole capture.
     """
     sent, received = distorted(polarisations, rate, count)
     ours = partial(measure, list(sent), list(received), Request(qam(16), taps))
+
+    equalisers = []
+    for index, symbols in enumerate(sent):
+        own_first = list(np.roll(received, index, axis=0))
+        pairing = pair_up(symbols, own_first, range(rate * count), qam(16), "points")
+        equalisers.append(Equaliser(pairing.pairs, own_first))
+
+    def equalise() -> None:
+        for equaliser in equalisers:
+            equaliser.equalised(taps, lambda _: None)
 
     def peer(step_size: float) -> NDArray[Any]:
         settings = parameters()
@@ -87,8 +99,8 @@ def equalising(polarisations: int, rate: int, taps: int, count: int = 200_000) -
 
     theirs_db, step_size = max((snr_db_of(peer(size)), size) for size in STEP_SIZES)
     ours_db = np.mean([part.rating.snr_db for part in ours().polarisations])
-    seconds, ratio = race(ours, partial(peer, step_size))
-    times = f"{seconds:.2f} s", f"{1 / ratio:.1f}×"
+    seconds, ratio = race(equalise, partial(peer, step_size))
+    times = f"{seconds:.2f} s", f"{1 / ratio:.1f}×", f"{timed(ours):.2f} s"
     print_row(polarisations, rate, taps, *times, f"{ours_db:.2f} dB", f"{theirs_db:.2f} dB")
 
 
@@ -124,7 +136,8 @@ if __name__ == "__main__":
         print_row("Capture", "Time", "Faster", "8 times the symbols", *rates)
         rating(64, 15)
         rating(256, 21)
-        print_row("Polarisations", "Samples a symbol", "Taps", "Time", "Faster", "SNR", "Its SNR")
+        times = "Time", "Faster", "With the checks and the rates"
+        print_row("Polarisations", "Samples a symbol", "Taps", *times, "SNR", "Its SNR")
         for case in (1, 1, 31), (2, 1, 15), (2, 2, 15):
             equalising(*case)
         memory()

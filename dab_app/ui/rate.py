@@ -44,7 +44,7 @@ def draw(study: RateStudy) -> dict[str, Any]:
     if not constellation:
         nothing = SliderFrames(blank(), [], [], [])  # the range may depend on what is read
         parts = {"rates": blank(), "gaps": blank(), "thresholds": [], "slider": nothing}
-        return parts | {"notes": html.P("Reading…")} | capture_parts(study)
+        return parts | {"notes": ""} | capture_parts(study)
     scale = Scale(study.snrs, constellation.dimensions, study.by_eb_n0)
     notes = study.notes.adding(f"H(X) = {constellation.entropy:.4f} bits.")
     offered = {

@@ -63,7 +63,7 @@ class Equaliser:
             weights = filters[fold]
             output[symbols] = (rows @ weights[:-1] + weights[-1]).view(complex)[:, 0]
             tell(0.5 + symbols[-1] / len(output) / 2)
-        return replace(inputs.pairs, samples=output)
+        return replace(inputs.pairs, samples=output.real if self.pairs.dimensions == 1 else output)
 
     def trial(self, lengths: Sequence[int]) -> tuple[Pairs, list[float]]:
         """Return the pairs that were tried, and the SNR that each length of filter gives there."""

@@ -1,5 +1,7 @@
 """A capture that changes gradually, so that no span would mend it."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.fft import fft, fftfreq
@@ -76,9 +78,13 @@ def drift_doubt(runs: Runs, stretches: Sums) -> Doubt | None:
     """Return what drifts and what that costs, if it matters. Refuse a phase that turns."""
     check_one_phase(runs)
     sums = runs.sums
-    power, noise = _power_and_noise(sums)
-    share_that_harms = min(runs.pairs.dimensions / runs.parts, 1)  # in 1D, that along the line
-    cost_db = to_db(max(power, 1e-9) / (noise * share_that_harms)) - runs.fit.snr_db
+    power, _ = _power_and_noise(sums)
+    # A run's own fit leaves out the noise across a 1D constellation, as the rating does.
+    fits = [runs.pairs.part(start, stop).fit() for start, stop in pairwise(runs.bounds)]
+    is_fitted = sums.spread > 1  # which a run of pilots or of one symbol is not
+    noises = [fit.noise * abs(fit.gain / runs.fit.gain) ** 2 for fit in fits]
+    noise = float(np.average(noises, weights=sums.count * is_fitted))
+    cost_db = to_db(max(power, 1e-9) / noise) - runs.fit.snr_db
     if cost_db >= MATTERS_DB:
         what = "The gain or the phase drifts, as with an error of the carrier or the clock"
         if np.var(sums.offset) > np.var(sums.gain):

@@ -93,6 +93,13 @@ def test_a_drift_has_its_cost_and_no_offer(phases):
     assert numbers_in(doubt) == pytest.approx([20 - rating.snr_db], abs=0.15)
 
 
+@pytest.mark.parametrize("gain", [1, 1j])
+def test_a_drift_in_1d_has_its_cost(gain):
+    sent, received = link(pam(4), 20, len(TIME))
+    rating, (doubt,) = measured(sent, gain * received * (1 + 1e-5 * TIME), pam(4))
+    assert numbers_in(doubt) == pytest.approx([20 - rating.snr_db], abs=0.15)
+
+
 @pytest.mark.parametrize("radians", [5, 13, 60, 100, 400, 20_000])
 @pytest.mark.parametrize("form", [np.asarray, np.conj])
 def test_an_offset_in_frequency_is_measured(radians, form):
