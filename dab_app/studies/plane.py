@@ -163,7 +163,7 @@ class PlaneStudy(Study):
 
     def _start_task(self, problem: Problem, rating: Rating) -> Task[tuple[float, float | None]]:
         """Return the task that rates the start, and finds the gain of `rating` over it."""
-        key = task_key(problem_key(problem), "beside-start", self.effort)
+        key = task_key("beside-start", problem_key(problem), self.effort)
         return Task(
             key, lambda _: _beside_start(problem, rating), snr=problem.snr_db, may_be_spread=True
         )

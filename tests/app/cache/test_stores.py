@@ -17,7 +17,10 @@ from tests.rig import oracle
 
 RINGS = {"channel": "rings", "from": "25", "to": "25"}
 # The kinds of result that a page has gained, and that an older cache cannot hold.
-ADDED_SINCE = {"1.0": ("branches/", "work/", "rated/", "rate_curve/", "pas/")}
+ADDED_SINCE = {
+    "1.0": ("branches/", "work/", "rated/", "rate_curve/", "pas/"),
+    "1.1": ("beside-start/",),
+}
 
 
 def test_captures_cannot_fill_the_disk():
