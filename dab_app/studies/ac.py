@@ -39,7 +39,8 @@ class AcStudy(SweepStudy):
         if self.transitions and last > max(self.snrs[0], self.transitions[0]):
             fewest, most = (2 + bisect(self.transitions, snr) for snr in (self.snrs[0], last))
             counts = range(fewest, most + 1)
-            self.branches = solved(results.peek_all(map(_branches_task, counts)))
+            entries = results.peek_all([_branches_task(count) for count in counts])
+            self.branches = solved(entries)
         self.proof: ProofRequest | None = None
         self.beside_proof: Solution | None = None  # at its SNR, which need not be in the sweep
         if (snr := form.optional("prove", limits.SNR_DB)) is not None:
