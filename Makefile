@@ -13,7 +13,8 @@ PYTEST = $(BIN)/python -m pytest -q --disable-plugin-autoload -p xdist -p hypoth
 # With this set, each process of a test run would compile the tests and pytest's plugins again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-quick test-exhaustive certify fuzz records proofs bench bench-link coded-link lint lock browser
+.PHONY: run test test-quick test-exhaustive test-browsers certify fuzz records proofs \
+	bench bench-link bench-captures coded-link lint lock browser
 
 run: .venv/run.done  # make run ARGS="--port 9000"
 	$(BIN)/python app.py $(ARGS)
@@ -26,6 +27,11 @@ test-quick: .venv/dev.done  # all that needs no server and no browser
 
 test-exhaustive: browser  # the further cases of what `make test` samples. CI runs both
 	$(PYTEST) -n 3 --maxschedchunk 1 -m exhaustive $(ARGS)
+
+test-browsers: .venv/dev.done  # Firefox and WebKit. It names any program that is missing
+	$(BIN)/uv pip install --quiet --python .venv --target .venv/selenium selenium
+	PYTHONPATH=.venv/selenium $(if $(shell command -v xvfb-run),xvfb-run -a) \
+		$(BIN)/python -m tests.rig.other_browsers
 
 certify: .venv/dev.done
 	$(PYTEST) -n auto -m "whole_range or not whole_range" \
@@ -51,9 +57,13 @@ bench: browser
 	$(BIN)/python -m benchmarks.pages
 	$(BIN)/python -m benchmarks.load
 
-bench-link: .venv/dev.done  # its two peers are GPL, and stay out of the project's environment
-	$(BIN)/uv pip install --quiet --python .venv --target .venv/peers pyrsess OptiCommPy
-	PYTHONPATH=.venv/peers NUMBA_NUM_THREADS=1 $(BIN)/python -m benchmarks.link
+bench-link: .venv/dev.done  # its peer is GPL, and stays out of the project's environment
+	$(BIN)/uv pip install --quiet --python .venv --target .venv/peers pyrsess
+	PYTHONPATH=.venv/peers $(BIN)/python -m benchmarks.link
+
+bench-captures: .venv/dev.done  # its peer is GPL too
+	$(BIN)/uv pip install --quiet --python .venv --target .venv/peers OptiCommPy
+	PYTHONPATH=.venv/peers NUMBA_NUM_THREADS=1 $(BIN)/python -m benchmarks.captures
 
 coded-link: browser
 	$(BIN)/python -m benchmarks.coded_link docs/coded-link.svg

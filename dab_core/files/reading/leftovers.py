@@ -13,7 +13,7 @@ from dab_core.files.table import LINK_COLUMNS, PLANE_COLUMNS, TABLE_COLUMNS
 from dab_core.limits import Doubt
 
 # What our own tables have beside a constellation. None of it is ever taken for the points.
-OURS = {*TABLE_COLUMNS, *PLANE_COLUMNS, *LINK_COLUMNS, "dimensions"}
+OURS = {*TABLE_COLUMNS, *PLANE_COLUMNS, *LINK_COLUMNS, "dimensions", "metric"}
 OURS -= {"point", "i", "q", "probability", "label"}
 _ROLE_WORDS = {"i": "I", "q": "Q", "phase_deg": "phase in degrees", "phase_rad": "phase in radians"}
 _FEWEST_OF_OURS = 4  # such columns, by which a table is known as ours
