@@ -26,7 +26,7 @@ test-quick: .venv/dev.done  # all that needs no server and no browser
 	$(PYTEST) -n 2 --dist worksteal -m "not (server or exhaustive or whole_range)" $(ARGS)
 
 test-exhaustive: browser  # the further cases of what `make test` samples. CI runs both
-	$(PYTEST) -n 3 --maxschedchunk 1 -m exhaustive $(ARGS)
+	$(PYTEST) -n 3 --maxschedchunk 1 -m "exhaustive and not whole_range" $(ARGS)
 
 test-browsers: .venv/dev.done  # Firefox and WebKit. It names any program that is missing
 	$(BIN)/uv pip install --quiet --python .venv --target .venv/selenium selenium
@@ -34,7 +34,7 @@ test-browsers: .venv/dev.done  # Firefox and WebKit. It names any program that i
 		$(BIN)/python -m tests.rig.other_browsers
 
 certify: .venv/dev.done
-	$(PYTEST) -n auto -m "whole_range or not whole_range" \
+	$(PYTEST) -n auto -m "" \
 		tests/core/awgn/test_certified.py tests/core/capacity
 
 fuzz: .venv/dev.done  # ARGS=-max_total_time=3600 goes on for longer. atheris needs Linux or macOS

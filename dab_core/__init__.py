@@ -162,7 +162,7 @@ __all__ = [
     "write_table",
 ]
 
-__version__ = "1.3.0"
+__version__ = "1.4.0"
 
 _FOLDERS = (
     "limits",

@@ -2,7 +2,9 @@
 
 import gc
 import os
+import signal
 import socket
+from collections import Counter
 from importlib import import_module
 
 import diskcache
@@ -24,6 +26,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_configure():
+    # A run that a script starts in the background ignores Ctrl+C, and so would all that it starts.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 def pytest_collection():
     gc.disable()  # imports leave next to no garbage, and looking for it takes a fifth of their time
 
@@ -33,8 +40,19 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"server", "faulty", "tab"} & set(getattr(item, "fixturenames", ())):
             item.add_marker("server")
+    _mark_cases_beyond_the_sample(items)
     # The short tests come last, so that no core waits for one long test at the end.
     items.sort(key=lambda item: not item.get_closest_marker("server"))
+
+
+def _mark_cases_beyond_the_sample(items):
+    """Mark as exhaustive all but the first of `every` so many cases of a test that is `sampled`."""
+    cases_seen = Counter()
+    for item in items:
+        if sampled := item.get_closest_marker("sampled"):
+            if cases_seen[item.function] % sampled.kwargs["every"]:
+                item.add_marker("exhaustive")
+            cases_seen[item.function] += 1
 
 
 def pytest_collection_finish():

@@ -27,7 +27,7 @@ from dab_app.runtime import RedisDownError
 from dab_app.studies import parse_request, slider_of
 
 # In place of a ticket, the handle may be the name of an answer that needs no job.
-_ANSWERS = {
+_ANSWERS_WITHOUT_A_JOB = {
     "idle": Status("idle"),
     "busy": Status("failed", BUSY),
     "down": Status("lost"),  # the page asks again, and is then told what is wrong with Redis
@@ -71,11 +71,11 @@ class QueueManager(BaseBackgroundCallbackManager):
         except RedisDownError as error:  # the job waits for Redis, and so does the page
             g.status = Status("waiting", f"{error} Still trying…")
         except Exception as error:
-            g.status = _ANSWERS[_excuse(error)]
+            g.status = _ANSWERS_WITHOUT_A_JOB[_excuse(error)]
         return [_stamped(g.status)]
 
     def get_result(self, key: str, job: str | None) -> object:
-        status = _ANSWERS.get(job or "", g.status)
+        status = _ANSWERS_WITHOUT_A_JOB.get(job or "", g.status)
         return self.UNDEFINED if status.state in ("waiting", "running") else _stamped(status)
 
     def job_running(self, job: str) -> bool:
@@ -85,7 +85,7 @@ class QueueManager(BaseBackgroundCallbackManager):
     def terminate_job(self, job: str) -> None:
         """Give up the ticket `job`, since its page has cancelled or has its result."""
         try:
-            if job not in _ANSWERS:
+            if job not in _ANSWERS_WITHOUT_A_JOB:
                 change_queue(lambda queue: queue.leave(job))
         except Exception as error:  # the ticket will lapse
             _excuse(error)
@@ -104,7 +104,7 @@ def _join(name: str, ticket: str, request: object, queue: JobQueue) -> list[tupl
 
 
 def _excuse(error: Exception) -> str:
-    """Return the name of the answer in `_ANSWERS` for an error. An unknown one is logged."""
+    """Return the key in `_ANSWERS_WITHOUT_A_JOB` for an error. An unknown error is logged."""
     if isinstance(error, FormError):
         return "refused"
     if isinstance(error, RedisDownError):

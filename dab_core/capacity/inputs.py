@@ -152,6 +152,8 @@ def feasible_input(
 
     On a symmetric channel each point shares its mass with its mirror image. The MI is concave, so
     that never lowers it.
+
+    If the limit cannot be met, the result is not `is_allowed`. `barrier` is the μ of `Input`.
     """
     if density.is_symmetric:
         u = np.append(u, density.span - u)

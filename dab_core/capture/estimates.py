@@ -87,7 +87,7 @@ class _Decoder:
 
 
 class _Batches:
-    """The losses of the MI and the GMI, summed in batches of symbols."""
+    """The losses of the MI and the GMI, in nats, summed in batches of symbols."""
 
     def __init__(self, owners: NDArray[np.int16]) -> None:
         self._owners = owners  # the batch of each symbol

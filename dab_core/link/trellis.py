@@ -111,6 +111,8 @@ class Trellis:
 
         Each block before the last shares some start with it, goes on with a smaller amplitude, and
         then ends in any way. So they are counted in groups, by the place and that amplitude.
+
+        These blocks spend exactly `budget`, or at most that if the trellis `is_budget_a_bound`.
         """
         totals = np.zeros(len(self.steps), object)
         in_start = np.zeros(len(self.steps), object)

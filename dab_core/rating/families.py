@@ -80,7 +80,10 @@ def qam(cardinality: int, *, entropy: float | None = None) -> Constellation:
 
 
 def _as_cross(i: NDArray[Any], q: NDArray[Any], rows: int) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Return the I and Q of a 2:1 rectangle after its outer columns move above and below it."""
+    """Return the I and Q of a 2:1 rectangle after its outer columns move above and below it.
+
+    `i` and `q` are odd integers, on a grid of `rows` rows and twice as many columns.
+    """
     is_outer = np.abs(i) > 1.5 * rows
     is_corner = np.abs(q) > rows / 2
     moved_i = np.where(is_corner, np.abs(i) - rows, 2 * rows - np.abs(i))

@@ -16,6 +16,7 @@ from tests.released import RELEASES, links_of
 LINKS = {link: values for release in RELEASES for link, _, values in links_of(release)}
 
 
+@pytest.mark.sampled(every=6)
 @pytest.mark.parametrize("link", LINKS)
 def test_a_released_link_sets_every_control(tab, server, link):
     page = tab.open(server.url + link).page
@@ -104,6 +105,7 @@ def reloaded(tab, in_link):
     return before == shown(tab)
 
 
+@pytest.mark.sampled(every=9)
 @pytest.mark.parametrize(
     ("link", "changes"),
     [
@@ -133,6 +135,7 @@ def test_a_reload_after_each_control_gives_the_same_view(tab, server, link, chan
         assert reloaded(tab, change), change
 
 
+@pytest.mark.exhaustive
 def test_a_link_holds_a_large_set_to_full_precision(tab, server, tmp_path):
     x = np.random.default_rng(1).normal(size=(4096, 2)) @ [1, 1j]
     dab.write_constellation(dab.Constellation(x), file := tmp_path / "large.npz")
@@ -151,6 +154,7 @@ def packed(text):
     return urlsafe_b64encode(gzip.compress(json.dumps(text).encode())).decode().rstrip("=")
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize(
     ("link", "field"),
     [("channels?channel=matrix", "own"), ("plane?points=2&from=3&to=3", "start")],

@@ -47,6 +47,7 @@ def settings_in(page):
     return dict(zip(labels, values, strict=True))
 
 
+@pytest.mark.sampled(every=8)
 @pytest.mark.parametrize(
     "link",
     [
@@ -131,6 +132,7 @@ def test_a_page_is_saved_only_whole_and_only_with_a_slider(tab, faulty):
     assert design.download("page")[0] == 400
 
 
+@pytest.mark.sampled(every=5)
 @pytest.mark.parametrize(
     ("line", "shown", "column"),
     [

@@ -17,6 +17,7 @@ from tests.rig.tables import checked_rate, pmfs_in
 COUNT_REDRAWS = """plot => { window.redraws = 0; plot.on('plotly_afterplot', () => redraws++) }"""
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(
     ("path", "large", "column", "pmfs", "sweep"),
     [
@@ -67,6 +68,7 @@ def test_from_an_empty_cache_to_both_downloads(
         assert not [url for url in requests if "cacheKey" in url]
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize("snr", [3, 15, 40])
 def test_the_drawn_curves_are_the_true_ones(tab, server, snr):
     tab.open(f"{server.url}/ac?from={snr}&to={snr}")
@@ -144,6 +146,7 @@ def test_the_other_designs_are_a_click_away(tab, server):
     expect(cells.nth(2)).to_have_text(f"{decibels:.3f}")
 
 
+@pytest.mark.sampled(every=4)
 @pytest.mark.parametrize(
     ("link", "message"),
     [

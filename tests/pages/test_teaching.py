@@ -11,6 +11,7 @@ from tests.rig.forked import Forked
 from tests.rig.tables import checked_rate
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize(
     ("example", "action", "words", "count"),
     [("a birth", "birth", "was born", 4), ("a split", "split", "split in two", 3)],

@@ -90,6 +90,7 @@ def test_a_wheel_serves_and_an_install_from_git_is_the_same_to_the_byte(
         assert_works(tab, server.url)
 
 
+@pytest.mark.exhaustive
 def test_the_dockerfiles_own_commands(tab, tmp_path, known_port):
     """No image is built: this copies what it copies, and runs what it runs, on loopback."""
     text = (ROOT / "Dockerfile").read_text().replace("/opt/dab", str(tmp_path / "opt"))
@@ -126,6 +127,7 @@ def test_behind_a_proxy_that_strips_a_prefix(tab, tmp_path):
         proxy.shutdown()
 
 
+@pytest.mark.exhaustive
 def test_under_a_prefix_that_is_passed_on(tab, tmp_path):
     with Forked(tmp_path, DASH_URL_BASE_PATHNAME="/dab/") as server:
         assert_works(tab, f"{server.url}/dab")

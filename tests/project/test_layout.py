@@ -42,6 +42,7 @@ def run(folder, *command):
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
 
+@pytest.mark.exhaustive
 def test_a_page_is_its_own_files_and_a_channel_its_one(tab, extended, known_port):
     own = dab.Channel.from_distribution(lambda x: stats.expon(scale=1 + x), 0, 100)
     capacity = pytest.approx(dab.solve_channel(own).rate, abs=2e-5)

@@ -7,6 +7,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 expect.set_options(timeout=60_000)
+SOLVE_MS = 240_000  # to end a hang. On a busy machine the whole paper takes over a minute
 
 
 class Tab:
@@ -41,7 +42,8 @@ class Tab:
     def settle(self, state="done"):
         """`expect` would do, but it reads out the whole view each time that it finds it unready."""
         views = self.page.locator("[data-view]")
-        self.page.locator(f"[data-state={state}]").and_(views.first).wait_for(state="attached")
+        first_in_state = self.page.locator(f"[data-state={state}]").and_(views.first)
+        first_in_state.wait_for(state="attached", timeout=SOLVE_MS)
         if state == "done":
             self.page.locator("[data-view]:not([data-state=done])").first.wait_for(state="detached")
         return self

@@ -24,6 +24,10 @@ class PaperStudy(Study):
         self.rule = PowerProofRequest(results)
 
     def download(self, what: str, snr: float) -> Download | None:
+        """Return the claims, a proof or a figure's data.
+
+        The page has no slider, so `snr` is unused.
+        """
         if what == "claims":
             return csv_download("claims.csv", claim_rows(self.sweeps))
         if what == "proof":

@@ -54,7 +54,10 @@ def central_path(
 
 
 def _start(costs: Floats) -> tuple[Floats, Floats]:
-    """Return a strictly feasible v, and the matrix A of the constraints' normals."""
+    """Return a strictly feasible v, and the matrix A of the constraints' normals.
+
+    `costs` are the excesses over the limit, scaled so that the least is -1.
+    """
     count = len(costs)
     if costs.max() <= 0:
         return np.full(count, 1 / count), np.ones((count, 1))

@@ -155,17 +155,16 @@ class _Assigner:
         return InputError(cause, "rows", offers) if len(offers) > 1 else None
 
     def _parts_of_one_table(self) -> InputError | None:
-        """Return a refusal of a table that has no reading as a whole, if its parts have."""
+        """Return a refusal that offers each run of rows as a set, if every run can be read."""
         if self._document.request.rows is not None:
             return None
         lines = self._document.lines_of(self._columns[0].cells)
-        seams = list(seams_in(self._columns, lines, {}))
-        if not seams:
+        seam = next(seams_in(self._columns, lines, roles={}), None)
+        if seam is None or len(seam.starts) < 2:
             return None
-        refusal = self._several_sets(seams[:1], lines, may_be_one=False)
-        return (
-            refusal if len(refusal.offers) >= min(len(seams[0].starts), _MOST_OFFERS) > 1 else None
-        )
+        refusal = self._several_sets([seam], lines, may_be_one=False)
+        readable_runs = {offer["rows"] for offer in refusal.offers}
+        return refusal if len(readable_runs) == min(len(seam.starts), _MOST_OFFERS) else None
 
     def _several_sets(self, seams: list[Seam], lines: list[int], *, may_be_one: bool) -> InputError:
         """Return the refusal of rows that `seams` part into sets, with an offer for each set.

@@ -25,7 +25,10 @@ _AGREES = {
 
 
 def check_is_one_set(roles: Roles, columns: list[Column], order: Order) -> None:
-    """Refuse the points of one set with the probabilities or labels of another."""
+    """Refuse the points of one set with the probabilities or labels of another.
+
+    `order` is that in which a matrix becomes a list: "C" by rows, or "F" by columns.
+    """
     sets = [{c.places[0] for c in members} for members in sets_in(columns, order, by_order=False)]
     taken = {role: column.places[0] for role, column in roles.items() if role != "index"}
     beside = {taken.pop(role) for role in ("probability", "label") if role in taken}

@@ -136,7 +136,10 @@ def _mass(leaf: Leaf) -> arb:
 
 
 def _stays_under(leaf: Leaf, cell: tuple[int, int], level: arb) -> bool:
-    """Whether R(x) = E r(x + Z), times the denominator, is under `level` on the cell (Lemma 5)."""
+    """Whether R(x) = E r(x + Z), times the denominator, is under `level` on the cell (Lemma 5).
+
+    False may mean only that the search gave up, and disproves nothing.
+    """
     m, size = leaf.knots, len(leaf.rises)
     steepest = m * max(map(abs, leaf.rises))
     moving = [k - size // 2 for k, rise in enumerate(leaf.rises) if rise] or [0]

@@ -39,6 +39,7 @@ def test_the_cache_keeps_to_its_cap_and_drops_the_oldest(monkeypatch):
     assert (settings().cache_dir / "v1" / "cache.db").stat().st_size < 1.2e6
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize("is_spare", [False, True])
 def test_the_cap_holds_for_entries_of_any_size(monkeypatch, is_spare):
     monkeypatch.setenv("DAB_CACHE_MB", "2")

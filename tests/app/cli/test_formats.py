@@ -88,6 +88,7 @@ def test_a_name_is_no_formula(dab, tmp_path, monkeypatch):
     assert (name.value, name.data_type) == ("=1+1", "s")
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.server
 @pytest.mark.parametrize(
     ("line", "suffix", "start"),

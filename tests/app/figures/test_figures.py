@@ -38,6 +38,7 @@ def test_the_figures_are_valid():
     assert all(go.Figure(figure).data for figure in figures)
 
 
+@pytest.mark.exhaustive
 def test_the_widest_evolution_stays_light_and_covers_its_range(whole_ac_sweep):
     markers, shade = evolution(whole_ac_sweep(1e-5), 1)
     assert len(markers["x"]) < 1.05 * MOST_MARKERS

@@ -60,6 +60,7 @@ def test_visitors_share_a_sweep_and_one_may_cancel(faulty):
         assert sorted(faulty.solved()) == [tenth / 10 for tenth in range(41)]
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize("and_the_launcher", [False, True])
 def test_killing_the_web_workers_leaves_the_sweep_whole(tmp_path, and_the_launcher):
     gunicorn = [sys.executable, "-m", "gunicorn", "app:server", "-w", "2", "-b", "127.0.0.1:{port}"]

@@ -41,6 +41,7 @@ def stalled_sweep(server):
     return visitor
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGINT], ids=lambda number: number.name)
 def test_a_closed_terminal_or_ctrl_c_stops_everything_quietly(tmp_path, number):
     with Faulty(tmp_path, APP_PY) as server:

@@ -20,6 +20,7 @@ pytestmark = pytest.mark.server
 PAGES = "ac", "pc", "equilattice", "algorithm", "paper", "rate", "design", "plane", "channels"
 
 
+@pytest.mark.exhaustive
 def test_the_warm_up_gives_way_and_then_has_every_page_ready(tab, tmp_path, known_port):
     (tmp_path / "stall").write_text("20")
     with Faulty(tmp_path, port=known_port, DAB_WARM_UP="", DAB_MAX_JOBS="1") as server:

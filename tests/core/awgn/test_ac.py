@@ -75,6 +75,7 @@ def test_the_widest_public_table_is_beaten():
     assert solve_ac(20 * math.log10(141.421356)).rate == pytest.approx(6.116927, abs=1e-5)
 
 
+@pytest.mark.exhaustive
 def test_classic_agrees_with_newton_along_a_sweep():
     snrs = [3, 4.5, 6, 9.4, 10, 12.2, 15]
     for solution in sweep_ac(snrs, method="classic"):

@@ -102,6 +102,7 @@ def test_any_gap(snr, exponent):
     check_fewest(snr, max(10**exponent, 1e-6))
 
 
+@pytest.mark.sampled(every=4)
 @pytest.mark.parametrize(("snr", "count"), [(3, 3), (7, 5), (12, 6), (14, 8)])
 def test_a_general_optimiser_from_asymmetric_starts_finds_nothing_better(snr, count):
     def loss(variables):

@@ -328,6 +328,7 @@ def test_an_input_of_ones_own_is_rated_and_bounded():
     assert dab.evaluate_channel(PoissonChannel(10), dab.PMF([0], [1])).upper_bound == math.inf
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(
     ("snr", "threshold", "power", "count"),
     [(37, 0.8, 6e-5, 5), (48.7, 0.83, 1.2e-6, 6), (45.1, 0.7, 2.7e-6, 5)],
@@ -356,6 +357,7 @@ def test_a_result_that_breaks_its_word_is_withheld(points, rate, count, cause):
         checked_solution(GaussianChannel(10, power=0.25), pmf, rate, 1, max_cardinality=count)
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(("peak", "count"), [(147.901, 3), (400, 4), (60, 2)])
 def test_points_that_are_all_but_noiseless_have_converged(peak, count):
     best = dab.solve_channel(dab.PoissonChannel(peak, mean=peak), tol=1e-7, cardinality=count)

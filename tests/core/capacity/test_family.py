@@ -89,6 +89,7 @@ def test_exponential_noise_takes_more_points_as_the_tolerance_falls(caplog):
     assert dab.divergence(fine, np.linspace(*points[20:22], 99)).max() <= fine.upper_bound
 
 
+@pytest.mark.exhaustive
 def test_narrow_noise_with_a_kink_converges_within_the_budget():
     """The rate is that of release 1.1, which had no budget, and a gap of 5e-6."""
     solution = solved(lambda x: stats.laplace(x, 0.1), -1, 1)
@@ -137,6 +138,7 @@ def test_a_cost_that_cannot_be_held_is_refused(options, cause):
         solved(stats.norm, 1, 2, **options)
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(
     ("family", "high"),
     [
@@ -223,6 +225,7 @@ def test_a_bump_in_a_flat_stretch_is_found():
     assert solution.rate <= 1 <= solution.upper_bound
 
 
+@pytest.mark.sampled(every=4)
 @pytest.mark.parametrize("height", [0.45, 0.002])
 @pytest.mark.parametrize("seed", range(6))
 def test_a_bump_anywhere_is_under_the_bound(seed, height):
@@ -237,6 +240,7 @@ def test_a_bump_anywhere_is_under_the_bound(seed, height):
     assert solution.rate - 1e-8 <= capacity <= solution.upper_bound + 1e-8
 
 
+@pytest.mark.sampled(every=4)
 @pytest.mark.parametrize(
     ("family", "same"),
     [

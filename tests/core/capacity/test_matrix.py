@@ -84,6 +84,7 @@ def test_matrices_at_random(seed):
     assert_certified(matrix, costs, costs.min() + chance.choice([0, 1e-4, 0.1, 20]))
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(("count", "limit"), [(2, None), (3, None), (2, 0.3)])
 def test_the_best_few_rows_are_those_of_a_full_search(count, limit):
     def capacity(rows, **options):

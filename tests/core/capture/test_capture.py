@@ -29,6 +29,7 @@ def shaped(constellation, steepness):
     return Constellation(constellation.points, weights / weights.sum(), constellation.labels)
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(
     ("constellation", "is_named", "memory"),
     [(qam(16), True, 0), (shaped(pam(8), 0.8), False, 0), (shaped(qam(16), 1), True, 0.95)],

@@ -105,3 +105,9 @@ def test_what_is_unclear_is_refused_and_the_first_offer_is_right(text):
     first, second = (read(text, **offer).matrix for offer in refusal.value.offers)
     assert first == pytest.approx(MATRIX)
     assert not np.array_equal(first, second)
+
+
+@pytest.mark.parametrize("counts", [[[9, 2], [1, 8]], [[5, 3, 2], [1, 0, 4], [0, 1, 7]]])
+def test_small_counts_that_sum_to_one_without_a_column_keep_their_first_row(counts):
+    text = "\n".join(" ".join(map(str, row)) for row in counts)
+    assert read(text).matrix == pytest.approx(counts / np.sum(counts, axis=1, keepdims=True))

@@ -188,6 +188,7 @@ WRITERS = {
 }
 
 
+@pytest.mark.sampled(every=4)
 @pytest.mark.parametrize("form", WRITERS)
 def test_real_writers_in_random_layouts_are_read_or_refused(form):
     refusals = []

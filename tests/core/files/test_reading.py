@@ -219,3 +219,10 @@ def test_any_content_gives_a_pmf_or_a_clear_error(content):
         assert 0 <= rate <= pmf.entropy + 1e-12
         return
     assert message.startswith(("line", "there ", "the ", "no column", "two columns"))
+
+
+@pytest.mark.parametrize("line", ["disp(x); x = sort(x)", "print(x); x.sort()", "saved = sort(x)"])
+def test_code_that_may_change_a_list_is_refused_behind_a_statement_that_shows_it(tmp_path, line):
+    (path := tmp_path / "set.m").write_text(f"x = [3 -1 1 -3];\n{line}\n")
+    with pytest.raises(dab.InputError, match="line 2"):
+        dab.read_constellation(path)

@@ -89,6 +89,7 @@ LAYOUTS = {
 }
 
 
+@pytest.mark.sampled(every=5)
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_offers_give_each_of_two_sets_whole(layout):
     for seed in range(30):

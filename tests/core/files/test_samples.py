@@ -76,6 +76,7 @@ def capture_in(content):
     return read_capture([io.BytesIO(content if isinstance(content, bytes) else content.encode())])
 
 
+@pytest.mark.sampled(every=5)
 @pytest.mark.parametrize("count", [300, 40_000], ids=["small", "over 1 MB"])
 @pytest.mark.parametrize("form", WRITERS)
 def test_a_capture_is_read_at_any_size(form, count):

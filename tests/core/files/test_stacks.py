@@ -159,3 +159,12 @@ def test_counts_of_points_may_have_thousands_and_a_total_must_be_the_sum():
 def test_a_tab_wins_over_the_spaces_in_a_name():
     text = "name\tlevel\nPoint 4\t-3\nPoint 7\t-1\nPoint 9\t1\nPoint 2\t3"
     assert read_text(text).contents.points.tolist() == [-3, -1, 1, 3]
+
+
+@pytest.mark.parametrize("text", ["-1 3\n1 3\n3 1\n-3 1", "1 1\n-1 1\n1 2\n-1 2"])
+def test_a_column_that_may_name_the_sets_is_offered_as_a_coordinate_too(tmp_path, text):
+    (path := tmp_path / "set.txt").write_text(text)
+    with pytest.raises(dab.InputError) as raised:
+        dab.read_constellation(path)
+    assert {"columns": {"i": 1, "q": 2}} in raised.value.offers
+    assert {"columns": {"point": 1, "probability": 2}} in raised.value.offers

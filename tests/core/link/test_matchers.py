@@ -108,6 +108,7 @@ def test_large_matchers_give_the_bits_back(build):
     assert np.array_equal(matcher.encode(bits[1, 0]), blocks[1, 0])
 
 
+@pytest.mark.exhaustive
 def test_a_large_ess_stays_under_500_mb():
     program = (
         "import numpy as np, dab_core\n"

@@ -75,6 +75,7 @@ def test_designs_match_or_beat_the_trials(trial):
     assert_is_a_link(free, *request)
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize(
     ("request_", "block"),
     [
@@ -181,6 +182,7 @@ def test_moving_the_points_matters_where_none_is_left_unused():
     assert equal.snr_db - joint.snr_db == pytest.approx(0.211, abs=0.001)
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(
     ("request_", "block", "kind"),
     [

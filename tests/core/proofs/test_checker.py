@@ -173,6 +173,7 @@ def test_one_check_alone_rejects_it(monkeypatch, false_proof, reason):
     steps.verify(hints, 40)
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(
     ("below", "above", "cardinality"),
     [("4.4331122", "4.4331123", 2), ("9.2702871", "9.2702872", 3), ("24.3581", "24.3582", 19)],

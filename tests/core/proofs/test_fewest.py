@@ -89,6 +89,7 @@ def test_what_lies_between_and_beyond_the_samples_counts():
     assert not stays_under([0, -1, 0, 0], (-INFINITY, 0), -1e-12)
 
 
+@pytest.mark.sampled(every=4)
 @pytest.mark.parametrize(
     ("snr_db", "gap", "counts"),
     [
@@ -188,6 +189,7 @@ def test_the_far_end_of_a_cell_cannot_be_left_out(three):
     assert tried
 
 
+@pytest.mark.exhaustive
 def test_the_rule_holds_and_its_lattice_does_what_the_lemma_says(rule, check):
     proof = check(rule)
     assert [*map(str, (proof.excess_low, proof.excess_high))] == ["1.197", "1.198"]
@@ -199,6 +201,7 @@ def test_the_rule_holds_and_its_lattice_does_what_the_lemma_says(rule, check):
     assert 0.008 < capacity - oracle.rate_of(lattice) < 0.01
 
 
+@pytest.mark.sampled(every=6)
 @pytest.mark.parametrize(
     ("change", "cause"),
     [

@@ -139,6 +139,7 @@ def test_the_path_is_the_cheapest_over_all_sets_of_cells(price):
     assert coarse.table.cheapest_path(price) == pytest.approx(right, abs=1e-10)
 
 
+@pytest.mark.sampled(every=6)
 @pytest.mark.parametrize(
     ("snr_db", "gap"), [(7, 0.01), (4, 0.1), (9, 1), (12, 0.001), (16, 0.03), (21, 0.3)]
 )

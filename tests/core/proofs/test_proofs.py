@@ -38,6 +38,7 @@ def check(tmp_path):
     return check_content
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize("snr", EXACT)
 def test_the_count_and_capacity_are_the_exact_ones(snr):
     proof = dab.prove_ac(snr)

@@ -56,6 +56,7 @@ def pam_rates(x, p, bits, snr):
     return -p @ np.log2(p) - np.array([lost[0], sum(lost[1:])])
 
 
+@pytest.mark.sampled(every=5)
 @pytest.mark.parametrize(
     "name", ["rayleigh", "nakagami:0.5", "nakagami:1.2", "nakagami:64", "rician:-20", "rician:40"]
 )

@@ -44,6 +44,7 @@ def test_a_square_qam_carries_twice_its_pam_at_any_angle(side, snr):
         assert both(rate_constellation(shape, snr)) == pytest.approx(expected, abs=1e-7)
 
 
+@pytest.mark.exhaustive
 def test_a_large_random_constellation_is_blind_to_rotation_and_stays_small():
     shape = untidy(3, 4096)
     turned = Constellation(shape.points.conj() * np.exp(1j), shape.probabilities, shape.labels)

@@ -34,6 +34,7 @@ def within_limits(shape, snr, limit_db, metric):
     return rate_of(rating, metric)
 
 
+@pytest.mark.sampled(every=7)
 @pytest.mark.parametrize(
     ("dimensions", "shaping", "metric", "limit_db", "has_start"),
     [*product((1, 2), dab.limits.SHAPINGS, dab.limits.METRICS, (None, 1.5), (False, True))],
@@ -74,6 +75,7 @@ def test_every_combination_keeps_its_limits(dimensions, shaping, metric, limit_d
         (64, "symbol", "geometric", 4.820550),
     ],
 )
+@pytest.mark.sampled(every=4)
 def test_the_trial_rates_at_the_published_records(count, metric, shaping, trial):
     found = design_constellation(RECORDS[count][metric], count, shaping=shaping, metric=metric)
     assert rate_of(found, metric) > max(trial - 2e-5, 0.8 * math.log2(count))

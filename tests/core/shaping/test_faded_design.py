@@ -39,6 +39,7 @@ def test_a_few_gains_give_the_ergodic_rate_and_its_gradient(fading, snr):
     assert slope == pytest.approx((ahead.rate - behind.rate) / 2e-4, abs=1e-5)
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(("shaping", "metric"), [*product(dab.limits.SHAPINGS, dab.limits.METRICS)])
 def test_every_search_beats_the_design_for_awgn_and_keeps_its_limits(shaping, metric):
     options = {"dimensions": 1, "shaping": shaping, "metric": metric, "peak_limit_db": 4}
@@ -53,6 +54,7 @@ def test_every_search_beats_the_design_for_awgn_and_keeps_its_limits(shaping, me
     assert found.peak_snr_db <= 12 + 4 + 1e-9
 
 
+@pytest.mark.exhaustive
 def test_it_beats_atsc_under_rayleigh_fading():
     problem = checked_problem(0, 16, 2, "geometric", "bit", fading="rayleigh")
     *_, last = run_search_for_rate(problem, 4 * 10 / 15, 1)
@@ -76,6 +78,7 @@ def test_a_design_for_two_channels_has_the_least_mean_threshold():
     assert mean_threshold(last.best.constellation) == pytest.approx(scan.fun, abs=1e-5)
 
 
+@pytest.mark.exhaustive
 def test_a_product_constellation_comes_out_along_i_and_q():
     found = dab.design_constellation(12, 16, shaping="geometric", metric="bit", fading="rayleigh")
     levels = np.sort(found.constellation.points.real).reshape(4, 4)

@@ -52,7 +52,10 @@ _VALUE = re.compile(
 _NAME_ALONE = re.compile(rf"\s*+(?:({NAME}) ?[=:](?: *\d+[×x]\d+ [a-z\d ]+)?|\$(\w+))\s*")
 _LATEX_MATRIX = re.compile(r"[^=&]*=[\s&]*(?=(?:\\left.\s*)?\\begin)")  # after P = or P(y|x) =
 _NAMED_ROW = re.compile(rf"\s*+({NAME}) ?[=:]((?:[ \t,]++[+-]?{DECIMAL}){{2,}}+)[\s;]*")
-_SHOWS = re.compile(r"\s*(?:[\w.]+\.)?(?:f?print\w*|disp\w*|\w*plot|scatter|save\w*|return)\b")
+# A statement that only shows or saves a list. Before "=", such a word is a variable's name.
+_SHOWS = re.compile(
+    r"\s*(?:[\w.]+\.)?(?:f?print\w*|disp\w*|\w*plot|scatter|save\w*|return)\b(?!\s*[-+*/]?=)"
+)
 _SECTION = re.compile(r"\s*+(?:Columns? \d+(?: (?:through|and|to) \d+)?:?|(?:\[,\d+\] *)+)\s*")
 _FACTOR = re.compile(r"\s*(1\.0+[eE][+-]\d{1,3}) ?\*\s*")
 _MARGIN = re.compile(r"\s*+(?:\[(\d{1,9})(,?)\]|-) +")  # R's index, or the dash of YAML's list
@@ -202,10 +205,11 @@ class _Text:
 
     def _check_changes_no_list(self, number: int, text: str) -> None:
         """Refuse a line of code that is not worked out, if it may sort or scale a list."""
-        if self._variables.values and re.search(r"[=(]", text) and not _SHOWS.match(text):
-            for word in re.findall(r"\w+", text):
-                if not isinstance(self._variables.values.get(word, Cell.of("")), Cell):
-                    raise fault(number, f"{text.strip()[:40]!r} is not worked out; {PRINT_IT}")
+        for statement in text.split(";"):
+            if re.search(r"[=(]", statement) and not _SHOWS.match(statement):
+                named = (self._variables.values.get(word) for word in re.findall(r"\w+", statement))
+                if any(value is not None and not isinstance(value, Cell) for value in named):
+                    raise fault(number, f"{statement.strip()[:40]!r} is not worked out; {PRINT_IT}")
 
     def _block(self, name: str, lines: list[Line]) -> list[Array]:
         """Return the arrays of a table, or of a matrix that a console has printed.

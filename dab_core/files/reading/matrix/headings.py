@@ -172,7 +172,7 @@ def _are_headings(row: NDArray[Any], rest: NDArray[Any], doubts: list[Doubt | st
                 raise _unclear(row)
             return is_under_a_corner
         sums_to_more = bool(values.sum() > 1 + ROUNDING)
-        if sums_to_more and (values % 1).any():
+        if sums_to_more and ((values % 1).any() or (np.diff(values) < 0).any()):
             doubts.append(f"The first row, from {texts[0][:20]}, was taken for headings.")
         return sums_to_more
     if is_under_a_corner:
@@ -196,10 +196,14 @@ def _unclear(row: NDArray[Any]) -> InputError:
 
 
 def _sums_to_one(cells: NDArray[Any]) -> bool:
-    """Return whether the rows do so as they are, or without a column at either end."""
+    """Return whether the rows do so as they are, or as fractions without a column at either end.
+
+    Small counts may sum to 1 without a column by chance, so whole numbers show nothing there.
+    """
     values = values_of(cells)
-    parts = values, values[:, 1:], values[:, :-1], values[:, 1:-1]
-    return min(map(miss_of, parts)) <= ROUNDING
+    trimmed = values[:, 1:], values[:, :-1], values[:, 1:-1]
+    fractions = [part for part in trimmed if (part % 1 > 0).any()]
+    return min(map(miss_of, [values, *fractions])) <= ROUNDING
 
 
 def are_names(cells: NDArray[Any]) -> bool:

@@ -23,6 +23,7 @@ def test_on_off_keying_matches_a_search_over_its_one_probability():
     assert 0 <= best.rate - max(rates) < 1e-5
 
 
+@pytest.mark.sampled(every=5)
 @pytest.mark.parametrize("snr", [-20, 10, 50])
 @pytest.mark.parametrize(
     "pmf",
