@@ -25,7 +25,7 @@ test: browser
 test-quick: .venv/dev.done  # all that needs no server and no browser
 	$(PYTEST) -n 2 --dist worksteal -m "not (server or exhaustive or whole_range)" $(ARGS)
 
-test-exhaustive: browser  # the further cases of what `make test` samples. CI runs both
+test-exhaustive: browser  # what `make test` only samples, or leaves for its length. CI runs both
 	$(PYTEST) -n 3 --maxschedchunk 1 -m "exhaustive and not whole_range" $(ARGS)
 
 test-browsers: .venv/dev.done  # Firefox and WebKit. It names any program that is missing

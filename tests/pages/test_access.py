@@ -18,7 +18,7 @@ PAGES = [
 WIDE_TYPE = 'body { font-family: "DejaVu Sans", Verdana, monospace; }'
 
 
-@pytest.mark.sampled(every=5)
+@pytest.mark.sampled(every=9)
 @pytest.mark.parametrize("path", PAGES)
 def test_no_serious_finding_and_no_sideways_scrolling(tab, server, path):
     tab.page.set_viewport_size({"width": 360, "height": 740})

@@ -53,6 +53,7 @@ def test_a_small_capture_is_not_taken_for_a_constellation(tab, server):
     expect(tab.part("capture")).to_contain_text(f"{true.bit_metric_rate:.4f} ±")  # by its labels
 
 
+@pytest.mark.exhaustive
 def test_offers_are_buttons_and_the_page_follows_the_capture(tab, server):
     sent, received = link(qam(64), 24, 20_000)
     received = received + 0.1 * np.roll(received, 1)

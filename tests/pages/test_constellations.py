@@ -33,9 +33,6 @@ def test_from_an_upload_on_the_line_to_its_gap(tab, server):
     page.reload()
     expect(yours(tab).first).to_have_text("1.6247")
 
-    tab.upload("large.csv", b"1\n" * 8_000_001)
-    expect(tab.part("file")).to_contain_text("at most 16 MB. On your own machine, run dab capture")
-    expect(yours(tab).first).to_have_text("1.6247")
     tab.fill("own", "0 1")
     expect(tab.part("notes")).to_contain_text("mean is not zero")
     expect(yours(tab).first).to_have_text("0.9504")
@@ -45,6 +42,14 @@ def test_from_an_upload_on_the_line_to_its_gap(tab, server):
         "long.txt", b"point\n" + b"0.123456789012345\n" * 1500 + b"two\n3"
     )  # so long that a job reads it
     expect(tab.part("message")).to_contain_text("line 1502: 'two'")
+
+
+@pytest.mark.exhaustive
+def test_a_file_that_is_too_large_leaves_the_view_as_it_was(tab, server):
+    tab.open(f"{server.url}/rate?set=16qam&from=10&to=10&snr=10")
+    tab.upload("large.csv", b"1\n" * 8_000_001)
+    expect(tab.part("file")).to_contain_text("at most 16 MB. On your own machine, run dab capture")
+    expect(yours(tab).first).to_have_text("3.1639")
 
 
 def test_a_refusal_leads_to_the_columns_and_a_doubt_stands_apart(tab, server):
@@ -61,6 +66,7 @@ def test_a_refusal_leads_to_the_columns_and_a_doubt_stands_apart(tab, server):
     expect(page.locator(".source .warning").first).to_contain_text("Labels were assumed")
 
 
+@pytest.mark.exhaustive
 def test_the_range_fits_the_constellation_unless_a_link_has_one(tab, server):
     for query, last in ("", 16), ("?set=qpsk", 9), ("?set=qpsk&snr=25", 30):
         tab.open(f"{server.url}/rate{query}").settle()

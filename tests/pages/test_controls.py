@@ -85,6 +85,7 @@ def test_an_action_takes_the_typed_snr_or_stops_at_a_refused_one(tab, server):
     expect(page.locator(".problem")).to_have_count(0)
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(
     ("link", "value", "channel"),
     [

@@ -16,7 +16,7 @@ from tests.released import RELEASES, links_of
 LINKS = {link: values for release in RELEASES for link, _, values in links_of(release)}
 
 
-@pytest.mark.sampled(every=6)
+@pytest.mark.sampled(every=11)
 @pytest.mark.parametrize("link", LINKS)
 def test_a_released_link_sets_every_control(tab, server, link):
     page = tab.open(server.url + link).page
@@ -37,6 +37,7 @@ def test_a_released_long_link_gives_its_text(tab, server):
     expect(tab.box("own")).to_have_value("\n".join(str(x / 7) for x in range(-199, 200, 2)))
 
 
+@pytest.mark.exhaustive
 def test_a_link_holds_several_long_texts_and_those_that_are_long_together(tab, server):
     page = tab.page
     for rows, long in (130, "own"), (256, "own,costs"):
@@ -67,6 +68,7 @@ def test_a_released_link_gives_its_extra_stop(tab, server):
     expect(tab.slider).to_have_value("9.25")
 
 
+@pytest.mark.exhaustive
 def test_the_address_changes_no_faster_than_older_safari_allows(tab, server):
     page = tab.open(f"{server.url}/ac?to=1").page
     pauses = page.evaluate(

@@ -46,6 +46,7 @@ def test_unspent_power_is_told_with_the_way_back(tab, server, tmp_path, capsys):
     expect(tab.fact("MI (bits per complex use)")).to_have_text(f"{rate:.4f}")
 
 
+@pytest.mark.exhaustive
 def test_improve_this_never_lowers_the_mi_for_labels_that_it_assumed(tab, server):
     own = "1+1j, -2+1j, 0.3-1j, 2-2j"
     for query, metric in (
@@ -105,6 +106,7 @@ def test_the_last_step_has_converged(tab, server):
     expect(tab.part("message")).to_contain_text("“Step” must be")
 
 
+@pytest.mark.exhaustive
 def test_a_new_set_starts_afresh(tab, server):
     page = tab.open(f"{server.url}/rate?own=-1+9%0A1+9&columns=point%3D1&from=5&to=5").page
     tab.fill("own", "x,p\n-1,0.2\n1,0.8")

@@ -87,6 +87,7 @@ def test_a_saved_page_shows_and_gives_what_the_page_does(tab, server, saved, off
     expect(page.locator("footer")).to_contain_text(f"dab-awgn {version('dab-awgn')}")
 
 
+@pytest.mark.exhaustive
 def test_a_saved_page_plays_names_its_settings_and_fits_a_phone(tab, server, saved, offline):
     tab.open(f"{server.url}/pc?from=2&to=4&gap=0.02&snr=3.6")
     page = offline(saved())
@@ -167,6 +168,7 @@ def test_the_plot_of_a_range_is_such_a_page(tab, tmp_path, offline, line, shown,
     expect(page.locator("img")).to_have_count(0)
 
 
+@pytest.mark.exhaustive
 def test_a_matrix_is_saved_with_its_table(tab, server, saved, offline):
     table = tab.open(f"{server.url}/channels?channel=matrix").save("Download table")
     offline(saved())

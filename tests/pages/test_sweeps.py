@@ -97,6 +97,7 @@ def test_play_and_the_keyboard_move_the_slider(tab, server):
     expect(tab.button("Play")).to_be_visible()
 
 
+@pytest.mark.exhaustive
 def test_every_control_goes_into_the_link_and_comes_back(tab, server):
     page = tab.open(f"{server.url}/ac?from=2&to=5").page
     page.get_by_text("More", exact=True).click()
@@ -175,6 +176,7 @@ def test_a_bad_value_dims_the_old_results_until_it_is_mended(tab, server):
     expect(tab.part("message")).to_contain_text("from -20 to 50 dB, and is empty")
 
 
+@pytest.mark.exhaustive
 def test_the_thumb_stands_under_the_cursor_which_can_be_dragged(tab, server):
     page = tab.open(f"{server.url}/ac?from=8&to=13&snr=9").page
     cursor = page.locator(".main .cursor")

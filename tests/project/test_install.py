@@ -113,6 +113,7 @@ def test_the_dockerfiles_own_commands(tab, tmp_path, known_port):
         run(*json.loads(check), env={"PATH": path})
 
 
+@pytest.mark.exhaustive
 def test_behind_a_proxy_that_strips_a_prefix(tab, tmp_path):
     with Forked(tmp_path, DASH_REQUESTS_PATHNAME_PREFIX="/course/dab/") as server:
         targets = {"/course/dab/": {"target": f"{server.url}/", "remove_prefix": True}}

@@ -62,6 +62,7 @@ def test_damaged_entries_are_solved_again_and_never_unpickled(faulty, tmp_path):
     assert not (tmp_path / "sprung").exists()
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize("kept", [0, 3000], ids=["its header", "its pages"])
 def test_a_corrupt_database_is_replaced(tmp_path, kept):
     with diskcache.Cache(tmp_path / "cache/v1") as cache:

@@ -28,6 +28,7 @@ def columns_in(file):
     }
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize("suffix", [".mat", ".npz", ".json", ".xlsx"])
 @pytest.mark.parametrize(
     "line",

@@ -64,6 +64,7 @@ def search(tmp_path):
         started.process.kill()
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize(
     ("send", "number"),
     [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)],

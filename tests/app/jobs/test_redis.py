@@ -23,9 +23,11 @@ from tests.rig.service import DAB, Service, until
 from tests.rig.tables import checked_rate, pmfs_in
 from tests.rig.visitor import Visitor
 
+OUTAGE_SECONDS = 30  # which a running job must outlast
 
-@pytest.mark.parametrize("outage_seconds", [0, pytest.param(30, marks=pytest.mark.exhaustive)])
-def test_workers_come_and_go_and_so_does_redis(tab, tmp_path, known_port, outage_seconds):
+
+@pytest.mark.exhaustive
+def test_workers_come_and_go_and_so_does_redis(tab, tmp_path, known_port):
     for name in "redis", "web", "first", "second":
         (tmp_path / name).mkdir()
     command = ["redis-server", "--bind", "127.0.0.1", "--port", "{port}", "--save", ""]
@@ -81,7 +83,7 @@ def test_workers_come_and_go_and_so_does_redis(tab, tmp_path, known_port, outage
         (job,) = until(workers[1].jobs)
         redis.process.send_signal(signal.SIGSTOP)
         expect(tab.part("message")).to_contain_text("Redis")
-        time.sleep(outage_seconds)  # from when the page has noticed
+        time.sleep(OUTAGE_SECONDS)
         redis.process.send_signal(signal.SIGCONT)
         expect(tab.part("message")).to_contain_text("Solving")
         assert workers[1].jobs() == [job]

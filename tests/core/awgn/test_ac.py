@@ -142,6 +142,7 @@ def gain_at_centre_in_long_arithmetic(snr_db, count):
     return -(2 * (y**2 - 1) * bell(y)) @ log_f if count % 2 else levels[0] - 2 * bell(y) @ log_f
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("count", [19, 20])
 def test_the_highest_transitions_hold_in_long_arithmetic(count):
     snr = ac_transitions(25)[count - 2]

@@ -72,6 +72,7 @@ def check_fewest(snr, max_gap):
     assert count == 2 or solve_pc(snr, count - 1).gap > max_gap
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize("snr", SNRS)
 def test_every_solver(snr):
     tenth = WHOLE_RANGE.index(snr)
@@ -114,6 +115,7 @@ def test_a_general_optimiser_from_asymmetric_starts_finds_nothing_better(snr, co
     assert best - 1e-10 <= solve_pc(snr, count).rate <= best + 1e-5
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     "tol", [1e-5, *(pytest.param(t, marks=pytest.mark.whole_range) for t in (1e-7, 1e-3, 1e-2))]
 )

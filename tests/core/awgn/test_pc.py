@@ -46,6 +46,7 @@ def test_reference_rates(count, snr):
         assert solution.pmf.power == pytest.approx(1, abs=1e-12)
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(("count", "snr"), list(REFERENCE)[:7])
 def test_classic_stops_just_short(count, snr):
     solution = solve_pc(snr, count, method="classic")

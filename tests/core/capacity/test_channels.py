@@ -146,12 +146,14 @@ def random_channels(seed, highest_db=50):
     ]
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize("seed", range(3))
 def test_channels_at_random(seed):
     for channel in random_channels(seed, 30):
         assert_certified(channel, [1e-7, 1e-5, 1e-2][seed])
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(
     "channel",
     [
@@ -265,6 +267,7 @@ def test_the_points_are_as_few_as_those_of_solve_ac(snr):
     assert len(np.union1d(radii, -radii)) <= fewest
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize(("dimensions", "most"), [(2, 20), (3, 25)])
 def test_levelled_rings_are_fewer_than_those_of_the_highest_rate(dimensions, most):
     channel = RingChannel(28.2, dimensions=dimensions)
@@ -290,6 +293,7 @@ def test_points_that_serve_only_the_bound_are_not_counted():
     assert without.gap > 1e-5
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(
     ("peak_snr_db", "power", "count"),
     [*((20, 0.1, count) for count in (2, 3, 4, 8)), (15, 0.3, 4), (5, 0.262, 3), (22.8, 0.362, 7)],
@@ -305,6 +309,7 @@ def test_the_best_few_points_are_those_of_solve_pc(peak_snr_db, power, count):
     assert f"at most {count} points" in repr(found)
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(
     "channel", [PoissonChannel(40, dark_current=3), BinomialChannel(30), NoncoherentChannel(40)]
 )

@@ -35,6 +35,7 @@ def test_a_known_capacity_lies_between_the_bounds(family, low, high, mean, capac
     assert solution.converged
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(
     ("family", "low", "high", "options", "same"),
     [

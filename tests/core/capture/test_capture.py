@@ -152,6 +152,7 @@ def test_what_is_taken_from_the_symbols(caplog):
         rate_capture(SENT, RECEIVED, psk(16))
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize("constellation", [qam(1024), qam(1024, entropy=9)])
 def test_many_points_in_few_symbols_have_no_bias(constellation):
     true = rate_constellation(constellation, 33)

@@ -19,7 +19,7 @@ def numbers_in(doubt):
     return [float(number) for number in re.findall(r"-?\d+\.\d\d(?= )", doubt.reason)]
 
 
-@pytest.mark.sampled(every=4)
+@pytest.mark.sampled(every=8)
 @pytest.mark.parametrize("seed", range(30))
 def test_faults_end_at_the_links_snr(seed):
     capture, _ = faulty_capture(seed)

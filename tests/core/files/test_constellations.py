@@ -65,6 +65,7 @@ def random_constellation(seed, *, is_plain=False):
     return Constellation(x * scale, p, chance.permutation(count) if is_labelled else None)
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_what_is_written_reads_back_equal(tmp_path, suffix):
     for shape in [*map(random_constellation, range(40)), dab.qam(32), dab.psk(2), dab.qam(4096)]:
@@ -131,6 +132,7 @@ WRITERS = {
 }
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize("form", WRITERS)
 def test_random_constellations_as_other_programs_write_them(tmp_path, form):
     for seed in range(8):

@@ -88,6 +88,7 @@ def test_the_two_orders_are_different_matchers():
     assert ESS([0, 1, 3], 8, 7, max_weight=9) != ESS([0, 1, 3], 8, 7)
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize(
     "build",
     [

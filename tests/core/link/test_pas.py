@@ -57,6 +57,7 @@ def assert_is_a_link(design, rate, count, code_rate):
         assert 2 * constellation.probabilities[count // 2 :] == pytest.approx(matcher.probabilities)
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize("trial", TRIALS)
 def test_designs_match_or_beat_the_trials(trial):
     *request, kind, block, plain, equal, joint = trial
@@ -75,7 +76,7 @@ def test_designs_match_or_beat_the_trials(trial):
     assert_is_a_link(free, *request)
 
 
-@pytest.mark.sampled(every=2)
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(
     ("request_", "block"),
     [

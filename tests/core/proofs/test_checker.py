@@ -151,6 +151,7 @@ def a_wrong_digit():
     return changed(hints, "points", {1: f"-{inner}", 2: inner})
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(
     ("false_proof", "reason"),
     [

@@ -107,6 +107,7 @@ def test_the_count_is_that_of_the_solver(snr_db, gap, counts, check):
     assert check(json.loads(proof.text())) == proof
 
 
+@pytest.mark.exhaustive
 def test_what_is_out_of_reach_is_left_open(monkeypatch):
     at_the_reach = dab.prove_pc(round(dab.pc_reach(2), 5) + 1e-5)
     assert (at_the_reach.too_few, at_the_reach.enough) in [(1, 3), (2, 3)]
@@ -201,7 +202,7 @@ def test_the_rule_holds_and_its_lattice_does_what_the_lemma_says(rule, check):
     assert 0.008 < capacity - oracle.rate_of(lattice) < 0.01
 
 
-@pytest.mark.sampled(every=6)
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
@@ -244,6 +245,7 @@ def test_a_malformed_file_is_named(three, check, change, cause):
         check(three[3.215] | change)
 
 
+@pytest.mark.exhaustive
 def test_a_claim_inside_the_rule_that_would_go_unchecked_is_refused(rule, check):
     with pytest.raises(dab.InputError, match="has too_few in an interval"):
         check(rule | {"intervals": [rule["intervals"][0] | {"too_few": 9}]})

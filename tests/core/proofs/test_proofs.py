@@ -128,6 +128,7 @@ def test_a_finder_that_lies_proves_nothing(snr, points, monkeypatch):
         dab.prove_ac(snr)
 
 
+@pytest.mark.exhaustive
 def test_threads_do_not_take_each_others_precision():
     with ThreadPoolExecutor(3) as pool:
         proofs = list(pool.map(dab.prove_ac, [3, 15] * 3))

@@ -24,6 +24,7 @@ def untidy(seed, count):
     return Constellation(x, p / p.sum(), chance.permutation(count))
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize("snr", [-20, -3, 8, 17, 26, 38, 50])
 @pytest.mark.parametrize("shape", [dab.psk(8), dab.qam(32), untidy(1, 8), untidy(2, 64)], ids=len)
 def test_against_the_polar_rule(shape, snr):

@@ -117,6 +117,7 @@ def test_joint_shaping_is_above_its_floors_and_any_cardinality_will_do():
     assert joint.rate >= 2 * dab.solve_pc(7, 3).rate - 1e-9
 
 
+@pytest.mark.exhaustive
 def test_the_same_arguments_give_the_same_result_on_any_number_of_cores(monkeypatch):
     steps = []
     options = {"shaping": "geometric", "seed": 3}

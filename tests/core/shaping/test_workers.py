@@ -34,6 +34,7 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
 """
 
 
+@pytest.mark.exhaustive
 def test_a_pool_keeps_its_ctrl_c_and_any_thread_may_search():
     rates = subprocess.check_output([sys.executable, "-c", IN_A_POOL], cwd=ROOT).split()
     assert rates == [rates[0]] * 3
