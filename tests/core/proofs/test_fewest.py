@@ -253,6 +253,7 @@ def test_a_claim_inside_the_rule_that_would_go_unchecked_is_refused(rule, check)
         check(rule | {"counterexample": rule["counterexample"] | {"excess_low": "2"}})
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("key", ["too_few", "peak_snr_db", "to_db"])
 def test_a_key_that_comes_twice_is_refused(three, rule, key, tmp_path):
     binary = {"peak_snr_db": "3", "points": ["-1", "1"], "probabilities": ["0.5", "0.5"]}
@@ -262,6 +263,7 @@ def test_a_key_that_comes_twice_is_refused(three, rule, key, tmp_path):
         dab.check_proof(tmp_path / "proof.json")
 
 
+@pytest.mark.exhaustive
 def test_quadratures_that_would_take_long_are_not_begun(three, rule, check, monkeypatch):
     crowd = {"points": list(range(244)), "probabilities": [1] * 244, "density": 4096}
     with pytest.raises(NotProvenError, match="over 2,500,000 terms"):
